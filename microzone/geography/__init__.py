@@ -1,0 +1,1 @@
+"""Regions, grids, elevation and slope, and the bundled outlines."""

@@ -1,0 +1,1 @@
+"""Priors, kriging and validation."""

@@ -1,0 +1,1 @@
+"""Rasters, vectors, pages and figures."""

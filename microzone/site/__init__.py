@@ -1,0 +1,1 @@
+"""Classes, profiles and published relations, as pure functions."""

@@ -1,0 +1,79 @@
+"""Site classification schemes, held as data."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Thirty metres of soil resonate at a quarter wavelength: Vs30 = 4 · 30 m · f.
+QUARTER_WAVELENGTH_M = 120.0
+
+_erfc = np.vectorize(math.erfc, otypes=[float])
+_FEW_VALUES = 100_000
+
+
+def normal_cdf(z: ArrayLike) -> NDArray[np.float64]:
+    """The standard normal distribution. A query is spared the import of SciPy."""
+    z = np.asarray(z, dtype=float)
+    if z.size <= _FEW_VALUES:
+        with np.errstate(invalid="ignore"):
+            return np.asarray(0.5 * _erfc(-z / math.sqrt(2)))
+    from scipy.special import ndtr
+
+    return ndtr(z)
+
+
+@dataclass(frozen=True)
+class ClassScheme:
+    """Classes by Vs30, stiffest first.
+
+    `limits_ms[i]` parts class i from class i + 1. A value exactly on a limit belongs to the softer
+    class, unless that limit is among `stiffer_at_ms`.
+
+    >>> [STANDARD_2800.label(vs30) for vs30 in (751, 750, 375, 175, 174)]
+    ['I', 'II', 'II', 'III', 'IV']
+    """
+
+    name: str
+    labels: tuple[str, ...]
+    limits_ms: tuple[float, ...]
+    stiffer_at_ms: tuple[float, ...] = ()
+
+    def number(self, vs30_ms: ArrayLike) -> NDArray[np.uint8]:
+        """Class numbers from 1, the stiffest; 0 where Vs30 is NaN."""
+        vs30 = np.asarray(vs30_ms)
+        number = np.ones(vs30.shape, dtype=np.uint8)
+        for limit in self.limits_ms:
+            number += vs30 < limit if limit in self.stiffer_at_ms else vs30 <= limit
+        return np.where(np.isnan(vs30), np.uint8(0), number)
+
+    def label(self, vs30_ms: float) -> str | None:
+        """The class of one value, or None for NaN."""
+        number = int(self.number(vs30_ms))
+        return self.labels[number - 1] if number else None
+
+    def probabilities(self, median_ms: ArrayLike, ln_sigma: ArrayLike) -> NDArray[np.float64]:
+        """The chance of each class under a lognormal Vs30, with the classes on the first axis."""
+        ln_median = np.log(np.asarray(median_ms, dtype=float))
+        sigma = np.maximum(np.asarray(ln_sigma, dtype=float), 1e-12)
+        below = [normal_cdf((math.log(limit) - ln_median) / sigma) for limit in self.limits_ms]
+        nothing = below[0] * 0  # keeps NaN
+        edges = np.stack([nothing + 1, *below, nothing])
+        return edges[:-1] - edges[1:]
+
+
+STANDARD_2800 = ClassScheme(
+    "Standard 2800, 4th edition", ("I", "II", "III", "IV"), (750, 375, 175), (375, 175)
+)
+NEHRP = ClassScheme("NEHRP", ("A", "B", "C", "D", "E"), (1500, 760, 360, 180), (180,))
+EUROCODE_8 = ClassScheme("Eurocode 8", ("A", "B", "C", "D"), (800, 360, 180), (360, 180))
+
+
+def class_by_peak(peak_hz: float) -> str | None:
+    """The Standard 2800 class by the quarter-wavelength rule. It reads soft over deep sediment.
+
+    >>> class_by_peak(4.2), class_by_peak(1.8)
+    ('II', 'III')
+    """
+    return STANDARD_2800.label(QUARTER_WAVELENGTH_M * peak_hz)

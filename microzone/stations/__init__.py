@@ -1,0 +1,1 @@
+"""One checked station table, joined to geometry."""

@@ -1,0 +1,1 @@
+"""The steps of each command in order, callable from Python."""
