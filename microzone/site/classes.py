@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.site.relations import Estimate
+
 # Thirty metres of soil resonate at a quarter wavelength: Vs30 = 4 · 30 m · f.
 QUARTER_WAVELENGTH_M = 120.0
+
+# The stiffest and the softest class have one limit only; each is taken to span this factor.
+_OPEN_CLASS_SPAN = 2.0
+
+# Zhao et al. 2006: the period at which each class ends.
+_PERIOD_CLASSES_S = {"SC I": 0.2, "SC II": 0.4, "SC III": 0.6, "SC IV": math.inf}
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 _FEW_VALUES = 100_000
@@ -53,6 +61,19 @@ class ClassScheme:
         number = int(self.number(vs30_ms))
         return self.labels[number - 1] if number else None
 
+    def estimate(self, label: str) -> Estimate:
+        """The Vs30 that a class alone implies: uniform in logs across its interval.
+
+        >>> median, ln_sigma = STANDARD_2800.estimate("II")
+        >>> round(median), round(ln_sigma, 2)
+        (530, 0.2)
+        """
+        limits = self.limits_ms
+        edges = (limits[0] * _OPEN_CLASS_SPAN, *limits, limits[-1] / _OPEN_CLASS_SPAN)
+        position = self.labels.index(label)
+        top, bottom = edges[position : position + 2]
+        return Estimate(math.sqrt(top * bottom), math.log(top / bottom) / math.sqrt(12))
+
     def probabilities(self, median_ms: ArrayLike, ln_sigma: ArrayLike) -> NDArray[np.float64]:
         """The chance of each class under a lognormal Vs30, with the classes on the first axis."""
         ln_median = np.log(np.asarray(median_ms, dtype=float))
@@ -77,3 +98,12 @@ def class_by_peak(peak_hz: float) -> str | None:
     ('II', 'III')
     """
     return STANDARD_2800.label(QUARTER_WAVELENGTH_M * peak_hz)
+
+
+def class_by_period(period_s: float) -> str | None:
+    """The class of Zhao et al. 2006 by the site's period, or None for NaN.
+
+    >>> class_by_period(0.19), class_by_period(0.6)
+    ('SC I', 'SC IV')
+    """
+    return next((label for label, end in _PERIOD_CLASSES_S.items() if period_s < end), None)

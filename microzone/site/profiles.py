@@ -1,0 +1,85 @@
+"""Vs30 from a shear-wave velocity profile, extrapolated where the profile is shallow."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.errors import InputError
+from microzone.site._boore import BOORE_2004, BOORE_2011
+from microzone.site.relations import LN_10
+
+EXTRAPOLATIONS = {"boore2004": BOORE_2004, "boore2011": BOORE_2011}
+SHALLOWEST_M = min(BOORE_2011)
+
+# Thicknesses that add up to 29.999999 m reach 30 m.
+_ROUNDING_M = 1e-3
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Flat layers from the surface down. A last thickness of infinity is a half-space."""
+
+    thickness_m: tuple[float, ...]
+    vs_ms: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        if not self.vs_ms or len(self.vs_ms) != len(self.thickness_m):
+            raise InputError("A profile needs at least one layer, each with a thickness and a Vs.")
+        for layer, (thickness, vs) in enumerate(zip(self.thickness_m, self.vs_ms, strict=True), 1):
+            if not (thickness > 0 and 0 < vs < math.inf):
+                raise InputError(
+                    f"Layer {layer} has thickness {thickness:g} m and Vs {vs:g} m/s; "
+                    "both must be above zero."
+                )
+        if math.inf in self.thickness_m[:-1]:
+            raise InputError("Only the last layer of a profile can be a half-space.")
+
+    @property
+    def depth_m(self) -> float:
+        """Where the profile ends."""
+        return math.fsum(self.thickness_m)
+
+    def average_vs(self, depth_m: float) -> float:
+        """The depth over the time that a shear wave takes to rise from it, in m/s."""
+        if not 0 < depth_m <= self.depth_m + _ROUNDING_M:
+            raise InputError(f"{depth_m:g} m is outside the profile, 0 to {self.depth_m:g} m.")
+        crossed_m = np.diff(np.minimum(np.cumsum(self.thickness_m), depth_m), prepend=0)
+        return float(crossed_m.sum() / np.sum(crossed_m / self.vs_ms))
+
+
+class ProfileVs30(NamedTuple):
+    """A profile's Vs30. `ln_sigma` is the error of the extrapolation alone."""
+
+    vs30_ms: float
+    ln_sigma: float
+    method: str
+
+
+def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> ProfileVs30:
+    """Vs30, and how it was found: "direct" or one of `EXTRAPOLATIONS`.
+
+    A shallow profile is cut at its last whole metre, where the coefficients are published. By
+    default it takes Boore 2004 from 10 m, and Boore et al. 2011, which starts at 5 m, above that.
+
+    >>> vs30_from_profile(Profile((10, math.inf), (200, 400))).vs30_ms
+    300.0
+    """
+    if extrapolation is not None and extrapolation not in EXTRAPOLATIONS:
+        raise InputError(
+            f"'{extrapolation}' is no known extrapolation; use {' or '.join(EXTRAPOLATIONS)}."
+        )
+    if profile.depth_m + _ROUNDING_M >= 30:
+        return ProfileVs30(profile.average_vs(30), 0.0, "direct")
+    depth_m = math.floor(profile.depth_m + _ROUNDING_M)
+    method = extrapolation or ("boore2004" if depth_m in BOORE_2004 else "boore2011")
+    table = EXTRAPOLATIONS[method]
+    if depth_m not in table:
+        raise InputError(
+            f"The profile ends at {profile.depth_m:g} m, and {method} needs at least "
+            f"{min(table)} m to estimate Vs30."
+        )
+    *coefficients, log10_sigma = table[depth_m]
+    log10_vs30 = np.polyval(coefficients[::-1], math.log10(profile.average_vs(depth_m)))
+    return ProfileVs30(float(10**log10_vs30), log10_sigma * LN_10, method)

@@ -1,0 +1,58 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from microzone.site.classes import (
+    EUROCODE_8,
+    NEHRP,
+    STANDARD_2800,
+    class_by_peak,
+    class_by_period,
+    normal_cdf,
+)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "expected"),
+    [
+        (STANDARD_2800, {751: "I", 750: "II", 375: "II", 374: "III", 175: "III", 174: "IV"}),
+        (NEHRP, {1501: "A", 1500: "B", 760: "C", 361: "C", 360: "D", 180: "D", 179: "E"}),
+        (EUROCODE_8, {801: "A", 800: "B", 360: "B", 359: "C", 180: "C", 179: "D"}),
+    ],
+)
+def test_limits(scheme, expected):
+    assert {vs30: scheme.label(vs30) for vs30 in expected} == expected
+    assert scheme.label(math.nan) is None
+
+
+def test_probabilities_are_the_lognormal_s():
+    below = stats.lognorm(0.4, scale=420).cdf([np.inf, 750, 375, 175, 0])
+    assert STANDARD_2800.probabilities(420, 0.4) == pytest.approx(-np.diff(below))
+    assert np.isnan(STANDARD_2800.probabilities(math.nan, 0.4)).all()
+
+
+@pytest.mark.parametrize("count", [11, 100_001])
+def test_normal_cdf(count):
+    z = np.linspace(-6, 6, count)
+    np.testing.assert_allclose(normal_cdf(z), stats.norm.cdf(z))
+
+
+def test_a_class_estimate_has_the_moments_of_its_interval():
+    ln_vs30 = stats.uniform(math.log(175), math.log(375 / 175))
+    expected = (math.exp(ln_vs30.mean()), ln_vs30.std())
+    assert STANDARD_2800.estimate("III") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scheme", [STANDARD_2800, NEHRP, EUROCODE_8])
+def test_a_class_estimate_lies_in_its_class(scheme):
+    assert tuple(scheme.label(scheme.estimate(c).median) for c in scheme.labels) == scheme.labels
+
+
+def test_classes_by_peak_and_period():
+    peaks = {6.3: "I", 6.25: "II", 3.125: "II", 3.1: "III", 1.46: "III", 1.45: "IV"}
+    assert {peak: class_by_peak(peak) for peak in peaks} == peaks
+    periods = {0.1: "SC I", 0.2: "SC II", 0.4: "SC III", 0.6: "SC IV"}
+    assert {period: class_by_period(period) for period in periods} == periods
+    assert class_by_peak(math.nan) is class_by_period(math.nan) is None
