@@ -1,0 +1,137 @@
+"""The sentences of an answer, in English and Persian, as plain data that the map page embeds.
+
+`atlas.wording` chooses among them. A `{name}` is replaced by text that `atlas.shown` has rounded.
+"""
+
+THRESHOLDS = {
+    "high_support_percent": 50,  # from here up, stations speak
+    "some_support_percent": 15,  # below this, the prior speaks
+    "near_station_km": 1.0,  # a station with a low peak flags the ground this far around it
+}
+
+_ENGLISH = {
+    "synthetic": "SYNTHETIC MAP: made from made-up data. Do not use it for any real site.",
+    "place": "Latitude {lat}, longitude {lon}, on the map {region} ({cell} m cells).",
+    "class": "Site class {label} (Standard 2800, 4th edition), with probability {percent}%.",
+    "class_chances": "All classes: I {I}%, II {II}%, III {III}%, IV {IV}%.",
+    "vs30": "Vs30 is about {median} m/s (90% range {low} to {high} m/s, ln sigma {sigma}).",
+    "other_classes": "That is NEHRP class {nehrp} and Eurocode 8 ground type {ec8}.",
+    "vs30_stations": "Measurements at nearby stations speak here (support {support}%).",
+    "vs30_mixed": "This rests partly on stations and partly on the prior, {prior} "
+    "(support {support}%).",
+    "vs30_peaks": "Vs30 here is inferred from H/V peaks through the relation of {relation}, "
+    "not measured (support {support}%).",
+    "vs30_mixed_peaks": "This rests partly on stations' Vs30 and partly on H/V peaks, through the "
+    "relation of {relation} (support {support}%).",
+    "vs30_prior": "The prior speaks here, not measurement: this is mostly {prior} "
+    "(support {support}%).",
+    "prior_slope": "an estimate from the slope of the ground",
+    "prior_mean": "the general trend of the stations",
+    "f0": "The resonance frequency ({kind}) is about {median} Hz "
+    "(90% range {low} to {high} Hz, ln sigma {sigma}).",
+    "kind_fpeak": "highest H/V peak",
+    "kind_f0": "lowest-frequency H/V peak",
+    "f0_stations": "Peaks measured at nearby stations speak here (support {support}%).",
+    "f0_mixed": "It rests only partly on measured peaks (support {support}%).",
+    "f0_prior": "No measured peak is near: it is mostly the general trend of the stations "
+    "(support {support}%).",
+    "f0_weak": "It is a weak estimate, drawn from the mapped Vs30 and the spread of peaks across "
+    "Iran, not from measurement here (support {support}%).",
+    "f0_weak_mixed": "It is a weak estimate, drawn from the mapped Vs30 and only partly corrected "
+    "by measured peaks (support {support}%).",
+    "by_peak": "By the peak alone (quarter-wavelength rule) the class is {label}.",
+    "by_peak_differs": "By the peak alone (quarter-wavelength rule) the class would be {label}, "
+    "which differs from the class by Vs30.",
+    "deep_or_soft": "Peaks nearby lie below {limit} Hz: the ground is deep or soft, and its Vs30 "
+    "is poorly known.",
+    "deep_or_soft_measured": "Peaks nearby lie below {limit} Hz: the ground is deep or soft.",
+    "a0": "The H/V peak amplitude is about {median} (90% range {low} to {high}; "
+    "support {support}%).",
+    "kg": "The vulnerability index Kg is about {median} s (90% range {low} to {high} s; "
+    "support {support}%).",
+    "bedrock_depth": "Bedrock lies about {median} m deep (90% range {low} to {high} m; "
+    "support {support}%).",
+    "vs30_left_out": "This map has no Vs30 and no site class. {reason}",
+    "f0_left_out": "This map has no resonance frequency. {reason}",
+    "station": "The nearest station is {station}, {distance} km away: {values}.",
+    "station_bare": "The nearest station is {station}, {distance} km away.",
+    "station_vs30": "Vs30 {value} m/s ({method})",
+    "station_fpeak": "H/V peak {value} Hz",
+    "station_f0": "lowest H/V peak {value} Hz",
+    "station_class": "class {value}",
+    "separator": ", ",
+    "method_measured": "measured",
+    "method_reported": "reported, method unconfirmed",
+    "method_inversion": "from inversion",
+    "method_peak": "inferred from its peak",
+    "method_class": "inferred from its class",
+    "support_meaning": "Support is the share of the prior variance that stations removed here.",
+    "caution": "This is an estimate from a map. It does not replace a site investigation.",
+    "no_data": "The map has no data at this point.",
+}
+
+_PERSIAN = {
+    "synthetic": "نقشهٔ ساختگی: از داده‌های مصنوعی ساخته شده است. آن را برای هیچ ساختگاه واقعی "
+    "به کار نبرید.",
+    "place": "عرض {lat} و طول {lon}، روی نقشهٔ {region} (یاخته‌های {cell} متری).",
+    "class": "زمین نوع {label} (استاندارد ۲۸۰۰، ویرایش چهارم)، با احتمال {percent}٪.",
+    "class_chances": "احتمال هر نوع زمین: نوع I {I}٪، نوع II {II}٪، نوع III {III}٪، نوع IV {IV}٪.",
+    "vs30": "مقدار Vs30 حدود {median} متر بر ثانیه است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "انحراف معیار لگاریتمی {sigma}).",
+    "other_classes": "این مقدار برابر ردهٔ {nehrp} در NEHRP و زمین نوع {ec8} در یوروکد ۸ است.",
+    "vs30_stations": "این برآورد بر اندازه‌گیری ایستگاه‌های نزدیک تکیه دارد (پشتوانه {support}٪).",
+    "vs30_mixed": "بخشی از این برآورد بر ایستگاه‌ها تکیه دارد و بخشی بر مدل پیشین، یعنی {prior} "
+    "(پشتوانه {support}٪).",
+    "vs30_peaks": "در اینجا Vs30 اندازه‌گیری نشده و با رابطهٔ {relation} از قله‌های H/V برآورد "
+    "شده است (پشتوانه {support}٪).",
+    "vs30_mixed_peaks": "بخشی از این برآورد بر Vs30 ایستگاه‌ها تکیه دارد و بخشی، با رابطهٔ "
+    "{relation}، بر قله‌های H/V (پشتوانه {support}٪).",
+    "vs30_prior": "این مقدار حاصل اندازه‌گیری نیست و بیشتر از مدل پیشین، یعنی {prior}، به دست "
+    "آمده است (پشتوانه {support}٪).",
+    "prior_slope": "برآورد از روی شیب زمین",
+    "prior_mean": "روند کلی ایستگاه‌ها",
+    "f0": "فرکانس تشدید ({kind}) حدود {median} هرتز است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "انحراف معیار لگاریتمی {sigma}).",
+    "kind_fpeak": "بلندترین قلهٔ H/V",
+    "kind_f0": "قلهٔ H/V با کمترین فرکانس",
+    "f0_stations": "این برآورد بر قله‌های اندازه‌گیری‌شده در ایستگاه‌های نزدیک تکیه دارد "
+    "(پشتوانه {support}٪).",
+    "f0_mixed": "تنها بخشی از این برآورد بر قله‌های اندازه‌گیری‌شده تکیه دارد (پشتوانه {support}٪).",
+    "f0_prior": "در این نزدیکی قله‌ای اندازه‌گیری نشده و این مقدار بیشتر روند کلی ایستگاه‌هاست "
+    "(پشتوانه {support}٪).",
+    "f0_weak": "این برآوردی ضعیف است که از Vs30 نقشه و توزیع قله‌ها در ایران به دست آمده، نه از "
+    "اندازه‌گیری در این محل (پشتوانه {support}٪).",
+    "f0_weak_mixed": "این برآوردی ضعیف است که از Vs30 نقشه به دست آمده و قله‌های اندازه‌گیری‌شده "
+    "آن را تنها تا اندازه‌ای اصلاح کرده‌اند (پشتوانه {support}٪).",
+    "by_peak": "تنها بر پایهٔ فرکانس قله (قاعدهٔ ربع طول موج)، زمین از نوع {label} است.",
+    "by_peak_differs": "تنها بر پایهٔ فرکانس قله (قاعدهٔ ربع طول موج)، زمین از نوع {label} می‌شود "
+    "که با نوع زمین بر پایهٔ Vs30 تفاوت دارد.",
+    "deep_or_soft": "فرکانس قله در این نزدیکی کمتر از {limit} هرتز است: خاک عمیق یا نرم است و "
+    "Vs30 آن به‌خوبی معلوم نیست.",
+    "deep_or_soft_measured": "فرکانس قله در این نزدیکی کمتر از {limit} هرتز است: خاک عمیق یا "
+    "نرم است.",
+    "a0": "دامنهٔ قلهٔ H/V حدود {median} است (بازهٔ ۹۰٪: {low} تا {high}؛ پشتوانه {support}٪).",
+    "kg": "شاخص آسیب‌پذیری Kg حدود {median} ثانیه است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "پشتوانه {support}٪).",
+    "bedrock_depth": "عمق سنگ بستر حدود {median} متر است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "پشتوانه {support}٪).",
+    "vs30_left_out": "این نقشه Vs30 و نوع زمین ندارد. {reason}",
+    "f0_left_out": "این نقشه فرکانس تشدید ندارد. {reason}",
+    "station": "نزدیک‌ترین ایستگاه، {station}، در فاصلهٔ {distance} کیلومتری است: {values}.",
+    "station_bare": "نزدیک‌ترین ایستگاه، {station}، در فاصلهٔ {distance} کیلومتری است.",
+    "station_vs30": "Vs30 برابر {value} متر بر ثانیه ({method})",
+    "station_fpeak": "قلهٔ H/V در {value} هرتز",
+    "station_f0": "نخستین قلهٔ H/V در {value} هرتز",
+    "station_class": "زمین نوع {value}",
+    "separator": "، ",
+    "method_measured": "اندازه‌گیری‌شده",
+    "method_reported": "گزارش‌شده، با روش تأییدنشده",
+    "method_inversion": "از وارون‌سازی",
+    "method_peak": "برآوردشده از فرکانس قله",
+    "method_class": "برآوردشده از نوع زمین",
+    "support_meaning": "پشتوانه سهمی از واریانس پیشین است که ایستگاه‌ها در این نقطه کاسته‌اند.",
+    "caution": "این برآوردی از روی نقشه است و جای مطالعات ژئوتکنیکی ساختگاه را نمی‌گیرد.",
+    "no_data": "نقشه در این نقطه داده‌ای ندارد.",
+}
+
+PHRASES = {"en": _ENGLISH, "fa": _PERSIAN}

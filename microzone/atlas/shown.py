@@ -1,0 +1,151 @@
+"""The numbers that a reader sees, defined once for the text answer and for the map page.
+
+The page cannot hold the rasters, so it holds a small integer code for each cell. Everything shown
+is derived from those codes, here and in the page's script alike. Code 0 is "no data". Halves round
+up, as JavaScript's `Math.round` does.
+
+| Layer | Type | Code |
+|---|---|---|
+| `vs30` | uint16 | whole m/s, moved by one where rounding would change the class |
+| other medians | uint16 | the place of the value, at two digits, in 1.0e-4, 1.1e-4, ... |
+| sigmas | uint16 | 1 + the thousandths, rounded down |
+| supports | uint8 | 1 + the percentage |
+
+The class and its probabilities need no code: they follow from those of `vs30` and `vs30_sigma`.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.atlas.layers import LAYERS, NODATA
+from microzone.site.classes import STANDARD_2800
+
+Z_90 = 1.6448536269514722  # 90% of a normal variable lies within this many sigmas
+EARTH_RADIUS_KM = 6371.0088
+LEAST_EXPONENT = -5  # code 1 of a two-digit median is 10 · 10^LEAST_EXPONENT
+CODED_LAYERS = tuple(
+    name for name, layer in LAYERS.items() if layer.kind in ("median", "sigma", "support")
+)
+
+
+def encode(layer: str, values: ArrayLike) -> NDArray[np.uint8 | np.uint16]:
+    """The codes of a layer's values, as its raster stores them. NaN and nodata give 0.
+
+    >>> encode("vs30", [374.6, 375.4, 750.2, np.nan]).tolist()
+    [374, 375, 751, 0]
+    """
+    if layer not in CODED_LAYERS:
+        raise KeyError(f"{layer} has no codes: it is derived from those of vs30 and vs30_sigma")
+    stored = np.asarray(values, dtype=np.float32).astype(np.float64)
+    known = np.isfinite(stored) & (stored != NODATA)
+    value = np.where(known, stored, 1.0)
+    kind = LAYERS[layer].kind
+    if kind == "support":
+        return np.where(known, 1 + np.floor(np.clip(value, 0, 1) * 100 + 0.5), 0).astype(np.uint8)
+    if kind == "sigma":
+        code = 1 + np.floor(value * 1000)
+    elif layer == "vs30":
+        code = _whole_vs30(value)
+    else:
+        value = np.maximum(value, 10.0 ** (LEAST_EXPONENT + 1))
+        exponent = np.floor(np.log10(value)) - 1
+        digits = np.floor(value / 10**exponent + 0.5)  # 100 is the next decade's 10
+        code = 90 * (exponent - LEAST_EXPONENT) + digits - 9
+    return np.where(known, np.clip(code, 1, 65535), 0).astype(np.uint16)
+
+
+def decode(layer: str, code: int) -> float:
+    """The value that a code other than 0 stands for."""
+    kind = LAYERS[layer].kind
+    if kind == "support":
+        return (code - 1) / 100
+    if kind == "sigma":
+        return (code - 0.5) / 1000
+    if layer == "vs30":
+        return float(code)
+    decade, step = divmod(code - 1, 90)
+    return float(f"{step + 10}e{decade + LEAST_EXPONENT}")
+
+
+def _whole_vs30(vs30_ms: NDArray[np.float64]) -> NDArray[np.float64]:
+    whole = np.floor(vs30_ms + 0.5)
+    return whole + STANDARD_2800.number(whole) - STANDARD_2800.number(vs30_ms)
+
+
+def vs30_text(vs30_ms: float) -> str:
+    """A station's Vs30 in whole m/s, never across a class limit."""
+    return str(int(_whole_vs30(np.asarray(vs30_ms, dtype=float))))
+
+
+def two_digits(value: float) -> str:
+    """Two significant digits, with no exponent.
+
+    >>> [two_digits(value) for value in (1234, 9.96, 2, 0.456)]
+    ['1200', '10', '2.0', '0.46']
+    """
+    if not value > 0:
+        return "0"
+    exponent = math.floor(math.log10(value)) - 1
+    digits = math.floor(value / 10.0**exponent + 0.5)
+    if digits == 100:
+        digits, exponent = 10, exponent + 1
+    return f"{digits * 10.0**exponent:.{max(0, -exponent)}f}"
+
+
+def percent_text(probability: float) -> str:
+    """A whole percentage that never claims certainty."""
+    percent = math.floor(probability * 100 + 0.5)
+    return "<1" if percent < 1 else ">99" if percent > 99 else str(percent)
+
+
+def distance_text(distance_km: float) -> str:
+    """Kilometres: to 10 m below 1 km, to 100 m below 10 km, and whole beyond."""
+    decimals = 2 if distance_km < 1 else 1 if distance_km < 10 else 0
+    return f"{math.floor(distance_km * 10**decimals + 0.5) / 10**decimals:.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class ShownEstimate:
+    """`low` and `high` bound the 90% range."""
+
+    median: str
+    low: str
+    high: str
+    sigma: str
+    support_percent: int
+
+
+def shown_estimate(quantity: str, codes: Mapping[str, int]) -> ShownEstimate | None:
+    """What is shown of a quantity, from one cell's codes by layer; None where it has no data."""
+    names = (quantity, f"{quantity}_sigma", f"{quantity}_support")
+    median_code, sigma_code, support_code = (codes.get(name, 0) for name in names)
+    if not (median_code and sigma_code and support_code):
+        return None
+    median = decode(quantity, median_code)
+    factor = math.exp(Z_90 * decode(names[1], sigma_code))
+    text = _range_vs30 if quantity == "vs30" else two_digits
+    return ShownEstimate(
+        median=str(median_code) if quantity == "vs30" else two_digits(median),
+        low=text(median / factor),
+        high=text(median * factor),
+        sigma=f"{(sigma_code + 4) // 10 / 100:.2f}",
+        support_percent=support_code - 1,
+    )
+
+
+def _range_vs30(vs30_ms: float) -> str:
+    return str(math.floor(vs30_ms + 0.5))
+
+
+def shown_class(codes: Mapping[str, int]) -> tuple[str, dict[str, str]] | None:
+    """The Standard 2800 class of a cell, and the percentage of each class."""
+    vs30, sigma_code = codes.get("vs30", 0), codes.get("vs30_sigma", 0)
+    if not (vs30 and sigma_code):
+        return None
+    chances = STANDARD_2800.probabilities(vs30, decode("vs30_sigma", sigma_code))
+    percents = dict(zip(STANDARD_2800.labels, map(percent_text, chances), strict=True))
+    return STANDARD_2800.labels[int(STANDARD_2800.number(vs30)) - 1], percents

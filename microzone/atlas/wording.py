@@ -1,0 +1,182 @@
+"""Which sentences an answer gets. The map page's script makes the same choices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from microzone.atlas import shown
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.phrases import PHRASES, THRESHOLDS
+from microzone.site.classes import EUROCODE_8, NEHRP, class_by_peak
+
+_HIGH = THRESHOLDS["high_support_percent"]
+_SOME = THRESHOLDS["some_support_percent"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One cell of a map as a reader sees it: its codes by layer, and the nearest station."""
+
+    manifest: Manifest
+    codes: Mapping[str, int]
+    station: Mapping[str, Any] | None
+
+    def _support(self, quantity: str) -> int:
+        """A percentage, or -1 where the quantity is not mapped."""
+        return self.codes.get(f"{quantity}_support", 0) - 1
+
+    @property
+    def vs30_basis(self) -> str | None:
+        """What speaks: stations, mixed, peaks, mixed_peaks or prior."""
+        support = self._support("vs30")
+        if support < 0:
+            return None
+        if support >= _HIGH:
+            return "stations"
+        if self.manifest.relation and self._support("f0") >= _HIGH:
+            return "mixed_peaks" if support >= _SOME else "peaks"
+        return "mixed" if support >= _SOME else "prior"
+
+    @property
+    def f0_basis(self) -> str | None:
+        """What speaks: stations, mixed or prior, or on a map of few peaks weak_mixed or weak."""
+        support = self._support("f0")
+        if support < 0:
+            return None
+        if support >= _HIGH:
+            return "stations"
+        if self.manifest.f0_from_prior:
+            return "weak_mixed" if support >= _SOME else "weak"
+        return "mixed" if support >= _SOME else "prior"
+
+    @property
+    def class_by_peak(self) -> str | None:
+        """Given only where stations support the frequency."""
+        if self._support("f0") < _HIGH:
+            return None
+        return class_by_peak(shown.decode("f0", self.codes["f0"]))
+
+    @property
+    def deep_or_soft(self) -> bool:
+        """Whether measured peaks nearby lie below the limit of the map's relation."""
+        if not self.manifest.relation:
+            return False
+        limit_hz = self.manifest.relation["lowest_hz"]
+        if self._support("f0") >= _SOME and shown.decode("f0", self.codes["f0"]) < limit_hz:
+            return True
+        return bool(
+            self.station
+            and self.station.get("below_relation_limit")
+            and self.station["distance_km"] <= THRESHOLDS["near_station_km"]
+        )
+
+
+def paragraphs(reading: Reading, lat: float, lon: float, language: str = "en") -> list[str]:
+    """The whole answer, a topic to a paragraph."""
+    say, manifest = PHRASES[language], reading.manifest
+    place = say["place"].format(
+        lat=f"{lat:.5f}", lon=f"{lon:.5f}", region=manifest.region, cell=int(manifest.cell_m + 0.5)
+    )
+    topics = [
+        [say["synthetic"]] if manifest.synthetic else [],
+        [place],
+        _class(reading, say),
+        _vs30(reading, say),
+        _frequency(reading, say),
+        _other_quantities(reading, say),
+        _station(reading.station, say),
+        [getattr(note, language) for note in manifest.notes],
+        [say["support_meaning"], say["caution"]],
+    ]
+    return [" ".join(sentences).strip() for sentences in topics if sentences]
+
+
+def _fill(phrase: str, estimate: shown.ShownEstimate, **more: str) -> str:
+    return phrase.format(**vars(estimate), support=estimate.support_percent, **more)
+
+
+def _left_out(quantity: str, manifest: Manifest, say: Mapping[str, str]) -> list[str]:
+    reason = manifest.left_out.get(quantity, "").rstrip(".")
+    sentence = f"{reason[0].upper()}{reason[1:]}." if reason else ""
+    return [say[f"{quantity}_left_out"].format(reason=sentence).strip()]
+
+
+def _class(reading: Reading, say: Mapping[str, str]) -> list[str]:
+    if not (found := shown.shown_class(reading.codes)):
+        return []
+    label, percents = found
+    return [
+        say["class"].format(label=label, percent=percents[label]),
+        say["class_chances"].format(**percents),
+    ]
+
+
+def _vs30(reading: Reading, say: Mapping[str, str]) -> list[str]:
+    manifest = reading.manifest
+    if not (estimate := shown.shown_estimate("vs30", reading.codes)):
+        return _left_out("vs30", manifest, say)
+    relation, vs30 = manifest.relation or {}, reading.codes["vs30"]
+    return [
+        _fill(say["vs30"], estimate),
+        _fill(
+            say[f"vs30_{reading.vs30_basis}"],
+            estimate,
+            prior=say["prior_slope" if manifest.vs30_prior == "slope" else "prior_mean"],
+            relation=relation.get("credit") or relation.get("name", ""),
+        ),
+        say["other_classes"].format(nehrp=NEHRP.label(vs30), ec8=EUROCODE_8.label(vs30)),
+    ]
+
+
+def _frequency(reading: Reading, say: Mapping[str, str]) -> list[str]:
+    manifest = reading.manifest
+    if estimate := shown.shown_estimate("f0", reading.codes):
+        sentences = [
+            _fill(say["f0"], estimate, kind=say[f"kind_{manifest.f0_kind or 'fpeak'}"]),
+            _fill(say[f"f0_{reading.f0_basis}"], estimate),
+        ]
+    else:
+        sentences = _left_out("f0", manifest, say)
+    if label := reading.class_by_peak:
+        by_vs30 = shown.shown_class(reading.codes)
+        differs = by_vs30 is not None and by_vs30[0] != label
+        sentences.append(say["by_peak_differs" if differs else "by_peak"].format(label=label))
+    if reading.deep_or_soft and manifest.relation:
+        key = "deep_or_soft_measured" if reading.vs30_basis == "stations" else "deep_or_soft"
+        sentences.append(say[key].format(limit=shown.two_digits(manifest.relation["lowest_hz"])))
+    return sentences
+
+
+def _other_quantities(reading: Reading, say: Mapping[str, str]) -> list[str]:
+    return [
+        _fill(say[quantity], estimate)
+        for quantity in ("a0", "kg", "bedrock_depth")
+        if (estimate := shown.shown_estimate(quantity, reading.codes))
+    ]
+
+
+def _station(station: Mapping[str, Any] | None, say: Mapping[str, str]) -> list[str]:
+    if station is None:
+        return []
+    values = []
+    if station.get("vs30"):
+        method = station.get("vs30_method") or "measured"
+        values.append(
+            say["station_vs30"].format(
+                value=shown.vs30_text(station["vs30"]), method=say.get(f"method_{method}", method)
+            )
+        )
+    if station.get("class2800"):
+        values.append(say["station_class"].format(value=station["class2800"]))
+    values += [
+        say[f"station_{peak}"].format(value=shown.two_digits(station[peak]))
+        for peak in ("fpeak", "f0")
+        if station.get(peak)
+    ]
+    return [
+        say["station" if values else "station_bare"].format(
+            station=station.get("station"),
+            distance=shown.distance_text(station["distance_km"]),
+            values=say["separator"].join(values),
+        )
+    ]
