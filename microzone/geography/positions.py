@@ -29,3 +29,8 @@ def as_degrees(lon: ArrayLike, lat: ArrayLike) -> tuple[NDArray[np.float64], NDA
     """Longitudes and latitudes as float arrays of one shape."""
     lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
     return lons, lats
+
+
+def looks_like_degrees(bounds: ArrayLike) -> bool:
+    """Whether a west, south, east and north could be longitudes and latitudes."""
+    return bool(np.all(np.abs(np.asarray(bounds, dtype=float)) <= (180.001, 90.001) * 2))

@@ -1,0 +1,116 @@
+"""A user's points, lines and polygons, in WGS84 degrees."""
+
+import json
+import warnings
+from pathlib import Path
+
+import geopandas
+import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError, ProjError
+
+from microzone.errors import InputError, warn
+from microzone.geography.positions import looks_like_degrees
+
+_NAME_THE_CRS = (
+    "Save it with its coordinate system (a Shapefile needs its .prj), or for stations "
+    "name it with --crs, such as EPSG:32639."
+)
+
+
+def read_vector(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFrame:
+    """Read a local GIS file, with invalid polygons mended. `crs` serves where the file has none."""
+    path = Path(path)
+    features = _read_first_layer(path)
+    features = features.set_crs(_crs_of(features, path, crs), allow_override=True)
+    try:
+        features = features.to_crs("EPSG:4326")
+    except ProjError as error:
+        raise InputError(f"{path} is not placed on the Earth. {_NAME_THE_CRS}") from error
+    if not looks_like_degrees(features.total_bounds):
+        raise InputError(
+            f"{path}: the coordinates do not fit the coordinate system given. {_NAME_THE_CRS}"
+        )
+    shapes = shapely.force_2d(features.geometry.to_numpy())
+    broken = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
+    if broken.any():
+        warn(f"{path}: mended {broken.sum()} invalid polygon(s).")
+        shapes[broken] = shapely.make_valid(
+            shapes[broken], method="structure", keep_collapsed=False
+        )
+    features[features.geometry.name] = geopandas.GeoSeries(shapes, features.index, "EPSG:4326")
+    return features
+
+
+def read_polygons(path: str | Path) -> geopandas.GeoDataFrame:
+    """The features of a GIS file that have an area."""
+    features = read_vector(path)
+    for index in features.index[features.geom_type == "GeometryCollection"]:
+        parts = shapely.get_parts(features.geometry[index])
+        features.loc[index, features.geometry.name] = shapely.union_all(
+            parts[shapely.area(parts) > 0]
+        )
+    has_area = shapely.area(features.geometry.to_numpy()) > 0
+    if not has_area.any():
+        raise InputError(f"{path} holds no polygons. Give a file of areas, not of points or lines.")
+    if not has_area.all():
+        warn(f"{path}: left out {(~has_area).sum()} feature(s) that are not polygons.")
+    return features[has_area].reset_index(drop=True)
+
+
+def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. Give the path of a local GIS file.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on what we mend.
+            source = _readable(path)
+            layers = geopandas.list_layers(source).dropna(subset="geometry_type")["name"].tolist()
+            features = (
+                geopandas.read_file(source, layer=layers[0], on_invalid="fix") if layers else None
+            )
+    except (RuntimeError, ValueError, OSError) as error:
+        raise InputError(
+            f"{path} cannot be read as a GIS file ({error}). Save it as GeoJSON or GeoPackage, "
+            "or as a Shapefile with its .shx and .dbf beside it."
+        ) from error
+    if features is None or not shapely.get_num_coordinates(features.geometry.to_numpy()).any():
+        raise InputError(f"{path} holds no shapes. Give a file of points, lines or polygons.")
+    if len(layers) > 1:
+        warn(
+            f"{path} has {len(layers)} layers; the first, {layers[0]}, is used. "
+            "To use another, save it in a file of its own."
+        )
+    return features
+
+
+def _readable(path: Path) -> Path | bytes:
+    """GDAL reads JSON only as UTF-8, and Windows tools often write UTF-16."""
+    if path.suffix.lower() not in {".json", ".geojson"}:
+        return path.resolve()
+    content = path.read_bytes()
+    return content.decode(json.detect_encoding(content)).strip().encode()
+
+
+def _crs_of(features: geopandas.GeoDataFrame, path: Path, named: str | None) -> CRS:
+    own, in_degrees = features.crs, looks_like_degrees(features.total_bounds)
+    # GeoJSON claims degrees whatever it holds, and a local system places nothing.
+    if own is not None and (own.is_projected or (own.is_geographic and in_degrees)):
+        if named is not None and not own.equals(_parse_crs(named), ignore_axis_order=True):
+            warn(f"{path} states its coordinate system, {own.name}; that is used, not {named}.")
+        return own
+    if named is not None:
+        return _parse_crs(named)
+    if not in_degrees or own is not None:
+        raise InputError(f"{path} does not say what its coordinates are. {_NAME_THE_CRS}")
+    warn(f"{path} has no coordinate system; it is read as WGS84 degrees.")
+    return CRS("EPSG:4326")
+
+
+def _parse_crs(name: str) -> CRS:
+    try:
+        return CRS.from_user_input(name)
+    except CRSError as error:
+        raise InputError(
+            f"{name!r} is not a coordinate system. Give an EPSG code, such as EPSG:32639."
+        ) from error
