@@ -61,7 +61,7 @@ class RasterWriter:
     def __enter__(self) -> Self:
         with self._explained(), ExitStack() as stack:
             self._folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES))
+            stack.enter_context(capped_cache())
             # A cloud-optimised file cannot be written in pieces, so each starts as a plain draft.
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix=".", dir=self._folder)))
             self._drafts = {
@@ -190,19 +190,28 @@ def _round_range(counts: NDArray[np.int64]) -> tuple[float, float]:
     return float(_ROUND_VALUES[below]), float(_ROUND_VALUES[above])
 
 
+def capped_cache() -> rasterio.Env:
+    """A context in which GDAL's memory does not grow with the rasters that it reads."""
+    return rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES)
+
+
 @contextmanager
 def open_layer(folder: Path, name: str) -> Iterator[DatasetReader]:
     """Open a layer for reading, with GDAL's cache capped."""
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(folder / LAYERS[name].file) as tif:
+    with capped_cache(), rasterio.open(folder / LAYERS[name].file) as tif:
         yield tif
 
 
-def read_reduced(folder: Path, name: str, longest_side: int) -> tuple[NDArray[np.float32], Affine]:
-    """A layer's first band in at most `longest_side` cells a side, NaN for nodata."""
+def read_reduced(
+    folder: Path, name: str, longest_side: int, band: int = 1
+) -> tuple[NDArray[np.float32], Affine]:
+    """A band in at most `longest_side` cells a side, with NaN for nodata, and its transform."""
     with open_layer(folder, name) as tif:
         step = max(1.0, max(tif.shape) / longest_side)
         height, width = (math.ceil(cells / step - 1e-9) for cells in tif.shape)
         resampling = Resampling.nearest if LAYERS[name].kind == "class" else Resampling.average
-        values = tif.read(1, out_shape=(height, width), resampling=resampling).astype(np.float32)
+        values = tif.read(band, out_shape=(height, width), resampling=resampling).astype(np.float32)
         values[values == tif.nodata] = np.nan
-        return values, tif.transform * Affine.scale(tif.width / width, tif.height / height)
+        whole = tif.transform
+        x_step, y_step = whole.a * tif.width / width, whole.e * tif.height / height
+        return values, Affine(x_step, 0, whole.c, 0, y_step, whole.f)

@@ -1,0 +1,62 @@
+"""What every figure shares. Nothing here touches pyplot or matplotlib's global settings."""
+
+import warnings
+from pathlib import Path
+
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
+
+INK = "#222222"
+ACCENT = "#d7191c"
+DATA = "#2c7bb6"
+_DOTS_PER_INCH = 170
+_ENOUGH_TICKS = 4
+
+
+def new_figure(width_in: float, height_in: float, *, automatic_layout: bool = True) -> Figure:
+    layout = "constrained" if automatic_layout else "none"
+    figure = Figure((width_in, height_in), dpi=_DOTS_PER_INCH, facecolor="white", layout=layout)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def literal(text: str) -> str:
+    """A user's text, with dollar signs kept from starting a formula."""
+    return text.replace("$", r"\$")
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Label a logarithmic axis with round numbers in place of powers of ten."""
+    locators = [LogLocator(subs=subs) for subs in ((1,), (1, 2, 5), (1, 1.5, 2, 3, 5, 7))]
+    for locator in (*locators, MaxNLocator(5)):
+        ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+        if len(ticks) >= _ENOUGH_TICKS:
+            break
+    axis.set_major_locator(FixedLocator(ticks))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+
+
+def save(figure: Figure, path: Path, *, synthetic: bool) -> None:
+    """Write a figure. Made-up data is stamped across the middle, where no crop removes it."""
+    if synthetic:
+        figure.text(
+            0.5,
+            0.55,
+            "SYNTHETIC",
+            size=6 * figure.get_figwidth(),
+            weight="bold",
+            color=INK,
+            alpha=0.22,
+            rotation=25,
+            ha="center",
+            va="center",
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which is warning enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(path, metadata={"Description": "SYNTHETIC data"} if synthetic else None)
+    figure.clear()  # frees the images now; a figure's cycles would keep them until a collection
