@@ -1,12 +1,16 @@
 """`manifest.json`: what a map folder holds and how it was made."""
 
 import json
-from dataclasses import asdict, dataclass, field
+import math
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from microzone.errors import MapFolderError
+
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
+STATIONS_FILE = "stations.geojson"
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,63 @@ class Manifest:
     created: str = ""
     microzone_version: str = ""
     format_version: int = FORMAT_VERSION
+    files: dict[str, dict[str, Any]] = field(default_factory=dict)  # path: bytes, sha256
 
     def write(self, folder: Path) -> None:
         text = json.dumps(asdict(self), indent=2, ensure_ascii=False, allow_nan=False)
         (folder / MANIFEST_FILE).write_text(text + "\n", encoding="utf-8")
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        """Refuse a damaged manifest, or one of a newer format. Unknown keys are passed over."""
+        try:
+            record = json.loads((folder / MANIFEST_FILE).read_text(encoding="utf-8-sig"))
+            version = record["format_version"]
+            if version > FORMAT_VERSION:
+                raise NewerFormatError(
+                    f"The map in {folder} has format {version}, and this Microzone reads formats "
+                    f"up to {FORMAT_VERSION}. Upgrade Microzone."
+                )
+            manifest = cls(**_known_to(cls, record))
+            manifest._restore_types()
+        except OSError as error:
+            raise damaged(folder, f"{MANIFEST_FILE} cannot be read ({error.strerror})") from error
+        except KeyError as error:
+            raise damaged(folder, f"{MANIFEST_FILE} lacks {error}") from error
+        except (ValueError, TypeError, AttributeError) as error:
+            raise damaged(folder, f"{MANIFEST_FILE} is not a valid manifest ({error})") from error
+        return manifest
+
+    def _restore_types(self) -> None:
+        self.grid = grid = GridRecord(**_known_to(GridRecord, self.grid))
+        west, south, east, north = map(float, self.bounds)
+        self.bounds = west, south, east, north
+        self.layers = {name: (low, high) for name, (low, high) in self.layers.items()}
+        self.notes = [Note(**_known_to(Note, note)) for note in self.notes]
+        self.left_out = {name: str(reason) for name, reason in self.left_out.items()}
+        self.files = {name: dict(record) for name, record in self.files.items()}
+        sizes = (grid.cell, grid.width, grid.height, self.cell_m)
+        if min(sizes) <= 0 or not math.isfinite(grid.west + grid.north + sum(sizes)):
+            raise ValueError("its grid is impossible")
+        if not isinstance(self.synthetic, bool):
+            raise ValueError("synthetic is neither true nor false")
+        if self.f0_kind not in (None, "fpeak", "f0"):
+            raise ValueError("f0_kind is neither fpeak nor f0")
+        if self.relation:
+            self.relation["lowest_hz"] = float(self.relation["lowest_hz"])
+
+
+class NewerFormatError(MapFolderError):
+    """A later Microzone wrote the folder."""
+
+
+def damaged(folder: Path, reason: str) -> MapFolderError:
+    return MapFolderError(
+        f"The map in {folder} is damaged: {reason}. "
+        "Make it again with `microzone build`, or move the folder away."
+    )
+
+
+def _known_to(kind: type, record: Any) -> dict[str, Any]:
+    names = {known.name for known in fields(kind)}
+    return {key: value for key, value in record.items() if key in names}

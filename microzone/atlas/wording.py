@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from microzone.atlas import shown
@@ -54,7 +55,7 @@ class Reading:
         """Given only where stations support the frequency."""
         if self._support("f0") < _HIGH:
             return None
-        return class_by_peak(shown.decode("f0", self.codes["f0"]))
+        return _class_of_peak(self.codes["f0"])
 
     @property
     def deep_or_soft(self) -> bool:
@@ -69,6 +70,11 @@ class Reading:
             and self.station.get("below_relation_limit")
             and self.station["distance_km"] <= THRESHOLDS["near_station_km"]
         )
+
+
+@cache
+def _class_of_peak(f0_code: int) -> str | None:
+    return class_by_peak(shown.decode("f0", f0_code))
 
 
 def paragraphs(reading: Reading, lat: float, lon: float, language: str = "en") -> list[str]:

@@ -1,0 +1,42 @@
+"""Raster blocks kept in memory, up to a limit."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Block = NDArray[np.float32]
+
+
+class BlockCache:
+    """Shared among threads. The block used least recently goes first."""
+
+    def __init__(self, limit_bytes: int) -> None:
+        self._limit_bytes = limit_bytes
+        self.held_bytes = 0
+        self._blocks: OrderedDict[Hashable, Block] = OrderedDict()
+        self._lock = threading.Lock()
+        # One read at a time: a crowd asking for one block reads it once, and hits do not wait.
+        self._reading = threading.Lock()
+
+    def get(self, key: Hashable, read: Callable[[], Block]) -> Block:
+        if (block := self._held(key)) is not None:
+            return block
+        with self._reading:
+            if (block := self._held(key)) is not None:
+                return block
+            block = read()
+            with self._lock:
+                self._blocks[key] = block
+                self.held_bytes += block.nbytes
+                while self.held_bytes > self._limit_bytes:
+                    self.held_bytes -= self._blocks.popitem(last=False)[1].nbytes
+            return block
+
+    def _held(self, key: Hashable) -> Block | None:
+        with self._lock:
+            if key in self._blocks:
+                self._blocks.move_to_end(key)
+            return self._blocks.get(key)

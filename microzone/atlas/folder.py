@@ -1,0 +1,191 @@
+"""One build of one map folder, opened for reading.
+
+No file stays open, since on Windows that would stop a rebuild. Instead each read checks that the
+folder still holds the build that was opened.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.atlas.cache import Block, BlockCache
+from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES
+from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest, damaged
+from microzone.atlas.nearest import StationIndex
+from microzone.errors import MapFolderError
+from microzone.site.classes import STANDARD_2800
+
+_BLOCK_CELLS = 256  # the rasters' own tiles
+_BOUNDS_MARGIN_DEGREES = 0.05
+
+Stamp = tuple[int, int, int, int]
+
+
+class RebuiltError(MapFolderError):
+    """The folder was replaced while it was being read."""
+
+
+def stamp_of(folder: Path) -> Stamp | None:
+    """What tells one build from the next: every build writes a new manifest."""
+    try:
+        status = (folder / MANIFEST_FILE).stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+class MapFolder:
+    """`bands` says where each layer lies along the last axis of the values returned."""
+
+    def __init__(self, path: Path, cache: BlockCache) -> None:
+        self.path, self._cache = path, cache
+        self.stamp = stamp_of(path)
+        with self._same_build(MANIFEST_FILE):
+            self.manifest = Manifest.read(path)
+            self._check_files()
+        self.bands: dict[str, slice] = {}
+        self._depth = 0
+        for name, layer in LAYERS.items():
+            if name in self.manifest.layers and layer.kind != "class":
+                count = len(STANDARD_2800.labels) if layer.kind == "probability" else 1
+                self.bands[name] = slice(self._depth, self._depth + count)
+                self._depth += count
+        self._medians = [self.bands[name].start for name in QUANTITIES if name in self.bands]
+
+    def cell_at(self, lat: float, lon: float) -> dict[str, Any] | None:
+        """Each layer with data in the cell that holds the point, or None if there is none."""
+        if not self._is_near(lat, lon):
+            return None
+        row, column, inside = self._locate(lat, lon)
+        if not inside:
+            return None
+        block_row, row = divmod(int(row), _BLOCK_CELLS)
+        block_column, column = divmod(int(column), _BLOCK_CELLS)
+        values = self._block(block_row, block_column)[row, column].tolist()
+        if all(math.isnan(values[band]) for band in self._medians):
+            return None
+        return {
+            name: values[bands] if LAYERS[name].kind == "probability" else values[bands.start]
+            for name, bands in self.bands.items()
+            if not math.isnan(values[bands.start])
+        }
+
+    def cells_at(
+        self, lat: NDArray[np.float64], lon: NDArray[np.float64]
+    ) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+        """The indices of the points that have data, and a row of values for each."""
+        points = np.flatnonzero(self._is_near(lat, lon))
+        values = np.empty((0, self._depth), dtype=np.float32)
+        if not points.size:
+            return points, values
+        rows, columns, inside = self._locate(lat[points], lon[points])
+        points = points[inside]
+        block_rows, rows = np.divmod(rows[inside].astype(np.intp), _BLOCK_CELLS)
+        block_columns, columns = np.divmod(columns[inside].astype(np.intp), _BLOCK_CELLS)
+        values = np.empty((len(points), self._depth), dtype=np.float32)
+        # Each block is visited once, however small the cache.
+        numbers = block_rows * self.manifest.grid.width + block_columns
+        order = np.argsort(numbers)
+        for group in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+            if group.size:
+                block = self._block(int(block_rows[group[0]]), int(block_columns[group[0]]))
+                values[group] = block[rows[group], columns[group]]
+        has_data = ~np.isnan(values[:, self._medians]).all(axis=1)
+        return points[has_data], values[has_data]
+
+    @cached_property
+    def stations(self) -> StationIndex:
+        with self._same_build(STATIONS_FILE):
+            return StationIndex((self.path / STATIONS_FILE).read_bytes())
+
+    def _is_near(self, lat: Any, lon: Any) -> Any:
+        """Far from its zone a projection folds back on itself, so far points are not projected."""
+        west, south, east, north = self.manifest.bounds
+        margin = _BOUNDS_MARGIN_DEGREES
+        width = east - west if east > west else east - west + 360
+        within_longitudes = (lon - west + margin) % 360 <= width + 2 * margin
+        return within_longitudes & (lat >= south - margin) & (lat <= north + margin)
+
+    def _locate(self, lat: Any, lon: Any) -> tuple[Any, Any, Any]:
+        """Row, column and whether they are on the grid, for one point or for arrays."""
+        grid = self.manifest.grid
+        if grid.crs == "EPSG:4326":
+            x, y = lon + 360 * (lon < grid.west), lat
+        else:
+            x, y = self._projection.transform(lon, lat)
+        row, column = np.floor((grid.north - y) / grid.cell), np.floor((x - grid.west) / grid.cell)
+        return row, column, (row >= 0) & (row < grid.height) & (column >= 0) & (column < grid.width)
+
+    @cached_property
+    def _projection(self) -> Any:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
+        crs = self.manifest.grid.crs
+        try:
+            return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+        except ProjError as error:
+            raise damaged(self.path, f"its coordinate system {crs!r} is unknown") from error
+
+    def _block(self, row: int, column: int) -> Block:
+        key = (self.path, self.stamp, row, column)
+        return self._cache.get(key, lambda: self._read_block(row, column))
+
+    def _read_block(self, row: int, column: int) -> Block:
+        import rasterio
+
+        grid = self.manifest.grid
+        top, left = row * _BLOCK_CELLS, column * _BLOCK_CELLS
+        bottom, right = min(top + _BLOCK_CELLS, grid.height), min(left + _BLOCK_CELLS, grid.width)
+        block = np.empty((bottom - top, right - left, self._depth), dtype=np.float32)
+        expected = (grid.cell, 0, grid.west, 0, -grid.cell, grid.north)
+        with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
+            for name, bands in self.bands.items():
+                file = LAYERS[name].file
+                with self._same_build(file), rasterio.open(self.path / file, driver="GTiff") as tif:
+                    shape = (bands.stop - bands.start, grid.height, grid.width)
+                    if (tif.count, *tif.shape) != shape or not np.allclose(
+                        tif.transform[:6], expected, rtol=0, atol=grid.cell * 1e-6
+                    ):
+                        raise damaged(self.path, f"{file} is not on the manifest's grid")
+                    values = tif.read(window=((top, bottom), (left, right)))
+                    block[..., bands] = np.moveaxis(values, 0, -1)
+        block[block == NODATA] = np.nan
+        return block
+
+    def _check_files(self) -> None:
+        layers = self.manifest.layers
+        quantities = [name for name in QUANTITIES if name in layers]
+        if not quantities:
+            raise damaged(self.path, f"{MANIFEST_FILE} lists no layer")
+        for name in (f"{name}_{kind}" for name in quantities for kind in ("sigma", "support")):
+            if name not in layers:
+                raise damaged(self.path, f"{MANIFEST_FILE} lacks the layer {name}")
+        rasters = [LAYERS[name].file for name in layers if name in LAYERS]
+        for file in (*rasters, STATIONS_FILE):
+            if not (self.path / file).is_file():
+                raise damaged(self.path, f"{file} is missing")
+        for file in rasters:
+            size = (self.path / file).stat().st_size
+            built = self.manifest.files.get(file, {}).get("bytes", size)
+            if size != built:
+                raise damaged(self.path, f"{file} has {size} bytes, and the build wrote {built}")
+
+    @contextmanager
+    def _same_build(self, file: str) -> Iterator[None]:
+        """What was read inside counts only if the folder has not been replaced since it opened."""
+        try:
+            yield
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise damaged(
+                self.path, f"{file} cannot be read ({error.__cause__ or error})"
+            ) from error
+        finally:
+            if self.stamp is None or stamp_of(self.path) != self.stamp:
+                raise RebuiltError(f"The map in {self.path} changed while it was read. Try again.")

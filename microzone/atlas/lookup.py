@@ -1,0 +1,200 @@
+"""Open map folders and ask them about places."""
+
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from microzone.atlas.answer import Answer
+from microzone.atlas.cache import BlockCache
+from microzone.atlas.columns import Columns, empty_columns, fill_columns
+from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
+from microzone.atlas.layers import LAYERS, QUANTITIES
+from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
+from microzone.atlas.placing import PREVIOUS_SUFFIX, previous_of
+from microzone.errors import InputError, MapFolderError, OutsideMapsError
+
+_NEAREST_STATIONS = 3
+_ATTEMPTS = 8  # each lost attempt means that a build finished during it
+
+Folders = tuple[MapFolder, ...]
+Result = TypeVar("Result")
+
+
+def open_maps(path: str | os.PathLike[str] = "maps", *, cache_mb: float = 256) -> "Atlas":
+    """Open a folder of map folders, or one map folder. `cache_mb` bounds the rasters in memory."""
+    return Atlas(path, cache_mb=cache_mb)
+
+
+class Atlas:
+    """Maps that answer for points. Threads may share one, and a call never mixes two builds.
+
+    The finest map with data at a point answers, and any real map before a synthetic one.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 256) -> None:
+        self.path = Path(path).expanduser().resolve()
+        self._cache = BlockCache(int(cache_mb * 2**20))
+        self._folders: Folders = ()
+        self._refreshing = threading.Lock()
+        self.refresh()
+
+    @property
+    def regions(self) -> dict[str, Manifest]:
+        """Each map's manifest by the name of its folder, in the order in which they answer."""
+        return {_name(folder.path): folder.manifest for folder in self._folders}
+
+    def refresh(self) -> bool:
+        """Pick up maps that were rebuilt, added or removed, and say whether there were any.
+
+        If a folder is damaged this raises, and the atlas keeps the maps that it had.
+        """
+        with self._refreshing:
+            for _ in range(_ATTEMPTS - 1):
+                try:
+                    return self._reopen()
+                except RebuiltError:
+                    continue
+            return self._reopen()
+
+    def query(self, lat: float, lon: float) -> Answer:
+        """The values of the cell that holds a point, in degrees on WGS84."""
+        lat, lon = _degrees(lat, "latitude", 90), _degrees(lon, "longitude", 180)
+        return self._from_one_build(lambda folders: _answer(folders, lat, lon))
+
+    def query_many(self, lat: ArrayLike, lon: ArrayLike) -> Columns:
+        """An array for each key, ready for `pandas.DataFrame`, in the order of the points.
+
+        Where no map has data, `region` and the other labels are None and the values are NaN.
+        """
+        try:
+            lats, lons = (np.array(axis, dtype=float, ndmin=1) for axis in (lat, lon))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Latitudes and longitudes must be numbers: {error}.") from error
+        if lats.ndim != 1 or lats.shape != lons.shape:
+            raise InputError(
+                f"Give two flat lists of one length, not of shapes {lats.shape} and {lons.shape}."
+            )
+        usable = (np.abs(lats) <= 90) & (np.abs(lons) <= 180)
+
+        def gather(folders: Folders) -> Columns:
+            columns = {"lat": lats, "lon": lons} | empty_columns(len(lats), folders)
+            waiting = np.flatnonzero(usable)
+            for folder in folders:
+                found, values = folder.cells_at(lats[waiting], lons[waiting])
+                if found.size:
+                    fill_columns(columns, waiting[found], folder, values)
+                    waiting = np.delete(waiting, found)
+            return columns
+
+        return self._from_one_build(gather)
+
+    def __repr__(self) -> str:
+        return f"Atlas({str(self.path)!r}, regions={list(self.regions)})"
+
+    def _from_one_build(self, work: Callable[[Folders], Result]) -> Result:
+        for _ in range(_ATTEMPTS - 1):
+            try:
+                return work(self._folders)
+            except RebuiltError:
+                self.refresh()
+        return work(self._folders)
+
+    def _reopen(self) -> bool:
+        held = {(folder.path, folder.stamp): folder for folder in self._folders}
+        try:
+            paths = _find_folders(self.path)
+        except OSError as error:
+            raise MapFolderError(f"Cannot read {self.path}: {error.strerror}.") from error
+        folders = [
+            held.get((path, stamp_of(path))) or MapFolder(path, self._cache) for path in paths
+        ]
+        folders.sort(key=lambda folder: str(folder.manifest.created), reverse=True)
+        folders.sort(key=lambda folder: (folder.manifest.synthetic, folder.manifest.cell_m))
+        before, self._folders = self._folders, tuple(folders)
+        return self._folders != before
+
+
+def _name(folder: Path) -> str:
+    """A map's name, also while it stands aside for its successor."""
+    if folder.name.startswith(".") and folder.name.endswith(PREVIOUS_SUFFIX):
+        return folder.name[1:].removesuffix(PREVIOUS_SUFFIX)
+    return folder.name
+
+
+def _whole_map(target: Path) -> Path | None:
+    # The target is tried again in case a swap ended between the first two looks.
+    places = (target, previous_of(target.resolve()), target)
+    return next((place for place in places if (place / MANIFEST_FILE).is_file()), None)
+
+
+def _find_folders(root: Path) -> list[Path]:
+    if single := _whole_map(root):
+        return [single]
+    if root.is_file():
+        raise MapFolderError(f"{root} is a file. Name the folder that holds the maps.")
+    names = {_name(entry) for entry in root.iterdir()} if root.is_dir() else set()
+    targets = [root / name for name in sorted(names) if not name.startswith(".")]
+    found = []
+    for target in targets:
+        if folder := _whole_map(target):
+            found.append(folder)
+        else:
+            _refuse_headless(target)
+    if not found:
+        _refuse_headless(root)
+        raise MapFolderError(
+            f"There are no maps in {root}. Make them with `microzone build`, "
+            "or name their folder with --maps."
+        )
+    return found
+
+
+def _refuse_headless(folder: Path) -> None:
+    """Passing over such a folder would let a coarser map answer in silence."""
+    if any((folder / LAYERS[f"{name}_support"].file).is_file() for name in QUANTITIES):
+        raise damaged(folder, f"{MANIFEST_FILE} is missing")
+
+
+def _degrees(value: float, axis: str, limit: int) -> float:
+    try:
+        degrees = float(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {axis} {value!r} is not a number of degrees.") from error
+    if not abs(degrees) <= limit:
+        raise InputError(
+            f"The {axis} {degrees:.10g} is not between -{limit} and {limit}. "
+            "Give the latitude, then the longitude, in degrees."
+        )
+    return degrees
+
+
+def _answer(folders: Folders, lat: float, lon: float) -> Answer:
+    for folder in folders:
+        if cell := folder.cell_at(lat, lon):
+            stations = folder.stations.around(lat, lon, _NEAREST_STATIONS)
+            return Answer(lat, lon, folder.manifest, cell, stations)
+    extents = "; ".join(_extent(folder.manifest) for folder in folders)
+    message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."
+    if any(folder.cell_at(lat=lon, lon=lat) for folder in folders):
+        message += (
+            f" Are the coordinates swapped? Latitude comes first: {lon:.10g} {lat:.10g} is mapped."
+        )
+    elif any(_within(folder.manifest, lat, lon) for folder in folders):
+        message += " The point is within those limits, but outside the outline that was mapped."
+    raise OutsideMapsError(message)
+
+
+def _extent(manifest: Manifest) -> str:
+    west, south, east, north = manifest.bounds
+    name = f"{manifest.region} (synthetic)" if manifest.synthetic else manifest.region
+    return f"{name}, latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
+
+
+def _within(manifest: Manifest, lat: float, lon: float) -> bool:
+    west, south, east, north = manifest.bounds
+    return south <= lat <= north and west <= lon <= east

@@ -1,0 +1,65 @@
+"""A map's stations, and which of them are nearest to a point."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.atlas.shown import EARTH_RADIUS_KM
+
+_MOST_PAIRS = 4_000_000  # beyond this a tree repays the import of SciPy
+
+
+class StationIndex:
+    """Distances are along a sphere, as on the map page."""
+
+    def __init__(self, geojson: bytes) -> None:
+        features = json.loads(geojson, parse_constant=lambda _: None)["features"]
+        self.records: list[dict[str, Any]] = [dict(feature["properties"]) for feature in features]
+        places = [feature["geometry"]["coordinates"][:2] for feature in features]
+        lon, lat = np.array(places, dtype=float).reshape(-1, 2).T
+        self._vectors = _unit_vectors(lat, lon)
+
+    def around(self, lat: float, lon: float, count: int) -> list[dict[str, Any]]:
+        """The nearest stations' own values with `distance_km`, nearest first."""
+        point = _unit_vectors(lat, lon)
+        closeness = self._vectors @ point
+        found = []
+        for _ in range(min(count, len(self.records))):
+            index = closeness.argmax()
+            closeness[index] = -2
+            found.append(index)
+        distances_km = _arc_km(self._vectors[found] - point).tolist()
+        return [
+            self.records[index] | {"distance_km": distance_km}
+            for index, distance_km in zip(found, distances_km, strict=True)
+        ]
+
+    def nearest(
+        self, lat: NDArray[np.float64], lon: NDArray[np.float64]
+    ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """For each point, its nearest station's place in `records`, and the distance in km."""
+        points = _unit_vectors(lat, lon)
+        if len(points) * len(self.records) <= _MOST_PAIRS:
+            index = (points @ self._vectors.T).argmax(axis=1)
+        else:
+            index = self._tree.query(points)[1]
+        return index, _arc_km(self._vectors[index] - points)
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self._vectors)
+
+
+def _unit_vectors(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
+    north, east = np.radians(lat), np.radians(lon)
+    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]).T
+
+
+def _arc_km(chords: NDArray[np.float64]) -> NDArray[np.float64]:
+    half_chord = np.minimum(np.sqrt((chords**2).sum(axis=-1)) / 2, 1)
+    return (2 * EARTH_RADIUS_KM * np.arcsin(half_chord)).round(6)

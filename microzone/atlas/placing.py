@@ -1,0 +1,238 @@
+"""Put a new map folder in place, so that an interruption at any moment loses nothing.
+
+The map is built in `.<name>.staging`. The old one is renamed `.<name>.previous`, the new one takes
+its place, and the old one is cleared away. No portable call swaps two folders at once, so between
+the two renames readers use `.<name>.previous`. The next build finishes whatever was cut short.
+"""
+
+import hashlib
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
+from microzone.errors import MapFolderError, warn
+
+PREVIOUS_SUFFIX = ".previous"
+
+# On Windows a folder cannot be renamed while a reader or a virus scanner has a file in it open.
+_RENAME_PATIENCE_S = 10.0
+# Beside a new file of ours, these leftovers of the old one would corrupt it or show in its stead.
+_COMPANION_ENDINGS = ("-wal", "-shm", "-journal", ".ovr")
+
+
+def previous_of(target: Path) -> Path:
+    """Where the last whole map is while `target` is missing."""
+    return target.parent / f".{target.name}{PREVIOUS_SUFFIX}"
+
+
+@contextmanager
+def staged_folder(target: Path) -> Iterator[Path]:
+    """Give an empty folder to build in, which replaces `target` if the block succeeds.
+
+    The block must write `manifest.json`. Files in `target` that the last build did not write, or
+    that have been changed since, are kept. A second build into the same target waits its turn.
+    """
+    try:
+        target = Path(target).resolve()
+        if target.exists() and not target.is_dir():
+            raise MapFolderError(f"{target} is a file. Choose another name or output folder.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        staging = target.parent / f".{target.name}.staging"
+        with _sole_builder(target):
+            _finish_interrupted(target, staging)
+            _own_manifest(target)  # a newer format is refused before the work, not after it
+            staging.mkdir()
+            try:
+                yield staging
+                _place(staging, target)
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+    except OSError as error:
+        raise MapFolderError(
+            f"Cannot write the map {target}: {error}. Any earlier map there is still whole. Check "
+            "that the disk has room, that you may write there, and that no program has it open."
+        ) from error
+
+
+def refuse_synthetic_over_real(target: Path) -> None:
+    """Raise if `target` holds a map that is not known to be synthetic."""
+    if not (target / MANIFEST_FILE).exists():
+        return
+    old = _own_manifest(target)
+    if old is None or not old.synthetic:
+        raise MapFolderError(
+            f"A synthetic map may not replace the real map in {target}. "
+            "Give it another --name or --out."
+        )
+
+
+@contextmanager
+def _sole_builder(target: Path) -> Iterator[None]:
+    """The system frees the lock when its holder dies, so it is never stale."""
+    from filelock import FileLock, Timeout  # slow to import, and a query does not need it
+
+    lock = FileLock(target.parent / f".{target.name}.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        warn(f"Another build is writing {target}. Waiting for it to finish.")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _finish_interrupted(target: Path, staging: Path) -> None:
+    if staging.exists():
+        shutil.rmtree(staging)
+    previous = previous_of(target)
+    if previous.exists():
+        if target.exists():
+            _clear_away(previous, target)
+        else:
+            _rename(previous, target)
+
+
+def _place(staging: Path, target: Path) -> None:
+    manifest = Manifest.read(staging)
+    if manifest.synthetic:
+        refuse_synthetic_over_real(target)
+    manifest.files = {
+        name: _fingerprint(staging / name) for name in _files(staging) if name != MANIFEST_FILE
+    }
+    manifest.write(staging)
+    for name in _files(staging):
+        with (staging / name).open("rb+") as file:
+            os.fsync(file.fileno())
+    if not target.exists():
+        _rename(staging, target)
+        return
+
+    _link_users_files(target, staging, manifest)
+    previous = previous_of(target)
+    _rename(target, previous)
+    try:
+        _rename(staging, target)
+    except BaseException:
+        with suppress(OSError):
+            previous.rename(target)
+        raise
+    try:
+        _clear_away(previous, target)
+    except OSError as error:
+        warn(
+            f"The new map is in place, but {previous} could not be cleared away ({error}). It may "
+            f"hold files of yours, which the next build will move to {target}."
+        )
+
+
+def _link_users_files(target: Path, staging: Path, new: Manifest) -> None:
+    """Where the disk has hard links, the user's files never leave the target, even briefly."""
+    old = _own_manifest(target)
+    for name in _files(target):
+        source = target / name
+        if not (_is_ours(target, name, old) or _is_companion(name, new) or source.is_symlink()):
+            with suppress(OSError):  # then it is moved after the swap
+                (staging / name).parent.mkdir(parents=True, exist_ok=True)
+                os.link(source, staging / name)
+
+
+def _clear_away(previous: Path, target: Path) -> None:
+    """Delete our own files, and move all else to the target. Safe to run again if cut short."""
+    old, new = _own_manifest(previous), _own_manifest(target)
+    folders = [Path(root).relative_to(previous) for root, _, _ in os.walk(previous)]
+    own_folders = {parent for name in (old.files if old else ()) for parent in Path(name).parents}
+    for folder in folders:
+        if folder not in own_folders and not os.path.lexists(target / folder):
+            with suppress(NotADirectoryError):
+                (target / folder).mkdir(parents=True)
+    # The manifest goes last: it alone tells our files from the user's.
+    for name in sorted(_files(previous), key=lambda name: name == MANIFEST_FILE):
+        source = previous / name
+        if _is_ours(previous, name, old) or _is_duplicate(source, target / name):
+            source.unlink()
+            continue
+        home = _free_place(target, name, set_aside=_is_companion(name, new))
+        home.parent.mkdir(parents=True, exist_ok=True)
+        source.rename(home)
+        if home != target / name:
+            warn(
+                f"{target / name} was changed or added since the last build. It is kept as {home}."
+            )
+    for folder in reversed(folders):
+        (previous / folder).rmdir()
+
+
+def _free_place(target: Path, name: str, *, set_aside: bool) -> Path:
+    home = target / name
+    if any(parent.is_file() for parent in home.parents):
+        home = target / name.replace("/", "_")
+    if not set_aside and not os.path.lexists(home):
+        return home
+    places = (home.with_name(f"{home.stem}.kept-{number}{home.suffix}") for number in count(1))
+    return next(place for place in places if not os.path.lexists(place))
+
+
+def _own_manifest(folder: Path) -> Manifest | None:
+    """None for a missing or damaged manifest: then no file in the folder counts as ours."""
+    try:
+        return Manifest.read(folder)
+    except NewerFormatError:
+        raise
+    except MapFolderError:
+        return None
+
+
+def _is_ours(folder: Path, name: str, manifest: Manifest | None) -> bool:
+    if manifest is None or (folder / name).is_symlink():
+        return False
+    if name == MANIFEST_FILE:
+        return True
+    return name in manifest.files and manifest.files[name] == _fingerprint(folder / name)
+
+
+def _is_companion(name: str, manifest: Manifest | None) -> bool:
+    return manifest is not None and any(
+        name.endswith(ending) and name.removesuffix(ending) in manifest.files
+        for ending in _COMPANION_ENDINGS
+    )
+
+
+def _is_duplicate(source: Path, other: Path) -> bool:
+    if source.is_symlink() or other.is_symlink() or not (source.is_file() and other.is_file()):
+        return False
+    return source.samefile(other) or _fingerprint(source) == _fingerprint(other)
+
+
+def _fingerprint(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return {"bytes": file.tell(), "sha256": digest}
+
+
+def _files(folder: Path) -> list[str]:
+    """Everything but folders, as relative paths. A link to a folder is not followed."""
+    return sorted(
+        Path(root, name).relative_to(folder).as_posix()
+        for root, folders, files in os.walk(folder)
+        for name in (*files, *(name for name in folders if Path(root, name).is_symlink()))
+    )
+
+
+def _rename(source: Path, destination: Path) -> None:
+    deadline = time.monotonic() + _RENAME_PATIENCE_S
+    while True:
+        try:
+            source.rename(destination)
+            return
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.02)
