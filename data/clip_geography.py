@@ -33,6 +33,8 @@ GLOBE_NORTH = 50  # The tile starts at 50°N, 0°E.
 WEST, SOUTH, EAST, NORTH = 43.5, 24.5, 64.0, 40.25
 
 PERSIAN_FORMS = str.maketrans("يىك", "ییک", "ًٌٍَُِّْ")
+# Where the choice by sound picks a rarer one of GeoNames' spellings.
+USUAL_SPELLINGS = {"Īlām": "ایلام", "Mahābād": "مهاباد"}
 PERSIAN_NAME = re.compile("[آابپتثجچحخدذرزژسشصضطظعغفقکگلمنوهیئ \u200c]+")
 CONSONANTS = str.maketrans(
     dict(
@@ -131,7 +133,7 @@ def clip_cities(folder: Path) -> None:
     for city in iranian:
         row = {
             "name": plain_latin(city["name"]),
-            "name_fa": persian_name(city),
+            "name_fa": USUAL_SPELLINGS.get(city["name"]) or persian_name(city),
             "lat": city["latitude"],
             "lon": city["longitude"],
             "population": city["population"],

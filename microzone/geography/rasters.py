@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from affine import Affine
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
@@ -63,14 +64,14 @@ class RasterFile:
         x, y = map(np.asarray, self._from_degrees.transform(lon, lat))
         with np.errstate(invalid="ignore"):  # Points that the projection cannot hold are infinite.
             if self.crs.is_geographic:  # Some grids run from 0 to 360°.
-                middle, _ = self.transform * (self.width / 2, self.height / 2)
+                middle, _ = _apply(self.transform, self.width / 2, self.height / 2)
                 x = x - 360 * np.round((x - middle) / 360)
-            column, row = ~self.transform * (x, y)
-        return np.asarray(row), np.asarray(column)
+            column, row = _apply(~self.transform, x, y)
+        return row, column
 
     def degrees(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
         """The inverse of `cells`."""
-        x, y = self.transform * (column, row)
+        x, y = _apply(self.transform, column, row)
         return self._from_degrees.transform(x, y, direction="INVERSE")
 
     def _crs_of(self, raster: rasterio.DatasetReader) -> rasterio.CRS:
@@ -148,6 +149,13 @@ def sample_tiles(
             tile = read_tile(top, left)
             values[points] = _bilinear(tile, rows[points] - top + 1, columns[points] - left + 1)
     return values.reshape(np.shape(row))
+
+
+def _apply(transform: Affine, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Spelled out, since the operator for this differs between versions of `affine`."""
+    a, b, c, d, e, f = transform[:6]
+    x, y = np.asarray(x), np.asarray(y)
+    return a * x + b * y + c, d * x + e * y + f
 
 
 def _bilinear(tile: Floats, row: Floats, column: Floats) -> Floats:

@@ -48,7 +48,9 @@ class Region:
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         if self.outline is None:
             return np.ones(shape, dtype=bool)
-        transform = self.grid.transform * Affine.translation(columns.start, rows.start)
+        grid, cell = self.grid, self.grid.cell
+        west, north = grid.west + columns.start * cell, grid.north - rows.start * cell
+        transform = Affine(cell, 0, west, 0, -cell, north)
         return geometry_mask([self._grid_outline], shape, transform, all_touched=True, invert=True)
 
     def contains(self, lon: ArrayLike, lat: ArrayLike) -> NDArray[np.bool_]:

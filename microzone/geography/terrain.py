@@ -100,7 +100,6 @@ class Terrain:
                 dst_transform=Affine(cell, 0, west, 0, -cell, north),
                 dst_nodata=np.nan,
                 resampling=Resampling.bilinear if self._coarse else Resampling.average,
-                **({} if raster.crs else {"SRC_SRS": file.crs.to_wkt()}),
             )
         metres_per_unit = 0.3048 if (file.unit or "").lower() in _FEET else 1
         return (stored * file.scale + file.offset) * metres_per_unit

@@ -65,9 +65,12 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on what we mend.
             source = _readable(path)
-            layers = geopandas.list_layers(source).dropna(subset="geometry_type")["name"].tolist()
+            layers = geopandas.list_layers(source).dropna(subset="geometry_type")["name"]
+            first = int(layers.index[0]) if len(layers) else None
             features = (
-                geopandas.read_file(source, layer=layers[0], on_invalid="fix") if layers else None
+                None
+                if first is None
+                else geopandas.read_file(source, layer=first, on_invalid="fix")
             )
     except (RuntimeError, ValueError, OSError) as error:
         raise InputError(
@@ -78,7 +81,7 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
         raise InputError(f"{path} holds no shapes. Give a file of points, lines or polygons.")
     if len(layers) > 1:
         warn(
-            f"{path} has {len(layers)} layers; the first, {layers[0]}, is used. "
+            f"{path} has {len(layers)} layers; the first, {layers.iloc[0]}, is used. "
             "To use another, save it in a file of its own."
         )
     return features
