@@ -1,0 +1,94 @@
+"""Text whose cells are parted by tabs, semicolons, commas, bars or spaces."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+from microzone.errors import InputError
+from microzone.tables.files import check_shape
+from microzone.tables.headers import Wanted
+from microzone.tables.layout import HEADER_SEARCH_ROWS, cut_sheet, find_start, is_comment
+from microzone.tables.sheet import Sheet
+
+# In order of preference: a comma is the likeliest of the first three to be part of a number.
+_DELIMITERS = ("\t", ";", ",", "|", "؛", "،", "  ", " ")
+_SPACED_CELL = {
+    " ": re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]{0,30}[)\]])?)'),
+    "  ": re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'),
+}
+
+
+def read_delimited(text: str, name: str, wanted: Wanted, headerless: Sequence[str] | None) -> Sheet:
+    check_shape(text.count("\n"), 1, name)
+    lines = text.split("\n")
+    best = None
+    head = [line[:100_000] for line in lines[:HEADER_SEARCH_ROWS]]
+    for delimiter in _DELIMITERS:
+        if delimiter != "," and not any(delimiter in line for line in head):
+            continue
+        try:
+            rows, numbers = _split(head, delimiter, name, strict=False)
+        except InputError:
+            continue
+        start = find_start(rows, wanted, headerless)
+        if start and (best is None or start.merit[:4] > best[0].merit[:4]):
+            best = start, delimiter, numbers[start.index]
+    if best is None:
+        problem = "has no header row" if text.strip() else "is empty"
+        raise InputError(f"{name} {problem}. Its first row should name the columns.")
+    start, delimiter, first_line = best
+    # Titles need not obey the rules of quoting.
+    lines[: first_line - 1] = [""] * (first_line - 1)
+    rows, numbers = _split(lines, delimiter, name, strict=True)
+    start = type(start)(start.merit, first_line - 1, start.names)
+    return cut_sheet(name, rows, numbers, start, delimiter)
+
+
+def _split(
+    lines: list[str], delimiter: str, name: str, *, strict: bool
+) -> tuple[list[list[str]], Sequence[int]]:
+    """The rows, and the line on which each starts."""
+    if delimiter in _SPACED_CELL:
+        return [_split_spaced(line, delimiter) for line in lines], range(1, len(lines) + 1)
+    if not any('"' in line for line in lines):
+        return [line.split(delimiter) for line in lines], range(1, len(lines) + 1)
+    rows, numbers = [], [1]
+    reader = csv.reader(
+        (
+            (line.replace('"', "") if is_comment([line]) and line.count('"') % 2 else line) + "\n"
+            for line in lines
+        ),
+        delimiter=delimiter,
+        skipinitialspace=True,
+    )
+    try:
+        for row in reader:
+            if strict and reader.line_num > numbers[-1]:
+                _check_closed(lines[numbers[-1] - 1 : reader.line_num])
+            rows.append(row)
+            numbers.append(reader.line_num + 1)
+    except csv.Error:
+        raise InputError(
+            f'{name}, row {numbers[-1]}: a quote (") opens a cell and is not closed. '
+            "Close it or remove it."
+        ) from None
+    return rows, numbers[:-1]
+
+
+def _check_closed(lines: list[str]) -> None:
+    """A cell may span lines, but a stray quote must not swallow the rows below it."""
+    text = "\n".join(lines)
+    for cell in re.finditer(r'(?:^|(?<=[\t;,|؛، ]))"((?:[^"]|"")*+)("(?=[\t;,|؛، ]|$))?', text):
+        if "\n" in cell[1] and not cell[2]:
+            raise csv.Error
+
+
+def _split_spaced(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " and not re.search(r'["(\[#%]', line):
+        return line.split()
+    mark = re.match(r"\s*([#%]+)\s*", line)
+    body = line[mark.end() :] if mark else line
+    cells = [inside or bare for inside, bare in _SPACED_CELL[delimiter].findall(body)]
+    if mark and cells:
+        cells[0] = mark[0].lstrip() + cells[0]
+    return cells

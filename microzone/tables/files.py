@@ -1,0 +1,140 @@
+"""Bytes, text and settings from a user's file, within the stated limits."""
+
+import codecs
+import io
+import re
+import tomllib
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from microzone.errors import InputError, LimitError
+
+MAX_FILE_BYTES = 100_000_000
+MAX_EXPANDED_BYTES = 500_000_000
+MAX_ARCHIVE_MEMBERS = 10_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 30_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AS = "Save it as CSV UTF-8 or as an Excel workbook (.xlsx)."
+
+
+def check_size(size_bytes: int, name: str) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise LimitError(
+            f"{name} is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB. "
+            "Remove the columns that are not needed, or split it."
+        )
+
+
+def check_shape(rows: int, columns: int, name: str) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise LimitError(
+            f"{name} is over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or "
+            f"{MAX_CELLS:,} cells. Remove what is not needed, or split it."
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give a file.")
+        size = path.stat().st_size
+        check_size(size, str(path))
+        with path.open("rb") as stream:
+            # A pipe has no size to check beforehand.
+            data = stream.read(size or MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error.strerror}). If it is open in Excel, close it."
+        ) from error
+    check_size(len(data), str(path))
+    return data
+
+
+def open_archive(data: bytes, name: str) -> zipfile.ZipFile:
+    """Open a zip whose declared sizes, to which `zipfile` holds each member, are within limits."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    expanded = sum(member.file_size for member in members)
+    if expanded > MAX_EXPANDED_BYTES or len(members) > MAX_ARCHIVE_MEMBERS:
+        raise LimitError(
+            f"{name} expands to more than the limit of {MAX_EXPANDED_BYTES / 1e6:g} MB or "
+            f"{MAX_ARCHIVE_MEMBERS:,} files. Save the table alone, as CSV."
+        )
+    return archive
+
+
+def guess_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Persian letters come in runs of high bytes; European accents sit among ASCII letters.
+        persian = len(
+            re.findall(rb"(?<![A-Za-z\x80-\xff])[\x81\x8d\x8e\x90\x98\xc0-\xff]{2}", data)
+        )
+        latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]{1,2}[A-Za-z]|[a-z][\xc0-\xff]\b", data))
+        return "cp1256" if persian > latin / 4 else "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with `\\n` line ends, from any ordinary encoding."""
+    encoding = guess_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{name} is not text in a known encoding (see byte {error.start}). {_SAVE_AS}"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file, or is damaged. {_SAVE_AS}")
+    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+
+
+def read_text(path: Path | str) -> str:
+    """A text file in UTF-8, UTF-16, Windows-1256 or Windows-1252, with `\\n` line ends."""
+    return decode(read_bytes(Path(path)), str(path))
+
+
+def read_settings(path: Path | str) -> dict[str, Any]:
+    """A TOML file in any ordinary encoding."""
+    text = read_text(path)
+    try:
+        settings = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""
+        raise InputError(f"{path} is not valid TOML: {error}. {_toml_remedy(line)}") from None
+    # "D:\temp\new" is valid TOML, with a tab and a line break in it.
+    for number, line in enumerate(text.split("\n"), 1):
+        if re.match(r'[^#\']*"[A-Za-z]:\\[btnfr]', line):
+            raise InputError(f"{path}, line {number}: {_toml_remedy(line)}")
+    return settings
+
+
+def _toml_remedy(line: str) -> str:
+    if "\\" in line:
+        return r"Put a Windows path in single quotes, as in 'D:\survey', or write it with /."
+    if re.search("[“”‘’«»]", line):
+        return 'Replace the curly quotes with straight ones (").'
+    if re.search(r"[۰-۹٠-٩]|=\s*\d+[,/]\d", line):
+        return "Write numbers with Latin digits and a decimal point, as in 0.5."
+    return 'Write each setting as name = value, with text in quotes, as in region = "tehran".'

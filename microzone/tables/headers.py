@@ -1,0 +1,149 @@
+"""Which of a table's columns is which field."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from microzone.errors import InputError
+from microzone.tables.fields import LAT, LON, OTHER_NAMES, POSITION_FIELDS, ZONE, Field, X, Y
+from microzone.tables.sheet import Sheet
+from microzone.tables.text import cell_text, header_key, quoted
+from microzone.tables.units import names_period, split_unit
+
+
+@dataclass(frozen=True)
+class Column:
+    """A field, found."""
+
+    field: Field
+    index: int
+    header: str
+    unit: str
+
+
+def _keys(header: str) -> set[str]:
+    return {header_key(header[:200]), header_key(split_unit(header)[0])} - {""}
+
+
+def _tiers(field: Field) -> list[set[str]]:
+    """A field's names in order of preference. Names within one tier are rivals."""
+    own = {header_key(field.name)}
+    synonyms = {header_key(name) for name in field.synonyms}
+    periods = set(filter(names_period, synonyms)) if field.quantity == "frequency" else set()
+    first = [own | synonyms - periods, periods] if field.kind == "number" else [own, synonyms]
+    return first + [{header_key(name)} for name in field.fallbacks]
+
+
+class Wanted:
+    """The fields that a caller asks for, with the user's own choice of columns."""
+
+    def __init__(
+        self, fields: Iterable[Field], chosen: Mapping[str, str] | None, with_positions: bool
+    ) -> None:
+        self.fields = list(fields)
+        names = {field.name for field in self.fields}
+        self.position_fields = [
+            field for field in POSITION_FIELDS if with_positions and field.name not in names
+        ]
+        everything = self.fields + self.position_fields
+        self._tiers = {field.name: _tiers(field) for field in everything}
+        self.chosen = {self._our_name(ours): theirs for ours, theirs in (chosen or {}).items()}
+        self._owner = {
+            key: name for name, tiers in self._tiers.items() for tier in tiers for key in tier
+        }
+        for name, theirs in self.chosen.items():
+            self._owner.update(dict.fromkeys(_keys(theirs), name))
+
+    def _our_name(self, typed: str) -> str:
+        for name in (typed, OTHER_NAMES.get(typed.lower(), typed)):
+            for ours in self._tiers:
+                if header_key(ours) == header_key(name):
+                    return ours
+        raise InputError(
+            f"--column {typed}=…: there is no field {quoted(typed)}. Write --column OURS=THEIRS, "
+            f"where OURS is one of {', '.join(self._tiers)}."
+        )
+
+    def recognised(self, cells: Iterable[object]) -> set[str]:
+        """The fields that a row would give if it were the header."""
+        texts = [cell for cell in cells if isinstance(cell, str) and any(map(str.isalpha, cell))]
+        return {self._owner[key] for text in texts for key in _keys(text) if key in self._owner}
+
+    def match(self, sheet: Sheet) -> dict[str, Column]:
+        keys = [_keys(header) for header in sheet.headers]
+        everything = {field.name: field for field in self.fields + self.position_fields}
+        found = {
+            name: _chosen_column(everything[name], theirs, sheet)
+            for name, theirs in self.chosen.items()
+        }
+        own_names = {header_key(name) for name in everything}
+
+        def find(field: Field) -> None:
+            if field.name in found or everything.get(field.name) is not field:
+                return
+            taken = {column.index for column in found.values()}
+            others = own_names - {header_key(field.name)}
+            free = [i for i, key in enumerate(keys) if i not in taken and not key & others]
+            for tier in self._tiers[field.name]:
+                if rivals := [i for i in free if keys[i] & tier]:
+                    found[field.name] = _only_column(field, rivals, sheet)
+                    return
+
+        for field in self.fields:
+            find(field)
+        pairs: list[tuple[Field, ...]] = [(LAT, LON), (X, Y, ZONE)]
+        if self.chosen.keys() & {"x", "y"}:
+            pairs = pairs[1:]
+        elif sheet.points is not None and not self.chosen.keys() & {"lat", "lon"}:
+            pairs = []
+        for pair in pairs:
+            for field in pair:
+                find(field)
+            if pair[0].name in found and pair[1].name in found:
+                break
+        for field in self.fields:
+            if field.required and field.name not in found:
+                raise InputError(
+                    f"{sheet.name} has no {field.name} column. {list_headers(sheet.headers)} "
+                    f"Rename the right one, or give --column {field.name}=HEADER."
+                )
+        return found
+
+
+def list_headers(headers: Sequence[str]) -> str:
+    more = f" and {len(headers) - 40} more" if len(headers) > 40 else ""
+    return f"Its columns are {', '.join(map(quoted, headers[:40])) or 'none'}{more}."
+
+
+def _only_column(field: Field, rivals: list[int], sheet: Sheet) -> Column:
+    if len(rivals) > 1:
+        contents = {i: tuple(map(cell_text, sheet.columns[i])) for i in rivals}
+        rivals = [i for i in rivals if any(contents[i])] or rivals
+        if len({contents[i] for i in rivals}) > 1:
+            headers = [sheet.headers[i] for i in rivals]
+            remedy = (
+                f'Choose one, as in --column "{field.name}={headers[0]}".'
+                if len(set(headers)) == len(headers)
+                else "Rename or remove all but one."
+            )
+            raise InputError(
+                f"{sheet.name}: the columns {' and '.join(map(quoted, headers))} "
+                f"could each be {field.name}. {remedy}"
+            )
+    header = sheet.headers[rivals[0]]
+    return Column(field, rivals[0], header, split_unit(header)[1])
+
+
+def _chosen_column(field: Field, theirs: str, sheet: Sheet) -> Column:
+    name, unit = split_unit(theirs)
+    for matches in (
+        lambda header: header == theirs.strip(),
+        lambda header: header_key(header) == header_key(theirs),
+        lambda header: header_key(split_unit(header)[0]) == header_key(name),
+    ):
+        if rivals := [i for i, header in enumerate(sheet.headers) if matches(header)]:
+            column = _only_column(field, rivals, sheet)
+            return Column(field, column.index, column.header, unit or column.unit)
+    raise InputError(
+        f"{sheet.name} has no column {quoted(theirs)}, which --column names for {field.name}. "
+        f"{list_headers(sheet.headers)}"
+    )

@@ -1,0 +1,187 @@
+"""Where the table is in a grid of cells: under titles, above notes, among empty rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from microzone.errors import InputError, warn
+from microzone.tables.files import check_shape
+from microzone.tables.headers import Wanted
+from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
+from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.text import cell_text, fold, quoted
+from microzone.tables.units import known_unit
+
+HEADER_SEARCH_ROWS = 200
+Row = Sequence[Any]
+_COMMENT = re.compile(r"\s*(#(?!\d|N/A)|//|%)")
+
+
+@dataclass(frozen=True)
+class Start:
+    """A way to begin reading a grid. The one with the highest `merit` is taken."""
+
+    merit: tuple[int, ...]
+    index: int
+    names: Sequence[str] | None = None
+
+
+def is_comment(row: Row) -> bool:
+    return bool(row) and isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
+
+
+def _filled(row: Row) -> list[Any]:
+    return [cell for cell in row if cell != "" and cell_text(cell)]
+
+
+def _is_number(cell: object) -> bool:
+    text = fold(cell_text(cell))
+    return parse_numeral(text) is not None
+
+
+def find_start(
+    rows: Sequence[Row], wanted: Wanted, headerless: Sequence[str] | None
+) -> Start | None:
+    """The row that reads best as a header, or the first of a file of bare numbers."""
+    head = [(i, row) for i, row in enumerate(rows[:HEADER_SEARCH_ROWS]) if _filled(row)]
+    body = [(i, row) for i, row in head if not is_comment(row)]
+    required = {field.name for field in wanted.fields if field.required}
+    starts = []
+    for index, row in head:
+        below = next((other for i, other in body if i > index), None)
+        known = wanted.recognised(row)
+        cells = _filled(row)
+        if is_comment(row) and (not known or (headerless and not required <= known)):
+            continue
+        numbers = sum(map(_is_number, cells))
+        if numbers == len(cells) and not known:
+            continue
+        fits = below is None or len(_filled(below)) <= len(row) <= 2 * len(below)
+        width = len(cells) if not numbers else 0
+        merit = (len(known), fits, not is_comment(row), min(width, 2), width * bool(known))
+        starts.append(Start(merit, index))
+    best = max(starts, key=lambda start: start.merit, default=None)
+    if headerless and (bare := _bare_numbers(body, headerless)):
+        above = len(_filled(rows[best.index])) if best and best.index < bare.index else 0
+        # A row of words as wide as the numbers is a header, though not one that is known.
+        if best is None or (best.merit[0] < 2 and above != len(_filled(rows[bare.index]))):
+            return bare
+    return best
+
+
+def _bare_numbers(body: list[tuple[int, Row]], names: Sequence[str]) -> Start | None:
+    for index, row in body:
+        cells = _filled(row)
+        numeric = all(_is_number(cell) or fold(str(cell)) in MISSING_MARKERS for cell in cells)
+        if numeric and len(cells) >= min(2, len(names)):
+            return Start((0, 2, -index), index, names)
+    return None
+
+
+def _is_units_row(row: Row) -> bool:
+    cells = [cell_text(cell) for cell in _filled(row)]
+    return (
+        not any(map(_is_number, cells))
+        and any(
+            known_unit(cell) and (place or len(cells) > 1 or cell != row[0])
+            for place, cell in enumerate(cells)
+        )
+        and not any(re.match(r"\D?\d.*\d", cell) for cell in cells if not known_unit(cell))
+    )
+
+
+def _headers(row: Row) -> list[str]:
+    headers = [" ".join(cell_text(cell).split()) for cell in row]
+    if is_comment(row):
+        headers[0] = headers[0].lstrip("#%/ ") or headers[0]
+    return headers
+
+
+def cut_sheet(
+    name: str, rows: Sequence[Row], numbers: Sequence[int], start: Start, delimiter: str = ""
+) -> Sheet:
+    """The table that begins at `start`. `numbers` are the rows' numbers as the user sees them."""
+    first = start.index if start.names else start.index + 1
+    kept = [i for i in range(first, len(rows)) if _has_content(rows[i])]
+    kept = _without_comments(name, rows, numbers, kept)
+    if start.names:
+        opening = rows[first]
+        indent = next(i for i, cell in enumerate(opening) if cell_text(cell))
+        headers = ([""] * indent + list(start.names) + [""] * len(opening))[: len(opening)]
+    else:
+        header = rows[start.index]
+        headers = _headers(header)
+        # Files that were pasted together repeat their header.
+        kept = [i for i in kept if rows[i] != header]
+        if kept and _is_units_row(rows[kept[0]]):
+            labels = [cell_text(cell).strip("()[]") for cell in rows[kept.pop(0)]]
+            headers = [
+                f"{text} ({label})" if text and label.strip("-") else text
+                for text, label in zip_longest(headers, labels, fillvalue="")
+            ]
+    kept = _without_footer(name, rows, numbers, kept, len(_filled(headers)))
+    body = [rows[i] for i in kept]
+    row_numbers = np.asarray(numbers, dtype=np.int64)[kept]
+    if delimiter:
+        _check_widths(name, body, row_numbers, len(headers), delimiter)
+    check_shape(len(body), max(map(len, [headers, *body])), name)
+    names: list[str] = []
+    columns: list[Cells] = []
+    transposed = zip_longest(*body, fillvalue="")
+    for place, (text, cells) in enumerate(zip_longest(headers, transposed), 1):
+        if text or _filled(cells or ()):
+            names.append(text or f"column {place}")
+            columns.append(cells or ("",) * len(body))
+    return Sheet(name, names, columns, row_numbers, delimiter=delimiter)
+
+
+def _has_content(row: Row) -> bool:
+    try:
+        return bool("".join(row).strip(" \t\u00a0\u200e\u200f-=:+"))
+    except TypeError:
+        return True
+
+
+def _without_comments(
+    name: str, rows: Sequence[Row], numbers: Sequence[int], kept: list[int]
+) -> list[int]:
+    comments = {i for i in kept if is_comment(rows[i])}
+    data = sorted(i for i in comments if sum(map(_is_number, rows[i])) >= 2)
+    if data:
+        warn(f"{name}: {len(data)} commented row(s), from row {numbers[data[0]]}, are left out.")
+    return [i for i in kept if i not in comments] if comments else kept
+
+
+def _without_footer(
+    name: str, rows: Sequence[Row], numbers: Sequence[int], kept: list[int], width: int
+) -> list[int]:
+    while len(kept) > 1 and width > 1:
+        cells = _filled(rows[kept[-1]])
+        text = fold(cell_text(cells[0])) if cells else ""
+        note = len(cells) == 1 and (len(text.split()) > 2 or ":" in text)
+        labelled = re.match(r"(source|notes?|منبع|توضیح) ?:", text)
+        summary = text.rstrip(":") in ("total", "sum", "mean", "average", "میانگین", "جمع")
+        if not (note or labelled or summary):
+            break
+        warn(f"{name}, row {numbers[kept.pop()]}: {quoted(cells[0])} is left out as a footnote.")
+    return kept
+
+
+def _check_widths(name: str, body: list[Row], numbers: Any, width: int, delimiter: str) -> None:
+    spaced = delimiter.isspace() and delimiter != "\t"
+    for row, number in zip(body, numbers, strict=True):
+        if len(row) != width and (spaced or _filled(row[width:])):
+            remedy = (
+                "Where spaces part the cells, write - for an empty one and put text that has "
+                "spaces in quotes."
+                if spaced
+                else f"Put cells that contain {delimiter!r} in quotes, and give each column a header."
+            )
+            raise InputError(
+                f"{name}, row {number} has {len(row)} cells, but the table has {width} columns. "
+                f"{remedy}"
+            )

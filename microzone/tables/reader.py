@@ -1,0 +1,128 @@
+"""A file or a frame to a checked table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.tables.fields import Field
+from microzone.tables.formats import load_sheet
+from microzone.tables.headers import Wanted, list_headers
+from microzone.tables.numerals import NumberReader
+from microzone.tables.positions import read_positions
+from microzone.tables.sheet import Sheet
+from microzone.tables.text import quoted
+from microzone.tables.values import extra_column, typed_column
+from microzone.tables.vectors import frame_sheet
+
+Positions = Literal["no", "optional", "required"]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table that has been read.
+
+    `frame` has the fields that were found, under our names, then the other columns under their
+    own headers. Its index is the row number that the user sees. `headers` maps ours to theirs.
+    """
+
+    frame: pd.DataFrame
+    name: str
+    headers: Mapping[str, str]
+
+    def where(self, row: int) -> str:
+        """The place of a row of `frame`, by its index label, for a message."""
+        return f"{self.name}, row {row}"
+
+
+def read_table(
+    source: Path | str | bytes,
+    fields: Iterable[Field],
+    *,
+    columns: Mapping[str, str] | None = None,
+    positions: Positions = "no",
+    crs: str | None = None,
+    name: str | None = None,
+    headerless: Sequence[str] | None = None,
+) -> Table:
+    """Read delimited text, Excel, GeoJSON, GeoPackage, a Shapefile, GPX or KML.
+
+    `source` is a path, or a file's content as bytes; `name` is what messages call it. `columns`
+    maps our names to the file's headers. With `positions`, the frame has `lat` and `lon` in
+    degrees: always if "required", and where the file gives them if "optional". `crs` serves a
+    file that does not state its own. `headerless` names the columns of a file of bare numbers.
+
+    >>> vs30 = Field("vs30", "number", quantity="velocity")
+    >>> read_table(b"Site;Vs30 (km/s)\\nA;0,45", [vs30]).frame.loc[2].to_dict()
+    {'vs30': 450.0, 'Site': 'A'}
+    """
+    content = source if isinstance(source, bytes) else Path(source)
+    name = name or ("the table" if isinstance(content, bytes) else content.name)
+    wanted = Wanted(fields, columns, positions != "no")
+    sheet = load_sheet(content, name, wanted, headerless)
+    if not len(sheet.rows):
+        raise InputError(f"{sheet.name} has no rows of data. Put them under a row of headers.")
+    return _interpret(sheet, wanted, positions, crs)
+
+
+def table_from_frame(
+    frame: pd.DataFrame,
+    fields: Iterable[Field],
+    *,
+    columns: Mapping[str, str] | None = None,
+    positions: Positions = "no",
+    crs: str | None = None,
+    name: str | None = None,
+) -> Table:
+    """Check a pandas or GeoPandas frame as `read_table` checks a file. Rows count from 1."""
+    wanted = Wanted(fields, columns, positions != "no")
+    return _interpret(frame_sheet(frame, name or "the table"), wanted, positions, crs)
+
+
+def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | None) -> Table:
+    found = wanted.match(sheet)
+    numbers = NumberReader(sheet)
+    asked = [field.name for field in wanted.fields if field.name in found]
+    place: dict[str, Any] = {}
+    used: list[str] = []
+    # Positions first: they show best when a whole file's decimals are reversed.
+    if positions != "no" and (located := read_positions(found, numbers, crs)):
+        place["lat"], place["lon"], used = located
+        if positions == "required" and (absent := np.isnan(place["lat"])).any():
+            raise InputError(f"{sheet.at_all(absent)}: no position. Give one, or remove the row.")
+    elif positions == "required" or (positions == "optional" and found.keys() & {"lat", "lon"}):
+        raise InputError(
+            f"{sheet.name} has no pair of position columns. {list_headers(sheet.headers)} Name "
+            "them lat and lon (or x and y), or give --column lat=HEADER --column lon=HEADER."
+        )
+    data = {name: typed_column(found[name], numbers) for name in asked} | place
+    _report_markers(numbers)
+    consumed = {found[name].index for name in asked + used}
+    reserved = {field.name for field in wanted.fields} | ({"lat", "lon"} if place else set())
+    for index, header in enumerate(sheet.headers):
+        if index not in consumed:
+            label, copy = header, 1
+            while label in data or label in reserved:
+                copy += 1
+                label = f"{header}_{copy}"
+            data[label] = extra_column(index, numbers)
+    frame = pd.DataFrame(data, index=pd.Index(sheet.rows, name="row"))
+    headers = {name: found[name].header for name in asked + used}
+    if "x" in used:
+        headers |= {"lon": headers["x"], "lat": headers["y"]}
+    return Table(frame, sheet.name, headers)
+
+
+def _report_markers(numbers: NumberReader) -> None:
+    if numbers.markers:
+        parts = [
+            f"{len(cells)} in {quoted(header)} ({', '.join(list(dict.fromkeys(cells))[:5])})"
+            for header, cells in numbers.markers.items()
+        ]
+        total = sum(map(len, numbers.markers.values()))
+        cells = "1 cell is" if total == 1 else f"{total} cells are"
+        warn(f"{numbers.sheet.name}: {cells} read as missing: {'; '.join(parts)}.")

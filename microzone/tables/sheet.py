@@ -1,0 +1,39 @@
+"""What every file format is brought to before its cells are given a meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+# Text as typed, or a value that the format stores as such. An empty cell is "".
+Cells = Sequence[Any] | NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Points:
+    x: Floats
+    y: Floats
+    crs: Any
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    headers: list[str]
+    columns: list[Cells]
+    rows: NDArray[np.int64]
+    points: Points | None = None
+    delimiter: str = ""
+
+    def at(self, index: int | np.integer[Any]) -> str:
+        """The place of the `index`th row of data, for a message."""
+        return f"{self.name}, row {self.rows[index]}"
+
+    def at_all(self, wrong: NDArray[np.bool_]) -> str:
+        rows = self.rows[wrong]
+        listed = ", ".join(map(str, rows[:5]))
+        more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
+        return f"{self.name}, row{'s' if len(rows) > 1 else ''} {listed}{more}"

@@ -1,0 +1,53 @@
+"""Text in either script, brought to one form so that it can be compared."""
+
+import re
+import unicodedata
+
+DIRECTION_MARKS = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_BLANKS = " \t\r\n\u00a0\u2009\u202f\ufeff" + DIRECTION_MARKS
+_FOLDED = str.maketrans(
+    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩يىكۀةأإآ−–—‐‑",
+    "01234567890123456789ییکههااا-----",
+    DIRECTION_MARKS + "\ufeff\u200c\u200d\u0640" + "".join(map(chr, range(0x64B, 0x653))),
+)
+# A spreadsheet runs a cell that starts with one of these; "#" would start a comment for us.
+NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@\t\r]|#(?!\d))")
+
+
+def fold(text: str) -> str:
+    """Lower case, Latin digits and Persian letter forms, with no invisible marks."""
+    return (text if text.isascii() else text.translate(_FOLDED)).strip().lower()
+
+
+def name_key(text: object) -> str:
+    """The key by which names are joined.
+
+    >>> name_key(" Site ۰۷ ") == name_key("site07"), name_key("007") == name_key("7")
+    (True, False)
+    """
+    return "".join(fold(unicodedata.normalize("NFKC", str(text))).casefold().split())
+
+
+def header_key(text: str) -> str:
+    """The key by which headers are compared: letters and digits alone."""
+    return "".join(filter(str.isalnum, name_key(text)))
+
+
+def cell_text(cell: object) -> str:
+    """A cell as its author typed it, without padding or a spreadsheet's guard."""
+    if not isinstance(cell, str):
+        if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
+            return str(int(cell))
+        return str(cell)
+    text = cell.strip(_BLANKS)
+    if text.startswith("'") and NEEDS_APOSTROPHE.match(text):
+        return text[1:]
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1]
+    return text
+
+
+def quoted(cell: object) -> str:
+    """A cell, cut short, for a message."""
+    text = " ".join(cell_text(cell).split())
+    return f"'{text}'" if len(text) <= 40 else f"'{text[:40]}…'"

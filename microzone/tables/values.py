@@ -1,0 +1,236 @@
+"""Cells to typed, checked columns."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.tables import units
+from microzone.tables.headers import Column
+from microzone.tables.numerals import (
+    MISSING_MARKERS,
+    NumberReader,
+    Numeral,
+    parse_numeral,
+    plain_numbers,
+    reversed_slash_hint,
+)
+from microzone.tables.sheet import Cells, Floats, Sheet
+from microzone.tables.text import cell_text, fold, header_key, quoted
+
+SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -99999, -999999, -32768)
+_NOT_POSITIVE = (0, -1, -9, -9.99, -99, -99.9, -99.99, *SENTINELS)
+_NO_TEXT = frozenset(("", "-", "--", "—", "–", "n/a", "N/A", "#N/A"))
+_FLAGS = {
+    **dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "on", "✓", "ja", "oui", "wahr", "vrai", "بله", "بلی", "اری", "درست"], True),
+    **dict.fromkeys(["no", "n", "false", "f", "0", "0.0", "off", "nein", "non", "falsch", "faux", "خیر", "نه", "نادرست"], False),
+}
+_CLASSES = {
+    spelling: roman
+    for roman, spellings in {
+        "I": "i 1 1.0 ⅰ یک",
+        "II": "ii 2 2.0 ⅱ دو",
+        "III": "iii 3 3.0 ⅲ سه",
+        "IV": "iv 4 4.0 ⅳ چهار",
+    }.items()
+    for spelling in spellings.split()
+}
+_CLASS_WORDS = re.compile(r"soil|site|type|class|نوع|تیپ|زمین|خاک|کلاس|\s")
+_IDENTIFIER = re.compile(r"\n\s*(?:[0۰٠]\d|\d{16})")
+
+
+def typed_column(column: Column, numbers: NumberReader) -> Any:
+    cells = numbers.sheet.columns[column.index]
+    match column.field.kind:
+        case "number":
+            return _quantities(column, numbers)
+        case "flag":
+            return pd.array(_choices(column, numbers, _FLAGS.get, "yes or no"), dtype="boolean")
+        case "class":
+            return _choices(column, numbers, _site_class, "I, II, III or IV (or 1 to 4)")
+        case "time":
+            return _times(column, numbers)
+    if any(isinstance(cell, date) for cell in cells):
+        warn(
+            f"{numbers.sheet.name}: {quoted(column.header)} holds dates. A spreadsheet turns a "
+            "name such as 1-2 into a date unless the column is formatted as text."
+        )
+    return [None if _is_no_text(cell) else cell_text(cell) or None for cell in cells]
+
+
+def extra_column(index: int, numbers: NumberReader) -> Any:
+    """A column that nobody asked for: numbers if all of it plainly is, otherwise as typed."""
+    cells = numbers.sheet.columns[index]
+    if isinstance(cells, np.ndarray) and cells.dtype != object:
+        return cells
+    typed = "\n" + "\n".join(cell for cell in cells if isinstance(cell, str))
+    if not _IDENTIFIER.search(typed):
+        try:
+            values = plain_numbers(cells) if numbers.decimal_mark == "." else None
+            values = numbers.read(index) if values is None else values
+        except InputError:
+            pass
+        else:
+            whole = np.all((values == np.round(values)) & (np.abs(values) < 1e15))
+            # Alone, 12/3 is as likely a plot number or a date as a Persian decimal.
+            if not np.isnan(values).all() and (
+                "/" not in typed.lower().replace("n/a", "") or numbers.decimal_mark == "/"
+            ):
+                return values.astype(np.int64) if whole else values
+        finally:
+            numbers.markers.pop(numbers.sheet.headers[index], None)
+    return [cell_text(cell) or None for cell in cells]
+
+
+def _is_no_text(cell: object) -> bool:
+    return cell.strip() in _NO_TEXT if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def _site_class(text: str) -> str | None:
+    return _CLASSES.get(_CLASS_WORDS.sub("", text))
+
+
+def _present(column: Column, numbers: NumberReader) -> dict[int, str]:
+    """The folded text of each cell that is neither empty nor a missing-value marker."""
+    texts = {}
+    for row, cell in enumerate(numbers.sheet.columns[column.index]):
+        text = fold(cell_text(cell))
+        if text in MISSING_MARKERS - {"x"} if len(text) == 1 else text in MISSING_MARKERS:
+            if isinstance(cell, str):
+                numbers.note_marker(column.index, cell)
+        elif text:
+            texts[row] = text
+    return texts
+
+
+def _choices(
+    column: Column, numbers: NumberReader, meaning: Callable[[str], Any], allowed: str
+) -> list[Any]:
+    sheet = numbers.sheet
+    cells = sheet.columns[column.index]
+    values = [None] * len(cells)
+    for row, text in _present(column, numbers).items():
+        values[row] = meaning(text)
+        if values[row] is not None:
+            continue
+        if text not in ("0", "-1", "-99", "-999", "-9999"):
+            raise InputError(
+                f"{sheet.at(row)}: {quoted(cells[row])} in {quoted(column.header)} is not "
+                f"understood. Write {allowed}, or leave the cell empty."
+            )
+        numbers.note_marker(column.index, cells[row])
+    return values
+
+
+def _times(column: Column, numbers: NumberReader) -> Any:
+    """Times in UTC, which is also what a time without an offset is taken to be."""
+    texts = _present(column, numbers)
+    year_last = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})(.*)")
+    dates = {row: match for row, text in texts.items() if (match := year_last.fullmatch(text))}
+    day_first = any(int(match[1]) > 12 for match in dates.values())
+    month_first = any(int(match[2]) > 12 for match in dates.values())
+    for row, match in dates.items():
+        day, month = (match[1], match[2]) if day_first else (match[2], match[1])
+        if day_first != month_first or int(day) == int(month):
+            texts[row] = f"{match[3]}-{month}-{day}{match[4]}"
+    iso: list[str | None] = [None] * len(numbers.sheet.rows)
+    for row, text in texts.items():
+        iso[row] = text.upper().removesuffix("UTC").strip().replace("٫", ".").replace(",", ".")
+    times = pd.to_datetime(iso, format="ISO8601", utc=True, errors="coerce")
+    for row, year in zip(texts, times.year[list(texts)], strict=True):
+        if not year >= 1800 or len(texts[row]) < 8:
+            raise InputError(
+                f"{numbers.sheet.at(row)}: {quoted(numbers.sheet.columns[column.index][row])} in "
+                f"{quoted(column.header)} is not a clear Gregorian time. "
+                "Write the year first, as in 2024-03-21 14:05:30."
+            )
+    return times.array
+
+
+def _column_unit(column: Column, sheet: Sheet) -> str:
+    quantity, unit = column.field.quantity, column.unit
+    if quantity is None:
+        return ""
+    if units.measures(unit, quantity):
+        return unit
+    if units.known_unit(unit) or "/" in unit:
+        raise InputError(
+            f"{sheet.name}: the unit of {quoted(column.header)} is not one that is known for "
+            f"{quantity}. Give the values in {units.OUR_UNIT[quantity]}, and label them so."
+        )
+    key = header_key(units.split_unit(column.header)[0])
+    assumed = "s" if quantity == "frequency" and units.names_period(key) else ""
+    if unit:
+        warn(
+            f"{sheet.name}: {quoted(column.header)} is read as {assumed or units.OUR_UNIT[quantity]}."
+        )
+    return assumed
+
+
+def _quantities(column: Column, numbers: NumberReader) -> Floats:
+    field, sheet = column.field, numbers.sheet
+    cells = sheet.columns[column.index]
+    unit = _column_unit(column, sheet)
+    low, high = field.valid or (0 if field.positive else -np.inf, np.inf)
+    cell_units = set()
+
+    def plausible(raw: Floats) -> bool:
+        converted = units.convert(raw, unit, field.quantity)
+        return bool(np.all((converted >= low) & (converted <= high)))
+
+    def with_unit(text: str) -> Numeral | None:
+        match = re.fullmatch(r"([-+\d.,/٫]+)\s*(\D.*)", text)
+        typed = match and units.known_unit(match[2])
+        if not (match and typed and field.quantity and units.measures(typed, field.quantity)):
+            return None
+        cell_units.add(typed)
+        if len(cell_units | {unit} - {""}) > 1:
+            raise InputError(f"{quoted(column.header)} mixes units. Give all its values in one.")
+        return parse_numeral(match[1])
+
+    raw = numbers.read(column.index, plausible, with_unit)
+    unit = cell_units.pop() if cell_units else unit
+    missing = np.isin(raw, _NOT_POSITIVE if field.positive else SENTINELS) | (raw < -1e30)
+    for row in np.flatnonzero(missing):
+        numbers.note_marker(column.index, cells[row])
+    values = units.convert(np.where(missing, np.nan, raw), unit, field.quantity)
+    wrong = (values < low) | (values > high) | np.isinf(values) | (field.positive & (values < 0))
+    if not wrong.any():
+        return values
+    present = values[~np.isnan(values)]
+    if (
+        field.quantity == "velocity"
+        and not unit
+        and present.max() < 10
+        and plausible(present * 1e3)
+    ):
+        raise InputError(
+            f"{sheet.name}: the values of {quoted(column.header)} ({present.min():g} to "
+            f"{present.max():g}) look like km/s. Label the column '{column.header} (km/s)', "
+            "or give them in m/s."
+        )
+    raise _impossible(column, sheet, cells, wrong, (low, high), plausible)
+
+
+def _impossible(
+    column: Column,
+    sheet: Sheet,
+    cells: Cells,
+    wrong: Any,
+    valid: tuple[float, float],
+    plausible: Callable[[Floats], bool],
+) -> InputError:
+    cell = cells[int(np.argmax(wrong))]
+    unit = units.OUR_UNIT.get(column.field.quantity or "", "")
+    allowed = f"between {valid[0]:g} and {valid[1]:g}" if column.field.valid else "above 0"
+    remedy = reversed_slash_hint(cell, plausible) or (
+        "Correct it, leave the cell empty, or put the right unit in the header."
+    )
+    return InputError(
+        f"{sheet.at_all(wrong)}: {quoted(cell)} in {quoted(column.header)} is impossible: "
+        f"{column.field.name} must be {f'{allowed} {unit}'.strip()}. {remedy}"
+    )

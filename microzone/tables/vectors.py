@@ -1,0 +1,172 @@
+"""Points with attributes: GeoJSON, GPX, KML, GeoPackage, Shapefile, and frames from Python."""
+
+import json
+import re
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.tables.files import check_shape, guess_encoding
+from microzone.tables.headers import Wanted
+from microzone.tables.sheet import Cells, Points, Sheet
+from microzone.tables.text import quoted
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_NOWHERE = (np.nan, np.nan)
+_USE_POINTS = "Give one point for each row; a GIS can make centroids."
+
+
+def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
+    """Rows count from 1, whatever the frame's index."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} must be a pandas DataFrame, not {type(frame).__name__}.")
+    if isinstance(frame.index.name, str) and frame.index.name not in (*frame.columns, "row"):
+        frame = frame.reset_index()
+    headers: list[str] = []
+    columns: list[Cells] = []
+    geometries = []
+    for header, series in frame.items():
+        if series.dtype.name == "geometry":
+            geometries.append(series.array)
+            continue
+        headers.append(str(header))
+        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufb":
+            columns.append(series.to_numpy())
+        else:
+            columns.append(series.astype(object).where(series.notna(), "").tolist())
+    sheet = Sheet(name, headers, columns, np.arange(1, len(frame) + 1))
+    return replace(sheet, points=_points(geometries[0], sheet)) if geometries else sheet
+
+
+def _points(geometries: Any, sheet: Sheet) -> Points | None:
+    import shapely
+
+    shapes = np.asarray(geometries)
+    counts = shapely.get_num_coordinates(shapes)
+    if (counts > 1).any():
+        raise InputError(f"{sheet.at_all(counts > 1)}: the geometry is not a point. {_USE_POINTS}")
+    xy = np.full((len(shapes), 2), np.nan)
+    xy[counts == 1] = shapely.get_coordinates(shapes)
+    return Points(xy[:, 0], xy[:, 1], geometries.crs) if counts.any() else None
+
+
+def _records_sheet(
+    name: str, records: list[dict[str, Any]], positions: list[Any], crs: str | None
+) -> Sheet:
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    check_shape(len(records), len(headers), name)
+    columns: list[Cells] = [[_cell(record.get(key)) for record in records] for key in headers]
+    xy = np.array(positions, dtype=float).reshape(len(records), 2)
+    points = None if np.isnan(xy).all() else Points(xy[:, 0], xy[:, 1], crs)
+    return Sheet(name, headers, columns, np.arange(1, len(records) + 1), points)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    return "" if value is None else value
+
+
+def read_geojson(text: str, name: str) -> Sheet:
+    """GeoJSON, or a plain JSON list of records."""
+    document = json.loads(text)
+    if isinstance(document, list):
+        return _records_sheet(name, document, [_NOWHERE] * len(document), None)
+    features = [document] if document.get("type") == "Feature" else document["features"]
+    records, positions = [], []
+    for number, feature in enumerate(features, 1):
+        geometry = feature.get("geometry") or {"type": "Point"}
+        position = geometry.get("coordinates") or _NOWHERE
+        if geometry["type"] == "MultiPoint" and len(position) == 1:
+            position = position[0]
+        elif geometry["type"] != "Point":
+            raise InputError(f"{name}, row {number}: the geometry is not a point. {_USE_POINTS}")
+        identity = {"id": feature["id"]} if isinstance(feature.get("id"), str) else {}
+        records.append(identity | (feature.get("properties") or {}))
+        positions.append(position[:2])
+    crs = (document.get("crs") or {}).get("properties", {}).get("name")
+    in_degrees = all(not abs(float(x)) > 360 for x, _ in positions)
+    return _records_sheet(name, records, positions, crs or ("EPSG:4326" if in_degrees else None))
+
+
+def read_xml_points(text: str, name: str) -> Sheet:
+    """The waypoints of a GPX file or the placemarks of a KML file."""
+    if "<!ENTITY" in text or not re.search(r"<(\w+:)?(gpx|kml)\b", text):
+        raise InputError(
+            f"{name} is XML or HTML, but not plain GPX or KML. Save it as CSV or .xlsx."
+        )
+    root = ElementTree.fromstring(text.lstrip())
+    records: list[dict[str, Any]] = []
+    positions: list[Any] = []
+    for waypoint in root.iterfind(".//{*}wpt"):
+        leaves = (child for child in waypoint.iter() if not len(child) and child is not waypoint)
+        records.append({leaf.tag.rpartition("}")[2]: leaf.text for leaf in leaves})
+        positions.append((waypoint.attrib["lon"], waypoint.attrib["lat"]))
+    placemarks = root.findall(".//{*}Placemark")
+    for placemark in placemarks:
+        if coordinates := placemark.findtext(".//{*}Point/{*}coordinates"):
+            record = {"name": placemark.findtext("{*}name")}
+            for item in placemark.iterfind(".//{*}Data"):
+                record[item.attrib["name"]] = item.findtext("{*}value")
+            for item in placemark.iterfind(".//{*}SimpleData"):
+                record[item.attrib["name"]] = item.text
+            records.append(record)
+            positions.append(coordinates.split(",")[:2])
+    if not records:
+        raise InputError(f"{name} has no waypoints or point placemarks. Tracks are not read.")
+    if len(placemarks) > len(records):
+        warn(f"{name}: {len(placemarks) - len(records)} placemark(s) are not points; left out.")
+    return _records_sheet(name, records, positions, "EPSG:4326")
+
+
+def read_geopackage(data: bytes, name: str, wanted: Wanted) -> Sheet:
+    import pyogrio
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table.gpkg"
+        path.write_bytes(data)
+        merits = {}
+        for layer, shape in pyogrio.list_layers(path):
+            info = pyogrio.read_info(path, layer=layer)
+            merits[layer] = ("Point" in (shape or ""), len(wanted.recognised(info["fields"])))
+        chosen = max(merits, key=merits.__getitem__)
+        if list(merits.values()).count(merits[chosen]) > 1:
+            warn(
+                f"{name}: only the layer {quoted(chosen)} is read. To read another, export it "
+                "as its own file."
+            )
+        info = pyogrio.read_info(path, layer=chosen, force_feature_count=True)
+        check_shape(info["features"], len(info["fields"]), name)
+        frame = pyogrio.read_dataframe(path, layer=chosen)
+    # A GeoPackage without a CRS declares a placeholder.
+    if (crs := getattr(frame, "crs", None)) and crs.name.lower().startswith("undefined"):
+        frame = frame.set_crs(None, allow_override=True)
+    return frame_sheet(frame, name)
+
+
+def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
+    """`parts` holds the files by their lower-case suffix."""
+    import pyogrio
+
+    if missing := [suffix for suffix in SHAPEFILE_PARTS[:3] if suffix not in parts]:
+        raise InputError(
+            f"{name}: the Shapefile lacks its {' and '.join(missing)} file. "
+            "Keep all its files together, or zip them."
+        )
+    encoding = None
+    if ".cpg" not in parts:
+        records_start = int.from_bytes(parts[".dbf"][8:10], "little")
+        encoding = guess_encoding(parts[".dbf"][records_start:].replace(b"\0", b" "))
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, data in parts.items():
+            (Path(folder) / f"table{suffix}").write_bytes(data)
+        frame = pyogrio.read_dataframe(Path(folder) / "table.shp", encoding=encoding)
+    check_shape(*frame.shape, name)
+    return frame_sheet(frame, name)

@@ -1,0 +1,95 @@
+"""Excel workbooks, old and new."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from microzone.errors import InputError, warn
+from microzone.tables.files import check_shape
+from microzone.tables.headers import Wanted
+from microzone.tables.layout import cut_sheet, find_start
+from microzone.tables.sheet import Sheet
+from microzone.tables.text import quoted
+
+Grid = tuple[str, list[list[Any]]]
+
+
+def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        # These are about styles and extensions, which do not matter here.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        grids = []
+        for sheet in book.worksheets:
+            if sheet.sheet_state != "visible":
+                continue
+            # Some programs declare a wrong size.
+            sheet.reset_dimensions()
+            rows, width = [], 0
+            for cells in sheet.iter_rows():
+                row = [
+                    "" if cell.value is None else _as_shown(cell.value, cell.number_format)
+                    for cell in cells
+                ]
+                while row and row[-1] == "":
+                    row.pop()
+                rows.append(row)
+                if row:
+                    width = max(width, len(row))
+                check_shape(len(rows), width if row else 1, name)
+            grids.append((sheet.title, rows))
+        book.close()
+    yield from grids
+
+
+def _as_shown(value: Any, number_format: str | None) -> Any:
+    """7 in a cell formatted 000 is the name 007, and 0.05 formatted as a percentage is 0.05."""
+    if type(value) is int and number_format and re.fullmatch("00+", number_format):
+        return str(value).zfill(len(number_format))
+    return value
+
+
+def xls_grids(data: bytes, name: str) -> Iterator[Grid]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    for sheet in book.sheets():
+        if sheet.visibility == 0:
+            check_shape(sheet.nrows, sheet.ncols, name)
+            yield sheet.name, [[value(cell) for cell in row] for row in sheet.get_rows()]
+
+
+def choose_sheet(
+    grids: list[Grid], name: str, wanted: Wanted, headerless: Sequence[str] | None
+) -> Sheet:
+    """The sheet whose header has the most of the wanted fields."""
+    candidates = []
+    for title, rows in grids:
+        if start := find_start(rows, wanted, headerless):
+            has_data = any(any(row) for row in rows[start.index + 1 :])
+            candidates.append(((has_data, start.merit[0], bool(start.names)), title, rows, start))
+    if not candidates:
+        raise InputError(
+            f"{name} has no sheet with a table. Its first row should name the columns."
+        )
+    merit, title, rows, start = max(candidates, key=lambda candidate: candidate[0])
+    rivals = [quoted(c[1]) for c in candidates if c[0] == merit and c[1] != title]
+    if rivals:
+        warn(
+            f"{name}: only the sheet {quoted(title)} is read, though {', '.join(rivals)} could "
+            "also be the table. To read another, save it as its own file."
+        )
+    label = name if len(grids) == 1 else f"{name}, sheet {quoted(title)}"
+    return cut_sheet(label, rows, range(1, len(rows) + 1), start)

@@ -1,0 +1,76 @@
+"""Tables and file names in which users' text stays text."""
+
+import hashlib
+import io
+import os
+import re
+import secrets
+from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
+
+import pandas as pd
+
+from microzone.errors import InputError
+from microzone.tables.text import NEEDS_APOSTROPHE
+
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(\.|$)", re.IGNORECASE)
+_MAX_NAME_BYTES = 120
+
+
+def _guarded(cell: object) -> object:
+    return (
+        f"'{cell}" if isinstance(cell, str) and NEEDS_APOSTROPHE.match(cell.lstrip(" ")) else cell
+    )
+
+
+def write_csv(frame: pd.DataFrame, destination: Path | str | TextIO) -> None:
+    """Write a frame without its index. A file is replaced whole or not at all.
+
+    Text that a spreadsheet would run gets a leading apostrophe, which `read_table` removes.
+    A file with more than ASCII in it starts with a byte-order mark, which Excel needs.
+    """
+    safe = pd.DataFrame(frame).copy()
+    for place, dtype in enumerate(safe.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(place, safe.iloc[:, place].astype(object).map(_guarded))
+    buffer = io.StringIO()
+    safe.rename(columns=_guarded).to_csv(buffer, index=False, lineterminator="\n")
+    text = buffer.getvalue()
+    if not isinstance(destination, str | Path):
+        destination.write(text)
+        return
+    path = Path(destination)
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        with partial.open("xb") as stream:
+            stream.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). Check that its folder exists and has "
+            "room, and that the file is not open in Excel."
+        ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def safe_filename(name: str) -> str:
+    """A name that is one ordinary file on Windows, macOS and Linux.
+
+    A name that had to change gets a short hash, so that `A/1` and `A:1` stay apart.
+
+    >>> safe_filename("تهران-01"), safe_filename("../A")[:2]
+    ('تهران-01', 'A-')
+    """
+    safe = re.sub(r"[^\w.+ \u200c-]+", "_", name).strip("._ -")
+    safe = safe.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
+    if _WINDOWS_DEVICES.match(safe):
+        safe = f"_{safe}"
+    if safe and safe == name:
+        return name
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return f"{safe or 'unnamed'}-{digest}"
