@@ -1,1 +1,64 @@
-"""Arguments, progress and messages."""
+"""Arguments, progress and messages. Each command imports its science only when it runs."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from microzone import __version__
+from microzone.cli.maps import build, validate
+from microzone.cli.messages import fail, show_warning
+from microzone.cli.query import query
+from microzone.errors import MicrozoneError, MicrozoneWarning
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+# So that a southern latitude or a western longitude is not taken for an option.
+_NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
+
+app.command()(build)
+app.command(context_settings=_NEGATIVE_NUMBERS)(query)
+app.command()(validate)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"microzone {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Maps of Vs30, resonance frequency and Standard 2800 site class, with their uncertainty."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input ends in a message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")  # Windows pipes default to a code page
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", MicrozoneWarning)
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="microzone")
+        except MicrozoneError as error:
+            fail(str(error))
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            fail(
+                f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+            )

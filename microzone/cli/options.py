@@ -1,0 +1,52 @@
+"""Options that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from microzone.cli.config import load_config
+from microzone.errors import InputError
+
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Maps = Annotated[Path, Option(metavar="DIR", help="A map folder, or a folder of them.")]
+Crs = Annotated[
+    str | None,
+    Option("--crs", metavar="CRS", help="The system of projected positions, such as EPSG:32639."),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="OURS=THEIRS", help="Read their column as ours. Repeatable."),
+]
+Geometry = Annotated[
+    Path | None, Option(metavar="FILE", help="Positions, joined to the results by station name.")
+]
+Relation = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|FILE",
+        help="Vs30 from the H/V peak: eshaghi (the default in Iran), darzi, yaghmaei, japan, "
+        "nga-west2, cena, or a TOML file.",
+    ),
+]
+Config = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        is_eager=True,
+        callback=load_config,
+        help="Read options from a TOML file. The command line wins.",
+    ),
+]
+
+
+def column_map(pairs: Sequence[str] | None) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for pair in pairs or ():
+        ours, _, theirs = (part.strip() for part in pair.partition("="))
+        if not ours or not theirs:
+            raise InputError(f"--column {pair} needs the form OURS=THEIRS, such as vs30=Velocity.")
+        if columns.setdefault(ours, theirs) != theirs:
+            raise InputError(f"--column names two columns for {ours}. Keep one.")
+    return columns

@@ -1,0 +1,44 @@
+"""What kriging is given: observations, and the priors on their trend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.mapping.covariance import Array
+
+
+class Term(NamedTuple):
+    """One coefficient of the trend, with its normal prior. An infinite sigma leaves it free."""
+
+    name: str
+    prior_mean: float
+    prior_sigma: float
+
+
+def prior_mean(terms: Sequence[Term]) -> Array:
+    return np.array([term.prior_mean for term in terms], dtype=float)
+
+
+def prior_precision(terms: Sequence[Term]) -> Array:
+    return np.diag(np.array([term.prior_sigma**-2 for term in terms], dtype=float))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Observations of ln(value): one row of each array a station."""
+
+    xyz_km: Array
+    ln_value: Array
+    error_variance: Array  # the station's own, on top of the nugget
+    design: Array  # one column a term
+
+    def __len__(self) -> int:
+        return len(self.ln_value)
+
+    def take(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> "Sample":
+        return Sample(
+            self.xyz_km[rows], self.ln_value[rows], self.error_variance[rows], self.design[rows]
+        )

@@ -1,0 +1,180 @@
+"""From a station table to the model of each layer."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from microzone.errors import InputError, LimitError
+from microzone.geography.bundled import in_iran
+from microzone.mapping.covariance import Array
+from microzone.mapping.frequency_prior import LEAST_STATIONS_TO_FIT, PriorFrequencyModel
+from microzone.mapping.models import Evidence, LayerModel, PlainModel
+from microzone.mapping.ordinary import OrdinaryModel
+from microzone.mapping.places import Places
+from microzone.mapping.vs30 import PeakGuide, Vs30Model
+from microzone.site.relations import IRAN_RELATION, PeakRelation
+from microzone.stations import peak_column
+
+METHODS = ("reml", "ordinary")
+PEAKS = ("highest", "lowest")
+MOST_STATIONS = 20_000  # a layer's system is stations² numbers: 3.2 GB here
+
+
+class NoEvidenceError(InputError):
+    """A layer has neither data nor a prior."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Checked stations, and the choices that turn them into models."""
+
+    stations: pd.DataFrame
+    places: Places
+    use_slope: bool
+    relation: PeakRelation | None
+    relation_column: str | None  # the frequency that the relation takes
+    f0_kind: str | None  # the frequency that the f0 layer maps
+    method: str = "reml"
+
+    @classmethod
+    def of(
+        cls,
+        stations: pd.DataFrame,
+        places: Places,
+        *,
+        use_slope: bool,
+        peak: str = "highest",
+        method: str = "reml",
+    ) -> "Survey":
+        for name, value, allowed in (("peak", peak, PEAKS), ("method", method, METHODS)):
+            if value not in allowed:
+                raise InputError(f"{name} is {value!r}. Use {' or '.join(allowed)}.")
+        if len(stations) > MOST_STATIONS:
+            raise LimitError(
+                f"{len(stations):,} stations are more than the {MOST_STATIONS:,} that one map "
+                "takes. Split the table by area, and build a map of each."
+            )
+        column = peak_column(stations)
+        if peak == "lowest" and column == "fpeak" and stations["f0"].isna().all():
+            raise InputError(
+                "--peak lowest maps the column f0, and no station has one. "
+                "Add the column, or leave the option out to map fpeak."
+            )
+        f0_kind = "f0" if peak == "lowest" and column else column
+        relation = stations.attrs.get("relation")
+        return cls(stations, places, use_slope, relation, column, f0_kind, method)
+
+    def take(self, rows: NDArray[np.intp]) -> "Survey":
+        return replace(self, stations=self.stations.iloc[rows], places=self.places.take(rows))
+
+    def ln_observed(self, quantity: str) -> Array:
+        """Each station's own value, or NaN. A Vs30 from a peak is no observation of Vs30."""
+        values = np.log(self._numbers(self.f0_kind if quantity == "f0" else quantity))
+        return np.where(self.by_method("peak"), np.nan, values) if quantity == "vs30" else values
+
+    def ln_error(self, quantity: str) -> Array:
+        column = self.f0_kind if quantity == "f0" else quantity
+        return np.nan_to_num(self._numbers(f"{column}_sigma"))
+
+    def by_method(self, method: str) -> NDArray[np.bool_]:
+        return self.stations["vs30_method"].isin([method]).to_numpy()
+
+    @property
+    def calibrating(self) -> NDArray[np.bool_]:
+        return self.stations["calibrate"].to_numpy(dtype=bool)
+
+    def evidence(self, quantity: str) -> Evidence:
+        return Evidence.among(
+            self.places, self.ln_observed(quantity), self.ln_error(quantity), self.calibrating
+        )
+
+    def fit(self, quantity: str) -> LayerModel:
+        if quantity == "vs30":
+            return self._vs30
+        evidence = self.evidence(quantity)
+        if quantity == "f0" and self._frequency_needs_prior(evidence):
+            return PriorFrequencyModel(self._vs30, evidence)
+        if not len(evidence):
+            wanted = "fpeak or f0" if quantity == "f0" else quantity
+            raise NoEvidenceError(f"No station has {wanted}.")
+        if self.method == "ordinary":
+            return OrdinaryModel(evidence)
+        return (
+            self._frequency if quantity == "f0" else PlainModel(quantity, evidence, self.use_slope)
+        )
+
+    def _numbers(self, column: str | None) -> Array:
+        if column not in self.stations:
+            return np.full(len(self.stations), np.nan)
+        return self.stations[column].to_numpy(dtype=float, na_value=np.nan)
+
+    def _frequency_needs_prior(self, evidence: Evidence) -> bool:
+        # The prior describes the highest peak, so it says nothing of the lowest.
+        return (
+            evidence.calibrating.sum() < LEAST_STATIONS_TO_FIT
+            and self.f0_kind != "f0"
+            and self.method == "reml"
+            and in_iran(self.places.lon, self.places.lat).mean() > 0.5
+            and bool(len(self.evidence("vs30")) or len(self._peaks))
+        )
+
+    @cached_property
+    def _frequency(self) -> PlainModel:
+        return PlainModel("f0", self.evidence("f0"), self.use_slope)
+
+    @cached_property
+    def _peak_relation(self) -> PeakRelation:
+        """Where a table brings Vs30 from peaks but no relation, any line can carry the values."""
+        if self.relation:
+            return self.relation
+        sigmas = self.ln_error("vs30")[self.by_method("peak")]
+        log10_sigma = float(np.median(sigmas)) / np.log(10) if sigmas.any() else 0.19
+        return replace(IRAN_RELATION, log10_sigma=log10_sigma, lowest_hz=0.0)
+
+    @cached_property
+    def _peaks(self) -> Evidence:
+        """The frequency at each station, on the relation's line where the table gives its Vs30."""
+        column = self.relation_column if self.relation else None
+        ln_measured = np.log(self._numbers(column))
+        ln_implied = self._peak_relation.ln_fpeak(np.log(self._numbers("vs30")))
+        differs = self.by_method("peak") & ~(np.abs(ln_implied - ln_measured) < 0.02)
+        ln_peak = np.where(differs & ~np.isnan(ln_implied), ln_implied, ln_measured)
+        return Evidence.among(
+            self.places, ln_peak, self._numbers(f"{column}_sigma"), self.calibrating
+        )
+
+    @cached_property
+    def _vs30(self) -> LayerModel:
+        evidence, peaks = self.evidence("vs30"), self._peaks
+        if not len(evidence) and not len(peaks):
+            raise NoEvidenceError(
+                "No station has a Vs30, a profile or a class"
+                + (
+                    ", and no relation turns peaks into Vs30: name one with --relation."
+                    if self.relation_column
+                    else "."
+                )
+            )
+        if self.method == "ordinary":
+            return self._ordinary_vs30()
+        guide = None
+        if len(peaks):
+            same = np.array_equal(peaks.ln_value, self.evidence("f0").ln_value)
+            model = self._frequency if same else PlainModel("f0", peaks, self.use_slope)
+            guide = PeakGuide(model, self._peak_relation)
+        by_class = self.by_method("class")[~np.isnan(self.ln_observed("vs30"))]
+        return Vs30Model(evidence, by_class, self.use_slope, guide)
+
+    def _ordinary_vs30(self) -> OrdinaryModel:
+        ln_vs30 = np.log(self._numbers("vs30"))
+        from_peak = self.by_method("peak")
+        if self.relation:
+            extended = self.relation.ln_vs30(np.log(self._numbers(self.relation_column)))
+            from_peak = from_peak | (np.isnan(ln_vs30) & ~np.isnan(extended))
+            ln_vs30 = np.where(np.isnan(ln_vs30), extended, ln_vs30)
+        evidence = Evidence.among(self.places, ln_vs30, self.ln_error("vs30"), self.calibrating)
+        peak_share = from_peak.sum() / len(evidence)
+        return OrdinaryModel(evidence, peak_share * self._peak_relation.ln_sigma**2)

@@ -1,0 +1,253 @@
+"""`microzone build`: from station tables to map folders."""
+
+import hashlib
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from microzone import __version__
+from microzone.atlas.manifest import GridRecord, Manifest
+from microzone.atlas.placing import staged_folder
+from microzone.errors import InputError, MicrozoneWarning, warn
+from microzone.geography.bundled import CREDITS, in_iran
+from microzone.geography.regions import Region, check_stations_near, choose_region
+from microzone.mapping.places import Surroundings
+from microzone.mapping.survey import Survey
+from microzone.publish.figures import write_map_figures
+from microzone.publish.netcdf import write_netcdf
+from microzone.publish.page import write_page
+from microzone.publish.qgis import write_styles
+from microzone.publish.rasters import RasterWriter
+from microzone.publish.vectors import write_vectors
+from microzone.stations import read_stations
+from microzone.tables import safe_filename
+from microzone.workflows.layers import FittedLayers, draw_diagnostics, fit_layers, krige_region
+from microzone.workflows.model import surroundings_of
+from microzone.workflows.notes import evidence_notes
+from microzone.workflows.progress import Progress, silent
+
+_MOST_CREDITED_SOURCES = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildSettings:
+    """The options of `microzone build`."""
+
+    region: str | None = None
+    name: str | None = None
+    with_bundled: bool = False
+    geometry: str | Path | None = None
+    crs: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    resolution_m: float | None = None
+    dem: str | Path | None = None
+    covariates: Sequence[str | Path] = ()
+    relation: str | Path | None = None
+    tectonics: str = "active"
+    peak: str = "highest"
+    method: str = "reml"
+
+
+def build(
+    *tables: str | Path,
+    out: str | Path = "maps",
+    settings: BuildSettings | None = None,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Make map folders under `out`, and return them. With no table, map the bundled stations."""
+    settings = settings or BuildSettings()
+    progress("Reading stations", 0, 1)
+    stations = _read(tables, settings, settings.with_bundled)
+    regions = _regions(tables, stations, settings)
+    surroundings = _surroundings(stations, settings)
+    places = surroundings.of_table(stations)
+
+    fitted: dict[bool, FittedLayers] = {}  # regions share a fit
+    folders = []
+    for region in regions:
+        use_slope = settings.method == "reml" and _has_elevation(region, surroundings, settings)
+        if use_slope not in fitted:
+            progress("Fitting", 0, 1)
+            survey = Survey.of(
+                stations, places, use_slope=use_slope, peak=settings.peak, method=settings.method
+            )
+            fitted[use_slope] = fit_layers(survey, progress)
+        folders.append(Path(out) / region.name)
+        with staged_folder(folders[-1]) as folder:
+            manifest = _write_layers(folder, region, fitted[use_slope], surroundings, progress)
+            manifest.inputs = _hashes(stations, settings)
+            manifest.settings = _recorded(settings)
+            manifest.credits = _credits(stations, manifest, settings, bundled=not tables)
+            _publish(folder, manifest, stations, progress)
+    return folders
+
+
+def _read(
+    tables: Sequence[str | Path], settings: BuildSettings, with_bundled: bool
+) -> gpd.GeoDataFrame:
+    return read_stations(
+        *tables,
+        geometry=settings.geometry,
+        crs=settings.crs,
+        columns=settings.columns,
+        relation=settings.relation,
+        with_bundled=with_bundled,
+    )
+
+
+def _regions(
+    tables: Sequence[str | Path], stations: gpd.GeoDataFrame, settings: BuildSettings
+) -> list[Region]:
+    specs = [settings.region] if settings.region else ["auto"] if tables else ["tehran", "iran"]
+    if settings.name and len(specs) > 1:
+        raise InputError("--name names one folder, and this build makes two. Add --region.")
+    if tables and settings.with_bundled:
+        # The user's own stations choose the area. Their warnings were given on the first reading.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", MicrozoneWarning)
+            stations = _read(tables, settings, with_bundled=False)
+    name = settings.name
+    if not name and tables and specs[0].lower() not in ("tehran", "iran"):
+        first = Path(tables[0]).resolve()
+        name = first.name if first.is_dir() else first.stem
+    lon, lat = stations["lon"].to_numpy(), stations["lat"].to_numpy()
+    regions = [
+        choose_region(
+            spec, lon, lat, name=name and safe_filename(name), resolution_m=settings.resolution_m
+        )
+        for spec in specs
+    ]
+    for region in regions:
+        check_stations_near(region, lon, lat)
+    return regions
+
+
+def _surroundings(stations: gpd.GeoDataFrame, settings: BuildSettings) -> Surroundings:
+    if settings.method == "ordinary" and (settings.covariates or settings.dem):
+        raise InputError(
+            "Ordinary kriging has no trend, so it takes no --covariate or --dem. "
+            "Leave them out, or use --method reml."
+        )
+    surroundings = surroundings_of(stations, settings.covariates, settings.dem, settings.tectonics)
+    for column in surroundings.columns:
+        raise InputError(
+            f"The covariate {column} is a column, known only at the stations. A map needs it at "
+            "every cell: give a raster file. The column serves `microzone validate`."
+        )
+    return surroundings
+
+
+def _has_elevation(region: Region, surroundings: Surroundings, settings: BuildSettings) -> bool:
+    west, south, east, north = region.grid.bounds
+    lon, lat = np.meshgrid(np.linspace(west, east, 25), np.linspace(south, north, 25))
+    if not np.isnan(surroundings.of_cells(lon, lat).ln_proxy).all():
+        return True
+    if settings.dem:
+        raise InputError(f"{settings.dem} does not cover {region.name}. Check its extent and CRS.")
+    warn(f"There is no elevation for {region.name}, so slope is left out. Give one with --dem.")
+    return False
+
+
+def _write_layers(
+    folder: Path,
+    region: Region,
+    layers: FittedLayers,
+    surroundings: Surroundings,
+    progress: Progress,
+) -> Manifest:
+    survey, grid = layers.survey, region.grid
+    synthetic = bool(survey.stations["synthetic"].any())
+    f0_kind = (survey.f0_kind or "fpeak") if "f0" in layers.models else None
+    tags = {"region": region.name, "method": survey.method, "synthetic": str(synthetic).lower()}
+    tags |= {"f0_kind": f0_kind} if f0_kind else {}
+    with RasterWriter(folder, grid, list(layers.models), tags=tags) as writer:
+        mean_support = krige_region(layers, region, surroundings, writer, progress)
+    draw_diagnostics(layers, folder / "figures", synthetic)
+    return Manifest(
+        region=region.name,
+        grid=GridRecord(grid.crs, grid.west, grid.north, grid.cell, grid.width, grid.height),
+        bounds=grid.bounds,
+        cell_m=grid.cell_m,
+        layers=writer.ranges,
+        left_out=layers.left_out,
+        f0_kind=f0_kind,
+        f0_from_prior=layers.f0_from_prior,
+        vs30_prior="slope" if survey.use_slope else "mean",
+        relation=asdict(survey.relation) if survey.relation else None,
+        synthetic=synthetic,
+        notes=evidence_notes(survey, region, mean_support, layers.f0_from_prior),
+        model={
+            quantity: model.describe() | {"mean_support": mean_support[quantity]}
+            for quantity, model in layers.models.items()
+        },
+        validation=layers.validation_record(),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        microzone_version=__version__,
+    )
+
+
+def _publish(
+    folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame, progress: Progress
+) -> None:
+    step = f"Writing {manifest.region}"
+    progress(step, 0, 4)
+    manifest.least_patch_cells = write_vectors(folder, manifest, stations)
+    progress(step, 1, 4)
+    write_netcdf(folder, manifest)
+    write_styles(folder, manifest)
+    progress(step, 2, 4)
+    write_map_figures(folder, manifest, stations)
+    progress(step, 3, 4)
+    write_page(folder, manifest)
+    manifest.write(folder)
+
+
+def _hashes(stations: gpd.GeoDataFrame, settings: BuildSettings) -> list[dict[str, str]]:
+    named = [settings.region, settings.dem, settings.relation, *settings.covariates]
+    paths = dict.fromkeys(Path(path) for path in [*stations.attrs["files"], *named] if path)
+    hashes = []
+    for path in filter(Path.is_file, paths):
+        with path.open("rb") as file:
+            hashes.append(
+                {"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+            )
+    return hashes
+
+
+def _recorded(value: Any) -> Any:
+    """Settings as JSON, with files by name alone: a map is published, and its maker's paths are not."""
+    if isinstance(value, BuildSettings):
+        return {name: _recorded(setting) for name, setting in asdict(value).items()}
+    if isinstance(value, list | tuple):
+        return [_recorded(item) for item in value]
+    if isinstance(value, Path) or (isinstance(value, str) and Path(value).is_absolute()):
+        return Path(value).name
+    return value
+
+
+def _credits(
+    stations: gpd.GeoDataFrame, manifest: Manifest, settings: BuildSettings, bundled: bool
+) -> list[str]:
+    sources = [source for source in stations["source"].value_counts().index if source]
+    credits = []
+    if bundled or settings.with_bundled:
+        credits.append(CREDITS["stations"])
+    if sources and not bundled:
+        more = " and others" if len(sources) > _MOST_CREDITED_SOURCES else ""
+        credits.append(f"Stations: {'; '.join(sources[:_MOST_CREDITED_SOURCES])}{more}")
+    if manifest.vs30_prior == "slope":
+        credits.append(
+            f"Elevation: {Path(settings.dem).name}" if settings.dem else CREDITS["elevation"]
+        )
+        credits.append("Slope proxy: Allen & Wald 2009")
+    if manifest.relation and manifest.relation["credit"]:
+        credits.append(f"Vs30 from peaks: {manifest.relation['credit']}")
+    if in_iran(stations["lon"].to_numpy(), stations["lat"].to_numpy()).any():
+        credits += [CREDITS[part] for part in ("outline", "provinces", "cities")]
+    return credits
