@@ -78,7 +78,10 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
             "or as a Shapefile with its .shx and .dbf beside it."
         ) from error
     if features is None or not shapely.get_num_coordinates(features.geometry.to_numpy()).any():
-        raise InputError(f"{path} holds no shapes. Give a file of points, lines or polygons.")
+        raise InputError(
+            f"{path} holds no readable shapes. Give a file of points, lines or polygons, "
+            "with numbers as their coordinates."
+        )
     if len(layers) > 1:
         warn(
             f"{path} has {len(layers)} layers; the first, {layers.iloc[0]}, is used. "
@@ -92,7 +95,14 @@ def _readable(path: Path) -> Path | bytes:
     if path.suffix.lower() not in {".json", ".geojson"}:
         return path.resolve()
     content = path.read_bytes()
-    return content.decode(json.detect_encoding(content)).strip().encode()
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not UTF-8 text, as GeoJSON must be") from error
+    if not text.lstrip().startswith("{"):
+        raise ValueError("GeoJSON must begin with {")
+    return text.strip().encode()
 
 
 def _crs_of(features: geopandas.GeoDataFrame, path: Path, named: str | None) -> CRS:

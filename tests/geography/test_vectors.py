@@ -68,3 +68,9 @@ def test_missing_damaged_and_empty_files_are_named(tmp_path, text):
         (tmp_path / "a.geojson").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=r"a\.geojson"):
         read_vector(tmp_path / "a.geojson")
+
+
+def test_a_legacy_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "a.geojson").write_bytes('{\n"name": "تهران"}'.encode("cp1256"))
+    with pytest.raises(InputError, match="line 2 is not UTF-8"):
+        read_vector(tmp_path / "a.geojson")
