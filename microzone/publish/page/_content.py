@@ -1,0 +1,121 @@
+"""What the page is told besides the grids: the map's description, its stations and its words."""
+
+import json
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import shapely
+from shapely.geometry import mapping
+
+from microzone.atlas import shown
+from microzone.atlas.layers import LAYERS
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.phrases import PHRASES, THRESHOLDS
+from microzone.geography import bundled
+from microzone.publish.colours import CLASS_COLOURS, ramp
+from microzone.publish.page._grids import deflated
+from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
+
+ASSETS = files("microzone.publish.page") / "assets"
+
+MOST_STATION_BYTES = 8_000_000
+_ESSENTIAL_COLUMNS = {
+    *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "class2800", "fpeak", "f0"),
+    *("synthetic", "below_relation_limit", "class_conflict"),
+}
+_BORDER_PRECISION_DEGREES = 0.0001
+
+
+def strings() -> dict[str, dict[str, str]]:
+    """Each string as {en, fa}: the query's sentences, and the page's own labels."""
+    sentences = {key: {code: say[key] for code, say in PHRASES.items()} for key in PHRASES["en"]}
+    return sentences | json.loads((ASSETS / "strings.json").read_text(encoding="utf-8"))
+
+
+def rules() -> dict[str, Any]:
+    """The constants that the script needs to word an answer as a query does."""
+    schemes = {"standard2800": STANDARD_2800, "nehrp": NEHRP, "ec8": EUROCODE_8}
+    return {
+        **THRESHOLDS,
+        **{name: asdict(scheme) for name, scheme in schemes.items()},
+        "z90": shown.Z_90,
+        "earth_radius_km": shown.EARTH_RADIUS_KM,
+        "least_exponent": shown.LEAST_EXPONENT,
+    }
+
+
+def describe(manifest: Manifest) -> dict[str, Any]:
+    """The script's `source.info`."""
+    limits = (None, *STANDARD_2800.limits_ms, None)
+    return {
+        "region": manifest.region,
+        "bounds": manifest.bounds,
+        "cell_m": int(manifest.cell_m + 0.5),
+        "layers": _layers(manifest),
+        "classes": [
+            {"label": label, "colour": CLASS_COLOURS[n], "high": limits[n], "low": limits[n + 1]}
+            for n, label in enumerate(STANDARD_2800.labels)
+        ],
+        "left_out": manifest.left_out,
+        "f0_kind": manifest.f0_kind,
+        "f0_from_prior": manifest.f0_from_prior,
+        "vs30_prior": manifest.vs30_prior,
+        "relation": manifest.relation,
+        "synthetic": manifest.synthetic,
+        "notes": [asdict(note) for note in manifest.notes],
+        "credits": manifest.credits,
+        "created": manifest.created,
+        "version": manifest.microzone_version,
+    }
+
+
+def _layers(manifest: Manifest) -> list[dict[str, Any]]:
+    layers: list[dict[str, Any]] = []
+    for name, layer in LAYERS.items():
+        if name in manifest.layers and name in shown.CODED_LAYERS:
+            quantity = name.removesuffix(f"_{layer.kind}")
+            colours = asdict(ramp(name, manifest.layers[name]))
+            layers.append({"name": name, "kind": layer.kind, "quantity": quantity, "ramp": colours})
+    if "class2800" in manifest.layers:
+        layers.insert(1, {"name": "class2800", "kind": "class", "quantity": "vs30"})
+    return layers
+
+
+def pack_stations(path: Path) -> tuple[str, bool]:
+    """The stations by column, deflated, and whether columns were left out to save room."""
+    features = json.loads(path.read_text(encoding="utf-8"), parse_constant=lambda _: None)
+    rows = []
+    for feature in features["features"]:
+        lon, lat = feature["geometry"]["coordinates"][:2]
+        rows.append(feature["properties"] | {"lat": lat, "lon": lon})
+    names = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
+
+    def packed(kept: list[str]) -> str:
+        return deflated(json.dumps({n: [row.get(n) for row in rows] for n in kept}).encode())
+
+    everything = packed(list(names))
+    if len(everything) <= MOST_STATION_BYTES:
+        return everything, False
+    return packed([name for name in names if name in _ESSENTIAL_COLUMNS]), True
+
+
+def places(manifest: Manifest) -> dict[str, Any]:
+    """Iran's outline, provinces and cities, for a map that touches Iran."""
+    outline = bundled.iran_outline()
+    if not outline.envelope.intersects(shapely.box(*manifest.bounds)):
+        return {"outline": None, "provinces": None, "cities": []}
+    borders = shapely.GeometryCollection([province.geometry for province in bundled.provinces()])
+    return {
+        "outline": _geojson(outline),
+        "provinces": _geojson(borders),
+        "cities": [
+            {"en": city.name, "fa": city.name_fa, "lat": city.lat, "lon": city.lon}
+            for city in bundled.cities()
+        ],
+    }
+
+
+def _geojson(shape: shapely.Geometry) -> dict[str, Any]:
+    return mapping(shapely.set_precision(shape, _BORDER_PRECISION_DEGREES, mode="pointwise"))

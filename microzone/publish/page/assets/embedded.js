@@ -1,0 +1,70 @@
+const CODES = 65536;
+
+const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+
+function rampColour({ colours, low, high, logarithmic }, value) {
+  const share = logarithmic ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  const along = Math.min(1, Math.max(0, share || 0)) * (colours.length - 1);
+  const [from, to] = [Math.floor(along), Math.ceil(along)].map((stop) => channels(colours[stop]));
+  return from.map((start, band) => Math.round(start + (to[band] - start) * (along % 1)));
+}
+
+function distanceKm(lat, lon, other) {
+  const half = (degrees) => Math.sin((degrees * RADIANS) / 2) ** 2;
+  const chord = half(other.lat - lat) + Math.cos(lat * RADIANS) * Math.cos(other.lat * RADIANS) * half(other.lon - lon);
+  return 2 * RULES.earth_radius_km * Math.asin(Math.sqrt(Math.min(1, chord)));
+}
+
+/** The app's source for a page that holds its own grids. */
+class EmbeddedSource {
+  constructor({ info, places, grid, chunks }, stations) {
+    Object.assign(this, { info, places, stations, locate: gridLocator(grid), palettes: {} });
+    this.grids = Object.fromEntries(Object.entries(chunks).map(([name, packed]) => [name, new PackedGrid(grid, packed)]));
+  }
+
+  palette(layer) {
+    const bytes = new Uint8Array(4 * CODES).fill(255, 4);
+    for (let code = 1; code < CODES; code++) {
+      const colour = layer.kind === "class"
+        ? channels(this.info.classes[classIndex(RULES.standard2800, code)].colour)
+        : rampColour(layer.ramp, decode(layer.name, code));
+      bytes.set(colour, 4 * code);
+    }
+    return new Uint32Array(bytes.buffer);
+  }
+
+  tiles(layer) {
+    const [west, south, east, north] = this.info.bounds;
+    const palette = (this.palettes[layer.name] ??= this.palette(layer));
+    const grid = this.grids[layer.kind === "class" ? "vs30" : layer.name];
+    return gridTiles(grid, this.locate, palette, [[south, west], [north, east]]);
+  }
+
+  async answer(lat, lon) {
+    const [column, row] = this.locate(lon, lat);
+    const codes = {};
+    for (const [name, grid] of Object.entries(this.grids)) codes[name] = await grid.at(column, row);
+    return Object.values(codes).some(Boolean) ? { codes, station: this.nearestStation(lat, lon) } : null;
+  }
+
+  nearestStation(lat, lon) {
+    let [nearest, least] = [null, Infinity];
+    for (const station of this.stations) {
+      const distance = distanceKm(lat, lon, station);
+      if (distance < least) [nearest, least] = [station, distance];
+    }
+    return nearest && { ...nearest, distance_km: least };
+  }
+}
+
+async function startEmbedded(map) {
+  const data = JSON.parse(byId("data").textContent);
+  if (!window.DecompressionStream) {
+    byId("card").append(...Object.values(data.strings.old_browser).map((text) => el("p", { class: "caution", dir: "auto" }, text)));
+    return null;
+  }
+  const columns = await inflate(data.stations).json();
+  const names = Object.keys(columns);
+  const stations = (columns.lat ?? []).map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));
+  return new App(map, new EmbeddedSource(data, stations), data.strings);
+}

@@ -1,0 +1,80 @@
+// The numbers that a reader sees. This mirrors microzone/atlas/shown.py, which defines them.
+
+const QUARTER_WAVELENGTH_M = 120;
+
+/** The index of a Vs30's class in a scheme, from 0, the stiffest. */
+function classIndex(scheme, vs30) {
+  return scheme.limits_ms.filter((limit) => (scheme.stiffer_at_ms.includes(limit) ? vs30 < limit : vs30 <= limit)).length;
+}
+
+const classLabel = (scheme, vs30) => scheme.labels[classIndex(scheme, vs30)];
+
+/** The value that a code other than 0 stands for. */
+function decode(layer, code) {
+  if (layer.endsWith("_support")) return (code - 1) / 100;
+  if (layer.endsWith("_sigma")) return (code - 0.5) / 1000;
+  if (layer === "vs30") return code;
+  return Number(`${((code - 1) % 90) + 10}e${Math.floor((code - 1) / 90) + RULES.least_exponent}`);
+}
+
+function vs30Text(vs30) {
+  const whole = Math.round(vs30);
+  return String(whole + classIndex(RULES.standard2800, whole) - classIndex(RULES.standard2800, vs30));
+}
+
+function twoDigits(value) {
+  if (!(value > 0)) return "0";
+  const power = (exponent) => Number(`1e${exponent}`); // `**` may be a last bit out
+  let exponent = Math.floor(Math.log10(value)) - 1;
+  let digits = Math.floor(value / power(exponent) + 0.5);
+  if (digits === 100) [digits, exponent] = [10, exponent + 1];
+  return (digits * power(exponent)).toFixed(Math.max(0, -exponent));
+}
+
+function percentText(probability) {
+  const percent = Math.round(probability * 100);
+  if (percent < 1) return "<1";
+  return percent > 99 ? ">99" : String(percent);
+}
+
+function distanceText(km) {
+  const decimals = [1, 10].filter((limit) => km < limit).length;
+  return (Math.round(km * 10 ** decimals) / 10 ** decimals).toFixed(decimals);
+}
+
+function positionText(lat, lon) {
+  const part = (degrees, signs) => `${Math.abs(degrees).toFixed(5)}°${signs[+(degrees < 0)]}`;
+  return `\u2066${part(lat, "NS")}, ${part(lon, "EW")}\u2069`;
+}
+
+/** The standard normal distribution, by its Taylor series. */
+function normalCdf(z) {
+  if (Math.abs(z) > 8) return +(z > 0);
+  let sum = z;
+  for (let term = z, odd = 3; Math.abs(term) > 1e-17; odd += 2) sum += term *= (z * z) / odd;
+  return 0.5 + (sum * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
+}
+
+/** What is shown of a quantity, from one cell's codes by layer; null where it has no data. */
+function shownEstimate(quantity, codes) {
+  const [code, sigmaCode, supportCode] = ["", "_sigma", "_support"].map((end) => codes[quantity + end]);
+  if (!(code && sigmaCode && supportCode)) return null;
+  const median = decode(quantity, code);
+  const factor = Math.exp(RULES.z90 * decode(`${quantity}_sigma`, sigmaCode));
+  const text = quantity === "vs30" ? (value) => String(Math.round(value)) : twoDigits;
+  return {
+    median: text(median),
+    low: text(median / factor),
+    high: text(median * factor),
+    sigma: (Math.floor((sigmaCode + 4) / 10) / 100).toFixed(2),
+    support: supportCode - 1,
+  };
+}
+
+/** A cell's class index, and the chance of each class. */
+function shownClass({ vs30, vs30_sigma: sigmaCode }) {
+  if (!(vs30 && sigmaCode)) return null;
+  const sigma = decode("vs30_sigma", sigmaCode);
+  const below = [1, ...RULES.standard2800.limits_ms.map((limit) => normalCdf(Math.log(limit / vs30) / sigma)), 0];
+  return { index: classIndex(RULES.standard2800, vs30), chances: below.slice(1).map((next, n) => below[n] - next) };
+}

@@ -1,0 +1,83 @@
+const STATION_HIT_PX = 8;
+const STATION_LEADING = ["class2800", "vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "calibrate", "synthetic", "class_conflict", "below_relation_limit"];
+
+/** Stations as dots on canvas tiles, which stay quick with tens of thousands of them. */
+function stationsLayer(stations, info) {
+  const world = stations.map(({ lat, lon }) => L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, lon), 0));
+  const colours = Object.fromEntries(info.classes.map(({ label, colour }) => [label, colour]));
+  const layer = L.gridLayer({ pane: "stations", maxZoom: 22 });
+
+  // Dots shrink where they would hide the map. One size serves a zoom, so tiles meet.
+  const radii = new Map();
+  function radiusAt(zoom) {
+    if (!radii.has(zoom)) {
+      const square = ({ x, y }) => `${Math.floor((x * 2 ** zoom) / 64)},${Math.floor((y * 2 ** zoom) / 64)}`;
+      const crowding = world.length / new Set(world.map(square)).size;
+      radii.set(zoom, Math.max(1, Math.min(5, 6.5 / Math.sqrt(crowding))));
+    }
+    return radii.get(zoom);
+  }
+
+  layer.createTile = ({ x, y, z }) => {
+    const density = Math.min(window.devicePixelRatio, 2);
+    const canvas = el("canvas", { width: TILE_PX * density, height: TILE_PX * density });
+    const pen = canvas.getContext("2d");
+    const radius = radiusAt(z);
+    pen.scale(density, density);
+    pen.strokeStyle = "#111";
+    pen.lineWidth = radius / 3.5;
+    world.forEach((point, index) => {
+      const across = point.x * 2 ** z - x * TILE_PX;
+      const down = point.y * 2 ** z - y * TILE_PX;
+      if (Math.min(across, down) < -2 * radius || Math.max(across, down) > TILE_PX + 2 * radius) return;
+      pen.fillStyle = colours[stations[index].class2800] ?? "#fff";
+      pen.beginPath();
+      pen.arc(across, down, radius, 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+    });
+    return canvas;
+  };
+
+  layer.stationAt = (position, zoom) => {
+    const at = L.CRS.EPSG3857.latLngToPoint(position, 0);
+    let [found, least] = [null, STATION_HIT_PX / 2 ** zoom];
+    world.forEach((point, index) => {
+      const distance = point.distanceTo(at);
+      if (distance < least) [found, least] = [stations[index], distance];
+    });
+    return found;
+  };
+  return layer;
+}
+
+/** A station's popup. `figures` are elements to show under its values: a curve, a profile. */
+function stationPopup(station, words, figures = []) {
+  const rows = [...new Set([...STATION_LEADING, ...Object.keys(station)])]
+    .filter((name) => !STATION_UNLISTED.includes(name) && (station[name] ?? "") !== "")
+    .map((name) => [
+      words.has(`column_${name}`) ? words.say(`column_${name}`) : name,
+      el("bdi", {}, stationValue(name, station[name], words)),
+    ]);
+  const cautions = ["synthetic", "below_relation_limit", "class_conflict"]
+    .filter((flag) => station[flag] === true)
+    .map((flag) => el("p", { class: "caution" }, words.say(`station_${flag}`)));
+  return el(
+    "div",
+    { class: "station", dir: words.direction },
+    el("h2", {}, el("bdi", {}, String(station.station))),
+    el("p", { class: "muted" }, positionText(station.lat, station.lon)),
+    facts(rows),
+    cautions,
+    figures,
+  );
+}
+
+function stationValue(name, value, words) {
+  if (name === "vs30_method" && words.has(`method_${value}`)) return words.say(`method_${value}`);
+  if (name === "vs30" && typeof value === "number") return vs30Text(value);
+  if (typeof value === "object") return JSON.stringify(value);
+  if (typeof value !== "number" || Number.isInteger(value)) return String(value);
+  return String(Number(value.toPrecision(words.has(`column_${name}`) ? 4 : 10)));
+}

@@ -1,0 +1,145 @@
+"""Drive a map page in headless Chromium.
+
+with launch() as browser, open_page(browser, folder / "index.html") as page:
+    card = page.click(lat=35.7, lon=51.4)
+    assert_card_agrees(card, maps.query(lat=card["lat"], lon=card["lon"]))
+"""
+
+import io
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from PIL import Image
+
+from microzone.atlas.phrases import PHRASES
+
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_AIM = """async ([lat, lon, zoom]) => {
+  const { map } = await microzone;
+  map.closePopup().setView([lat, lon], zoom ?? map.getZoom(), { animate: false });
+  scrollTo(0, 0);
+  const box = map.getContainer().getBoundingClientRect();
+  const at = map.latLngToContainerPoint([lat, lon]);
+  return [box.x + at.x, box.y + at.y];
+}"""
+_READ_CARD = """async () => {
+  const all = (selector) => [...document.querySelectorAll(`#card ${selector}`)];
+  const plain = (text) => text.replace(/[\\u2066-\\u2069]/g, "");
+  const position = (await microzone).asked.position;
+  return {
+    ...Object.fromEntries(all("[data-field]").map((e) => [e.dataset.field, e.textContent])),
+    sentences: all("[data-sentence]").map((e) => plain(e.textContent)),
+    text: plain(document.getElementById("card").innerText),
+    lat: position?.lat,
+    lon: position?.lng,
+  };
+}"""
+_DRAWN = """async () => {
+  const app = await microzone;
+  while (app.overlay.isLoading()) await new Promise(requestAnimationFrame);
+  const fading = () =>
+    [...document.querySelectorAll("canvas.leaflet-tile")].some((t) => t.style.opacity < 1);
+  do await new Promise(requestAnimationFrame); while (fading());
+}"""
+
+
+@contextmanager
+def launch():
+    """The Chromium on PATH. Without it, or without Playwright, the test is skipped."""
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not executable:
+        pytest.skip("there is no chromium on PATH (on Debian: apt-get install chromium)")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=executable, args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+class MapPage:
+    """`tab` is Playwright's page. No request goes out: each is noted and given an empty reply."""
+
+    def __init__(self, tab, path):
+        self.tab, self.requests, self.errors = tab, [], []
+        address = path.resolve().as_uri()
+        tab.route(lambda url: url != address, self._intercept)
+        tab.on("pageerror", lambda error: self.errors.append(str(error)))
+        tab.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        tab.goto(address)
+        assert not self.errors, self.errors
+        self.wait_until_drawn()
+
+    def _intercept(self, route):
+        self.requests.append(route.request.url)
+        route.fulfill(status=200, body="")
+
+    def wait_until_drawn(self):
+        self.tab.evaluate(_DRAWN)
+
+    def click(self, lat, lon, zoom=19):
+        """Click with the mouse, within a pixel (0.3 m by default), and return the card."""
+        self.tab.mouse.click(*self.tab.evaluate(_AIM, [lat, lon, zoom]))
+        return self.card()
+
+    def card(self):
+        """The card's text by field, its `sentences` and `text`, and the `lat` and `lon` asked.
+
+        Fields are named as in a query. Outside the map there is only a `message`.
+        """
+        self.tab.wait_for_selector("#card[aria-busy=false]")
+        return self.tab.evaluate(_READ_CARD)
+
+    def colour_at(self, lat, lon, zoom=None):
+        """The RGB on the screen at a position."""
+        x, y = self.tab.evaluate(_AIM, [lat, lon, zoom])
+        self.wait_until_drawn()
+        picture = self.tab.screenshot(clip={"x": x, "y": y, "width": 1, "height": 1})
+        return Image.open(io.BytesIO(picture)).convert("RGB").getpixel((0, 0))
+
+
+@contextmanager
+def open_page(browser, path, width=1280, height=800, **options):
+    """A `MapPage`. On leaving, it must have made no request and logged no error."""
+    context = browser.new_context(viewport={"width": width, "height": height}, **options)
+    try:
+        page = MapPage(context.new_page(), path)
+        yield page
+        assert page.requests == []
+        assert page.errors == []
+    finally:
+        context.close()
+
+
+def assert_card_agrees(card, answer, language="en"):
+    """Every number and sentence on the card is one that the query's text gives."""
+    say, text = PHRASES[language], answer.text(language)
+    expected = list(card["sentences"])
+    if answer.class2800:
+        assert card["class2800"] == answer.class2800
+        percents = {label: card[f"probability_{label}"] for label in answer.class2800_probability}
+        expected.append(say["class_chances"].format(**percents))
+    for quantity in ("vs30", "f0", "a0", "kg", "bedrock_depth"):
+        assert (quantity in card) == (answer.get(quantity) is not None)
+        if quantity in card:
+            numbers = {
+                "median": card[quantity],
+                "low": card[f"{quantity}_low90"],
+                "high": card[f"{quantity}_high90"],
+                "sigma": card[f"{quantity}_sigma"],
+                "support": card[f"{quantity}_support"],
+            }
+            kind = say[f"kind_{answer.f0_kind or 'fpeak'}"]
+            expected.append(say[quantity].format(**numbers, kind=kind))
+    for sentence in expected:
+        assert sentence in text, f"{sentence!r} is not in:\n{text}"
+    for optional in ("deep_or_soft", "by_peak"):
+        opening = say[optional].partition("{")[0][:30]
+        assert (opening in card["text"]) == (opening in text), opening
