@@ -33,6 +33,18 @@ class Basemap:
         # Degrees are stretched so that shapes are true at the middle latitude.
         self._aspect = 1 / np.cos(middle) if CRS(grid.crs).is_geographic else 1.0
         self.height_to_width = float(self._aspect * grid.height / grid.width)
+        edges = shapely.boundary([province.geometry for province in bundled.provinces()])
+        self._edges = shapely.get_parts(shapely.clip_by_rect(edges, *self._bounds))
+        west, south, east, north = self._bounds
+        self._towns = [
+            city for city in bundled.cities() if west < city.lon < east and south < city.lat < north
+        ]
+
+    @property
+    def credits(self) -> list[str]:
+        """For the bundled geography that falls on this map."""
+        drawn = {"provinces": len(self._edges), "cities": len(self._towns)}
+        return [bundled.CREDITS[name] for name, count in drawn.items() if count]
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> tuple[NDArray, NDArray]:
         x, y = self._to_map.transform(
@@ -53,10 +65,7 @@ class Basemap:
             self._cities(axes)
 
     def _borders(self, axes: Axes, width: float) -> None:
-        west, south, east, north = self._bounds
-        edges = shapely.boundary(bundled.provinces().geometry.to_numpy())
-        parts = shapely.get_parts(shapely.clip_by_rect(edges, west, south, east, north))
-        lines = [np.column_stack(self.project(*shapely.get_coordinates(p).T)) for p in parts]
+        lines = [np.column_stack(self.project(*shapely.get_coordinates(e).T)) for e in self._edges]
         axes.add_collection(
             LineCollection(lines, colors=INK, linewidths=width, alpha=0.55), autolim=False
         )
@@ -115,13 +124,12 @@ class Basemap:
 
     def _cities(self, axes: Axes) -> None:
         """The largest cities whose names fit inside the frame without touching."""
-        cities = bundled.cities()
-        x, y = self.project(cities["lon"], cities["lat"])
+        x, y = self.project([city.lon for city in self._towns], [city.lat for city in self._towns])
         axes.apply_aspect()
         taken: list[Bbox] = []
         for index in np.flatnonzero(self.holds(x, y))[: 5 * _MOST_CITIES]:
             label = axes.annotate(
-                cities["name"].iloc[index],
+                self._towns[index].name,
                 (x[index], y[index]),
                 (4, 2),
                 textcoords="offset points",

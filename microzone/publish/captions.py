@@ -1,5 +1,7 @@
 """The words that files and figures put on a layer."""
 
+from itertools import pairwise
+
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
 from microzone.site.classes import STANDARD_2800
@@ -22,7 +24,7 @@ def class_intervals() -> dict[str, str]:
     '375 to 750 m/s'
     """
     limits = STANDARD_2800.limits_ms
-    inner = (f"{low:g} to {high:g}" for high, low in zip(limits, limits[1:], strict=False))
+    inner = (f"{low:g} to {high:g}" for high, low in pairwise(limits))
     spans = (f"above {limits[0]:g}", *inner, f"below {limits[-1]:g}")
     return {label: f"{span} m/s" for label, span in zip(STANDARD_2800.labels, spans, strict=True)}
 

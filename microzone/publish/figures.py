@@ -80,7 +80,8 @@ def _map_figure(
     notes = _wrap([note.en for note in manifest.notes], _LINE_LETTERS)
     made = f"Microzone {manifest.microzone_version}, {manifest.created[:10]}."
     grid = f"Cells of {manifest.cell_m:.0f} m, {manifest.grid.crs[:40]}."
-    sources = "; ".join(credit.rstrip(".") for credit in manifest.credits)
+    owed = dict.fromkeys([*manifest.credits, *basemap.credits])
+    sources = " ".join(f"{credit.rstrip('.')}." for credit in owed)
     credits = _wrap([f"{made} {grid} {sources}"], int(_LINE_LETTERS * 1.22))
     foot = 0.25 + _LINE * (len(notes) + len(credits))
     map_height = float(np.clip(_MAIN_WIDTH * basemap.height_to_width, 4.2, 7))

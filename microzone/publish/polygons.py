@@ -30,17 +30,25 @@ def class_polygons(folder: Path, most_vertices: int) -> Iterator[tuple[int, gpd.
     with open_layer(folder, "class2800") as tif, TemporaryDirectory() as scratch:
         profile = {key: tif.profile[key] for key in ("width", "height", "crs", "transform")}
         path = Path(scratch) / "sieved.tif"
-        # GDAL sieves and traces line by line, so from files it never holds the whole grid.
+        # From a file, GDAL traces line by line.
         with rasterio.open(path, "w+", "GTiff", count=1, dtype="uint8", **profile) as sieved:
             sizes = _patch_sizes(tif.width * tif.height)
             for least_cells in sizes:
                 source = tif
                 if least_cells > 1:
-                    band = rasterio.band(tif, 1)
-                    features.sieve(band, least_cells, out=rasterio.band(sieved, 1), mask=band)
+                    _sieve(tif, least_cells, sieved)
                     source = sieved
                 if least_cells == sizes[-1] or _vertex_count(source) <= most_vertices:
                     yield least_cells, _trace(source)
+
+
+def _sieve(tif: DatasetReader, least_cells: int, sieved: DatasetWriter) -> None:
+    # A patch can span the grid, and rasterio cannot sieve into a file: this holds a byte a cell.
+    band = rasterio.band(tif, 1)
+    cells = features.sieve(band, least_cells, out=np.zeros(tif.shape, np.uint8), mask=band)
+    for row in range(0, tif.height, _STRIP_ROWS):
+        strip = cells[row : row + _STRIP_ROWS]
+        sieved.write(strip, 1, window=Window(0, row, tif.width, len(strip)))
 
 
 def _patch_sizes(cells: int) -> list[int]:
