@@ -1,6 +1,7 @@
 """A map's frame in the grid's own coordinates: graticule, scale bar, borders and cities."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import shapely
@@ -74,7 +75,7 @@ class Basemap:
         west, south, east, north = self._bounds
         along = np.linspace(-0.05, 1.05, 45)
         lons, lats = west + along * (east - west), south + along * (north - south)
-        style = {"color": INK, "linewidth": 0.3, "alpha": 0.4}
+        style: dict[str, Any] = {"color": INK, "linewidth": 0.3, "alpha": 0.4}
         x_ticks, y_ticks = {}, {}
         for lon in _round_degrees(west, east, 6 / max(self.height_to_width, 1)):
             x, y = self.project(np.full_like(lats, lon), lats.clip(-90, 90))

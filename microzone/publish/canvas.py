@@ -16,8 +16,8 @@ _ENOUGH_TICKS = 4
 
 
 def new_figure(width_in: float, height_in: float, *, automatic_layout: bool = True) -> Figure:
-    layout = "constrained" if automatic_layout else "none"
-    figure = Figure((width_in, height_in), dpi=_DOTS_PER_INCH, facecolor="white", layout=layout)
+    figure = Figure((width_in, height_in), dpi=_DOTS_PER_INCH, facecolor="white")
+    figure.set_layout_engine("constrained" if automatic_layout else "none")
     FigureCanvasAgg(figure)
     return figure
 
@@ -42,6 +42,8 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
 def save(figure: Figure, path: Path, *, synthetic: bool) -> None:
     """Write a figure. Made-up data is stamped across the middle, where no crop removes it."""
     if synthetic:
+        # The stamp is faint over dark colours, so a corner says it too.
+        figure.text(0.995, 0.995, "SYNTHETIC", color=ACCENT, weight="bold", ha="right", va="top")
         figure.text(
             0.5,
             0.55,

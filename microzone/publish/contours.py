@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -73,7 +74,8 @@ def _lines(
         logs = gaussian_filter(logs, smoothing_cells) / np.where(known, weight, 1)
     tracer = contour_generator(z=np.ma.array(logs, mask=~known), line_type="ChunkCombinedOffset")
     for level in _levels(name, values[known].min(), values[known].max()):
-        (points,), (offsets,) = tracer.lines(np.log(level))
+        traced: Any = tracer.lines(np.log(level))  # its type depends on `line_type`
+        (points,), (offsets,) = traced
         if points is None or offsets is None:
             continue
         owner = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))

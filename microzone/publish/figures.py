@@ -3,6 +3,7 @@
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import geopandas as gpd
 import numpy as np
@@ -138,7 +139,7 @@ def _draw_panel(axes: Axes, key: Axes, panel: _Panel, manifest: Manifest, basema
     axes.imshow(
         panel.values,
         cmap=scale.cmap,
-        norm=scale.norm,
+        norm=cast(Normalize, scale.norm),
         extent=basemap.extent,
         interpolation="nearest",
         interpolation_stage="data",

@@ -65,10 +65,11 @@ def _vertex_count(tif: DatasetReader | DatasetWriter) -> int:
         )
         across, down = cells[:, 1:] != cells[:, :-1], cells[1:] != cells[:-1]
         if tif.crs.is_geographic:
-            count += np.count_nonzero((across[1:] | across[:-1]) & (down[:, 1:] | down[:, :-1]))
+            corners = (across[1:] | across[:-1]) & (down[:, 1:] | down[:, :-1])
+            count += int(np.count_nonzero(corners))
         else:
-            count += np.count_nonzero(across) + np.count_nonzero(down)
-    return 2 * int(count)
+            count += int(np.count_nonzero(across) + np.count_nonzero(down))
+    return 2 * count
 
 
 def _trace(tif: DatasetReader | DatasetWriter) -> gpd.GeoDataFrame:
