@@ -18,6 +18,7 @@ from microzone.atlas.cache import Block, BlockCache
 from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES
 from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest, damaged
 from microzone.atlas.nearest import StationIndex
+from microzone.atlas.placing import target_of
 from microzone.errors import MapFolderError
 from microzone.site.classes import STANDARD_2800
 
@@ -119,7 +120,9 @@ class MapFolder:
             x, y = lon + 360 * (lon < grid.west), lat
         else:
             x, y = self._projection.transform(lon, lat)
-        row, column = np.floor((grid.north - y) / grid.cell), np.floor((x - grid.west) / grid.cell)
+        # Round coordinates often lie on a cell's edge. GDAL's own arithmetic picks the same side.
+        row = np.floor(grid.north / grid.cell - y * (1 / grid.cell))
+        column = np.floor(x * (1 / grid.cell) - grid.west / grid.cell)
         return row, column, (row >= 0) & (row < grid.height) & (column >= 0) & (column < grid.width)
 
     @cached_property
@@ -187,5 +190,8 @@ class MapFolder:
                 self.path, f"{file} cannot be read ({error.__cause__ or error})"
             ) from error
         finally:
-            if self.stamp is None or stamp_of(self.path) != self.stamp:
+            # A map that stood aside is cleared away as soon as its successor is in place.
+            target = target_of(self.path)
+            succeeded = target != self.path and stamp_of(target) is not None
+            if succeeded or self.stamp is None or stamp_of(self.path) != self.stamp:
                 raise RebuiltError(f"The map in {self.path} changed while it was read. Try again.")

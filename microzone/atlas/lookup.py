@@ -15,7 +15,7 @@ from microzone.atlas.columns import Columns, empty_columns, fill_columns
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS, QUANTITIES
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
-from microzone.atlas.placing import PREVIOUS_SUFFIX, previous_of
+from microzone.atlas.placing import previous_of, target_of
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
 
 _NEAREST_STATIONS = 3
@@ -46,7 +46,7 @@ class Atlas:
     @property
     def regions(self) -> dict[str, Manifest]:
         """Each map's manifest by the name of its folder, in the order in which they answer."""
-        return {_name(folder.path): folder.manifest for folder in self._folders}
+        return {target_of(folder.path).name: folder.manifest for folder in self._folders}
 
     def refresh(self) -> bool:
         """Pick up maps that were rebuilt, added or removed, and say whether there were any.
@@ -119,13 +119,6 @@ class Atlas:
         return self._folders != before
 
 
-def _name(folder: Path) -> str:
-    """A map's name, also while it stands aside for its successor."""
-    if folder.name.startswith(".") and folder.name.endswith(PREVIOUS_SUFFIX):
-        return folder.name[1:].removesuffix(PREVIOUS_SUFFIX)
-    return folder.name
-
-
 def _whole_map(target: Path) -> Path | None:
     # The target is tried again in case a swap ended between the first two looks.
     places = (target, previous_of(target.resolve()), target)
@@ -137,7 +130,7 @@ def _find_folders(root: Path) -> list[Path]:
         return [single]
     if root.is_file():
         raise MapFolderError(f"{root} is a file. Name the folder that holds the maps.")
-    names = {_name(entry) for entry in root.iterdir()} if root.is_dir() else set()
+    names = {target_of(entry).name for entry in root.iterdir()} if root.is_dir() else set()
     targets = [root / name for name in sorted(names) if not name.startswith(".")]
     found = []
     for target in targets:

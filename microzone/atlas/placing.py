@@ -18,7 +18,7 @@ from typing import Any
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
 from microzone.errors import MapFolderError, warn
 
-PREVIOUS_SUFFIX = ".previous"
+_PREVIOUS_SUFFIX = ".previous"
 
 # On Windows a folder cannot be renamed while a reader or a virus scanner has a file in it open.
 _RENAME_PATIENCE_S = 10.0
@@ -28,7 +28,14 @@ _COMPANION_ENDINGS = ("-wal", "-shm", "-journal", ".ovr")
 
 def previous_of(target: Path) -> Path:
     """Where the last whole map is while `target` is missing."""
-    return target.parent / f".{target.name}{PREVIOUS_SUFFIX}"
+    return target.parent / f".{target.name}{_PREVIOUS_SUFFIX}"
+
+
+def target_of(folder: Path) -> Path:
+    """The inverse of `previous_of`; any other folder is its own target."""
+    if folder.name.startswith(".") and folder.name.endswith(_PREVIOUS_SUFFIX):
+        return folder.parent / folder.name[1:].removesuffix(_PREVIOUS_SUFFIX)
+    return folder
 
 
 @contextmanager

@@ -1,0 +1,106 @@
+"""`microzone query`. Libraries load inside the functions, so that one point answers quickly."""
+
+import json
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from microzone.cli.options import AsJson, Columns, Crs, Maps, column_map
+from microzone.errors import InputError
+
+_WIDEST_TEXT = 100
+
+
+def query(
+    lat: Annotated[str | None, Argument(metavar="LAT", help="Latitude, in degrees.")] = None,
+    lon: Annotated[str | None, Argument(metavar="LON", help="Longitude, in degrees.")] = None,
+    maps: Maps = Path("maps"),
+    as_json: AsJson = False,
+    language: Annotated[
+        str, Option(metavar="en|fa", help="The language of the sentences: English or Persian.")
+    ] = "en",
+    points: Annotated[
+        Path | None, Option(metavar="FILE", help="Answer for each point of a table, as CSV.")
+    ] = None,
+    crs: Crs = None,
+    column: Columns = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the answers for --points to .csv or .json.")
+    ] = None,
+) -> None:
+    """Give the site class, Vs30 and resonance frequency at a point, or at a table of points."""
+    for text in (lat, lon):
+        # Unknown options reach us as arguments, the price of accepting negative numbers.
+        if text and text.startswith("-") and text.lstrip("-")[:1].isalpha():
+            raise InputError(f"There is no option {text}. See microzone query --help.")
+    if points is not None:
+        if lat is not None:
+            raise InputError("Give either LAT LON or --points FILE, not both.")
+        _many_points(points, maps, crs, column_map(column), out, as_json=as_json)
+        return
+    if crs or column or out:
+        raise InputError("--crs, --column and --out go with --points FILE. LAT LON are degrees.")
+    if lat is not None and lon is None and lat.count(",") == 1 and lat.count(".") == 2:
+        lat, lon = lat.split(",")  # as copied from a web map
+    if lat is None or lon is None:
+        raise InputError(
+            "Give a latitude and a longitude, as in microzone query 35.70 51.39, or --points FILE."
+        )
+    from microzone.atlas import open_maps
+
+    place = _degrees(lat, "lat"), _degrees(lon, "lon")
+    answer = open_maps(maps).query(*place)
+    print(json.dumps(answer.to_dict(), indent=2) if as_json else _fitted(answer.text(language)))
+
+
+def _degrees(text: str, axis: Literal["lat", "lon"]) -> float:
+    try:
+        return float(text.removesuffix(","))
+    except ValueError:
+        from microzone.tables import parse_coordinate
+
+        return parse_coordinate(text, axis)
+
+
+def _fitted(text: str) -> str:
+    """Wrap for a terminal. Names come from users' files, so they may not steer it."""
+    lines = [
+        "".join(" " if c < " " or "\x7f" <= c <= "\x9f" else c for c in line)
+        for line in text.split("\n")
+    ]
+    if not sys.stdout.isatty():
+        return "\n".join(lines)
+    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
+    return "\n\n".join(textwrap.fill(line, width) for line in lines)
+
+
+def _many_points(
+    points: Path,
+    maps: Path,
+    crs: str | None,
+    columns: dict[str, str],
+    out: Path | None,
+    *,
+    as_json: bool,
+) -> None:
+    from microzone.atlas import open_maps
+    from microzone.tables import write_csv
+    from microzone.workflows.points import points_json, query_points, write_points
+
+    if out is not None:
+        if out.exists() and points.exists() and out.samefile(points):
+            raise InputError(f"--out {out} would overwrite the points. Name another file.")
+        if out.suffix.lower() not in ((".json",) if as_json else (".csv", ".json")):
+            raise InputError(f"--out {out} must end in {'.json' if as_json else '.csv or .json'}.")
+    table = query_points(open_maps(maps), points, crs=crs, columns=columns)
+    if out is not None:
+        write_points(table, out, as_json=out.suffix.lower() == ".json")
+        print(f"Wrote {len(table)} points to {out}.", file=sys.stderr)
+    elif as_json:
+        sys.stdout.write(points_json(table))
+    else:
+        write_csv(table, sys.stdout)

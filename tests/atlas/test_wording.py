@@ -1,0 +1,69 @@
+from dataclasses import asdict
+
+import pytest
+
+from microzone.atlas import Answer
+from microzone.atlas.manifest import GridRecord, Manifest
+from microzone.site.relations import IRAN_RELATION
+
+RELATION = asdict(IRAN_RELATION)
+
+
+def answer(vs30_support, f0_support, f0=4.0, stations=(), **fields):
+    grid = GridRecord("EPSG:4326", 51, 36, 0.1, 10, 10)
+    manifest = Manifest("plain", grid, (51, 35, 52, 36), 100, {}, f0_kind="fpeak", **fields)
+    cell = {"vs30": 374.6, "vs30_sigma": 0.4, "vs30_support": vs30_support}
+    if f0:
+        cell |= {"f0": f0, "f0_sigma": 0.5, "f0_support": f0_support}
+    return Answer(35.5, 51.5, manifest, cell, list(stations))
+
+
+@pytest.mark.parametrize(
+    ("supports", "fields", "basis", "words"),
+    [
+        ((0.8, 0.8), {"relation": RELATION}, "stations", "Measurements at nearby stations"),
+        ((0.3, 0.0), {"vs30_prior": "mean"}, "mixed", "partly on the prior, the general trend"),
+        ((0.0, 0.0), {"vs30_prior": "slope"}, "prior", "not measurement: this is mostly an est"),
+        ((0.1, 0.9), {"relation": RELATION}, "peaks", "from H/V peaks through the relation of Esh"),
+        ((0.3, 0.9), {"relation": RELATION}, "mixed_peaks", "partly on H/V peaks"),
+        ((0.1, 0.9), {}, "prior", "The prior speaks"),
+        ((0.0, 0.0), {"f0_from_prior": True}, "prior", "It is a weak estimate"),
+    ],
+)
+def test_the_answer_says_what_is_speaking(supports, fields, basis, words):
+    found = answer(*supports, **fields)
+    assert found.vs30_basis == basis
+    assert words in found.text()
+    assert "{" not in found.text("fa")
+
+
+def test_every_answer_names_the_edition_and_its_limits():
+    text = str(answer(0.5, 0.5))
+    assert "Site class III (Standard 2800, 4th edition)" in text
+    assert "about 374 m/s" in text
+    assert "does not replace a site investigation" in text
+    assert "SYNTHETIC" not in text
+    assert str(answer(0.5, 0.5, synthetic=True)).startswith("SYNTHETIC")
+
+
+def test_class_by_peak_needs_stations():
+    assert answer(0, 0.2).class2800_by_peak is None
+    assert answer(0, 0.8).class2800_by_peak == "II"
+    assert "would be II, which differs" in str(answer(0, 0.8))
+
+
+def test_low_peaks_flag_deep_or_soft_ground():
+    def station(distance_km):
+        return [{"station": "A", "below_relation_limit": True, "distance_km": distance_km}]
+
+    assert "deep or soft" in str(answer(0, 0.8, f0=0.9, relation=RELATION))
+    assert not answer(0, 0.0, f0=0.9, relation=RELATION).deep_or_soft
+    assert answer(0, 0, stations=station(0.3), relation=RELATION).deep_or_soft
+    assert not answer(0, 0, stations=station(30), relation=RELATION).deep_or_soft
+
+
+def test_a_layer_left_out_is_null_with_its_reason():
+    found = answer(0.5, 0, f0=None, left_out={"f0": "no station has a peak"})
+    assert found.f0 is found.f0_sigma is found.f0_kind is None
+    assert found.left_out == {"f0": "no station has a peak"}
+    assert "no resonance frequency. No station has a peak." in str(found)
