@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.phrases import PHRASES
-from microzone.atlas.wording import Reading, paragraphs
+from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.errors import InputError
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
@@ -30,10 +30,9 @@ class Answer(Mapping[str, Any]):
         stations: list[dict[str, Any]],
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first."""
-        codes = {
-            name: int(shown.encode(name, cell[name])) for name in shown.CODED_LAYERS if name in cell
-        }
-        self._reading = reading = Reading(manifest, codes, stations[0] if stations else None)
+        self._cell = cell
+        station = stations[0] if stations else None
+        self._reading = reading = Reading(manifest, _codes(cell, JUDGED_LAYERS), station)
         vs30, chances = cell.get("vs30", math.nan), cell.get("class2800_probability")
         self._fields: dict[str, Any] = {
             "lat": lat,
@@ -69,16 +68,18 @@ class Answer(Mapping[str, Any]):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `microzone query --json` prints it."""
-        return {
-            key: deepcopy(value) if isinstance(value, dict | list) else value
+        record = {
+            key: value.copy() if isinstance(value, dict | list) else value
             for key, value in self._fields.items()
         }
+        return record | {"nearest_stations": [dict(one) for one in record["nearest_stations"]]}
 
     def text(self, language: str = "en") -> str:
         """The answer in sentences, a topic to a line, in English ("en") or Persian ("fa")."""
         if language not in PHRASES:
             raise InputError(f"There is no language {language!r}. Use {' or '.join(PHRASES)}.")
-        return "\n".join(paragraphs(self._reading, self["lat"], self["lon"], language))
+        reading = replace(self._reading, codes=_codes(self._cell, shown.CODED_LAYERS))
+        return "\n".join(paragraphs(reading, self["lat"], self["lon"], language))
 
     def __getitem__(self, key: str) -> Any:
         return self._fields[key]
@@ -103,6 +104,10 @@ class Answer(Mapping[str, Any]):
     def __repr__(self) -> str:
         keys = ("region", "synthetic", "class2800", "vs30", "vs30_sigma", "vs30_support", "f0")
         return f"Answer({', '.join(f'{key}={self[key]!r}' for key in keys)}, ...)"
+
+
+def _codes(cell: Mapping[str, Any], layers: tuple[str, ...]) -> dict[str, int]:
+    return {name: int(shown.encode(name, cell[name])) for name in layers if name in cell}
 
 
 def _estimate(quantity: str, cell: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from microzone.atlas import shown
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import QUANTITIES
-from microzone.atlas.wording import Reading
+from microzone.atlas.wording import JUDGED_LAYERS, Reading
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
 Columns = dict[str, NDArray[Any]]
@@ -76,11 +76,10 @@ def fill_columns(
     stations = _nearest_stations(folder, columns["lat"][rows], columns["lon"][rows])
     for column, key in STATION_COLUMNS.items():
         columns[column][rows] = [station and station.get(key) for station in stations]
-    coded = ("vs30_support", "f0_support", "f0")
-    codes = zip(*(shown.encode(name, columns[name][rows]).tolist() for name in coded), strict=True)
+    codes = [shown.encode(name, columns[name][rows]).tolist() for name in JUDGED_LAYERS]
     readings = [
-        Reading(manifest, dict(zip(coded, cell, strict=True)), station)
-        for cell, station in zip(codes, stations, strict=True)
+        Reading(manifest, dict(zip(JUDGED_LAYERS, cell, strict=True)), station)
+        for *cell, station in zip(*codes, stations, strict=True)
     ]
     for column, judgement in _JUDGEMENTS.items():
         columns[column][rows] = [getattr(reading, judgement) for reading in readings]

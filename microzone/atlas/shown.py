@@ -45,7 +45,7 @@ def encode(layer: str, values: ArrayLike) -> NDArray[np.uint8 | np.uint16]:
     value = np.where(known, stored, 1.0)
     kind = LAYERS[layer].kind
     if kind == "support":
-        return np.where(known, 1 + np.floor(np.clip(value, 0, 1) * 100 + 0.5), 0).astype(np.uint8)
+        return np.where(known, 1 + np.floor(value.clip(0, 1) * 100 + 0.5), 0).astype(np.uint8)
     if kind == "sigma":
         code = 1 + np.floor(value * 1000)
     elif layer == "vs30":
@@ -73,7 +73,8 @@ def decode(layer: str, code: int) -> float:
 
 def _whole_vs30(vs30_ms: NDArray[np.float64]) -> NDArray[np.float64]:
     whole = np.floor(vs30_ms + 0.5)
-    return whole + STANDARD_2800.number(whole) - STANDARD_2800.number(vs30_ms)
+    classes_crossed = STANDARD_2800.number(whole).astype(float) - STANDARD_2800.number(vs30_ms)
+    return np.asarray(whole + classes_crossed)
 
 
 def vs30_text(vs30_ms: float) -> str:

@@ -10,6 +10,9 @@ from microzone.atlas.manifest import Manifest
 from microzone.atlas.phrases import PHRASES, THRESHOLDS
 from microzone.site.classes import EUROCODE_8, NEHRP, class_by_peak
 
+# The codes that the judgements of a `Reading` rest on; its sentences need them all.
+JUDGED_LAYERS = ("vs30_support", "f0_support", "f0")
+
 _HIGH = THRESHOLDS["high_support_percent"]
 _SOME = THRESHOLDS["some_support_percent"]
 

@@ -72,7 +72,7 @@ def write_points(table: pd.DataFrame, path: Path, *, as_json: bool) -> None:
         partial.replace(path)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be written ({error.strerror}). Check that its folder exists and has room."
+            f"{path} cannot be written ({error.strerror}). Check its folder and the free space."
         ) from error
     finally:
         if partial.exists():
