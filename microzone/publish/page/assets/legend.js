@@ -9,9 +9,18 @@ function classKeys(classes, words) {
   return classes.map((entry) => {
     const swatch = el("span", { class: "swatch" });
     swatch.style.background = entry.colour;
-    const range = el("span", { dir: "ltr" }, classRange(entry));
-    return el("p", { class: "key" }, swatch, el("b", {}, entry.label), "Vs30", range, el("span", {}, words.say("unit_vs30")));
+    const range = el("span", { dir: "ltr" }, `Vs30 ${classRange(entry)}`);
+    return el("p", { class: "key class" }, swatch, el("b", {}, entry.label), range, el("span", {}, words.say("unit_vs30")));
   });
+}
+
+function stationKey(classes, words) {
+  const dots = classes.flatMap(({ label, colour }) => {
+    const dot = el("span", { class: "dot" });
+    dot.style.background = colour;
+    return [dot, el("span", {}, label)];
+  });
+  return el("p", { class: "key" }, el("span", {}, words.say("station_key")), dots);
 }
 
 function rampScale({ kind, ramp: { colours, low, high, logarithmic } }) {
@@ -20,7 +29,7 @@ function rampScale({ kind, ramp: { colours, low, high, logarithmic } }) {
   const ticks = Array.from({ length: LEGEND_TICKS }, (_, index) => {
     const share = index / (LEGEND_TICKS - 1);
     const value = logarithmic ? low * (high / low) ** share : low + (high - low) * share;
-    const digits = value >= 100 || high / low < 1.5 ? 3 : 2;
+    const digits = high / low < 2 ? 3 : 2;
     return el("span", {}, kind === "support" ? `${Math.round(100 * value)}%` : String(Number(value.toPrecision(digits))));
   });
   return el("div", { class: "scale" }, bar, el("div", { class: "ticks" }, ticks));
@@ -46,6 +55,6 @@ function legend(layer, info, words) {
     el("h2", {}, layerName(layer, info, words)),
     layer.kind === "class" ? classKeys(info.classes, words) : rampScale(layer),
     weak && el("p", { class: "stamp" }, words.say("weak_stamp")),
-    el("p", { class: "key" }, el("span", { class: "dot" }), words.say("station_key")),
+    stationKey(info.classes, words),
   ].flat().filter(Boolean);
 }

@@ -1,4 +1,5 @@
 const STATION_HIT_PX = 8;
+const CROWD_PX = 32;
 const STATION_LEADING = ["class2800", "vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"];
 const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "calibrate", "synthetic", "class_conflict", "below_relation_limit"];
 
@@ -8,30 +9,32 @@ function stationsLayer(stations, info) {
   const colours = Object.fromEntries(info.classes.map(({ label, colour }) => [label, colour]));
   const layer = L.gridLayer({ pane: "stations", maxZoom: 22 });
 
-  // Dots shrink where they would hide the map. One size serves a zoom, so tiles meet.
-  const radii = new Map();
-  function radiusAt(zoom) {
-    if (!radii.has(zoom)) {
-      const square = ({ x, y }) => `${Math.floor((x * 2 ** zoom) / 64)},${Math.floor((y * 2 ** zoom) / 64)}`;
-      const crowding = world.length / new Set(world.map(square)).size;
-      radii.set(zoom, Math.max(1, Math.min(5, 6.5 / Math.sqrt(crowding))));
+  // Dots shrink where they crowd, or they would hide the map.
+  const radiiByZoom = new Map();
+  function radiiAt(zoom) {
+    if (!radiiByZoom.has(zoom)) {
+      const squares = world.map((point) => String(point.multiplyBy(2 ** zoom / CROWD_PX).floor()));
+      const counts = new Map();
+      for (const square of squares) counts.set(square, (counts.get(square) ?? 0) + 1);
+      radiiByZoom.set(zoom, squares.map((square) => Math.max(1.2, Math.min(5, 7 / Math.sqrt(counts.get(square))))));
     }
-    return radii.get(zoom);
+    return radiiByZoom.get(zoom);
   }
 
   layer.createTile = ({ x, y, z }) => {
     const density = Math.min(window.devicePixelRatio, 2);
     const canvas = el("canvas", { width: TILE_PX * density, height: TILE_PX * density });
     const pen = canvas.getContext("2d");
-    const radius = radiusAt(z);
+    const radii = radiiAt(z);
     pen.scale(density, density);
     pen.strokeStyle = "#111";
-    pen.lineWidth = radius / 3.5;
     world.forEach((point, index) => {
+      const radius = radii[index];
       const across = point.x * 2 ** z - x * TILE_PX;
       const down = point.y * 2 ** z - y * TILE_PX;
       if (Math.min(across, down) < -2 * radius || Math.max(across, down) > TILE_PX + 2 * radius) return;
       pen.fillStyle = colours[stations[index].class2800] ?? "#fff";
+      pen.lineWidth = radius / 3.5;
       pen.beginPath();
       pen.arc(across, down, radius, 0, 2 * Math.PI);
       pen.fill();
