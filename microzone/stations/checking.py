@@ -1,0 +1,139 @@
+"""Rows from any source become the one station table that the maps are built from."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.stations import evidence
+from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
+from microzone.stations.merging import merge_positions
+from microzone.stations.relations import (
+    RelationSource,
+    default_relation,
+    load_relation,
+    relation_file,
+)
+from microzone.stations.rows import TOO_SHALLOW, apply_profiles, station_rows
+from microzone.stations.suspects import report_suspects
+from microzone.tables import table_from_frame
+
+_ALWAYS = (
+    *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"),
+    *("bedrock_depth", "slope", "calibrate", "synthetic", "source"),
+    *("class2800", "class_nehrp", "class_ec8", "class2800_by_peak"),
+    *("class_conflict", "below_relation_limit"),
+)
+_TEXT = (
+    *(field.name for field in FIELDS if field.kind in ("text", "class")),
+    *("class_nehrp", "class_ec8", "class2800_by_peak"),
+)
+
+
+def check_stations(frame: pd.DataFrame, relation: RelationSource | None = None) -> gpd.GeoDataFrame:
+    """Do for a frame what `read_stations` does for files. Its own output passes unchanged."""
+    if isinstance(frame, pd.DataFrame) and not len(frame):
+        raise InputError("The table has no stations.")
+    rows = station_rows(table_from_frame(frame, FIELDS, positions="optional"))
+    for column in set(rows) & set(frame) - {field.name for field in FIELDS} - {"lat", "lon"}:
+        rows[column] = frame[column].array  # the user's own columns keep their types
+    files = apply_profiles(rows, Path(), skip=rows["profile_method"] == TOO_SHALLOW)
+    return assemble(rows, relation, [*frame.attrs.get("files", ()), *files], frame.attrs)
+
+
+def assemble(
+    rows: pd.DataFrame,
+    named: RelationSource | None,
+    files: list[Path],
+    earlier: Mapping[Any, Any],
+) -> gpd.GeoDataFrame:
+    """`earlier` is the `attrs` of a table checked before, whose choices hold for a slice of it."""
+    rows = _placed(_with_flags(_with_names(rows)))
+    checked = "peak_column" in earlier
+    peaks = earlier.get("peak_column") or evidence.peak_column(rows)
+    if named is not None:
+        relation = load_relation(named)
+    else:
+        relation = earlier["relation"] if checked else default_relation(rows, peaks)
+
+    evidence.settle_given_values(rows, relation)
+    evidence.set_aside_stated_classes(rows)
+    stations = _with_unique_names(merge_positions(rows))
+    stations = stations.astype({column: object for column in _TEXT if column in stations})
+    peak_hz = stations[peaks or "fpeak"]
+    if relation is not None or not checked:
+        evidence.derive_from_peaks(stations, peak_hz, relation, again=named is not None)
+    evidence.derive_from_classes(stations)
+    evidence.classify(stations, peak_hz)
+    lowest_hz = relation.lowest_hz if relation else 0
+    stations["below_relation_limit"] = stations["vs30"].isna() & (peak_hz < lowest_hz)
+    stations["kg"] = stations["kg"].fillna(stations["a0"] ** 2 / peak_hz)
+    if not checked:
+        evidence.report_overruled_classes(stations)
+        report_suspects(stations)
+
+    result = _laid_out(stations)
+    paths = dict.fromkeys(filter(None, [*files, relation_file(named)]))
+    result.attrs = {"relation": relation, "files": list(paths), "peak_column": peaks}
+    return result
+
+
+def _with_names(rows: pd.DataFrame) -> pd.DataFrame:
+    numbers = pd.Series([f"#{number + 1}" for number in range(len(rows))], rows.index)
+    return rows.assign(station=rows["station"].fillna(numbers))
+
+
+def _with_flags(rows: pd.DataFrame) -> pd.DataFrame:
+    synthetic = rows["synthetic"].astype("boolean").fillna(False).astype(bool)
+    if synthetic.any() and not synthetic.all():
+        raise InputError(
+            f"{named_rows(rows[synthetic])[0]} is synthetic and {named_rows(rows[~synthetic])[0]} "
+            "is not. Made-up stations never enter a map of real ones: map them apart."
+        )
+    calibrate = rows["calibrate"].astype("boolean").fillna(True).astype(bool)
+    return rows.assign(synthetic=synthetic, calibrate=calibrate)
+
+
+def _placed(rows: pd.DataFrame) -> pd.DataFrame:
+    unplaced = rows["lat"].isna() | rows["lon"].isna()
+    if unplaced.all():
+        raise InputError(
+            f"No station has a position, starting with {named_rows(rows)[0]}. Add lat and lon "
+            "columns, name yours with --column lat=HEADER --column lon=HEADER, or give a file "
+            "of positions with --geometry."
+        )
+    if unplaced.any():
+        warn(f"Left out for want of a position: {listed(named_rows(rows[unplaced]))}.")
+    return rows[~unplaced].reset_index(drop=True)
+
+
+def _with_unique_names(stations: pd.DataFrame) -> pd.DataFrame:
+    repeated = stations["station"].duplicated()
+    if not repeated.any():
+        return stations
+    taken = set(stations["station"])
+    copies: dict[str, int] = {}
+    for row, name in stations["station"][repeated].items():
+        unique = name
+        while unique in taken:
+            copies[name] = copies.get(name, 1) + 1
+            unique = f"{name} ({copies[name]})"
+        taken.add(unique)
+        stations.loc[row, "station"] = unique
+    renamed = listed(named_rows(stations[repeated]))
+    warn(f"Names used at more than one position were numbered: {renamed}.")
+    return stations
+
+
+def _laid_out(stations: pd.DataFrame) -> gpd.GeoDataFrame:
+    optional = [field.name for field in FIELDS if field.name not in _ALWAYS]
+    used = [column for column in optional if stations[column].notna().any()]
+    others = [c for c in stations if c not in (*_ALWAYS, *optional, PLACE, "geometry")]
+    for column in _TEXT:
+        texts = stations[column].astype(object)
+        stations[column] = texts.where(texts.notna(), None)
+    points = gpd.points_from_xy(stations["lon"], stations["lat"], crs="EPSG:4326")
+    return gpd.GeoDataFrame(stations[[*_ALWAYS, *used, *others]], geometry=points)

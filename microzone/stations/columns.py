@@ -1,0 +1,108 @@
+"""The station table's columns, and the headers under which people write them."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from microzone.tables import STATION, Field
+
+METHODS = ("measured", "reported", "inversion", "peak", "class")  # best first
+METHOD_WORDS = {
+    "measured": "measurement, borehole, downhole, crosshole, masw, sasw, refraction, ps logging, "
+    "scpt, profile, اندازه‌گیری, اندازه‌گیری شده, گمانه, درون‌چاهی",
+    "reported": "published, literature, unknown, گزارش, گزارش شده",
+    "inversion": "inverted, وارون‌سازی",
+    "peak": "fpeak, قله",
+    "class": "site class, نوع زمین",
+}
+UNCERTAIN = ("vs30", "fpeak", "f0", "bedrock_depth")
+
+# Where a row came from, for messages. It is dropped from the result.
+PLACE = "_place"
+_MOST_LISTED = 10
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+VS30 = Field(
+    "vs30",
+    "number",
+    names("v30, سرعت موج برشی 30 متر"),
+    quantity="velocity",
+    positive=True,
+    valid=(10, 6000),
+    fallbacks=names(
+        "vs30 measured, measured vs30, vs30 mean, mean vs30, average vs30, سرعت متوسط موج برشی, "
+        "میانگین سرعت موج برشی, سرعت موج برشی, shear wave velocity"
+    ),
+)
+FPEAK = Field(
+    "fpeak",
+    "number",
+    names("peak frequency, peak freq, فرکانس غالب, فرکانس قله"),
+    quantity="frequency",
+    positive=True,
+    valid=(0.01, 200),
+    fallbacks=names(
+        "fp, dominant frequency, predominant frequency, resonance frequency, فرکانس تشدید, "
+        "t0, tpeak, tp, peak period, dominant period, predominant period, site period, "
+        "پریود غالب, دوره تناوب غالب, frequency, فرکانس, period, پریود, دوره تناوب"
+    ),
+)
+F0 = Field(
+    "f0",
+    "number",
+    names("fundamental frequency, فرکانس پایه, فرکانس اصلی"),
+    quantity="frequency",
+    positive=True,
+    valid=(0.01, 200),
+    fallbacks=names(
+        "natural frequency, فرکانس طبیعی, f0 average, f0 mean, f0 win, fundamental period"
+    ),
+)
+FIELDS = (
+    STATION,
+    VS30,
+    Field("vs30_sigma", "number", names("sigma ln vs30, vs30 ln sigma"), valid=(0, 5000)),
+    Field("vs30_method", "text", names("روش vs30")),
+    Field("vs30_relation", "text"),
+    FPEAK,
+    F0,
+    Field(
+        "a0",
+        "number",
+        positive=True,
+        fallbacks=names("apeak, peak amplitude, hv amplitude, amplitude, دامنه قله, دامنه"),
+    ),
+    Field("kg", "number", names("vulnerability index, شاخص آسیب‌پذیری"), positive=True),
+    Field(
+        "bedrock_depth",
+        "number",
+        names("depth to bedrock, عمق سنگ بستر, عمق سنگ کف"),
+        quantity="length",
+        valid=(0, 20_000),
+        fallbacks=names("sediment thickness, ضخامت آبرفت"),
+    ),
+    *(Field(f"{column}_sigma", "number", valid=(0, 5000)) for column in UNCERTAIN[1:]),
+    Field("slope", "number", names("شیب"), quantity="slope", valid=(0, 3)),
+    Field("class2800", "class", names("2800 class, standard 2800, نوع زمین, تیپ زمین, تیپ خاک")),
+    Field("class2800_given", "class"),
+    Field("profile", "text", names("profile file, فایل پروفیل")),
+    Field("profile_method", "text"),
+    Field("calibrate", "flag"),
+    Field("synthetic", "flag"),
+    Field("source", "text", fallbacks=names("reference, credit, منبع, مرجع")),
+    Field("merged_with", "text"),
+)
+
+
+def named_rows(rows: pd.DataFrame) -> list[str]:
+    return [f"{name} ({place})" for name, place in zip(rows["station"], rows[PLACE], strict=True)]
+
+
+def listed(items: Sequence[str]) -> str:
+    """The first few of `items`, for a message."""
+    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
+    return "; ".join(items[:_MOST_LISTED]) + more

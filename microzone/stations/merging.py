@@ -1,0 +1,106 @@
+"""Rows at one position become one station."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from microzone.errors import warn
+from microzone.geography.positions import earth_centred_km
+from microzone.stations.columns import METHODS, PLACE, listed
+
+SAME_POSITION_KM = 0.001
+
+# Stands in for the nugget, which is fitted later, so that a sigma of 0 has a finite weight.
+_REPEAT_LN_SIGMA = 0.1
+_DISAGREEMENT_FACTOR = 2.0
+_AVERAGED = ("fpeak", "f0", "a0", "kg", "bedrock_depth")
+# These describe a row's Vs30, so only the rows that gave the Vs30 may supply them.
+_OF_THE_VS30 = ("vs30_method", "vs30_relation", "profile_method")
+
+Row = dict[Any, Any]
+
+
+def merge_positions(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row a position, in order of first appearance. `merged_with` keeps the other names."""
+    points_km = earth_centred_km(rows["lon"], rows["lat"])
+    pairs = KDTree(points_km).query_pairs(SAME_POSITION_KM, output_type="ndarray")
+    if not len(pairs):
+        return rows
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(rows), len(rows)))
+    site = connected_components(links, directed=False)[1]
+    shared = np.bincount(site)[site] > 1
+
+    groups: dict[int, list[Row]] = {}
+    for number, row in zip(site[shared], rows[shared].to_dict("records"), strict=True):
+        groups.setdefault(number, []).append(row)
+    disagreements: list[str] = []
+    merged = pd.DataFrame([_merge(group, disagreements) for group in groups.values()], [*groups])
+    names = [" + ".join(row["station"] for row in group) for group in groups.values()]
+    warn(f"Rows within a metre of each other were merged into one station: {listed(names)}.")
+    if disagreements:
+        warn(
+            f"Values at one position differ more than {_DISAGREEMENT_FACTOR:g}-fold; check their "
+            f"coordinates: {listed(disagreements)}."
+        )
+    result = pd.concat([rows[~shared].set_axis(site[~shared]), merged])
+    return result.loc[pd.unique(site)].reset_index(drop=True).infer_objects()
+
+
+def _merge(group: list[Row], disagreements: list[str]) -> Row:
+    group = sorted(group, key=_rank)
+    best = [row for row in group if _rank(row) == _rank(group[0])]
+    station = {
+        column: _first(best if column in _OF_THE_VS30 else group, column) for column in group[0]
+    }
+    for column in ("vs30", *_AVERAGED):
+        rows = [row for row in (best if column == "vs30" else group) if row[column] > 0]
+        if not rows:
+            continue
+        values = np.array([row[column] for row in rows])
+        sigmas = np.array([row.get(f"{column}_sigma", math.nan) for row in rows], dtype=float)
+        # Two values from one relation or class share its error, which does not average away.
+        independent = column != "vs30" or station["vs30_method"] not in ("peak", "class")
+        station[column], sigma = _average(values, sigmas, independent)
+        if f"{column}_sigma" in station:
+            station[f"{column}_sigma"] = sigma
+        if values.max() > _DISAGREEMENT_FACTOR * values.min():
+            found = " and ".join(f"{row[column]:g} ({row[PLACE]})" for row in rows)
+            disagreements.append(f"{column} {found}")
+    station["calibrate"] = any(row["calibrate"] for row in best)
+    station["source"] = _joined([row["source"] for row in group])
+    others = [row[key] for row in group for key in ("station", "merged_with") if key in row]
+    station["merged_with"] = _joined([name for name in others if name != station["station"]])
+    return station
+
+
+def _rank(row: Row) -> int:
+    return METHODS.index(row["vs30_method"]) if row["vs30"] > 0 else len(METHODS)
+
+
+def _first(rows: list[Row], column: str) -> Any:
+    return next((row[column] for row in rows if pd.isna(row[column]) is not True), math.nan)
+
+
+def _joined(texts: list[Any]) -> str | None:
+    return "; ".join(dict.fromkeys(text for text in texts if isinstance(text, str))) or None
+
+
+def _average(
+    values: NDArray[np.float64], sigmas: NDArray[np.float64], independent: bool
+) -> tuple[float, float]:
+    """The mean in logs, weighted by the errors, and its error. A repeated value counts once."""
+    known = ~np.isnan(sigmas)
+    sigmas = np.where(known, sigmas, sigmas[known].max(initial=0))
+    order = np.argsort(sigmas, kind="stable")
+    kept = order[np.unique(np.log(values[order]).round(6), return_index=True)[1]]
+    values, sigmas = values[kept], sigmas[kept]
+    weights = 1 / (sigmas**2 + _REPEAT_LN_SIGMA**2)
+    weights /= weights.sum()
+    sigma = np.linalg.norm(weights * sigmas) if independent else weights @ sigmas
+    return float(np.prod(values**weights)), float(sigma) if known.any() else math.nan

@@ -1,0 +1,98 @@
+"""One table's rows in the station table's terms, before they meet any other table's."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.site.profiles import vs30_from_profile
+from microzone.stations.columns import FIELDS, METHOD_WORDS, METHODS, PLACE, UNCERTAIN, names
+from microzone.stations.evidence import DEFAULT_LN_SIGMA
+from microzone.stations.profiles import read_profile
+from microzone.tables import Table, name_key
+from microzone.tables.units import split_unit
+
+TOO_SHALLOW = "too shallow"
+
+_LARGEST_LN_SIGMA = 2.0
+_SIGMA_UNITS = {
+    "vs30": {"m/s": 1, "km/s": 1000},
+    "fpeak": {"hz": 1},
+    "f0": {"hz": 1},
+    "bedrock_depth": {"m": 1},
+}
+_METHOD_BY_KEY = {
+    name_key(word): method
+    for method, words in METHOD_WORDS.items()
+    for word in (method, *names(words))
+}
+
+
+def station_rows(table: Table) -> pd.DataFrame:
+    """The rows, with every field present, methods in our words and errors in logs."""
+    rows = table.frame
+    absent = [c for c in ("lat", "lon", *(field.name for field in FIELDS)) if c not in rows]
+    rows = rows.reindex(columns=[*rows.columns, *absent])
+    rows = rows.astype({field.name: object for field in FIELDS if field.kind != "number"})
+    rows[PLACE] = [table.where(row) for row in rows.index]
+    for row, word in rows["vs30_method"].dropna().drop_duplicates().items():
+        if name_key(word) not in _METHOD_BY_KEY:
+            raise InputError(
+                f"{table.where(row)}: '{word}' is no vs30_method. Use {', '.join(METHODS)}."
+            )
+    methods = rows["vs30_method"].dropna().map(name_key).map(_METHOD_BY_KEY)
+    rows["vs30_method"] = methods.astype(object)
+    for column in UNCERTAIN:
+        if header := table.headers.get(f"{column}_sigma"):
+            rows[f"{column}_sigma"] = _ln_sigma(rows, column, header)
+    return rows.reset_index(drop=True)
+
+
+def _ln_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:
+    sigma, unit = rows[f"{column}_sigma"], split_unit(header)[1]
+    factors = _SIGMA_UNITS[column]
+    if unit in factors:
+        sigma = np.sqrt(np.log1p((sigma * factors[unit] / rows[column].replace(0, np.nan)) ** 2))
+    elif unit in ("%", "log10", "ln", ""):
+        sigma = sigma * {"%": 0.01, "log10": np.log(10)}.get(unit, 1)
+    else:
+        raise InputError(
+            f"{rows[PLACE].iloc[0]}: the unit of '{header}' is not understood. "
+            f"Use ln, log10, % or {next(iter(factors))}."
+        )
+    if (wrong := sigma > _LARGEST_LN_SIGMA).any():
+        raise InputError(
+            f"{rows[PLACE][wrong].iloc[0]}: {sigma[wrong].iloc[0]:g} is too large for the error of "
+            f"ln {column}. If it is in the value's own unit, name the column "
+            f"'{column}_sigma ({next(iter(factors))})'."
+        )
+    return sigma
+
+
+def apply_profiles(rows: pd.DataFrame, folder: Path, skip: pd.Series | None = None) -> list[Path]:
+    """Fill in Vs30 from profile files where none better is stated. Return the files read."""
+    weak = rows["vs30_method"].isin(["peak", "class"])
+    wanted = rows["profile"].notna() & (rows["vs30"].isna() | weak)
+    files = []
+    for row, name in rows["profile"][wanted if skip is None else wanted & ~skip].items():
+        files.append(folder / name.replace("\\", "/"))
+        place = rows.loc[row, PLACE]
+        try:
+            profile = read_profile(files[-1])
+        except InputError as error:
+            raise InputError(f"{place}, profile: {error}") from error
+        try:
+            vs30_ms, ln_sigma, how = vs30_from_profile(profile)
+        except InputError as error:
+            warn(f"{place}: {name} gives no Vs30. {error}")
+            rows.loc[row, "profile_method"] = TOO_SHALLOW
+            continue
+        if weak[row]:
+            rows.loc[row, ["vs30_method", "vs30_sigma", "vs30_relation"]] = np.nan
+        stated = rows.loc[row, "vs30_sigma"]
+        if np.isnan(stated):
+            stated = DEFAULT_LN_SIGMA.get(rows.loc[row, "vs30_method"], 0.0)
+        rows.loc[row, ["vs30", "vs30_sigma"]] = vs30_ms, np.hypot(stated, ln_sigma)
+        rows.loc[row, "profile_method"] = how
+    return files
