@@ -1,6 +1,6 @@
 """Rows from any source become the one station table that the maps are built from."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from microzone.errors import InputError, warn
+from microzone.site.relations import PeakRelation
 from microzone.stations import evidence
 from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
 from microzone.stations.merging import merge_positions
@@ -27,9 +28,10 @@ _ALWAYS = (
     *("class2800", "class_nehrp", "class_ec8", "class2800_by_peak"),
     *("class_conflict", "below_relation_limit"),
 )
+_ADDED = ["class_nehrp", "class_ec8", "class2800_by_peak"]
 _TEXT = (
     *(field.name for field in FIELDS if field.kind in ("text", "class")),
-    *("class_nehrp", "class_ec8", "class2800_by_peak"),
+    *_ADDED,
 )
 
 
@@ -37,11 +39,16 @@ def check_stations(frame: pd.DataFrame, relation: RelationSource | None = None) 
     """Do for a frame what `read_stations` does for files. Its own output passes unchanged."""
     if isinstance(frame, pd.DataFrame) and not len(frame):
         raise InputError("The table has no stations.")
-    rows = station_rows(table_from_frame(frame, FIELDS, positions="optional"))
+    # Our own classes are worked out afresh, so they are spared the parsing.
+    parsed = (
+        frame.drop(columns=_ADDED, errors="ignore") if isinstance(frame, pd.DataFrame) else frame
+    )
+    rows = station_rows(table_from_frame(parsed, FIELDS, positions="optional"))
     for column in set(rows) & set(frame) - {field.name for field in FIELDS} - {"lat", "lon"}:
         rows[column] = frame[column].array  # the user's own columns keep their types
     files = apply_profiles(rows, Path(), skip=rows["profile_method"] == TOO_SHALLOW)
-    return assemble(rows, relation, [*frame.attrs.get("files", ()), *files], frame.attrs)
+    files = [*frame.attrs.get("files", ()), *files]
+    return assemble(rows, relation, files, frame.attrs, keep=frame.columns)
 
 
 def assemble(
@@ -49,11 +56,17 @@ def assemble(
     named: RelationSource | None,
     files: list[Path],
     earlier: Mapping[Any, Any],
+    keep: Container[str] = (),
 ) -> gpd.GeoDataFrame:
-    """`earlier` is the `attrs` of a table checked before, whose choices hold for a slice of it."""
+    """Merge the rows, and give each station its Vs30 and classes.
+
+    `earlier` is the `attrs` of a table checked before, whose choices hold for a slice of it.
+    Optional columns that are empty are dropped, unless they are in `keep`.
+    """
     rows = _placed(_with_flags(_with_names(rows)))
     checked = "peak_column" in earlier
     peaks = earlier.get("peak_column") or evidence.peak_column(rows)
+    relation: PeakRelation | None
     if named is not None:
         relation = load_relation(named)
     else:
@@ -73,9 +86,9 @@ def assemble(
     stations["kg"] = stations["kg"].fillna(stations["a0"] ** 2 / peak_hz)
     if not checked:
         evidence.report_overruled_classes(stations)
-        report_suspects(stations)
+        report_suspects(rows, stations)
 
-    result = _laid_out(stations)
+    result = _laid_out(stations, keep)
     paths = dict.fromkeys(filter(None, [*files, relation_file(named)]))
     result.attrs = {"relation": relation, "files": list(paths), "peak_column": peaks}
     return result
@@ -128,9 +141,9 @@ def _with_unique_names(stations: pd.DataFrame) -> pd.DataFrame:
     return stations
 
 
-def _laid_out(stations: pd.DataFrame) -> gpd.GeoDataFrame:
+def _laid_out(stations: pd.DataFrame, keep: Container[str]) -> gpd.GeoDataFrame:
     optional = [field.name for field in FIELDS if field.name not in _ALWAYS]
-    used = [column for column in optional if stations[column].notna().any()]
+    used = [column for column in optional if column in keep or stations[column].notna().any()]
     others = [c for c in stations if c not in (*_ALWAYS, *optional, PLACE, "geometry")]
     for column in _TEXT:
         texts = stations[column].astype(object)

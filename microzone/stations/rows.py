@@ -16,6 +16,7 @@ from microzone.tables.units import split_unit
 TOO_SHALLOW = "too shallow"
 
 _LARGEST_LN_SIGMA = 2.0
+_SAME_DEGREES = 1e-4
 _SIGMA_UNITS = {
     "vs30": {"m/s": 1, "km/s": 1000},
     "fpeak": {"hz": 1},
@@ -31,7 +32,7 @@ _METHOD_BY_KEY = {
 
 def station_rows(table: Table) -> pd.DataFrame:
     """The rows, with every field present, methods in our words and errors in logs."""
-    rows = table.frame
+    rows = _without_repeated_positions(table)
     absent = [c for c in ("lat", "lon", *(field.name for field in FIELDS)) if c not in rows]
     rows = rows.reindex(columns=[*rows.columns, *absent])
     rows = rows.astype({field.name: object for field in FIELDS if field.kind != "number"})
@@ -47,6 +48,18 @@ def station_rows(table: Table) -> pd.DataFrame:
         if header := table.headers.get(f"{column}_sigma"):
             rows[f"{column}_sigma"] = _ln_sigma(rows, column, header)
     return rows.reset_index(drop=True)
+
+
+def _without_repeated_positions(table: Table) -> pd.DataFrame:
+    """Beside a geometry, `lat` and `lon` columns are read as `lat_2` and `lon_2`."""
+    rows, repeats = table.frame, ["lat_2", "lon_2"]
+    if not {"lat", "lon", *repeats} <= set(rows):
+        return rows
+    stated = rows[repeats].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+    if (np.abs(stated - rows[["lat", "lon"]].to_numpy()) > _SAME_DEGREES).any():
+        warn(f"{table.name}: lat and lon differ from the geometry, which is used.")
+        return rows
+    return rows.drop(columns=repeats)
 
 
 def _ln_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:

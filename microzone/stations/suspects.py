@@ -23,13 +23,20 @@ _STRAY_FACTOR = 20.0
 _STRAY_LEAST_KM = 50.0
 
 
-def report_suspects(stations: pd.DataFrame) -> None:
-    """Name the unusual values, those unlike their neighbours, and the stray positions."""
+def report_suspects(rows: pd.DataFrame, stations: pd.DataFrame) -> None:
+    """Name the unusual values, those unlike their neighbours, and the stray positions.
+
+    `rows` are the stations before merging, which can hide an unusual value in an average.
+    """
     points_km = earth_centred_km(stations["lon"], stations["lat"])
     for column, (low, high, unit) in USUAL_RANGES.items():
         values = stations[column].to_numpy()
         unusual = (values < low) | (values > high)
-        _report(stations[unusual], column, f"is outside the usual {low:g} to {high:g}{unit}")
+        _report(
+            rows[(rows[column] < low) | (rows[column] > high)],
+            column,
+            f"is outside the usual {low:g} to {high:g}{unit}",
+        )
         if column != "a0":
             outlying = _unlike_neighbours(points_km, np.log(values)) & ~unusual
             _report(stations[outlying], column, "is far from that of the nearest stations")

@@ -171,3 +171,8 @@ def test_suspects_are_named_and_kept(change, message):
 def test_refusals(columns, message):
     with pytest.raises(InputError, match=message):
         check_stations(survey(**columns))
+
+
+def test_merging_does_not_hide_a_suspect_value():
+    with pytest.warns(MicrozoneWarning, match="usual 60 to 3000.*55 at S1"):
+        check_stations(survey(step=0, vs30=[100, 55]))

@@ -122,7 +122,8 @@ def test_reference_tables_as_people_save_them(shared):
 
 
 def test_reference_surveys(shared):
-    sites = {"california_vs30": 378, "japan_vs30": 416, "sfbay_vs30": 126, "brussels_f0": 404}
+    # Two of the 404 Brussels rows are under a metre apart.
+    sites = {"california_vs30": 378, "japan_vs30": 416, "sfbay_vs30": 126, "brussels_f0": 403}
     for name, count in sites.items():
         assert len(read_stations(shared / f"data/interpolation/{name}.csv")) == count
     published = read_stations(shared / "data/survey/brussels_vannoten/survey_S2.csv")
