@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from microzone.errors import InputError
 from microzone.tables.files import check_shape
@@ -40,7 +41,7 @@ def read_delimited(text: str, name: str, wanted: Wanted, headerless: Sequence[st
     # Titles need not obey the rules of quoting.
     lines[: first_line - 1] = [""] * (first_line - 1)
     rows, numbers = _split(lines, delimiter, name, strict=True)
-    start = type(start)(start.merit, first_line - 1, start.names)
+    start = replace(start, index=first_line - 1)
     return cut_sheet(name, rows, numbers, start, delimiter)
 
 
@@ -63,11 +64,15 @@ def _split(
     )
     try:
         for row in reader:
-            if strict and reader.line_num > numbers[-1]:
+            if reader.line_num > numbers[-1]:
                 _check_closed(lines[numbers[-1] - 1 : reader.line_num])
             rows.append(row)
             numbers.append(reader.line_num + 1)
     except csv.Error:
+        stray = numbers[-1] - 1
+        if not strict and '"' in lines[stray]:
+            mended = [*lines[:stray], lines[stray].replace('"', ""), *lines[stray + 1 :]]
+            return _split(mended, delimiter, name, strict=False)
         raise InputError(
             f'{name}, row {numbers[-1]}: a quote (") opens a cell and is not closed. '
             "Close it or remove it."

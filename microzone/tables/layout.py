@@ -77,21 +77,20 @@ def _bare_numbers(body: list[tuple[int, Row]], names: Sequence[str]) -> Start | 
     for index, row in body:
         cells = _filled(row)
         numeric = all(_is_number(cell) or fold(str(cell)) in MISSING_MARKERS for cell in cells)
-        if numeric and len(cells) >= min(2, len(names)):
+        # In "5,5 200" the space parts two cells, not thousands.
+        spaced = any(" " in cell_text(cell) for cell in cells)
+        if numeric and not spaced and len(cells) >= min(2, len(names)):
             return Start((0, 2, -index), index, names)
     return None
 
 
 def _is_units_row(row: Row) -> bool:
-    cells = [cell_text(cell) for cell in _filled(row)]
-    return (
-        not any(map(_is_number, cells))
-        and any(
-            known_unit(cell) and (place or len(cells) > 1 or cell != row[0])
-            for place, cell in enumerate(cells)
-        )
-        and not any(re.match(r"\D?\d.*\d", cell) for cell in cells if not known_unit(cell))
-    )
+    cells = [cell_text(cell) for cell in row]
+    others = [cell for cell in cells if not known_unit(cell)]
+    if any(_is_number(cell) or re.match(r"\D?\d.*\d", cell) for cell in others):
+        return False
+    # The first cell alone proves nothing: a station may be called M or S.
+    return any(map(known_unit, cells[1:])) or cells[0][:1] in ("(", "[")
 
 
 def _headers(row: Row) -> list[str]:
@@ -179,7 +178,7 @@ def _check_widths(name: str, body: list[Row], numbers: Any, width: int, delimite
                 "Where spaces part the cells, write - for an empty one and put text that has "
                 "spaces in quotes."
                 if spaced
-                else f"Put cells that contain {delimiter!r} in quotes, and give each column a header."
+                else f"Put cells that hold {delimiter!r} in quotes, and name every column."
             )
             raise InputError(
                 f"{name}, row {number} has {len(row)} cells, but the table has {width} columns. "

@@ -14,9 +14,12 @@ from microzone.errors import InputError
 from microzone.tables.sheet import Cells, Floats, Sheet
 from microzone.tables.text import cell_text, fold, quoted
 
-MISSING_MARKERS = frozenset(
-    ["-", "--", "---", "_", ".", "..", "...", "…", "?", "??", "؟", "*", "x", "n/a", "n.a.", "n.a", "na", "<na>", "nan", "nd", "n.d.", "n/d", "null", "none", "nil", "missing", "unknown", "no data", "nodata", "not available", "flat", "no peak", "nopeak", "#n/a", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!", "#nv", "ندارد", "نامشخص", "نامعلوم", "تخت", "بدون پیک", "بدون قله"]
+_MARKERS = (
+    "-|--|---|_|.|..|...|…|?|??|؟|*|x|n/a|n.a.|n.a|na|<na>|nan|nd|n.d.|n/d|null|none|nil|missing"
+    "|unknown|no data|nodata|not available|flat|no peak|nopeak|#n/a|#value!|#div/0!|#num!|#ref!"
+    "|#name?|#null!|#nv|ندارد|نامشخص|نامعلوم|تخت|بدون پیک|بدون قله"
 )
+MISSING_MARKERS = frozenset(_MARKERS.split("|"))
 _MARKS = str.maketrans("،’٬\u00a0\u2009\u202f", ",''   ")
 _ONE_MARK = re.compile(r"([+-]?\d*)(?:([.,/٫])(\d*))?(e[+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,/٫])(\d+))?")
@@ -64,7 +67,11 @@ def _shown_mark(numerals: list[Numeral]) -> str:
 def sheet_decimal_mark(sheet: Sheet) -> str:
     cells = (cell for column in sheet.columns for cell in column[:200] if isinstance(cell, str))
     numerals = [numeral for cell in cells if (numeral := parse_numeral(fold(cell)))]
-    return _shown_mark(numerals) or {",": ".", ";": ","}.get(sheet.delimiter, "")
+    if shown := _shown_mark(numerals):
+        return shown
+    if sheet.delimiter == ";" and not any(numeral.mark == "." for numeral in numerals):
+        return ","
+    return "." if sheet.delimiter == "," else ""
 
 
 def plain_numbers(cells: Cells) -> Floats | None:
@@ -85,6 +92,7 @@ class NumberReader:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.decimal_mark = sheet_decimal_mark(sheet)
+        self.has_slash_decimals = False
         self.markers: dict[str, list[str]] = {}
 
     def note_marker(self, index: int, cell: object) -> None:
@@ -98,7 +106,7 @@ class NumberReader:
     ) -> Floats:
         """Read a column. `plausible` helps with 1,250; `otherwise` reads what is no bare number."""
         cells = self.sheet.columns[index]
-        if self.decimal_mark in (".", "") and (plain := plain_numbers(cells)) is not None:
+        if self.decimal_mark != "," and (plain := plain_numbers(cells)) is not None:
             return plain
         values = np.full(len(cells), np.nan)
         numerals: dict[int, Numeral] = {}
@@ -121,6 +129,7 @@ class NumberReader:
             numerals[row] = numeral
         values[list(numerals)] = [numeral.value for numeral in numerals.values()]
         column_mark = _shown_mark(list(numerals.values()))
+        self.has_slash_decimals |= column_mark == "/"
         for mark in ".,":
             rows = [row for row, n in numerals.items() if n.as_thousands and n.mark == mark]
             if rows:

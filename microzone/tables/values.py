@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -16,7 +17,6 @@ from microzone.tables.numerals import (
     NumberReader,
     Numeral,
     parse_numeral,
-    plain_numbers,
     reversed_slash_hint,
 )
 from microzone.tables.sheet import Cells, Floats, Sheet
@@ -25,10 +25,9 @@ from microzone.tables.text import cell_text, fold, header_key, quoted
 SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -99999, -999999, -32768)
 _NOT_POSITIVE = (0, -1, -9, -9.99, -99, -99.9, -99.99, *SENTINELS)
 _NO_TEXT = frozenset(("", "-", "--", "—", "–", "n/a", "N/A", "#N/A"))
-_FLAGS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "on", "✓", "ja", "oui", "wahr", "vrai", "بله", "بلی", "اری", "درست"], True),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "0.0", "off", "nein", "non", "falsch", "faux", "خیر", "نه", "نادرست"], False),
-}
+_YES = "yes y true t 1 1.0 on ✓ ja oui wahr vrai بله بلی اری درست"
+_NO = "no n false f 0 0.0 off nein non falsch faux خیر نه نادرست"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _CLASSES = {
     spelling: roman
     for roman, spellings in {
@@ -68,21 +67,15 @@ def extra_column(index: int, numbers: NumberReader) -> Any:
     if isinstance(cells, np.ndarray) and cells.dtype != object:
         return cells
     typed = "\n" + "\n".join(cell for cell in cells if isinstance(cell, str))
-    if not _IDENTIFIER.search(typed):
-        try:
-            values = plain_numbers(cells) if numbers.decimal_mark == "." else None
-            values = numbers.read(index) if values is None else values
-        except InputError:
-            pass
-        else:
-            whole = np.all((values == np.round(values)) & (np.abs(values) < 1e15))
-            # Alone, 12/3 is as likely a plot number or a date as a Persian decimal.
-            if not np.isnan(values).all() and (
-                "/" not in typed.lower().replace("n/a", "") or numbers.decimal_mark == "/"
-            ):
-                return values.astype(np.int64) if whole else values
-        finally:
-            numbers.markers.pop(numbers.sheet.headers[index], None)
+    # Alone, 12/3 is as likely a plot number or a date as a Persian decimal.
+    doubtful = "/" in typed and re.search(r"\d/", typed) and not numbers.has_slash_decimals
+    if not doubtful and not _IDENTIFIER.search(typed):
+        with suppress(InputError):
+            values = numbers.read(index)
+            if np.all((values == np.round(values)) & (np.abs(values) < 1e15)):
+                return values.astype(np.int64)
+            if not np.isnan(values).all():
+                return values
     return [cell_text(cell) or None for cell in cells]
 
 
@@ -99,7 +92,8 @@ def _present(column: Column, numbers: NumberReader) -> dict[int, str]:
     texts = {}
     for row, cell in enumerate(numbers.sheet.columns[column.index]):
         text = fold(cell_text(cell))
-        if text in MISSING_MARKERS - {"x"} if len(text) == 1 else text in MISSING_MARKERS:
+        # A cross may be a tick as well as a gap.
+        if text in MISSING_MARKERS and text != "x":
             if isinstance(cell, str):
                 numbers.note_marker(column.index, cell)
         elif text:
@@ -165,9 +159,8 @@ def _column_unit(column: Column, sheet: Sheet) -> str:
     key = header_key(units.split_unit(column.header)[0])
     assumed = "s" if quantity == "frequency" and units.names_period(key) else ""
     if unit:
-        warn(
-            f"{sheet.name}: {quoted(column.header)} is read as {assumed or units.OUR_UNIT[quantity]}."
-        )
+        label = assumed or units.OUR_UNIT[quantity]
+        warn(f"{sheet.name}: {quoted(column.header)} is read as {label}.")
     return assumed
 
 

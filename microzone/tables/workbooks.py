@@ -47,7 +47,9 @@ def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
 
 
 def _as_shown(value: Any, number_format: str | None) -> Any:
-    """7 in a cell formatted 000 is the name 007, and 0.05 formatted as a percentage is 0.05."""
+    """7 formatted as 000 is the name 007; 0.05 formatted as a percentage is 5%, with its unit."""
+    if type(value) in (int, float) and number_format and re.fullmatch(r"[0.]+%", number_format):
+        return f"{value * 100:.12g}%"
     if type(value) is int and number_format and re.fullmatch("00+", number_format):
         return str(value).zfill(len(number_format))
     return value
