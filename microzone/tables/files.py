@@ -85,6 +85,9 @@ def guess_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        lenient = data.decode("utf-8", "replace")
+        if len(re.findall("[\x80-\ufffc]", lenient)) > 2 * lenient.count("\ufffd"):
+            return "utf-8"  # With stray bytes, which are better named than read as another script.
         # Persian letters come in runs of high bytes; European accents sit among ASCII letters.
         persian = len(
             re.findall(rb"(?<![A-Za-z\x80-\xff])[\x81\x8d\x8e\x90\x98\xc0-\xff]{2}", data)

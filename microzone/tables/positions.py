@@ -99,7 +99,7 @@ def _coordinates(column: Column, axis: Axis, numbers: NumberReader, in_degrees: 
         lambda text: parse_angle(text, axis),
     )
     missing = np.isin(values, SENTINELS)
-    for row in np.flatnonzero(missing):
+    for row in np.flatnonzero(missing).tolist():
         numbers.note_marker(column.index, numbers.sheet.columns[column.index][row])
     values = np.where(missing, np.nan, values)
     if re.fullmatch(r"(°|deg)? ?(w|west|s|south)", column.unit) and not np.any(values < 0):

@@ -188,7 +188,7 @@ def _quantities(column: Column, numbers: NumberReader) -> Floats:
     raw = numbers.read(column.index, plausible, with_unit)
     unit = cell_units.pop() if cell_units else unit
     missing = np.isin(raw, _NOT_POSITIVE if field.positive else SENTINELS) | (raw < -1e30)
-    for row in np.flatnonzero(missing):
+    for row in np.flatnonzero(missing).tolist():
         numbers.note_marker(column.index, cells[row])
     values = units.convert(np.where(missing, np.nan, raw), unit, field.quantity)
     wrong = (values < low) | (values > high) | np.isinf(values) | (field.positive & (values < 0))

@@ -168,5 +168,5 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
         for suffix, data in parts.items():
             (Path(folder) / f"table{suffix}").write_bytes(data)
         frame = pyogrio.read_dataframe(Path(folder) / "table.shp", encoding=encoding)
-    check_shape(*frame.shape, name)
+    check_shape(len(frame), len(frame.columns), name)
     return frame_sheet(frame, name)

@@ -45,3 +45,9 @@ def test_a_missing_file_is_named(tmp_path):
 def test_joins_forgive_script_but_not_punctuation():
     assert name_key("كرج ي ١") == name_key("کرج\u200cی۱")
     assert name_key("1-2") != name_key("12")
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_another_script(tmp_path):
+    (tmp_path / "a").write_bytes("تهران".encode() + b"\xe9")
+    with pytest.raises(InputError, match="byte 10"):
+        read_text(tmp_path / "a")
