@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: maps test lint
+.PHONY: maps test lint test-install
 
 maps: .venv/.installed
 	$(BIN)/microzone build
 
 test: .venv/.installed-test
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-install: .venv/.installed-test
+	PYTHON=$(PYTHON) bash tests/installed.sh
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

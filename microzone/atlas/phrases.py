@@ -5,7 +5,7 @@
 
 THRESHOLDS = {
     "high_support_percent": 50,  # from here up, stations speak
-    "some_support_percent": 15,  # below this, the prior speaks
+    "some_support_percent": 20,  # below this, the prior speaks
     "near_station_km": 1.0,  # a station with a low peak flags the ground this far around it
 }
 

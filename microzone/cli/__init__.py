@@ -60,5 +60,6 @@ def main(arguments: list[str] | None = None) -> None:
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             fail(
-                f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+                f"{place}{error.strerror or error}. Check the path, its permissions and the free "
+                "space."
             )

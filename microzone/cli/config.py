@@ -10,7 +10,7 @@ from microzone.errors import InputError
 
 
 def load_config(context: typer.Context, path: Path | None) -> Path | None:
-    """Make the file's values the command's defaults. A `[command]` table overrides the top level."""
+    """Make the settings the command's defaults. A `[command]` table overrides the top level."""
     if path is None:
         return None
     from microzone.tables import read_settings

@@ -66,7 +66,7 @@ def build(
     config: Config = None,
 ) -> None:
     """Make map folders from station tables."""
-    from microzone.atlas.manifest import read_manifest
+    from microzone.atlas.manifest import Manifest
     from microzone.workflows.build import BuildSettings, build
 
     settings = BuildSettings(
@@ -87,7 +87,7 @@ def build(
     with progress_bar() as progress:
         folders = build(*tables or (), out=out, settings=settings, progress=progress)
     for folder in folders:
-        manifest = read_manifest(folder)
+        manifest = Manifest.read(folder)
         grid, label = manifest.grid, "SYNTHETIC, " * manifest.synthetic
         print(
             f"{folder}: {label}{grid.width} x {grid.height} cells of {manifest.cell_m:.0f} m, "

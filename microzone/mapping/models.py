@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.mapping.covariance import Array
+from microzone.mapping.covariance import Array, Covariance
 from microzone.mapping.kriging import Field, Kriged
 from microzone.mapping.likelihood import fit_covariance
 from microzone.mapping.places import Places
@@ -69,7 +69,11 @@ class TrendModel(ABC):
         error_variance = evidence.ln_sigma**2 + doubt_variance(columns, prior_mean(terms))
         sample = Sample(evidence.places.xyz_km, evidence.ln_value, error_variance, stack(columns))
         covariance = fit_covariance(sample.take(fits_covariance), terms, prior_ln_sigma)
+        terms = self._terms_given(covariance, terms)
         self.field = Field(sample, terms, covariance, evidence.calibrating)
+
+    def _terms_given(self, covariance: Covariance, terms: list[Term]) -> list[Term]:
+        return terms
 
     def _krige_columns(self, places: Places, columns: list[Column]) -> Kriged:
         kriged = self.field.predict(places.xyz_km, stack(columns), places.wanted)

@@ -20,6 +20,7 @@ from microzone.stations import peak_column
 
 METHODS = ("reml", "ordinary")
 PEAKS = ("highest", "lowest")
+_OUTCROP_DEPTH_M = 0.5  # a depth of zero has no logarithm
 MOST_STATIONS = 20_000  # a layer's system is stations² numbers: 3.2 GB here
 
 
@@ -72,7 +73,10 @@ class Survey:
 
     def ln_observed(self, quantity: str) -> Array:
         """Each station's own value, or NaN. A Vs30 from a peak is no observation of Vs30."""
-        values = np.log(self._numbers(self.f0_kind if quantity == "f0" else quantity))
+        values = self._numbers(self.f0_kind if quantity == "f0" else quantity)
+        values = np.log(
+            np.maximum(values, _OUTCROP_DEPTH_M) if quantity == "bedrock_depth" else values
+        )
         return np.where(self.by_method("peak"), np.nan, values) if quantity == "vs30" else values
 
     def ln_error(self, quantity: str) -> Array:

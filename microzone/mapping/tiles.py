@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 from microzone.mapping.covariance import Array, Covariance
 
 _NODES = 6
-_NEAR_RADII = 1.35  # a station is near within this many of the tile's half-diagonals
+_NEAR_SIDES = 0.4  # a station is near within this many sides of the circle round the tile
 _LARGEST_SIDE = 128
 _SMALLEST_SIDE = 12
 _CHUNK_VALUES = 2**20
@@ -69,7 +69,9 @@ def _tiles(
     height, width = cells.shape[:2]
     centre = cells[height // 2, width // 2]
     radius = np.linalg.norm(cells[[0, 0, -1, -1], [0, -1, 0, -1]] - centre, axis=1).max()
-    near = np.flatnonzero(np.linalg.norm(system.xyz_km - centre, axis=1) <= _NEAR_RADII * radius)
+    side_km = np.linalg.norm(cells[[0, -1], [-1, 0]] - cells[0, 0], axis=1).max()
+    reach_km = radius + _NEAR_SIDES * side_km
+    near = np.flatnonzero(np.linalg.norm(system.xyz_km - centre, axis=1) <= reach_km)
 
     # In multiplications. One covariance costs about 300, and a tile's bookkeeping 10 million.
     near_cost = height * width * len(near) * (len(near) + 2 * _NODES**2 + 300)

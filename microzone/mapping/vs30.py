@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.mapping.covariance import Array
+from microzone.mapping.covariance import Array, Covariance
 from microzone.mapping.kriging import Kriged
 from microzone.mapping.models import Evidence, PlainModel, TrendModel
 from microzone.mapping.places import Places
@@ -27,7 +27,10 @@ _SLOPE = Term("ln slope proxy", 1.0, 0.15)
 # A relation's scatter is part regional bias, which a few boreholes remove, and part local.
 _REGIONAL_SHARE = 0.3
 _EXPONENT_SIGMA = 0.1
-_FULL_TRUST_SUPPORT = 0.6  # the share of the frequency field known where the relation takes over
+_LEAST_BIAS_SIGMA = 0.1
+_NEAR_PEAKS_LEVEL = "level near peaks"
+_TRUST_SUPPORT = (0.2, 0.6)  # the relation takes over as this share of the frequency is known
+_LIMIT_LN_WIDTH = 0.15  # over which the sigma widens at the relation's limit
 _HALF_LEARNT_STATIONS = 5
 _SLOPE_AMONG_PEAKS_STATIONS = 10
 
@@ -35,7 +38,7 @@ _SLOPE_AMONG_PEAKS_STATIONS = 10
 class _PeakState(NamedTuple):
     frequency: Kriged
     trust: Array  # from 0, the slope proxy's trend, to 1, the relation's
-    below_limit: Array  # the chance that the peak is below the relation's limit
+    below_limit: Array  # from 0, well above the relation's limit, to 1
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,9 @@ class PeakGuide:
     def at(self, places: Places) -> _PeakState:
         frequency = self.model.krige(places)
         reducible = frequency.removed + frequency.variance - self.model.field.covariance.nugget
-        known = np.clip(frequency.removed / reducible / _FULL_TRUST_SUPPORT, 0, 1)
+        known = np.interp(frequency.removed / reducible, _TRUST_SUPPORT, (0, 1))
         ln_limit = np.log(max(self.relation.lowest_hz, 1e-6))
-        below = normal_cdf((ln_limit - frequency.mean) / np.sqrt(frequency.variance))
+        below = normal_cdf((ln_limit - frequency.mean) / _LIMIT_LN_WIDTH)
         return _PeakState(frequency, known**2 * (3 - 2 * known), below)
 
 
@@ -89,6 +92,20 @@ class Vs30Model(TrendModel):
             )
         self._solve(evidence, self._columns(evidence.places, peaks), prior_ln_sigma, measuring)
 
+    def _terms_given(self, covariance: Covariance, terms: list[Term]) -> list[Term]:
+        """A field as wide as the relation's scatter already holds the relation's regional bias."""
+        if not self.guide:
+            return terms
+        room = np.sqrt(
+            max(self.guide.relation.ln_sigma**2 - covariance.total, _LEAST_BIAS_SIGMA**2)
+        )
+        return [
+            term._replace(prior_sigma=min(term.prior_sigma, room))
+            if term.name == _NEAR_PEAKS_LEVEL
+            else term
+            for term in terms
+        ]
+
     def _level_term(self, evidence: Evidence) -> Term:
         if self._slope:
             return Term("level", LN_TYPICAL_VS30, _PROXY_BIAS_SIGMA)
@@ -108,9 +125,7 @@ class Vs30Model(TrendModel):
             bias_sigma = relation.ln_sigma * np.sqrt(_REGIONAL_SHARE)
             exponent = Term("ln peak frequency", relation.exponent, _EXPONENT_SIGMA)
             near_peaks = [
-                level(
-                    places, Term("level near peaks", float(relation.ln_vs30(centre)), bias_sigma)
-                ),
+                level(places, Term(_NEAR_PEAKS_LEVEL, float(relation.ln_vs30(centre)), bias_sigma)),
                 Column(exponent, peaks.frequency.mean - centre, peaks.frequency.variance),
             ]
             if self._slope and self._among_peaks >= _SLOPE_AMONG_PEAKS_STATIONS:
@@ -135,7 +150,7 @@ class Vs30Model(TrendModel):
         return Kriged(mean, variance, removed)
 
     def _unlearnt_scatter(self, relation: PeakRelation, below_limit: Array) -> Array:
-        """The relation's variance beyond the fitted one, until stations among peaks have tested it."""
+        """The relation's variance beyond the fitted one, until stations have tested it."""
 
         def untested(stations: float) -> float:
             return (_HALF_LEARNT_STATIONS / (_HALF_LEARNT_STATIONS + stations)) ** 2

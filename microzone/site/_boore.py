@@ -4,7 +4,7 @@ Each row is a depth Z in metres: the coefficients of log10 Vs30 as a polynomial 
 constant term first, and then the sigma in log10.
 """
 
-# Boore (2004), Bulletin of the Seismological Society of America 94; boreholes in California.
+# Boore (2004); boreholes in California.
 BOORE_2004: dict[int, tuple[float, ...]] = {
     10: (0.042062, 1.0292, 0.07126),
     11: (0.02214, 1.0341, 0.064722),

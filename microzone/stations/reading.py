@@ -14,7 +14,7 @@ from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
 from microzone.stations.relations import RelationSource
 from microzone.stations.rows import apply_profiles, station_rows
 from microzone.tables import Table, name_key, read_table
-from microzone.tables.text import quoted
+from microzone.tables.headers import AbsentColumnError
 
 Source = Path | str
 
@@ -82,8 +82,8 @@ def _read_tables(paths: list[Path], columns: Mapping[str, str], crs: str | None)
                     read_table(path, FIELDS, columns=chosen, positions="optional", crs=crs)
                 )
                 break
-            except InputError as error:
-                absent = [k for k, v in chosen.items() if f"no column {quoted(v)}," in str(error)]
+            except AbsentColumnError as error:
+                absent = [ours for ours in chosen if name_key(ours) == name_key(error.ours)]
                 if not absent or misses[absent[0]] == len(paths) - 1:
                     raise
                 misses[absent[0]] += 1

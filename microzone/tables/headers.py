@@ -10,6 +10,17 @@ from microzone.tables.text import cell_text, header_key, quoted
 from microzone.tables.units import names_period, split_unit
 
 
+class AbsentColumnError(InputError):
+    """`--column` names a header that this table lacks."""
+
+    def __init__(self, ours: str, message: str) -> None:
+        super().__init__(ours, message)
+        self.ours = ours
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
 @dataclass(frozen=True)
 class Column:
     """A field, found."""
@@ -143,7 +154,8 @@ def _chosen_column(field: Field, theirs: str, sheet: Sheet) -> Column:
         if rivals := [i for i, header in enumerate(sheet.headers) if matches(header)]:
             column = _only_column(field, rivals, sheet)
             return Column(field, column.index, column.header, unit or column.unit)
-    raise InputError(
+    raise AbsentColumnError(
+        field.name,
         f"{sheet.name} has no column {quoted(theirs)}, which --column names for {field.name}. "
-        f"{list_headers(sheet.headers)}"
+        f"{list_headers(sheet.headers)}",
     )

@@ -18,7 +18,8 @@ from microzone.tables.units import known_unit
 
 HEADER_SEARCH_ROWS = 200
 Row = Sequence[Any]
-_COMMENT = re.compile(r"\s*(#(?!\d|N/A)|//|%)")
+# A spreadsheet's error, such as #DIV/0!, opens a row of data and not a comment.
+_COMMENT = re.compile(r"\s*(#(?!\d|N/A|[A-Z][A-Z/0]*[!?])|//|%)")
 
 
 @dataclass(frozen=True)

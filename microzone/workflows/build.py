@@ -13,7 +13,7 @@ import numpy as np
 
 from microzone import __version__
 from microzone.atlas.manifest import GridRecord, Manifest
-from microzone.atlas.placing import staged_folder
+from microzone.atlas.placing import refuse_synthetic_over_real, staged_folder
 from microzone.errors import InputError, MicrozoneWarning, warn
 from microzone.geography.bundled import CREDITS, in_iran
 from microzone.geography.regions import Region, check_stations_near, choose_region
@@ -67,6 +67,10 @@ def build(
     regions = _regions(tables, stations, settings)
     surroundings = _surroundings(stations, settings)
     places = surroundings.of_table(stations)
+
+    if stations["synthetic"].any():
+        for region in regions:
+            refuse_synthetic_over_real(Path(out) / region.name)
 
     fitted: dict[bool, FittedLayers] = {}  # regions share a fit
     folders = []
@@ -221,7 +225,7 @@ def _hashes(stations: gpd.GeoDataFrame, settings: BuildSettings) -> list[dict[st
 
 
 def _recorded(value: Any) -> Any:
-    """Settings as JSON, with files by name alone: a map is published, and its maker's paths are not."""
+    """Settings as JSON, with files by name alone: a published map shows no private paths."""
     if isinstance(value, BuildSettings):
         return {name: _recorded(setting) for name, setting in asdict(value).items()}
     if isinstance(value, list | tuple):

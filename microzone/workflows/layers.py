@@ -20,6 +20,8 @@ from microzone.publish.diagnostics import draw_predicted_observed, draw_variogra
 from microzone.publish.rasters import RasterWriter
 from microzone.workflows.progress import Progress
 
+_LEAST_STATIONS = 3  # for the layers beyond Vs30 and frequency, which have no prior
+
 
 @dataclass
 class FittedLayers:
@@ -50,14 +52,14 @@ class FittedLayers:
 def fit_layers(survey: Survey, progress: Progress) -> FittedLayers:
     layers = FittedLayers(survey)
     for quantity in QUANTITIES:
+        if quantity not in ("vs30", "f0") and len(survey.evidence(quantity)) < _LEAST_STATIONS:
+            continue
         try:
             layers.models[quantity] = survey.fit(quantity)
         except LimitError:
             raise
         except InputError as reason:
-            # The lesser layers are missed only where some station has the value.
-            if quantity in ("vs30", "f0") or len(survey.evidence(quantity)):
-                layers.left_out[quantity] = str(reason)
+            layers.left_out[quantity] = str(reason)
     if not layers.models:
         raise InputError(
             "There is nothing to map. " + " ".join(dict.fromkeys(layers.left_out.values()))

@@ -33,7 +33,7 @@ class Model:
     def predict(self, points: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
         """The `median`, `sigma` (ln, for a new measurement) and `support` at each point.
 
-        `points` has `lat` and `lon` or point geometry, any covariate columns, and optionally `slope`.
+        `points` has `lat` and `lon` or point geometry, any covariates, and optionally `slope`.
         """
         given = points if isinstance(points, pd.DataFrame) else pd.DataFrame(points)
         if given.empty:

@@ -53,7 +53,8 @@ def _thin_note(survey: Survey, with_vs30: int, with_peak: int) -> Note:
         f"{_count(with_vs30, 'Vs30 value')} and {_count(with_peak, 'H/V peak')}. "
         "Your own survey improves it: microzone build YOUR_TABLE --with-bundled.",
         f"Vs30 و نوع زمین در این نقشه بیشتر {prior_fa} است، نه اندازه‌گیری: این محدوده "
-        f"{with_vs30} مقدار Vs30 و {with_peak} قلهٔ H/V دارد. افزودن برداشت‌های خودتان آن را بهتر می‌کند.",
+        f"{with_vs30} مقدار Vs30 و {with_peak} قلهٔ H/V دارد. افزودن برداشت‌های خودتان آن را "
+        "بهتر می‌کند.",
     )
 
 
@@ -61,18 +62,21 @@ def _peaks_note(survey: Survey, with_vs30: int, with_peak: int) -> Note:
     assert survey.relation
     name = survey.relation.credit or survey.relation.name
     return Note(
-        f"Vs30 is largely inferred from {_count(with_peak, 'H/V peak')} through a relation, {name}, "
+        f"Vs30 is largely inferred from {_count(with_peak, 'H/V peak')} through a relation, "
+        f"{name}, "
         f"and keeps its scatter; the region holds {_count(with_vs30, 'Vs30 value')} from other "
         "evidence. Boreholes or arrays narrow it.",
         f"Vs30 بیشتر از {with_peak} قلهٔ H/V و با رابطهٔ {name} به دست آمده و پراکندگی آن رابطه را "
-        f"دارد؛ این محدوده {with_vs30} مقدار Vs30 از شواهد دیگر دارد. گمانه یا آرایه آن را دقیق‌تر می‌کند.",
+        f"دارد؛ این محدوده {with_vs30} مقدار Vs30 از شواهد دیگر دارد. گمانه یا آرایه آن را "
+        "دقیق‌تر می‌کند.",
     )
 
 
 def _low_peaks_note(stations: int, lowest_hz: float) -> Note:
     return Note(
-        f"At {_count(stations, 'station')} the peak is below the relation's limit of {lowest_hz:g} Hz "
+        f"At {_count(stations, 'station')} the peak is below the relation's limit of "
+        f"{lowest_hz:g} Hz "
         "and counts as weak evidence: the ground there is deep or soft, and its Vs30 poorly known.",
-        f"در {stations} ایستگاه، قله پایین‌تر از حد رابطه ({lowest_hz:g} هرتز) است و شاهدی ضعیف به شمار "
-        "می‌آید: زمین آنجا ژرف یا نرم است و Vs30 آن به‌خوبی شناخته نیست.",
+        f"در {stations} ایستگاه، قله پایین‌تر از حد رابطه ({lowest_hz:g} هرتز) است و شاهدی ضعیف "
+        "به شمار می‌آید: زمین آنجا ژرف یا نرم است و Vs30 آن به‌خوبی شناخته نیست.",
     )

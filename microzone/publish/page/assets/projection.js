@@ -33,6 +33,7 @@ function gridLocator({ epsg, west, north, cell }) {
   const project = epsg === 4326 ? (lon, lat) => [lon, lat] : utmProjection(epsg % 100, epsg > 32700);
   return (lon, lat) => {
     const [x, y] = project(lon, lat);
-    return [(x - west) / cell, (north - y) / cell];
+    // GDAL's arithmetic, so that a point on a cell's edge falls on the same side as in a query.
+    return [x * (1 / cell) - west / cell, north / cell - y * (1 / cell)];
   };
 }

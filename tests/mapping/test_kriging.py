@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from pykrige.ok import OrdinaryKriging
+from pykrige.uk import UniversalKriging
+from pyproj import Geod
+
+from microzone.errors import InputError
+from microzone.geography.grid import Grid
+from microzone.geography.positions import earth_centred_km
+from microzone.mapping.covariance import Covariance
+from microzone.mapping.kriging import Field
+from microzone.mapping.sample import Sample, Term
+
+FREE = [Term("level", 0.0, np.inf)]
+COVARIANCE = Covariance((0.2,), (4.0,), 0.03)
+# PyKrige's range is three of ours.
+VARIOGRAM = {"psill": 0.2, "range": 12.0, "nugget": 0.03}
+
+
+def flat(xy):
+    return np.concatenate([xy, np.zeros((*xy.shape[:-1], 1))], axis=-1)
+
+
+def sample_of(xyz, values, errors=0.0):
+    values = np.asarray(values, float)
+    return Sample(
+        np.asarray(xyz, float), values, np.zeros(len(values)) + errors, np.ones((len(values), 1))
+    )
+
+
+def test_equals_pykrige_ordinary():
+    random = np.random.default_rng(1)
+    xy, values, at = (
+        random.uniform(0, 30, (120, 2)),
+        random.normal(6, 0.4, 120),
+        random.uniform(-5, 35, (300, 2)),
+    )
+    peer = OrdinaryKriging(*xy.T, values, "exponential", VARIOGRAM).execute("points", *at.T)
+    ours = Field(sample_of(flat(xy), values), FREE, COVARIANCE).predict(flat(at), np.ones((300, 1)))
+    np.testing.assert_allclose(ours.mean, peer[0], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(ours.variance, peer[1], rtol=0, atol=1e-9)
+
+
+def test_equals_pykrige_with_a_drift():
+    random = np.random.default_rng(2)
+    xy, at = random.uniform(0, 30, (80, 2)), random.uniform(0, 30, (50, 2))
+    drift, drift_at = random.normal(size=80), random.normal(size=50)
+    values = 0.5 * drift + random.normal(6, 0.3, 80)
+    peer = UniversalKriging(
+        *xy.T, values, "exponential", VARIOGRAM, drift_terms=["specified"], specified_drift=[drift]
+    ).execute("points", *at.T, specified_drift_arrays=[drift_at])
+    sample = Sample(flat(xy), values, np.zeros(80), np.column_stack([np.ones(80), drift]))
+    field = Field(sample, [*FREE, Term("drift", 0, np.inf)], COVARIANCE)
+    ours = field.predict(flat(at), np.column_stack([np.ones(50), drift_at]))
+    np.testing.assert_allclose([ours.mean, ours.variance], peer, rtol=0, atol=1e-9)
+
+
+def test_one_station_with_an_error_matches_the_closed_form():
+    known_level = [Term("level", 0.0, 1e-9)]
+    field = Field(sample_of([[0, 0, 0]], [1.0], errors=0.07), known_level, COVARIANCE)
+    kriged = field.predict(np.array([[4.0, 0, 0]]), np.ones((1, 1)))
+    k = 0.2 / np.e
+    assert kriged.mean == pytest.approx(k / 0.3)
+    assert kriged.variance == pytest.approx(0.23 - k**2 / 0.3)
+    assert kriged.support == pytest.approx(k**2 / 0.3 / 0.23)
+
+
+def test_a_station_that_does_not_calibrate_corrects_only_its_neighbourhood():
+    xyz = [[0, 0, 0], [100, 0, 0], [200, 0, 0]]
+    field = Field(sample_of(xyz, [1, 1, 5]), FREE, COVARIANCE, np.array([True, True, False]))
+    beside, far = field.predict(np.array([[200.1, 0, 0], [500, 0, 0]]), np.ones((2, 1))).mean
+    assert far == pytest.approx(1)
+    assert beside == pytest.approx(1 + 4 * 0.2 * np.exp(-0.1 / 4) / 0.23)
+
+
+def test_coincident_stations_without_a_nugget_are_refused():
+    with pytest.raises(InputError, match="share a position"):
+        Field(sample_of(np.zeros((2, 3)), [1, 2]), FREE, Covariance((0.25,), (1.0,), 0.0))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_tiles_are_within_a_hundredth_of_a_sigma_of_exact(seed):
+    random = np.random.default_rng(seed)
+    grid = [
+        Grid("EPSG:32639", 510_000, 3_970_000, 100, 203, 157),
+        Grid("EPSG:4326", 45, 39, 0.05, 141, 190),
+        Grid("EPSG:32639", 510_000, 3_970_000, 20, 700, 11),
+        Grid("EPSG:32639", 510_000, 3_970_000, 100, 9, 1),
+    ][seed % 4]
+    xyz = earth_centred_km(*grid.centres(next(grid.blocks(1000))))
+    cells = xyz.reshape(-1, 3)
+    cell_km = grid.cell_m / 1000
+    # On nodes, scattered, outside the grid, and in one dense cluster.
+    stations = np.concatenate(
+        [
+            cells[:: len(cells) // 4],
+            cells[random.integers(len(cells), size=150)] + random.normal(0, 20 * cell_km, (150, 3)),
+            cells[len(cells) // 3] + random.normal(0, 3 * cell_km, (100, 3)),
+        ]
+    )
+    ranges = tuple(cell_km * np.exp(random.uniform([0, 3], [3, 8])))
+    covariance = Covariance((0.1, 0.2), ranges, 10 ** random.uniform(-4, -1))
+    field = Field(sample_of(stations, random.normal(0, 0.3, len(stations))), FREE, covariance)
+    tiled = field.predict(xyz, np.ones((*xyz.shape[:2], 1)))
+    exact = field.predict(cells, np.ones((len(cells), 1)))
+    sigma = np.sqrt(exact.variance)
+    assert np.max(np.abs(tiled.mean.ravel() - exact.mean) / sigma) < 0.01
+    assert np.max(np.abs(np.sqrt(tiled.variance.ravel()) / sigma - 1)) < 0.01
+
+
+@pytest.mark.parametrize("km", [0.1, 10, 1000])
+def test_distances_are_true_in_every_direction(km):
+    for azimuth in (0, 45, 90):
+        lon, lat, _ = Geod(ellps="WGS84").fwd(51.4, 35.7, azimuth, km * 1000)
+        ends = earth_centred_km(np.array([51.4, lon]), np.array([35.7, lat]))
+        assert np.linalg.norm(ends[0] - ends[1]) == pytest.approx(km, rel=1.1e-3)

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import microzone
+from microzone.errors import InputError
+from microzone.mapping import validation
+from tests.fields import ABROAD, draw, scatter
+
+
+def survey(count, seed=0, **field):
+    table = scatter(count, ABROAD, seed)
+    return table.assign(vs30=350 * np.exp(draw(table, seed=seed, **field)))
+
+
+def test_the_plain_means_score_is_the_closed_form_of_leave_one_out():
+    table = survey(12)
+    score = microzone.validate(table, folds=12).scores["mean"]
+    assert score.rmse == pytest.approx(np.log(table["vs30"]).std(ddof=0) * 12 / 11)
+    assert score.bias == pytest.approx(0, abs=1e-12)
+
+
+def test_intervals_cover_and_kriging_beats_the_mean():
+    scores = microzone.validate(survey(400)).scores
+    assert 0.92 <= scores["microzone"].coverage95 <= 0.98
+    assert scores["microzone"].rmse < 0.7 * scores["mean"].rmse
+    assert scores["microzone"].class_accuracy > scores["mean"].class_accuracy
+
+
+def test_nothing_leaks_from_the_hidden_stations():
+    scores = microzone.validate(survey(150, sigma=0.001, nugget_sigma=0.3)).scores
+    assert scores["microzone"].rmse > 0.98 * scores["mean"].rmse
+
+
+def test_a_covariate_column_helps_where_it_explains_the_values():
+    table = survey(100)
+    table["Elevation"] = np.random.default_rng(1).uniform(0, 100, 100)
+    table["vs30"] *= np.exp(0.01 * (table["Elevation"] - 50))
+    plain, helped = (
+        microzone.validate(table, covariates=c).scores["microzone"] for c in ([], ["elevation"])
+    )
+    assert helped.rmse < 0.7 * plain.rmse
+
+
+def test_a_large_table_is_sampled_repeatably_and_says_so(monkeypatch):
+    monkeypatch.setattr(validation, "MOST_STATIONS", 40)
+    first, again = (microzone.validate(survey(90)) for _ in range(2))
+    assert (first.stations, first.sampled_from) == (40, 90)
+    assert "seeded sample of 90" in first.summary()
+    assert first.to_dict() == again.to_dict()
+
+
+def test_peaks_are_not_scored_as_vs30():
+    with pytest.raises(InputError, match="no observation"):
+        microzone.validate(scatter(30).assign(fpeak=3.0))
+
+
+def test_the_slope_proxy_on_the_bundled_stations_has_its_known_error():
+    proxy = microzone.validate(microzone.read_stations()).scores["slope_proxy"]
+    assert (proxy.bias, proxy.rmse) == pytest.approx((-0.26, 0.53), abs=0.04)
+
+
+def test_california_beats_pykrige(shared):
+    stations = microzone.read_stations(shared / "data/interpolation/california_vs30.csv")
+    scores = microzone.validate(stations).scores
+    assert scores["pykrige"].rmse == pytest.approx(0.402, abs=0.015)
+    assert scores["microzone"].rmse <= 0.9 * scores["pykrige"].rmse
