@@ -67,7 +67,7 @@ def staged_folder(target: Path) -> Iterator[Path]:
         ) from error
 
 
-def _refuse_synthetic_over_real(target: Path) -> None:
+def refuse_synthetic_over_real(target: Path) -> None:
     """Raise if `target` holds a map that is not known to be synthetic."""
     if not (target / MANIFEST_FILE).exists():
         return
@@ -110,7 +110,7 @@ def _finish_interrupted(target: Path, staging: Path) -> None:
 def _place(staging: Path, target: Path) -> None:
     manifest = Manifest.read(staging)
     if manifest.synthetic:
-        _refuse_synthetic_over_real(target)
+        refuse_synthetic_over_real(target)
     manifest.files = {
         name: _fingerprint(staging / name) for name in _files(staging) if name != MANIFEST_FILE
     }

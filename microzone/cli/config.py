@@ -39,7 +39,7 @@ def load_config(context: typer.Context, path: Path | None) -> Path | None:
             raise InputError(f"{path}: {key} is not an option of {context.command_path}. {remedy}")
         default = _default(option, value, path.parent)
         try:
-            option.type_cast_value(context, default)
+            option.process_value(context, default)
         except (typer.BadParameter, TypeError) as error:
             raise InputError(f"{path}: {key} = {value!r} will not do. {error}") from None
         defaults[str(option.name)] = default

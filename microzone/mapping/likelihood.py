@@ -131,7 +131,7 @@ class _Likelihood:
             design_weights, weights = inverse @ block.design, inverse @ residual
             information += block.design.T @ design_weights
             score += block.design.T @ weights
-            value += log_determinant + residual @ weights
+            value += log_determinant + float(residual @ weights)
             solved.append((distance, decays, inverse, design_weights, weights))
 
         trend_root = np.linalg.cholesky(np.linalg.inv(information))

@@ -15,6 +15,7 @@ from microzone.mapping.places import Places
 from microzone.mapping.sample import Sample, Term, prior_mean
 from microzone.mapping.trend import (
     Column,
+    CovariateTerm,
     SlopeTerm,
     covariate_terms,
     doubt_variance,
@@ -118,7 +119,7 @@ class PlainModel(TrendModel):
     def __init__(self, quantity: str, evidence: Evidence, use_slope: bool) -> None:
         ln_typical, prior_ln_sigma = _PRIORS[quantity]
         self._level = Term("level", ln_typical, _LEVEL_PRIOR_SIGMA)
-        self._parts: list[Any] = covariate_terms(evidence.places)
+        self._parts: list[CovariateTerm | SlopeTerm] = [*covariate_terms(evidence.places)]
         sloped = evidence.calibrating & ~np.isnan(evidence.places.ln_proxy)
         if use_slope and sloped.sum() >= _SLOPE_LEARNING_STATIONS:
             self._parts.append(SlopeTerm.fit(evidence.places, Term("ln slope proxy", 0.0, 0.5)))

@@ -70,8 +70,10 @@ class OrdinaryModel:
         removed = np.maximum(sill + nugget - variance, 0)
         return Kriged(spread(mean), spread(variance) + self._added_variance, spread(removed))
 
-    def variogram(self, lag_km: Array) -> Array:
-        return self._kriging.variogram_function(self._kriging.variogram_model_parameters, lag_km)
+    def semivariance(self, distance_km: Array) -> Array:
+        return self._kriging.variogram_function(
+            self._kriging.variogram_model_parameters, distance_km
+        )
 
     def describe(self) -> dict[str, Any]:
         sill, range_km, nugget = map(float, self._kriging.variogram_model_parameters)

@@ -32,7 +32,7 @@ def variogram(model: LayerModel, evidence: Evidence) -> Variogram | None:
         curve = model.field.covariance.semivariance
     elif isinstance(model, OrdinaryModel):
         xyz_km, residuals, error = evidence.places.xyz_km, evidence.ln_value, np.zeros(1)
-        curve = model.variogram
+        curve = model.semivariance
     else:
         return None
     if len(residuals) < _LEAST_STATIONS:

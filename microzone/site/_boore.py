@@ -28,7 +28,7 @@ BOORE_2004: dict[int, tuple[float, ...]] = {
     29: (0.00043143, 1.0015, 0.0027355),
 }
 
-# Boore, Thompson & Cadet (2011), the same journal, 101; KiK-net boreholes in Japan.
+# Boore, Thompson & Cadet (2011); KiK-net boreholes in Japan.
 BOORE_2011: dict[int, tuple[float, ...]] = {
     5: (0.2046, 1.318, -0.1174, 0.119),
     6: (-0.06072, 1.482, -0.1423, 0.111),

@@ -58,7 +58,7 @@ def test_the_query_answers_from_the_finest_map_and_says_that_the_prior_speaks(ma
     assert run("query", 29.6, 52.5, "--maps", maps, "--json").json()["region"] == "iran"
     outside = run("query", 48.85, 2.35, "--maps", maps)
     assert outside.status == 2
-    assert "outside" in outside.err
+    assert "No map has data" in outside.err
 
 
 @pytest.mark.parametrize("region", NEAR_CORNERS)
