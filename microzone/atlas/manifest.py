@@ -48,6 +48,7 @@ class Manifest:
     synthetic: bool = False
     notes: list[Note] = field(default_factory=list)
     least_patch_cells: int = 1  # class polygons smaller than this were sieved out
+    overlays: list[dict[str, str]] = field(default_factory=list)  # name, file (in the folder)
     inputs: list[dict[str, str]] = field(default_factory=list)  # name, sha256
     settings: dict[str, Any] = field(default_factory=dict)
     model: dict[str, Any] = field(default_factory=dict)  # by quantity
