@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from microzone import __version__
+from microzone.cli.export import export
 from microzone.cli.maps import build, validate
 from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
@@ -26,6 +27,7 @@ _NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 app.command()(build)
 app.command(context_settings=_NEGATIVE_NUMBERS)(query)
 app.command()(validate)
+app.add_typer(export, name="export")
 
 
 def _show_version(wanted: bool) -> None:

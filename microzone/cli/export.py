@@ -1,0 +1,89 @@
+"""`microzone export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from microzone.cli.options import Columns, Config, Crs, Maps, column_map
+from microzone.errors import InputError
+
+if TYPE_CHECKING:
+    from microzone.workflows.export import Export
+
+export = Typer(
+    help="Write a map for OpenQuake, ShakeMap or Google Earth.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+Region = Annotated[str | None, Option(metavar="NAME", help="The map to export, by folder name.")]
+Out = Annotated[
+    Path | None, Option(metavar="FILE", help="The default is named after the map, and goes here.")
+]
+Spacing = Annotated[
+    str | None,
+    Option(metavar="M", help="Between grid points: metres, or as 5km, 0.05deg or 30arcsec."),
+]
+
+
+@export.command()
+def openquake(
+    maps: Maps = Path("maps"),
+    region: Region = None,
+    out: Out = None,
+    spacing: Spacing = None,
+    sites: Annotated[
+        Path | None,
+        Option("--sites", "--points", metavar="FILE", help="Your sites, in place of a grid."),
+    ] = None,
+    crs: Crs = None,
+    column: Columns = None,
+    config: Config = None,
+) -> None:
+    """Write an OpenQuake site model, for a grid over the finest map or for your sites."""
+    if sites is not None and spacing is not None:
+        raise InputError("Give either --spacing for a grid or --sites FILE, not both.")
+    if sites is None and (crs or column):
+        raise InputError("--crs and --column go with --sites FILE.")
+    from microzone.workflows.export import export_openquake_grid, export_openquake_sites
+
+    if sites is None:
+        _report(export_openquake_grid(maps, region=region, out=out, spacing=spacing))
+        return
+    columns = column_map(column)
+    _report(export_openquake_sites(maps, sites, region=region, out=out, crs=crs, columns=columns))
+
+
+@export.command()
+def shakemap(
+    maps: Maps = Path("maps"),
+    region: Region = None,
+    out: Out = None,
+    spacing: Spacing = None,
+    fill: Annotated[
+        float | None, Option(metavar="VS30", help="For nodes outside the map, in place of NaN.")
+    ] = None,
+    config: Config = None,
+) -> None:
+    """Write a Vs30 grid for ShakeMap, by default of the widest map."""
+    from microzone.workflows.export import export_shakemap
+
+    _report(export_shakemap(maps, region=region, out=out, spacing=spacing, fill_ms=fill))
+
+
+@export.command()
+def kmz(
+    maps: Maps = Path("maps"), region: Region = None, out: Out = None, config: Config = None
+) -> None:
+    """Write a KMZ for Google Earth, by default of the finest map."""
+    from microzone.workflows.export import export_kmz
+
+    _report(export_kmz(maps, region=region, out=out))
+
+
+def _report(result: "Export") -> None:
+    main, *beside = result.files
+    print(f"{main}: {'SYNTHETIC, ' * result.synthetic}{result.summary}.")
+    if beside:
+        print(f"  How far to trust it: {', '.join(map(str, beside))}")

@@ -1,0 +1,50 @@
+"""The files of an export: put in place whole, and saying where they came from."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from secrets import token_hex
+
+from microzone.atlas.manifest import Manifest
+from microzone.errors import InputError
+from microzone.publish.captions import folder_title
+
+
+@contextmanager
+def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Give a stand-in for each path. None takes its place until all are written."""
+    partials = [path.parent / f".{token_hex(8)}.partial" for path in paths]
+    try:
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists():
+                path.open("ab").close()  # find a locked file before any other is replaced
+        yield partials
+        for partial in partials:
+            with partial.open("ab") as stream:
+                os.fsync(stream.fileno())
+        for partial, path in zip(partials, paths, strict=True):
+            partial.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{', '.join(map(str, paths))} cannot be written ({error.strerror or error}). Check "
+            "the folder and the free space, and close any program that has the files open."
+        ) from error
+    finally:
+        for partial in partials:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def provenance(manifest: Manifest) -> list[str]:
+    """What every reader of a map is told, a paragraph at a time."""
+    return [
+        f"{folder_title(manifest)}, built {manifest.created} "
+        f"by Microzone {manifest.microzone_version}.",
+        "Values are map estimates, and no substitute for a site investigation. Sigma is the "
+        "standard deviation of the natural logarithm. Support runs from 0, where stations say "
+        "nothing, to 1.",
+        *(note.en for note in manifest.notes),
+        *manifest.credits,
+    ]

@@ -1,0 +1,56 @@
+"""A layer's cells and its legend as PNG images."""
+
+from io import BytesIO
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+from PIL import Image
+
+from microzone.atlas.layers import LAYERS
+from microzone.atlas.manifest import Manifest
+from microzone.publish.captions import class_intervals, layer_title
+from microzone.publish.colours import CLASS_COLOURS, ramp, rgb
+from microzone.site.classes import STANDARD_2800
+
+_CLASS = "class2800"
+
+
+def overlay_png(name: str, layers: dict[str, NDArray[np.float32]], manifest: Manifest) -> bytes:
+    """One pixel a value, transparent where there is none."""
+    if name == _CLASS:
+        colours = np.array([rgb(colour) for colour in CLASS_COLOURS], dtype=np.uint8)
+        codes = STANDARD_2800.number(layers["vs30"])
+    else:
+        scale = ramp(name, manifest.layers[name])
+        colours = scale.table()
+        codes = np.nan_to_num(1 + np.rint(scale.position(layers[name]) * (len(colours) - 1)))
+    image = Image.fromarray(codes.astype(np.uint8))
+    image.putpalette(bytes(3) + colours.tobytes())
+    buffer = BytesIO()
+    image.save(buffer, "PNG", transparency=0, compress_level=3)
+    return buffer.getvalue()
+
+
+def legend_png(name: str, manifest: Manifest) -> bytes:
+    unit = LAYERS[name].unit
+    title = layer_title(name, manifest).replace(": ", ":\n") + (f", {unit}" if unit != "1" else "")
+    figure = Figure(figsize=(3.8, 1.15), dpi=100)
+    figure.text(0.5, 0.94, "SYNTHETIC " * manifest.synthetic + title, ha="center", va="top", size=9)
+    if name == _CLASS:
+        patches = [
+            Patch(color=colour, label=f"{label}: {span}")
+            for colour, (label, span) in zip(CLASS_COLOURS, class_intervals().items(), strict=True)
+        ]
+        figure.legend(handles=patches, loc="lower center", ncols=2, frameon=False, fontsize=9)
+    else:
+        scale = ramp(name, manifest.layers[name])
+        axes = figure.add_axes((0.07, 0.3, 0.86, 0.22), yticks=[])
+        axes.imshow(scale.table()[np.newaxis], aspect="auto", extent=(0, 1, 0, 1))
+        space = np.geomspace if scale.logarithmic else np.linspace
+        labels = [f"{float(f'{value:.3g}'):g}" for value in space(scale.low, scale.high, 5)]
+        axes.set_xticks(np.linspace(0, 1, 5), labels, size=9)
+    buffer = BytesIO()
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
