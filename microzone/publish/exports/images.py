@@ -50,6 +50,8 @@ def legend_png(name: str, manifest: Manifest) -> bytes:
         axes.imshow(scale.table()[np.newaxis], aspect="auto", extent=(0, 1, 0, 1))
         space = np.geomspace if scale.logarithmic else np.linspace
         labels = [f"{float(f'{value:.3g}'):g}" for value in space(scale.low, scale.high, 5)]
+        if LAYERS[name].kind != "support":  # values beyond the ends take the end colours
+            labels[0], labels[-1] = f"≤{labels[0]}", f"≥{labels[-1]}"
         axes.set_xticks(np.linspace(0, 1, 5), labels, size=9)
     buffer = BytesIO()
     figure.savefig(buffer, format="png")

@@ -22,10 +22,10 @@ from microzone.publish.exports.files import provenance, replacing
 from microzone.publish.exports.images import legend_png, overlay_png
 from microzone.publish.exports.kml import add, add_geometry, html_table, label
 from microzone.publish.exports.sampling import degree_lattice, sample
+from microzone.publish.zones import ZONES_FILE
 from microzone.site.classes import STANDARD_2800
 
 _TILE_PIXELS = 1024  # within any graphics card's texture size
-_ZONES_FILE = "zones.geojson"
 _MARKER = "images/station.png"
 
 
@@ -77,8 +77,8 @@ def _document(folder: MapFolder, lattice: Grid, tiles: list[Block], names: list[
         SubElement(legend, "screenXY", x="10", y="40", xunits="pixels", yunits="pixels")
 
     _add_features(document, folder, "Stations", STATIONS_FILE)
-    if (folder.path / _ZONES_FILE).is_file():
-        _add_features(document, folder, "Zones", _ZONES_FILE)
+    if (folder.path / ZONES_FILE).is_file():
+        _add_features(document, folder, "Zones", ZONES_FILE)
     for drawn in manifest.overlays:
         _add_features(document, folder, drawn["name"], drawn["file"])
     if stamp_of(folder.path) != folder.stamp:
