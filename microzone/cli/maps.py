@@ -63,6 +63,17 @@ def build(
     method: Annotated[
         str, Option(metavar="reml|ordinary", help="Our model, or PyKrige's ordinary kriging.")
     ] = "reml",
+    zones: Annotated[
+        Path | None, Option(metavar="FILE", help="Polygons to summarise, such as districts.")
+    ] = None,
+    zone_name: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="The column that names the zones, where it is not evident."),
+    ] = None,
+    overlay: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Faults or any other vector file to draw. Repeatable."),
+    ] = None,
     config: Config = None,
 ) -> None:
     """Make map folders from station tables."""
@@ -83,6 +94,9 @@ def build(
         tectonics=tectonics,
         peak=peak,
         method=method,
+        zones=zones,
+        zone_name=zone_name,
+        overlays=overlay or (),
     )
     with progress_bar() as progress:
         folders = build(*tables or (), out=out, settings=settings, progress=progress)
@@ -95,6 +109,8 @@ def build(
         )
         for quantity, result in manifest.validation.items():
             print(f"  {quantity}: {result.get('summary') or 'not validated. ' + result['skipped']}")
+        if "zones.csv" in manifest.files:
+            print(f"  Zones: {folder / 'zones.csv'}")
         for note in manifest.notes:
             print(f"  {note.en}")
 

@@ -53,6 +53,14 @@ class Basemap:
         )
         return np.asarray(x), np.asarray(y)
 
+    def place(self, shapes: NDArray[np.object_]) -> NDArray[np.object_]:
+        """Shapes in degrees, cut just beyond the frame and put in the map's coordinates."""
+        west, south, east, north = self._bounds
+        step = (east - west) / 50
+        near = shapely.clip_by_rect(shapes, west - step, south - step, east + step, north + step)
+        near = shapely.segmentize(near, step)
+        return shapely.transform(near, lambda xy: np.column_stack(self.project(*xy.T)))
+
     def holds(self, x: NDArray, y: NDArray) -> NDArray[np.bool_]:
         return (self._left <= x) & (x <= self._right) & (self._bottom <= y) & (y <= self._top)
 

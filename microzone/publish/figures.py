@@ -1,12 +1,15 @@
 """Maps for a report: each estimate beside how far it can be trusted."""
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
 import geopandas as gpd
 import numpy as np
+import shapely
+from affine import Affine
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -14,6 +17,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
+from rasterio.features import rasterize
 
 from microzone.atlas.layers import LAYERS, QUANTITIES
 from microzone.atlas.manifest import Manifest
@@ -21,6 +25,7 @@ from microzone.publish.basemap import Basemap
 from microzone.publish.canvas import INK, literal, new_figure, plain_log_ticks, save
 from microzone.publish.captions import class_intervals, layer_title
 from microzone.publish.colours import CLASS_COLOURS, ramp
+from microzone.publish.outlines import Outlines
 from microzone.publish.rasters import read_reduced
 from microzone.site.classes import STANDARD_2800
 
@@ -40,13 +45,49 @@ class _Panel:
     label: str
 
 
-def write_map_figures(folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame) -> None:
-    """Draw `figures/<layer>.png` for each quantity, and for the class."""
+def write_map_figures(
+    folder: Path,
+    manifest: Manifest,
+    stations: gpd.GeoDataFrame,
+    zones: gpd.GeoDataFrame | None = None,
+    overlays: Mapping[str, gpd.GeoDataFrame] | None = None,
+) -> None:
+    """Draw `figures/<layer>.png` for each quantity, for the class, and for the zones' summary."""
     basemap = Basemap(manifest)
+    outlines = Outlines(basemap, zones, overlays or {})
     for name in manifest.layers:
         if name in QUANTITIES or name == "class2800":
-            figure = _map_figure(_panels(folder, name), manifest, basemap, stations)
+            figure = _map_figure(_panels(folder, name), manifest, basemap, stations, outlines)
             save(figure, folder / "figures" / f"{name}.png", synthetic=manifest.synthetic)
+    if zones is not None:
+        panels = _zone_panels(zones, outlines.zone_shapes, manifest, basemap)
+        figure = _map_figure(panels, manifest, basemap, stations, outlines, by_zone=True)
+        save(figure, folder / "figures" / "zones.png", synthetic=manifest.synthetic)
+
+
+def _zone_panels(
+    zones: gpd.GeoDataFrame, shapes: NDArray[np.object_], manifest: Manifest, basemap: Basemap
+) -> list[_Panel]:
+    """Each zone in the colour of its own value; where they overlap, the smaller lies on top."""
+    left, right, bottom, top = basemap.extent
+    side = _MAIN_CELLS
+    pixels = Affine((right - left) / side, 0, left, 0, (bottom - top) / side, top)
+    areas = shapely.area(shapes)
+    drawn = [(shapes[index], index + 1) for index in np.argsort(-areas) if areas[index] > 0]
+    numbers = np.zeros((side, side), np.int32)
+    if drawn:
+        rasterize(drawn, out=numbers, transform=pixels)
+    name = next(name for name in QUANTITIES if name in manifest.layers)
+    layer = LAYERS[name]
+    labels = {
+        name: f"{layer.title}, median of the zone's mapped part ({layer.unit})",
+        f"{name}_sigma": "Uncertainty at a site (ln sigma)",
+        f"{name}_support": _SUPPORT,
+    }
+    return [
+        _Panel(column, np.append(np.nan, zones[column]).astype(np.float32)[numbers], label)
+        for column, label in labels.items()
+    ]
 
 
 def _panels(folder: Path, name: str) -> list[_Panel]:
@@ -75,7 +116,13 @@ def _panels(folder: Path, name: str) -> list[_Panel]:
 
 
 def _map_figure(
-    panels: list[_Panel], manifest: Manifest, basemap: Basemap, stations: gpd.GeoDataFrame
+    panels: list[_Panel],
+    manifest: Manifest,
+    basemap: Basemap,
+    stations: gpd.GeoDataFrame,
+    outlines: Outlines,
+    *,
+    by_zone: bool = False,
 ) -> Figure:
     main, *sides = panels
     notes = _wrap([note.en for note in manifest.notes], _LINE_LETTERS)
@@ -86,7 +133,8 @@ def _map_figure(
     credits = _wrap([f"{made} {grid} {sources}"], int(_LINE_LETTERS * 1.22))
     foot = 0.25 + _LINE * (len(notes) + len(credits))
     map_height = float(np.clip(_MAIN_WIDTH * basemap.height_to_width, 4.2, 7))
-    height = _HEAD + map_height + _KEY + foot
+    key = _KEY + 0.18 * max(len(outlines) - 1, 0)
+    height = _HEAD + map_height + key + foot
     figure = new_figure(_WIDTH, height, automatic_layout=False)
 
     def place(left: float, bottom: float, wide: float, high: float) -> Axes:
@@ -98,15 +146,22 @@ def _map_figure(
 
     region = manifest.region[:1].upper() + manifest.region[1:]
     weak = ", a weak estimate" if main.layer == "f0" and manifest.f0_from_prior else ""
-    write(height - 0.22, [f"{layer_title(main.layer, manifest)}{weak}: {region}"], 14)
+    write(
+        height - 0.22,
+        [f"{layer_title(main.layer, manifest)}{' by zone' * by_zone}{weak}: {region}"],
+        14,
+    )
     write(foot - 0.05, notes, 8)
     write(0.12 + _LINE * len(credits), credits, 6.5, "#555555")
 
-    bottom = foot + _KEY
+    bottom = foot + key
     axes = place(_MARGIN, bottom, _MAIN_WIDTH, map_height)
     _draw_panel(axes, place(_MARGIN, bottom - 0.55, _MAIN_WIDTH, 0.16), main, manifest, basemap)
     basemap.draw(axes, detailed=True)
     handles = _draw_stations(axes, main.layer, manifest, basemap, stations)
+    handles += outlines.draw(axes, detailed=True)
+    if by_zone:
+        outlines.name_zones(axes)
     corner = (_SIDE_LEFT / _WIDTH, (bottom - 0.2) / height)
     figure.legend(
         handles=handles, loc="upper left", bbox_to_anchor=corner, fontsize=8, frameon=False
@@ -117,6 +172,7 @@ def _map_figure(
         axes = place(_SIDE_LEFT, low, _SIDE_WIDTH, side_height)
         _draw_panel(axes, axes.inset_axes((1.03, 0, 0.045, 1)), side, manifest, basemap)
         basemap.draw(axes, detailed=False)
+        outlines.draw(axes, detailed=False)
     return figure
 
 

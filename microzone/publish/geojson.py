@@ -28,7 +28,8 @@ def cells_to_degrees(shapes: Any, transform: Affine, crs: str) -> NDArray[np.obj
 def write_geojson(path: Path, features: gpd.GeoDataFrame, members: dict[str, Any]) -> int:
     """Write features in degrees, with `members` on the collection. Return the size in bytes."""
     table = features.drop(columns=features.geometry.name).astype(object)
-    rows = table.where(table.notna(), None).to_dict("records")
+    # With no columns, pandas gives no records.
+    rows = table.where(table.notna(), None).to_dict("records") or [{}] * len(features)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         opening = _compact({"type": "FeatureCollection", "name": path.stem, **members})
         file.write(opening.removesuffix("}") + ',"features":[')

@@ -13,12 +13,14 @@ from microzone.atlas.manifest import Manifest
 from microzone.publish.captions import class_intervals, layer_title
 from microzone.publish.colours import CLASS_COLOURS, ramp, rgb
 from microzone.publish.vectors import GEOPACKAGE_FILE
+from microzone.publish.zones import ZONES_FILE
 
 _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")
 # Each kind of symbol: its class in QGIS, the option that holds its colour, and its other options.
 _SYMBOLS = {
     "fill": ("SimpleFill", "color", {"style": "solid", "outline_style": "no"}),
+    "zone": ("SimpleFill", "color", {"style": "solid", "outline_color": "34,34,34,255"}),
     "line": ("SimpleLine", "line_color", {"line_width": "0.25", "line_width_unit": "MM"}),
     "marker": (
         "SimpleMarker",
@@ -55,6 +57,8 @@ def write_styles(folder: Path, manifest: Manifest) -> None:
     if "class2800" in manifest.layers:
         rasters["class2800"] = _palette_style(classes)
         vectors["classes"] = _vector_style("fill", "class2800", classes)
+    if (folder / ZONES_FILE).exists():
+        vectors["zones"] = _vector_style("zone", "class2800", [*classes, unclassed], "zone")
     for name, style in (rasters | vectors).items():
         (folder / f"{name}.qml").write_text(style, encoding="utf-8")
     if (folder / GEOPACKAGE_FILE).exists():
@@ -117,9 +121,10 @@ def _vector_style(kind: str, field: str, categories: list[Category], labelled_by
     renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=field)
     listed, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
     symbol_class, colour_option, options = _SYMBOLS[kind]
+    symbol_type, opacity = ("fill", "0.6") if kind == "zone" else (kind, "1")
     for index, (value, label, colour) in enumerate(categories):
         SubElement(listed, "category", value=value, label=label, symbol=str(index), render="true")
-        symbol = SubElement(symbols, "symbol", name=str(index), type=kind, alpha="1")
+        symbol = SubElement(symbols, "symbol", name=str(index), type=symbol_type, alpha=opacity)
         layer = SubElement(symbol, "layer", {"class": symbol_class, "enabled": "1"})
         settings = SubElement(layer, "Option", type="Map")
         rgba = ",".join(map(str, (*rgb(colour), 255)))
@@ -128,7 +133,8 @@ def _vector_style(kind: str, field: str, categories: list[Category], labelled_by
     if labelled_by:
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
         SubElement(settings, "text-style", fieldName=labelled_by, fontSize="7")
-        SubElement(settings, "placement", placement="2", placementFlags="9")  # along the line
+        placement = "2" if kind == "line" else "1"  # along the line, or over the centre
+        SubElement(settings, "placement", placement=placement, placementFlags="9")
         SubElement(settings, "rendering", drawLabels="1")
     return _text(root)
 

@@ -25,10 +25,10 @@ _VERTEX_BYTES = 22
 def write_vectors(folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame) -> int:
     """Write the vector files from the folder's GeoTIFFs. Return the least patch, in cells."""
     (folder / GEOPACKAGE_FILE).unlink(missing_ok=True)
-    points = _plain_stations(stations)
+    points = plain_features(stations)
     about = f"{folder_title(manifest)}: stations."
-    write_geojson(folder / "stations.geojson", points, _members(manifest, about))
-    _add_to_geopackage(folder, "stations", "Point", points, about)
+    write_geojson(folder / "stations.geojson", points, collection_members(manifest, about))
+    add_to_geopackage(folder, "stations", "Point", points, about)
     least_cells = _write_classes(folder, manifest) if "class2800" in manifest.layers else 1
     _write_contours(folder, manifest)
     return least_cells
@@ -45,11 +45,11 @@ def _write_classes(folder: Path, manifest: Manifest) -> int:
             )
         polygons["least_area_km2"] = least_km2
         _label_synthetic(polygons, manifest)
-        members = _members(manifest, about)
+        members = collection_members(manifest, about)
         members |= {"least_patch_cells": least_cells, "least_area_km2": least_km2}
         if write_geojson(folder / "classes.geojson", polygons, members) <= _CLASSES_BYTES:
             break
-    _add_to_geopackage(folder, "classes", "Polygon", polygons, about)
+    add_to_geopackage(folder, "classes", "Polygon", polygons, about)
     return least_cells
 
 
@@ -59,10 +59,12 @@ def _write_contours(folder: Path, manifest: Manifest) -> None:
         about += f" f0: {layer_title('f0', manifest)}."
     for lines in contour_lines(folder, manifest, _CONTOURS_BYTES // _VERTEX_BYTES):
         _label_synthetic(lines, manifest)
-        size = write_geojson(folder / "contours.geojson", lines, _members(manifest, about))
+        size = write_geojson(
+            folder / "contours.geojson", lines, collection_members(manifest, about)
+        )
         if size <= _CONTOURS_BYTES:
             break
-    _add_to_geopackage(folder, "contours", "LineString", lines, about)
+    add_to_geopackage(folder, "contours", "LineString", lines, about)
 
 
 def _label_synthetic(features: gpd.GeoDataFrame, manifest: Manifest) -> None:
@@ -78,7 +80,7 @@ def _cell_km2(manifest: Manifest) -> float:
     return (manifest.cell_m / 1000) ** 2 * (np.cos(np.radians(middle)) if in_degrees else 1)
 
 
-def _members(manifest: Manifest, about: str) -> dict[str, Any]:
+def collection_members(manifest: Manifest, about: str) -> dict[str, Any]:
     return {
         "description": about,
         "synthetic": manifest.synthetic,
@@ -87,11 +89,11 @@ def _members(manifest: Manifest, about: str) -> dict[str, Any]:
     }
 
 
-def _add_to_geopackage(
+def add_to_geopackage(
     folder: Path, layer: str, shape: str, features: gpd.GeoDataFrame, about: str
 ) -> None:
     # SQLite ignores case in names, and GDAL keeps two for itself.
-    names = _distinct(map(str, features.columns), taken={"fid", "geom"})
+    names = distinct_names(map(str, features.columns), taken={"fid", "geom"})
     features.set_axis(names, axis="columns").to_file(
         folder / GEOPACKAGE_FILE,
         layer=layer,
@@ -99,32 +101,35 @@ def _add_to_geopackage(
         engine="pyogrio",
         index=False,
         geometry_type=shape,
+        promote_to_multi=shape.startswith("Multi"),
         # Older QGIS and ArcGIS warn about later versions.
         dataset_options={"VERSION": "1.2"},
         layer_options={"DESCRIPTION": about},
     )
 
 
-def _distinct(names: Iterable[str], taken: set[str], *, match_case: bool = False) -> list[str]:
+def distinct_names(names: Iterable[str], taken: set[str], *, match_case: bool = False) -> list[str]:
     """Add _2, _3 and so on to each name that is taken."""
     fold = str if match_case else str.lower
     distinct = []
+    last_number: dict[str, int] = {}
     for name in names:
-        candidate, number = name or "column", 1
+        candidate, number = name or "column", last_number.get(name, 1)
         while fold(candidate) in taken:
             number += 1
             candidate = f"{name or 'column'}_{number}"
+        last_number[name] = number
         taken.add(fold(candidate))
         distinct.append(candidate)
     return distinct
 
 
-def _plain_stations(stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def plain_features(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Geometry first, then every column as numbers, booleans or text."""
-    table = stations.drop(columns=stations.geometry.name).reset_index(drop=True)
-    names = _distinct(map(str, table.columns), taken={"geometry"}, match_case=True)
+    table = features.drop(columns=features.geometry.name).reset_index(drop=True)
+    names = distinct_names(map(str, table.columns), taken={"geometry"}, match_case=True)
     columns = {name: _plain(table.iloc[:, index]) for index, name in enumerate(names)}
-    return gpd.GeoDataFrame({"geometry": stations.geometry.array, **columns}, crs=stations.crs)
+    return gpd.GeoDataFrame({"geometry": features.geometry.array, **columns}, crs=features.crs)
 
 
 def _plain(column: pd.Series) -> pd.Series:

@@ -1,12 +1,10 @@
 """`microzone build`: from station tables to map folders."""
 
-import hashlib
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -15,24 +13,25 @@ from microzone import __version__
 from microzone.atlas.manifest import GridRecord, Manifest
 from microzone.atlas.placing import refuse_synthetic_over_real, staged_folder
 from microzone.errors import InputError, MicrozoneWarning, warn
-from microzone.geography.bundled import CREDITS, in_iran
 from microzone.geography.regions import Region, check_stations_near, choose_region
 from microzone.mapping.places import Surroundings
 from microzone.mapping.survey import Survey
 from microzone.publish.figures import write_map_figures
 from microzone.publish.netcdf import write_netcdf
+from microzone.publish.overlays import write_overlays
 from microzone.publish.page import write_page
 from microzone.publish.qgis import write_styles
 from microzone.publish.rasters import RasterWriter
 from microzone.publish.vectors import write_vectors
+from microzone.publish.zones import write_zones
 from microzone.stations import read_stations
 from microzone.tables import safe_filename
+from microzone.workflows.drapes import Drapes, read_drapes
 from microzone.workflows.layers import FittedLayers, draw_diagnostics, fit_layers, krige_region
 from microzone.workflows.model import surroundings_of
 from microzone.workflows.notes import evidence_notes
 from microzone.workflows.progress import Progress, silent
-
-_MOST_CREDITED_SOURCES = 8
+from microzone.workflows.provenance import credits_of, input_hashes, recorded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +51,9 @@ class BuildSettings:
     tectonics: str = "active"
     peak: str = "highest"
     method: str = "reml"
+    zones: str | Path | None = None
+    zone_name: str | None = None
+    overlays: Sequence[str | Path] = ()
 
 
 def build(
@@ -65,6 +67,7 @@ def build(
     progress("Reading stations", 0, 1)
     stations = _read(tables, settings, settings.with_bundled)
     regions = _regions(tables, stations, settings)
+    drapes = read_drapes(regions, settings.zones, settings.zone_name, settings.overlays)
     surroundings = _surroundings(stations, settings)
     places = surroundings.of_table(stations)
 
@@ -74,7 +77,7 @@ def build(
 
     fitted: dict[bool, FittedLayers] = {}  # regions share a fit
     folders = []
-    for region in regions:
+    for region, draped in zip(regions, drapes, strict=True):
         use_slope = settings.method == "reml" and _has_elevation(region, surroundings, settings)
         if use_slope not in fitted:
             progress("Fitting", 0, 1)
@@ -85,10 +88,8 @@ def build(
         folders.append(Path(out) / region.name)
         with staged_folder(folders[-1]) as folder:
             manifest = _write_layers(folder, region, fitted[use_slope], surroundings, progress)
-            manifest.inputs = _hashes(stations, settings)
-            manifest.settings = _recorded(settings)
-            manifest.credits = _credits(stations, manifest, settings, bundled=not tables)
-            _publish(folder, manifest, stations, progress)
+            _record_origins(manifest, stations, settings, bundled=not tables)
+            _publish(folder, manifest, stations, draped, progress)
     return folders
 
 
@@ -196,62 +197,32 @@ def _write_layers(
     )
 
 
+def _record_origins(
+    manifest: Manifest, stations: gpd.GeoDataFrame, settings: BuildSettings, bundled: bool
+) -> None:
+    named = [settings.region, settings.dem, settings.relation, settings.zones]
+    manifest.inputs = input_hashes(
+        [*stations.attrs["files"], *named, *settings.covariates, *settings.overlays]
+    )
+    manifest.settings = {name: recorded(value) for name, value in asdict(settings).items()}
+    manifest.credits = credits_of(
+        stations, manifest, settings.dem, bundled=bundled, with_bundled=settings.with_bundled
+    )
+
+
 def _publish(
-    folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame, progress: Progress
+    folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame, drapes: Drapes, progress: Progress
 ) -> None:
     step = f"Writing {manifest.region}"
     progress(step, 0, 4)
     manifest.least_patch_cells = write_vectors(folder, manifest, stations)
+    zones = None if drapes.zones is None else write_zones(folder, manifest, drapes.zones, stations)
+    manifest.overlays = write_overlays(folder, drapes.overlays)
     progress(step, 1, 4)
     write_netcdf(folder, manifest)
     write_styles(folder, manifest)
     progress(step, 2, 4)
-    write_map_figures(folder, manifest, stations)
+    write_map_figures(folder, manifest, stations, zones, drapes.overlays)
     progress(step, 3, 4)
     write_page(folder, manifest)
     manifest.write(folder)
-
-
-def _hashes(stations: gpd.GeoDataFrame, settings: BuildSettings) -> list[dict[str, str]]:
-    named = [settings.region, settings.dem, settings.relation, *settings.covariates]
-    paths = dict.fromkeys(Path(path) for path in [*stations.attrs["files"], *named] if path)
-    hashes = []
-    for path in filter(Path.is_file, paths):
-        with path.open("rb") as file:
-            hashes.append(
-                {"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
-            )
-    return hashes
-
-
-def _recorded(value: Any) -> Any:
-    """Settings as JSON, with files by name alone: a published map shows no private paths."""
-    if isinstance(value, BuildSettings):
-        return {name: _recorded(setting) for name, setting in asdict(value).items()}
-    if isinstance(value, list | tuple):
-        return [_recorded(item) for item in value]
-    if isinstance(value, Path) or (isinstance(value, str) and Path(value).is_absolute()):
-        return Path(value).name
-    return value
-
-
-def _credits(
-    stations: gpd.GeoDataFrame, manifest: Manifest, settings: BuildSettings, bundled: bool
-) -> list[str]:
-    sources = [source for source in stations["source"].value_counts().index if source]
-    credits = []
-    if bundled or settings.with_bundled:
-        credits.append(CREDITS["stations"])
-    if sources and not bundled:
-        more = " and others" if len(sources) > _MOST_CREDITED_SOURCES else ""
-        credits.append(f"Stations: {'; '.join(sources[:_MOST_CREDITED_SOURCES])}{more}")
-    if manifest.vs30_prior == "slope":
-        credits.append(
-            f"Elevation: {Path(settings.dem).name}" if settings.dem else CREDITS["elevation"]
-        )
-        credits.append("Slope proxy: Allen & Wald 2009")
-    if manifest.relation and manifest.relation["credit"]:
-        credits.append(f"Vs30 from peaks: {manifest.relation['credit']}")
-    if in_iran(stations["lon"].to_numpy(), stations["lat"].to_numpy()).any():
-        credits += [CREDITS[part] for part in ("outline", "provinces", "cities")]
-    return credits

@@ -1,0 +1,65 @@
+"""What a manifest says of a map's origins: its inputs, its settings and whom it owes."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from microzone.atlas.manifest import Manifest
+from microzone.geography.bundled import CREDITS, in_iran
+from microzone.tables.vectors import SHAPEFILE_PARTS
+
+_MOST_CREDITED_SOURCES = 8
+
+
+def input_hashes(named: Iterable[str | Path | None]) -> list[dict[str, str]]:
+    """Of those that are files. A Shapefile's names and CRS are in the files beside it."""
+    paths = []
+    for path in map(Path, filter(None, named)):
+        paths.append(path)
+        if path.suffix.lower() == ".shp":
+            case = str.upper if path.suffix.isupper() else str.lower
+            paths += [path.with_suffix(case(suffix)) for suffix in SHAPEFILE_PARTS]
+    hashes = []
+    for path in filter(Path.is_file, dict.fromkeys(paths)):
+        with path.open("rb") as file:
+            hashes.append(
+                {"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+            )
+    return hashes
+
+
+def recorded(value: Any) -> Any:
+    """A setting as JSON, with files by name alone: a published map shows no private paths."""
+    if isinstance(value, list | tuple):
+        return [recorded(item) for item in value]
+    if isinstance(value, Path) or (isinstance(value, str) and Path(value).is_absolute()):
+        return Path(value).name
+    return value
+
+
+def credits_of(
+    stations: gpd.GeoDataFrame,
+    manifest: Manifest,
+    dem: str | Path | None,
+    *,
+    bundled: bool,
+    with_bundled: bool,
+) -> list[str]:
+    sources = [source for source in stations["source"].value_counts().index if source]
+    credits = []
+    if bundled or with_bundled:
+        credits.append(CREDITS["stations"])
+    if sources and not bundled:
+        more = " and others" if len(sources) > _MOST_CREDITED_SOURCES else ""
+        credits.append(f"Stations: {'; '.join(sources[:_MOST_CREDITED_SOURCES])}{more}")
+    if manifest.vs30_prior == "slope":
+        credits.append(f"Elevation: {Path(dem).name}" if dem else CREDITS["elevation"])
+        credits.append("Slope proxy: Allen & Wald 2009")
+    if manifest.relation and manifest.relation["credit"]:
+        credits.append(f"Vs30 from peaks: {manifest.relation['credit']}")
+    if in_iran(stations["lon"].to_numpy(), stations["lat"].to_numpy()).any():
+        credits += [CREDITS[part] for part in ("outline", "provinces", "cities")]
+    return credits
