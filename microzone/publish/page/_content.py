@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry import mapping
 
@@ -14,11 +15,13 @@ from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.phrases import PHRASES, THRESHOLDS
 from microzone.geography import bundled
-from microzone.publish.colours import CLASS_COLOURS, ramp
+from microzone.publish.colours import CLASS_COLOURS, VEIL_COLOUR, ramp, rgb, veil_alpha
 from microzone.publish.page._grids import deflated
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
 ASSETS = files("microzone.publish.page") / "assets"
+
+ZONES_FILE = "zones.geojson"
 
 MOST_STATION_BYTES = 8_000_000
 _ESSENTIAL_COLUMNS = {
@@ -43,13 +46,18 @@ def rules() -> dict[str, Any]:
         "z90": shown.Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,
         "least_exponent": shown.LEAST_EXPONENT,
+        "veil": {
+            "colour": rgb(VEIL_COLOUR),
+            "alpha_by_percent": np.rint(255 * veil_alpha(np.arange(101) / 100)).tolist(),
+        },
     }
 
 
-def describe(manifest: Manifest) -> dict[str, Any]:
-    """The script's `source.info`."""
+def describe(manifest: Manifest, name: str) -> dict[str, Any]:
+    """One of the script's `source.regions`. `name` is the one in its addresses."""
     limits = (None, *STANDARD_2800.limits_ms, None)
     return {
+        "name": name,
         "region": manifest.region,
         "bounds": manifest.bounds,
         "cell_m": int(manifest.cell_m + 0.5),
@@ -101,10 +109,10 @@ def pack_stations(path: Path) -> tuple[str, bool]:
     return packed([name for name in names if name in _ESSENTIAL_COLUMNS]), True
 
 
-def places(manifest: Manifest) -> dict[str, Any]:
-    """Iran's outline, provinces and cities, for a map that touches Iran."""
+def places(*manifests: Manifest) -> dict[str, Any]:
+    """Iran's outline, provinces and cities, for maps of which one touches Iran."""
     outline = bundled.iran_outline()
-    if not outline.envelope.intersects(shapely.box(*manifest.bounds)):
+    if not any(outline.envelope.intersects(shapely.box(*one.bounds)) for one in manifests):
         return {"outline": None, "provinces": None, "cities": []}
     borders = shapely.GeometryCollection([province.geometry for province in bundled.provinces()])
     return {

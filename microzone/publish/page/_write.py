@@ -2,7 +2,6 @@
 
 import base64
 import html
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -14,21 +13,28 @@ from pyproj import CRS
 from microzone.atlas.manifest import Manifest
 from microzone.errors import MapFolderError, warn
 from microzone.publish.page import _content
+from microzone.publish.page._assets import (
+    FONT_FILE,
+    STREETS_HOST,
+    asset,
+    script_json,
+    scripts,
+    styles,
+)
 from microzone.publish.page._content import ASSETS
 from microzone.publish.page._grids import CHUNK_CELLS, pack_grids
+from microzone.publish.page._vectors import pack_vectors
 
 PAGE_FILE = "index.html"
 MOST_PAGE_BYTES = 20_000_000
 _FRAME_BYTES = 600_000  # Leaflet, the font, and our own scripts and styles
 
-# These know nothing of where the data comes from.
-_APP_SCRIPTS = ("dom", "shown", "wording", "card", "legend", "places", "stations", "app")
 _EMBEDDED_SCRIPTS = ("projection", "packed", "tiles", "embedded")
 
 # The browser itself refuses every request but the optional background's.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
-    "font-src data:; img-src data: https://tile.openstreetmap.org"
+    f"font-src data:; img-src data: {STREETS_HOST}"
 )
 
 
@@ -53,7 +59,7 @@ class _Start(folium.MacroElement):
 
 
 def write_page(folder: Path, manifest: Manifest) -> None:
-    """Write `index.html` from the folder's GeoTIFFs and `stations.geojson`."""
+    """Write `index.html` from the folder's GeoTIFFs, stations, zones and overlays."""
     try:
         page = _render(manifest, _data(folder, manifest))
         (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
@@ -73,14 +79,17 @@ def _data(folder: Path, manifest: Manifest) -> dict[str, Any]:
             "Build the map in EPSG:4326 or a WGS84 UTM zone."
         )
     stations, trimmed = _content.pack_stations(folder / "stations.geojson")
-    info = _content.describe(manifest) | {"stations_trimmed": trimmed}
+    vectors, missing = pack_vectors(folder, manifest)
+    info = _content.describe(manifest, manifest.region) | {"stations_trimmed": trimmed}
     data = {
         "info": info,
         "strings": _content.strings(),
         "places": _content.places(manifest),
         "stations": stations,
+        "vectors": vectors,
+        "missing": missing,
     }
-    packed = pack_grids(folder, manifest, MOST_PAGE_BYTES - _FRAME_BYTES - len(_json(data)))
+    packed = pack_grids(folder, manifest, MOST_PAGE_BYTES - _FRAME_BYTES - len(script_json(data)))
     if packed.step > 1:
         coarse_m = math.floor(manifest.cell_m * packed.step + 0.5)
         info["coarsened"] = {"shown": coarse_m, "cell": info["cell_m"]}
@@ -102,25 +111,13 @@ def _data(folder: Path, manifest: Manifest) -> dict[str, Any]:
     return data
 
 
-def _json(data: Any) -> str:
-    """ASCII JSON in which no text can end the script element that holds it."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-
-
-def _asset(name: str) -> str:
-    return ASSETS.joinpath(name).read_text(encoding="utf-8")
-
-
 def _head() -> str:
-    font = base64.b64encode(ASSETS.joinpath("vendor/vazirmatn.woff2").read_bytes()).decode()
-    licences = "\n".join(_asset(f"vendor/{name}.LICENSE.txt") for name in ("leaflet", "vazirmatn"))
+    font = base64.b64encode(ASSETS.joinpath(FONT_FILE).read_bytes()).decode()
     return (
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<link rel="icon" href="data:,">\n'
-        f"<style>/* Leaflet and Vazirmatn:\n{licences}*/\n{_asset('vendor/leaflet.css')}\n"
-        "@font-face { font-family: Vazirmatn; font-weight: 100 900; "
-        f"src: url(data:font/woff2;base64,{font}); }}\n{_asset('page.css')}</style>\n"
-        f"<script>{_asset('vendor/leaflet.js')}</script>"
+        f"<style>{styles(f'data:font/woff2;base64,{font}')}</style>\n"
+        f"<script>{asset('vendor/leaflet.js')}</script>"
     )
 
 
@@ -140,13 +137,12 @@ def _render(manifest: Manifest, data: dict[str, Any]) -> str:
 
     figure = folium.Figure(title=html.escape(f"Microzone: {manifest.region}"))
     figure.add_child(leaflet_map)
-    scripts = "\n".join(_asset(f"{name}.js") for name in (*_APP_SCRIPTS, *_EMBEDDED_SCRIPTS))
     figure.header.add_child(_Verbatim(_head()))
     figure.html.add_child(
         _Verbatim(
-            f"{_asset('layout.html')}"
-            f'<script id="data" type="application/json">{_json(data)}</script>\n'
-            f'<script>"use strict";\nconst RULES = {_json(_content.rules())};\n{scripts}</script>'
+            f"{asset('layout.html')}"
+            f'<script id="data" type="application/json">{script_json(data)}</script>\n'
+            f"<script>{scripts(*_EMBEDDED_SCRIPTS)}</script>"
         )
     )
     return figure.render()

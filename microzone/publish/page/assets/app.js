@@ -1,32 +1,37 @@
 const STREETS = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const STREETS_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const OPACITY_OVER_STREETS = 60;
-const PANES = { land: 150, values: 300, borders: 350, stations: 450 };
-
-/** Decimal latitude and longitude, in Latin, Persian or Arabic digits; null if it is not that. */
-function parsePosition(text) {
-  const latin = text.replace(/[۰-۹٠-٩]/g, (digit) => digit.charCodeAt(0) % 16).replaceAll("٫", ".");
-  const found = /^\s*([-+]?\d+(?:\.\d*)?)[\s,;،]+([-+]?\d+(?:\.\d*)?)\s*$/.exec(latin);
-  return found && Math.abs(found[1]) <= 90 && Math.abs(found[2]) <= 180 ? L.latLng(+found[1], +found[2]) : null;
-}
+const PANES = { land: 150, values: 300, borders: 350, stations: 450, vectors: 460 };
+const FOUND_CELL_PX = 4; // a place that was searched for is shown with cells at least this wide
+const EQUATOR_PIXEL_M = 156543;
 
 /**
  * The page. All that it knows of the maps comes from `source`:
- *   info              region, bounds, layers, classes, notes, credits
- *   stations, places  what is drawn over the layers
- *   tiles(layer)      a Leaflet layer for one of `info.layers`
- *   answer(lat, lon)  a promise of {codes, station}: the cell's codes by layer and the nearest
- *                     station; or of null outside the map
+ *   regions               each map's `info` (name, bounds, layers, notes...), in the order in which they answer
+ *   stations, places, zones, overlays   what is drawn over the layers
+ *   missing               names of what should be drawn and cannot be
+ *   tiles(info, layer)    a Leaflet layer for one of `info.layers`
+ *   veil(info, quantity)  a Leaflet layer that greys what stations say little about
+ *   answer(lat, lon)      a promise of {info, codes, stations}: the map that answers, the cell's
+ *                         codes by layer and the nearest stations; or of null outside every map
  */
 class App {
   constructor(map, source, strings) {
-    Object.assign(this, { map, source, info: source.info, asked: null });
-    this.words = new Words(strings, navigator.language.startsWith("fa") ? "fa" : "en");
+    Object.assign(this, { map, source, asked: null, words: new Words(strings) });
+    const names = new Set(source.regions.flatMap(({ layers }) => layers.map(({ name }) => name)));
+    byId("layer").append(...[...names].map((name) => el("option", { value: name })));
+    byId("region").append(...source.regions.map(({ name }) => el("option", { value: name })));
+    byId("regions").hidden = source.regions.length < 2;
     this.buildMap();
+    this.buildVectors();
+    this.search = new Search(source, this.words, (place) => this.go(place));
+    this.restore();
     this.listen();
-    byId("layer").append(...this.info.layers.map(({ name }) => el("option", { value: name })));
-    this.translate();
-    this.showLayer();
+  }
+
+  /** The region chosen. */
+  get info() {
+    return this.source.regions[byId("region").selectedIndex];
   }
 
   buildMap() {
@@ -35,82 +40,178 @@ class App {
     document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
     byId("stage").prepend(map.getContainer());
     map.invalidateSize();
-    const [west, south, east, north] = this.info.bounds;
-    map.fitBounds([[south, west], [north, east]], { padding: [12, 12], animate: false });
     for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
     map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false }).addTo(map);
-    this.places = placesLayer(map, source.places, this.words).addTo(map);
-    this.stations = stationsLayer(source.stations, this.info).addTo(map);
-    this.streets = L.tileLayer(STREETS, { attribution: STREETS_CREDIT, maxNativeZoom: 19, maxZoom: 22 });
+    this.overlay = new Stack(map, source);
+    this.streets = L.tileLayer(STREETS, { attribution: STREETS_CREDIT, maxNativeZoom: 19, maxZoom: 22, referrerPolicy: "origin" });
     const icon = L.divIcon({ className: "pin", iconSize: [16, 16] });
     this.pin = L.marker([0, 0], { icon, interactive: false, keyboard: false, zIndexOffset: 1000 });
   }
 
+  buildVectors() {
+    const { map, source } = this;
+    this.places = placesLayer(map, source.places, this.words).addTo(map);
+    this.stations = stationsLayer(source.stations, this.info).addTo(map);
+    this.zones = zonesLayer(map, source.zones).addTo(map);
+    byId("show-zones").parentElement.hidden = !source.zones.length;
+    this.vectors = source.overlays.map((overlay, index) => overlayLayer(map, overlay, index).addTo(map));
+    byId("overlays").append(...this.vectors.map((layer) => {
+      const box = el("input", { type: "checkbox", checked: "" });
+      box.onchange = () => this.toggle(layer, box.checked);
+      return el("label", { class: "inline" }, box, el("bdi", {}, layer.title));
+    }));
+  }
+
   listen() {
-    const { map } = this;
+    const { map, words } = this;
     map.on("click", ({ latlng }) => this.pick(latlng));
+    map.on("moveend", () => this.changed());
     map.getContainer().addEventListener("keydown", ({ key, target }) => {
       if (key === "Enter" && target === map.getContainer()) this.pick(map.getCenter());
     });
-    byId("lookup").onsubmit = (event) => {
-      event.preventDefault();
-      const position = parsePosition(byId("position").value);
-      if (position) map.panInside(position, { padding: [60, 60] });
-      this.ask(position);
-    };
     byId("language").onclick = () => {
-      this.words.language = this.words.language === "fa" ? "en" : "fa";
+      words.language = words.language === "fa" ? "en" : "fa";
       this.translate();
     };
-    byId("layer").onchange = () => this.showLayer();
+    byId("region").onchange = () => {
+      this.fitRegion();
+      this.ask(null);
+    };
+    byId("layer").onchange = byId("show-veil").onchange = () => this.showLayer();
     byId("opacity").oninput = () => this.fade();
-    for (const name of ["stations", "places", "streets"]) {
-      byId(`show-${name}`).onchange = ({ target }) => (target.checked ? this[name].addTo(map) : this[name].remove());
+    byId("opacity").onchange = () => this.changed();
+    for (const name of ["stations", "places", "zones", "streets"]) {
+      byId(`show-${name}`).onchange = ({ target }) => this.toggle(this[name], target.checked);
     }
     this.streets.on("add", () => {
       byId("opacity").value = Math.min(byId("opacity").value, OPACITY_OVER_STREETS);
       this.fade();
     });
+    byId("share").onclick = () => shareAddress(words);
+    byId("print").onclick = () => this.print();
+    byId("glance").onclick = () => byId("card").scrollIntoView({ behavior: "smooth" });
+    addEventListener("beforeprint", () => this.frameForPrint());
+    addEventListener("hashchange", () => this.restore());
   }
 
-  get layer() {
-    return this.info.layers.find(({ name }) => name === byId("layer").value);
+  /** Take up the state in the address. */
+  restore() {
+    const { at, view, opacity, language, veil, layer, region } = readAddress();
+    for (const [id, value] of Object.entries({ layer, region })) {
+      byId(id).selectedIndex = Math.max(0, [...byId(id).options].findIndex((option) => option.value === value));
+    }
+    this.words.language = language ?? this.words.language;
+    byId("show-veil").checked = veil;
+    byId("opacity").value = opacity ?? 100;
+    this.translate();
+    this.map.invalidateSize();
+    if (view) this.map.setView(view.slice(0, 2), view[2], { animate: false });
+    else this.fitRegion();
+    if (at && !view) this.approach(L.latLng(at));
+    byId("position").value = at?.join(", ") ?? "";
+    this.showLayer();
+    this.fade();
+    this.ask(at && { position: L.latLng(at) });
+  }
+
+  /** Bring the legend and the address up to date. */
+  changed() {
+    const { map, words } = this;
+    const { regions } = this.source;
+    const inView = regions.filter((info) => map.getBounds().intersects(boundsOf(info)));
+    const synthetic = [...inView, this.described].some((info) => info.synthetic);
+    byId("synthetic").hidden = !synthetic;
+    const region = regionName(this.described, words);
+    byId("title").textContent = words.say("title", { region: isolated(region) });
+    document.title = `${synthetic ? `${words.say("synthetic_stamp")}: ` : ""}${words.say("title", { region })}`;
+    const veiled = byId("show-veil").checked;
+    const vectors = this.vectors.filter((layer) => map.hasLayer(layer));
+    byId("legend").replaceChildren(...legend(byId("layer").value, regions, inView, { veiled, vectors }, words));
+
+    const [centre, at] = [map.getCenter().wrap(), this.asked?.position];
+    const address = addressOf({
+      at: at && [at.lat, at.lng],
+      layer: byId("layer").value,
+      view: [centre.lat.toFixed(6), centre.lng.toFixed(6), map.getZoom()],
+      lang: words.language,
+      region: regions.length > 1 ? this.info.name : null,
+      veil: veiled ? null : 0,
+      opacity: byId("opacity").value < 100 ? byId("opacity").value : null,
+    });
+    if (address !== location.href) history.replaceState(null, "", address);
+    byId("report-address").textContent = location.protocol === "file:" ? "" : address;
+    byId("shared").replaceChildren();
+  }
+
+  /** The map that the title and notes are about: the one that answered, or else the one chosen. */
+  get described() {
+    return this.asked?.answer?.info ?? this.info;
+  }
+
+  fitRegion() {
+    this.map.fitBounds(boundsOf(this.info), { padding: [12, 12], animate: false });
+  }
+
+  /** Centre on a place, near enough to tell the cells of the map there apart. */
+  approach(position) {
+    const info = this.source.regions.find((region) => boundsOf(region).contains(position));
+    if (!info) return;
+    const zoom = Math.floor(Math.log2((FOUND_CELL_PX * EQUATOR_PIXEL_M) / Math.max(1, info.cell_m)));
+    this.map.setView(position, Math.max(zoom, this.map.getZoom()), { animate: false });
+  }
+
+  toggle(layer, shown) {
+    if (shown) layer.addTo(this.map);
+    else layer.remove();
+    this.changed();
   }
 
   showLayer() {
-    this.overlay?.remove();
-    this.overlay = this.source.tiles(this.layer).addTo(this.map);
-    this.fade();
-    this.showLegend();
-  }
-
-  showLegend() {
-    byId("legend").replaceChildren(...legend(this.layer, this.info, this.words));
+    this.overlay.show(byId("layer").value, byId("show-veil").checked);
+    this.changed();
   }
 
   fade() {
     this.overlay.setOpacity(byId("opacity").value / 100);
   }
 
-  pick(position) {
+  /** Rounded, so that the position shown and shared is the very one that was asked. */
+  pick(clicked) {
+    const { lat, lng } = clicked.wrap();
+    const position = L.latLng(+lat.toFixed(6), +lng.toFixed(6));
     const station = this.map.hasLayer(this.stations) && this.stations.stationAt(position, this.map.getZoom());
     if (station) this.openStation(station);
-    byId("position").value = `${position.lat.toFixed(5)}, ${position.lng.toFixed(5)}`;
-    this.ask(position);
+    byId("position").value = `${position.lat}, ${position.lng}`;
+    this.ask({ position });
+  }
+
+  go({ position, bounds, station, problem }) {
+    this.map.closePopup();
+    if (bounds) this.map.fitBounds(bounds, { padding: [40, 40], animate: false });
+    else if (position) this.approach(position);
+    if (station) this.openStation(station);
+    this.ask({ position, problem });
   }
 
   openStation(station) {
-    const options = { minWidth: 220, maxWidth: 280, maxHeight: 260 };
+    const options = { minWidth: 220, maxWidth: 280, maxHeight: Math.min(260, this.map.getSize().y / 2) };
     this.map.openPopup(stationPopup(station, this.words), [station.lat, station.lon], options);
   }
 
-  async ask(position) {
-    const asked = (this.asked = { position });
+  /** `asked` is {position}, {problem}, or nothing to clear the card. */
+  async ask(asked) {
+    this.asked = asked;
     byId("card").setAttribute("aria-busy", "true");
-    if (position) {
-      this.pin.setLatLng(position).addTo(this.map);
-      asked.answer = await this.source.answer(position.lat, position.lng);
+    if (asked?.position) {
+      this.pin.setLatLng(asked.position).addTo(this.map);
+      this.changed();
+      try {
+        asked.answer = await this.source.answer(asked.position.lat, asked.position.lng);
+        if (!asked.answer) asked.problem = "no_data";
+      } catch {
+        asked.problem = "no_server";
+      }
     } else {
       this.pin.remove();
     }
@@ -120,18 +221,46 @@ class App {
   }
 
   showCard() {
-    const { asked, words } = this;
-    const message = (key, style) => [el("p", { class: style, "data-field": "message" }, words.say(key))];
+    const { asked, words, source } = this;
+    const answer = asked?.answer;
     let content;
-    if (!asked) content = message("hint", "muted");
-    else if (!asked.position) content = message("bad_position", "caution");
-    else if (!asked.answer) content = message("no_data", "caution");
-    else content = answerCard(asked.answer, this.info, words, (station) => this.openStation(station));
+    if (answer) {
+      const holding = source.zones.filter((zone) => zone.holds(asked.position));
+      const zone = holding.find(({ info }) => info.name === answer.info.name) ?? holding[0];
+      content = answerCard(answer, asked.position, zone, words, (station) => this.openStation(station));
+    } else {
+      const key = asked?.problem ?? "hint";
+      content = [el("p", { class: key === "hint" ? "muted" : "caution", "data-field": "message" }, words.say(key))];
+    }
     byId("card").replaceChildren(...content);
+    byId("actions").hidden = !answer;
+    byId("glance").hidden = !asked?.position;
+    byId("glance").textContent = answer ? glanceText(answer, words) : content[0].textContent;
+    byId("notes").replaceChildren(...mapNotes(this.described, source.missing, words));
+    byId("credits").replaceChildren(...mapCredits(this.described, words));
+    this.changed();
+  }
+
+  async print() {
+    this.map.closePopup().panTo(this.asked.position, { animate: false });
+    while (this.overlay.isLoading()) await new Promise(requestAnimationFrame);
+    window.print();
+  }
+
+  /** Printing will not wait for new tiles, so the paper shows the part of the screen's map around the pin. */
+  frameForPrint() {
+    const { map } = this;
+    const position = this.asked?.position ?? map.getCenter();
+    if (!map.getBounds().contains(position)) map.panTo(position, { animate: false });
+    const [size, pin] = [map.getSize(), map.latLngToContainerPoint(position)];
+    for (const [name, pixels] of Object.entries({ width: size.x, height: size.y, x: pin.x, y: pin.y })) {
+      byId("stage").style.setProperty(`--map-${name}`, `${pixels}px`);
+    }
+    byId("app").classList.toggle("long", byId("card").querySelectorAll(".estimate").length > 4);
   }
 
   translate() {
-    const { info, words, map } = this;
+    const { words, map, source } = this;
     Object.assign(document.documentElement, { lang: words.language, dir: words.direction });
     for (const element of document.querySelectorAll("[data-text]")) {
       element.textContent = words.say(element.dataset.text);
@@ -139,41 +268,23 @@ class App {
     for (const element of document.querySelectorAll("[data-label]")) {
       element.ariaLabel = words.say(element.dataset.label);
     }
-    const region = words.has(`region_${info.region}`) ? words.say(`region_${info.region}`) : info.region;
-    byId("title").textContent = words.say("title", { region: isolated(region) });
-    document.title = `${info.synthetic ? `${words.say("synthetic_stamp")}: ` : ""}${words.say("title", { region })}`;
-    byId("synthetic").hidden = !info.synthetic;
-    const [west, south, east, north] = info.bounds;
-    byId("position").placeholder = `${((south + north) / 2).toFixed(2)}, ${((west + east) / 2).toFixed(2)}`;
+    const { lat, lng } = boundsOf(this.info).getCenter();
+    byId("position").placeholder = `${lat.toFixed(2)}, ${lng.toFixed(2)}`;
     map.getContainer().ariaLabel = words.say("map");
     for (const way of ["in", "out"]) {
       const button = document.querySelector(`.leaflet-control-zoom-${way}`);
       button.title = button.ariaLabel = words.say(`zoom_${way}`);
     }
-    info.layers.forEach((layer, index) => (byId("layer").options[index].text = layerName(layer, info, words)));
-    byId("notes").replaceChildren(...mapNotes(info, words));
-    byId("credits").replaceChildren(...mapCredits(info, words));
+    for (const option of byId("layer").options) {
+      const info = source.regions.find((region) => layerOf(region, option.value));
+      option.text = layerName(layerOf(info, option.value), info, words);
+    }
+    source.regions.forEach((info, index) => {
+      byId("region").options[index].text = regionName(info, words) + (info.synthetic ? ` (${words.say("synthetic_stamp")})` : "");
+    });
+    byId("zone-table").replaceChildren(...zoneTable(source.zones, words, (place) => this.go(place)));
     map.closePopup();
     this.places.relabel();
-    this.showLegend();
     this.showCard();
   }
-}
-
-function mapNotes(info, words) {
-  const texts = [
-    ...info.notes.map((note) => note[words.language]),
-    ...(info.coarsened ? [words.say("coarsened", info.coarsened)] : []),
-    ...(info.stations_trimmed ? [words.say("stations_trimmed")] : []),
-    ...Object.entries(info.left_out).map(([quantity, reason]) =>
-      words.say("left_out", { name: quantityName(quantity, info, words), reason: isolated(reason) })),
-  ];
-  if (!texts.length) return [];
-  return [el("h2", { class: "heading" }, words.say("about")), ...texts.map((text) => el("p", { class: "caution" }, text))];
-}
-
-function mapCredits(info, words) {
-  const made = words.say("made", { version: isolated(info.version), date: isolated(info.created.slice(0, 10)), cell: info.cell_m });
-  const lines = [...info.credits, words.say("page_credits"), made];
-  return [el("h2", { class: "heading" }, words.say("credits")), el("ul", {}, lines.map((line) => el("li", { dir: "auto" }, line)))];
 }

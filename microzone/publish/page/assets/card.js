@@ -48,24 +48,52 @@ function estimateSection(quantity, reading) {
   );
 }
 
+function stationsSection([nearest, ...others], reading, openStation) {
+  const { words } = reading;
+  const link = (station, name) => {
+    const button = el("button", { class: "link", type: "button" }, name);
+    button.onclick = () => openStation(station);
+    return button;
+  };
+  const next = others.map((station) => {
+    const distance = words.say("card_km", { distance: distanceText(station.distance_km) });
+    const facts = [distance, reading.stationValues(station)].filter(Boolean).join(words.say("separator"));
+    return el("li", { class: "words" }, link(station, el("bdi", {}, String(station.station))), `: ${facts}`);
+  });
+  return el(
+    "div",
+    { class: "estimate" },
+    el("h3", {}, el("span", {}, words.say("card_station")), link(nearest, field("nearest_station", nearest.station))),
+    sentence(reading.stationSentence),
+    el("ul", { class: "others", "aria-label": words.say("card_others") }, next),
+  );
+}
+
 /** The elements of the answer at one point. */
-function answerCard(answer, info, words, openStation) {
-  const reading = new Reading(answer, info, words);
+function answerCard(answer, position, zone, words, openStation) {
+  const { info, codes, stations } = answer;
+  const reading = new Reading(answer, words);
   const quantities = info.layers.filter(({ kind }) => kind === "median").map(({ name }) => name);
-  let station = null;
-  if (answer.station) {
-    const link = el("button", { class: "link", type: "button" }, field("nearest_station", answer.station.station));
-    link.onclick = () => openStation(answer.station);
-    const heading = el("h3", {}, el("span", {}, words.say("card_station")), link);
-    station = el("div", { class: "estimate" }, heading, sentence(reading.stationSentence));
-  }
+  const place = { position: positionText(position.lat, position.lng), region: isolated(regionName(info, words)), cell: info.cell_m };
   return [
+    el("p", { class: "muted", "data-field": "place" }, words.say("card_place", place)),
     info.synthetic && sentence(words.say("synthetic"), "caution"),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
-    ...classSection(answer.codes, info.classes, words),
+    ...classSection(codes, info.classes, words),
     sentence(reading.deepOrSoftSentence, "caution"),
     ...quantities.map((quantity) => estimateSection(quantity, reading)),
-    station,
+    stations.length && stationsSection(stations, reading, openStation),
+    zone && zoneSection(zone, words),
     sentence(`${words.say("support_meaning")} ${words.say("caution")}`, "muted"),
   ].filter(Boolean);
+}
+
+/** One line for a phone, where the card is below the fold. */
+function glanceText({ info, codes }, words) {
+  const found = shownClass(codes);
+  const parts = found ? [
+    words.say("card_class", { label: info.classes[found.index].label }),
+    words.say("glance_chance", { percent: `\u2066${percentText(found.chances[found.index])}%\u2069` }),
+  ] : [];
+  return [...parts, words.say("glance_more")].join(" · ");
 }

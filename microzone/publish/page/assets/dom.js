@@ -19,9 +19,9 @@ function facts(rows) {
 
 /** The page's strings in the language chosen. Each entry of `table` is {en, fa}. */
 class Words {
-  constructor(table, language) {
+  constructor(table) {
     this.table = table;
-    this.language = language;
+    this.language = navigator.language.startsWith("fa") ? "fa" : "en";
   }
 
   get direction() {

@@ -1,4 +1,5 @@
 const CODES = 65536;
+const NEAREST_STATIONS = 3;
 
 const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
 
@@ -17,8 +18,9 @@ function distanceKm(lat, lon, other) {
 
 /** The app's source for a page that holds its own grids. */
 class EmbeddedSource {
-  constructor({ info, places, grid, chunks }, stations) {
-    Object.assign(this, { info, places, stations, locate: gridLocator(grid), palettes: {} });
+  constructor({ info, places, grid, chunks, missing }, stations, { zones, overlays }) {
+    Object.assign(this, { info, regions: [info], places, stations, overlays, missing, zones: Zone.all(zones, info) });
+    Object.assign(this, { locate: gridLocator(grid), palettes: {} });
     this.grids = Object.fromEntries(Object.entries(chunks).map(([name, packed]) => [name, new PackedGrid(grid, packed)]));
   }
 
@@ -33,27 +35,28 @@ class EmbeddedSource {
     return new Uint32Array(bytes.buffer);
   }
 
-  tiles(layer) {
-    const [west, south, east, north] = this.info.bounds;
+  tiles(info, layer) {
     const palette = (this.palettes[layer.name] ??= this.palette(layer));
     const grid = this.grids[layer.kind === "class" ? "vs30" : layer.name];
-    return gridTiles(grid, this.locate, palette, [[south, west], [north, east]]);
+    return gridTiles(grid, this.locate, palette, boundsOf(info));
+  }
+
+  veil(info, quantity) {
+    const { colour, alpha_by_percent: alphas } = RULES.veil;
+    const bytes = new Uint8Array([0, 0, 0, 0, ...alphas.flatMap((alpha) => [...colour, alpha])]);
+    return gridTiles(this.grids[`${quantity}_support`], this.locate, new Uint32Array(bytes.buffer), boundsOf(info));
   }
 
   async answer(lat, lon) {
     const [column, row] = this.locate(lon, lat);
     const codes = {};
     for (const [name, grid] of Object.entries(this.grids)) codes[name] = await grid.at(column, row);
-    return Object.values(codes).some(Boolean) ? { codes, station: this.nearestStation(lat, lon) } : null;
+    return Object.values(codes).some(Boolean) ? { info: this.info, codes, stations: this.nearestStations(lat, lon) } : null;
   }
 
-  nearestStation(lat, lon) {
-    let [nearest, least] = [null, Infinity];
-    for (const station of this.stations) {
-      const distance = distanceKm(lat, lon, station);
-      if (distance < least) [nearest, least] = [station, distance];
-    }
-    return nearest && { ...nearest, distance_km: least };
+  nearestStations(lat, lon) {
+    const ranked = this.stations.map((station) => [distanceKm(lat, lon, station), station]).sort(([a], [b]) => a - b);
+    return ranked.slice(0, NEAREST_STATIONS).map(([km, station]) => ({ ...station, distance_km: km }));
   }
 }
 
@@ -66,5 +69,5 @@ async function startEmbedded(map) {
   const columns = await inflate(data.stations).json();
   const names = Object.keys(columns);
   const stations = (columns.lat ?? []).map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));
-  return new App(map, new EmbeddedSource(data, stations), data.strings);
+  return new App(map, new EmbeddedSource(data, stations, await inflate(data.vectors).json()), data.strings);
 }

@@ -48,13 +48,32 @@ function layerName(layer, info, words) {
   return layer.kind === "median" ? name : words.say(`layer_${layer.kind}`, { name });
 }
 
-function legend(layer, info, words) {
-  const weak = layer.quantity === "f0" && info.f0_from_prior;
+function markKey(style, colour, text) {
+  const mark = el("span", { class: style });
+  mark.style.background = colour;
+  return el("p", { class: "key mark" }, mark, el("bdi", {}, text));
+}
+
+/** Each region has its own range of colours, so each one in view gets its own scale. */
+function legend(name, regions, inView, { veiled, vectors }, words) {
+  const having = (infos) => infos.filter((info) => layerOf(info, name));
+  const shown = having(inView).length ? having(inView) : having(regions).slice(0, 1);
+  const [first] = shown;
+  const layer = layerOf(first, name);
+  const title = (info) => layerName(layer, info, words);
+  const scales = () => shown.flatMap((info) => [
+    title(info) !== title(first) && el("h2", {}, title(info)),
+    regions.length > 1 && el("p", { class: "muted" }, el("bdi", {}, regionName(info, words))),
+    rampScale(layerOf(info, name)),
+  ]);
+  const weak = layer.quantity === "f0" && shown.some((info) => info.f0_from_prior);
   return [
-    info.synthetic && el("p", { class: "stamp" }, words.say("synthetic_stamp")),
-    el("h2", {}, layerName(layer, info, words)),
-    layer.kind === "class" ? classKeys(info.classes, words) : rampScale(layer),
+    shown.some((info) => info.synthetic) && el("p", { class: "stamp" }, words.say("synthetic_stamp")),
+    el("h2", {}, title(first)),
+    layer.kind === "class" ? classKeys(first.classes, words) : scales(),
     weak && el("p", { class: "stamp" }, words.say("weak_stamp")),
-    stationKey(info.classes, words),
+    veiled && takesVeil(layer) && markKey("swatch", `rgb(${RULES.veil.colour})`, words.say("veil_key")),
+    vectors.map(({ colour, title: text }) => markKey("stroke", colour, text)),
+    stationKey(first.classes, words),
   ].flat().filter(Boolean);
 }

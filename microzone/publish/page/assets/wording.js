@@ -1,8 +1,8 @@
 // Which sentences an answer gets. This mirrors microzone/atlas/wording.py.
 
 class Reading {
-  constructor({ codes, station }, info, words) {
-    Object.assign(this, { codes, station, info, words });
+  constructor({ info, codes, stations }, words) {
+    Object.assign(this, { codes, station: stations[0], info, words });
   }
 
   /** "high", "some" or "little". */
@@ -52,18 +52,23 @@ class Reading {
     return this.words.say(key, { limit: twoDigits(info.relation.lowest_hz) });
   }
 
-  get stationSentence() {
-    const { station, words } = this;
+  stationValues(station) {
+    const { words } = this;
     const method = stationValue("vs30_method", station.vs30_method || "measured", words);
-    const values = [
+    return [
       station.vs30 && words.say("station_vs30", { value: vs30Text(station.vs30), method }),
       station.class2800 && words.say("station_class", { value: station.class2800 }),
       ...["fpeak", "f0"].map((peak) => station[peak] && words.say(`station_${peak}`, { value: twoDigits(station[peak]) })),
-    ].filter(Boolean);
-    return words.say(values.length ? "station" : "station_bare", {
+    ].filter(Boolean).join(words.say("separator"));
+  }
+
+  get stationSentence() {
+    const { station, words } = this;
+    const values = this.stationValues(station);
+    return words.say(values ? "station" : "station_bare", {
       station: isolated(station.station),
       distance: distanceText(station.distance_km),
-      values: values.join(words.say("separator")),
+      values,
     });
   }
 }

@@ -1,0 +1,39 @@
+"""The scripts, styles and markup that the static page and the served one share."""
+
+import json
+from typing import Any
+
+from microzone.publish.page._content import ASSETS, rules
+
+FONT_FILE = "vendor/vazirmatn.woff2"
+STREETS_HOST = "https://tile.openstreetmap.org"
+
+# These know nothing of where the data comes from.
+_APP_SCRIPTS = (
+    *("dom", "shown", "wording", "card", "legend", "places", "stations", "zones"),
+    *("position", "search", "address", "about", "stack", "app"),
+)
+
+
+def script_json(data: Any) -> str:
+    """ASCII JSON in which no text can end the script element that holds it."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def asset(name: str) -> str:
+    return ASSETS.joinpath(name).read_text(encoding="utf-8")
+
+
+def styles(font_url: str) -> str:
+    licences = "\n".join(asset(f"vendor/{name}.LICENSE.txt") for name in ("leaflet", "vazirmatn"))
+    return (
+        f"/* Leaflet and Vazirmatn:\n{licences}*/\n{asset('vendor/leaflet.css')}\n"
+        f"@font-face {{ font-family: Vazirmatn; font-weight: 100 900; src: url({font_url}); }}\n"
+        f"{asset('page.css')}"
+    )
+
+
+def scripts(*source_scripts: str) -> str:
+    """The app, followed by the scripts of one source of data."""
+    code = "\n".join(asset(f"{name}.js") for name in (*_APP_SCRIPTS, *source_scripts))
+    return f'"use strict";\nconst RULES = {script_json(rules())};\n{code}'

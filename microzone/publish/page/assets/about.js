@@ -1,0 +1,23 @@
+// What the panel says of a map as a whole.
+
+const regionName = ({ region }, words) => (words.has(`region_${region}`) ? words.say(`region_${region}`) : region);
+
+function mapNotes(info, missing, words) {
+  const texts = [
+    ...info.notes.map((note) => note[words.language]),
+    ...(info.coarsened ? [words.say("coarsened", info.coarsened)] : []),
+    ...(info.stations_trimmed ? [words.say("stations_trimmed")] : []),
+    ...missing.map((file) => words.say("not_shown", { file: isolated(file) })),
+    ...Object.entries(info.left_out).map(([quantity, reason]) =>
+      words.say("left_out", { name: quantityName(quantity, info, words), reason: isolated(reason) })),
+  ];
+  if (!texts.length) return [];
+  const heading = el("h2", { class: "heading" }, `${words.say("about")}: `, el("bdi", {}, regionName(info, words)));
+  return [heading, ...texts.map((text) => el("p", { class: "caution" }, text))];
+}
+
+function mapCredits(info, words) {
+  const made = words.say("made", { version: isolated(info.version), date: isolated(info.created.slice(0, 10)), cell: info.cell_m });
+  const lines = [...info.credits, words.say("page_credits"), made];
+  return [el("h2", { class: "heading" }, words.say("credits")), el("ul", {}, lines.map((line) => el("li", { dir: "auto" }, line)))];
+}

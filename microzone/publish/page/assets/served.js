@@ -1,0 +1,70 @@
+// Every address here is relative, so that the page works under any path prefix.
+
+async function fetchJson(address) {
+  const response = await fetch(address);
+  if (!response.ok) throw new Error(`${address}: ${response.status}`);
+  return response.json();
+}
+
+/** The app's source for a page that asks `microzone serve`. */
+class ServedSource {
+  constructor({ regions, places }) {
+    Object.assign(this, { regions, places, stations: [], zones: [], overlays: [], missing: [] });
+  }
+
+  /** A file that fails to arrive is named on the page, and the rest still works. */
+  async loadVectors() {
+    const load = (info, file) => {
+      const path = [info.name, ...file.split("/")].map(encodeURIComponent).join("/");
+      return fetchJson(`files/${path}?v=${encodeURIComponent(info.created)}`).catch(() => {
+        this.missing.push(`${info.name}/${file}`);
+        return { type: "FeatureCollection", features: [] };
+      });
+    };
+    const loaded = await Promise.all(this.regions.map((info) => Promise.all([
+      load(info, "stations.geojson"),
+      info.zones && load(info, info.zones),
+      ...info.overlays.map(({ file }) => load(info, file)),
+    ])));
+    const distinct = new Map(); // regions built from one table share their stations
+    loaded.forEach(([stations, zones, ...overlays], index) => {
+      const info = this.regions[index];
+      for (const { properties, geometry: { coordinates: [lon, lat] } } of stations.features) {
+        const key = JSON.stringify([properties.station, lat, lon]);
+        if (!distinct.has(key)) distinct.set(key, { ...properties, lat, lon });
+      }
+      this.zones = this.zones.concat(Zone.all(zones, info));
+      this.overlays.push(...overlays.map((features, at) => ({ name: info.overlays[at].name, features })));
+    });
+    this.stations = [...distinct.values()];
+    return this;
+  }
+
+  tiles(info, { name }) {
+    const address = `tiles/${encodeURIComponent(info.name)}/${name}/{z}/{x}/{y}.png?v=${encodeURIComponent(info.created)}`;
+    return L.tileLayer(address, { bounds: boundsOf(info), pane: "values", maxNativeZoom: 18, maxZoom: 22 });
+  }
+
+  veil(info, quantity) {
+    return this.tiles(info, { name: `${quantity}_veil` });
+  }
+
+  async answer(lat, lon) {
+    const answer = await fetchJson(`page/point?${new URLSearchParams({ lat, lon })}`);
+    const current = !answer || this.regions.some(({ name, created }) => name === answer.info.name && created === answer.info.created);
+    if (!current) location.reload(); // the maps were rebuilt; the address restores the rest
+    return answer;
+  }
+}
+
+async function startServed() {
+  const words = new Words(STRINGS);
+  try {
+    const source = await new ServedSource(await fetchJson("page/maps")).loadVectors();
+    const container = document.body.appendChild(el("div"));
+    return new App(L.map(container, { center: [0, 0], zoom: 3, zoomSnap: 0.25, minZoom: 3, maxZoom: 20 }), source, STRINGS);
+  } catch (error) {
+    byId("card").append(el("p", { class: "caution", dir: "auto" }, words.say("no_server")));
+    throw error;
+  }
+}

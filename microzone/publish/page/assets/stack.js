@@ -1,0 +1,33 @@
+/** One layer of every region that has it. The region that answers first lies on top, under its own veil. */
+class Stack {
+  constructor(map, source) {
+    Object.assign(this, { map, source, drawn: [] });
+  }
+
+  show(name, veiled) {
+    const { source } = this;
+    for (const tiles of this.drawn) tiles.remove();
+    this.drawn = source.regions.toReversed().flatMap((info) => {
+      const layer = layerOf(info, name);
+      if (!layer) return [];
+      return [source.tiles(info, layer), ...(veiled && takesVeil(layer) ? [source.veil(info, layer.quantity)] : [])];
+    });
+    this.drawn.forEach((tiles, index) => tiles.setZIndex(index).addTo(this.map));
+  }
+
+  /** The pane fades as one, or a coarse map would show through a fine one. */
+  setOpacity(share) {
+    this.map.getPane("values").style.opacity = share;
+  }
+
+  isLoading() {
+    return this.drawn.some((tiles) => tiles.isLoading());
+  }
+}
+
+const layerOf = (info, name) => info.layers.find((layer) => layer.name === name);
+
+/** Layers of uncertainty and support already say what the veil would. */
+const takesVeil = ({ kind }) => kind === "median" || kind === "class";
+
+const boundsOf = ({ bounds: [west, south, east, north] }) => L.latLngBounds([south, west], [north, east]);

@@ -1,0 +1,67 @@
+"""The same page for a server: its files, and what `assets/served.js` asks for."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from microzone.atlas import Answer, shown
+from microzone.atlas.manifest import Manifest
+from microzone.publish.page import _content
+from microzone.publish.page._assets import (
+    FONT_FILE,
+    STREETS_HOST,
+    asset,
+    script_json,
+    scripts,
+    styles,
+)
+
+# The browser itself refuses every other host but the optional background's.
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; "
+    f"connect-src 'self'; img-src 'self' data: {STREETS_HOST}; base-uri 'none'"
+)
+_SCRIPT = "text/javascript; charset=utf-8"
+
+
+@cache
+def page_files() -> dict[str, tuple[bytes, str]]:
+    """Content and media type by name. `index.html` looks for the others under `page/`."""
+    page = asset("served.html").replace("<!-- layout -->", asset("layout.html"))
+    app = (
+        f"{scripts('served')}\nconst STRINGS = {script_json(_content.strings())};\n"
+        "window.microzone = startServed();\n"
+    )
+    leaflet = re.sub(r"//# sourceMappingURL=\S+", "", asset("vendor/leaflet.js"))
+    return {
+        "index.html": (page.encode(), "text/html; charset=utf-8"),
+        "app.css": (styles("font.woff2").encode(), "text/css; charset=utf-8"),
+        "app.js": (app.encode(), _SCRIPT),
+        "leaflet.js": (leaflet.encode(), _SCRIPT),
+        "font.woff2": (_content.ASSETS.joinpath(FONT_FILE).read_bytes(), "font/woff2"),
+    }
+
+
+def describe_maps(maps: Mapping[str, tuple[Path, Manifest]]) -> dict[str, Any]:
+    """What the page starts from, given each region's folder and manifest in answering order."""
+    regions = [
+        _content.describe(manifest, name)
+        | {
+            "zones": _content.ZONES_FILE if (folder / _content.ZONES_FILE).is_file() else None,
+            "overlays": manifest.overlays,
+        }
+        for name, (folder, manifest) in maps.items()
+    ]
+    return {"regions": regions, "places": _content.places(*(pair[1] for pair in maps.values()))}
+
+
+def describe_answer(answer: Answer, name: str, manifest: Manifest) -> dict[str, Any]:
+    """An answer as the codes that the static page holds, so that one script words both."""
+    known = (layer for layer in shown.CODED_LAYERS if answer.get(layer) is not None)
+    return {
+        "info": _content.describe(manifest, name),
+        "codes": {layer: int(shown.encode(layer, answer[layer])) for layer in known},
+        "stations": answer["nearest_stations"],
+    }

@@ -1,0 +1,82 @@
+"""The map page at `/`, and what it loads. None of it is part of the API."""
+
+import gzip
+import hashlib
+import json
+from functools import lru_cache
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+
+from microzone.atlas import Answer, Atlas
+from microzone.atlas.manifest import Manifest
+from microzone.errors import OutsideMapsError
+from microzone.publish.page import served
+from microzone.server.regions import folder_of
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.api_route("/", methods=["GET", "HEAD"])
+def index(request: Request) -> Response:
+    response = _revalidated(request, *served.page_files()["index.html"])
+    response.headers["Content-Security-Policy"] = served.POLICY
+    return response
+
+
+@router.get("/page/maps")
+def maps(request: Request) -> Response:
+    atlas: Atlas = request.app.state.atlas
+    held = {name: (folder_of(request, name), manifest) for name, manifest in atlas.regions.items()}
+    content = json.dumps(served.describe_maps(held), separators=(",", ":"), allow_nan=False)
+    return _revalidated(request, content.encode(), "application/json")
+
+
+@router.get("/page/point", response_model=None)
+def point(
+    request: Request, lat: float = Query(ge=-90, le=90), lon: float = Query(ge=-180, le=180)
+) -> dict[str, Any] | None:
+    """Null outside the maps: to the page that is an ordinary click, not an error."""
+    atlas: Atlas = request.app.state.atlas
+    try:
+        answer = atlas.query(lat=lat, lon=lon)
+    except OutsideMapsError:
+        return None
+    for name, manifest in atlas.regions.items():
+        if _gave(manifest, answer):
+            return served.describe_answer(answer, name, manifest)
+    raise HTTPException(503, "The map was rebuilt during this request. Ask again.")
+
+
+@router.get("/page/{name}")
+def page_file(request: Request, name: str) -> Response:
+    if name == "index.html" or name not in served.page_files():
+        raise HTTPException(404, f"The page has no file {name!r}.")
+    return _revalidated(request, *served.page_files()[name])
+
+
+def _gave(manifest: Manifest, answer: Answer) -> bool:
+    """A name alone does not tell: a copied or renamed folder keeps the one it was built with."""
+    west, south, east, north = manifest.bounds
+    margin = 0.01  # a projected grid's curved edge may pass its bounds by a little
+    return (
+        all(getattr(manifest, key) == answer[key] for key in ("region", "cell_m", "synthetic"))
+        and south - margin <= answer["lat"] <= north + margin
+        and west - margin <= answer["lon"] <= east + margin
+    )
+
+
+def _revalidated(request: Request, content: bytes, media_type: str) -> Response:
+    """Browsers ask again each time, so an upgrade or a rebuild shows at once."""
+    tag, packed = _tagged_and_packed(content)
+    headers = {"ETag": f"W/{tag}", "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+    if tag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    if "gzip" in request.headers.get("accept-encoding", ""):
+        content, headers["Content-Encoding"] = packed, "gzip"
+    return Response(content, media_type=media_type, headers=headers)
+
+
+@lru_cache(maxsize=8)
+def _tagged_and_packed(content: bytes) -> tuple[str, bytes]:
+    return f'"{hashlib.sha256(content).hexdigest()[:20]}"', gzip.compress(content)
