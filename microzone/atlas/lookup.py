@@ -44,9 +44,14 @@ class Atlas:
         self.refresh()
 
     @property
+    def folders(self) -> dict[str, MapFolder]:
+        """Each opened map by the name of its folder, in the order in which they answer."""
+        return {target_of(folder.path).name: folder for folder in self._folders}
+
+    @property
     def regions(self) -> dict[str, Manifest]:
         """Each map's manifest by the name of its folder, in the order in which they answer."""
-        return {target_of(folder.path).name: folder.manifest for folder in self._folders}
+        return {name: folder.manifest for name, folder in self.folders.items()}
 
     def refresh(self) -> bool:
         """Pick up maps that were rebuilt, added or removed, and say whether there were any.

@@ -12,6 +12,7 @@ from microzone.cli.export import export
 from microzone.cli.maps import build, validate
 from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
+from microzone.cli.serve import serve
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ _NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 app.command()(build)
 app.command(context_settings=_NEGATIVE_NUMBERS)(query)
 app.command()(validate)
+app.command()(serve)
 app.add_typer(export, name="export")
 
 

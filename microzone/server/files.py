@@ -1,0 +1,132 @@
+"""A map's own files, whole or by ranges."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import FileResponse
+from starlette.types import Message, Receive, Scope, Send
+
+from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
+from microzone.atlas.manifest import STATIONS_FILE
+from microzone.server.regions import ZONES_FILE, folder_of, published_files
+from microzone.server.schemas import FeatureCollection, problems
+
+_GEOJSON = "application/geo+json"
+# Stated here because on Windows Python takes them from the registry, which programs rewrite.
+_MEDIA_TYPES = {
+    ".csv": "text/csv",
+    ".geojson": _GEOJSON,
+    ".gpkg": "application/geopackage+sqlite3",
+    ".html": "text/html",
+    ".json": "application/json",
+    ".kmz": "application/vnd.google-earth.kmz",
+    ".nc": "application/x-netcdf",
+    ".png": "image/png",
+    ".qml": "application/xml",
+    ".tif": "image/tiff; application=geotiff; profile=cloud-optimized",
+}
+_ANY_FILE: dict[str, Any] = {"content": {"*/*": {}}}
+_FILE_RESPONSES = problems(404, 412, 503) | {
+    200: {"description": "The file.", **_ANY_FILE},
+    206: {"description": "The ranges that were asked for.", **_ANY_FILE},
+    304: {"description": "The file is the one that If-None-Match names."},
+    416: {"description": "The range lies past the end of the file."},
+}
+_FEATURES: dict[str, Any] = {"response_model": FeatureCollection, "responses": problems(404, 503)}
+
+router = APIRouter(tags=["Files"])
+
+
+class GeoJSONResponse(Response):
+    media_type = _GEOJSON
+
+
+class _BuildFile(FileResponse):
+    """A file whose headers and bytes are known to be of one build."""
+
+    def __init__(self, folder: MapFolder, path: Path, **options: Any) -> None:
+        super().__init__(path, **options)
+        self._folder = folder
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        held: list[Message] = []
+
+        # Once bytes come the file is open, and an open file outlasts a rebuild.
+        async def send_if_same_build(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                held.append(message)
+                return
+            if held:
+                _check_build(self._folder)
+                await send(held.pop())
+            await send(message)
+
+        try:
+            await super().__call__(scope, receive, send_if_same_build)
+        except* (OSError, RuntimeError):
+            _check_build(self._folder)
+            raise
+
+
+@router.get("/api/regions/{region}/stations", response_class=GeoJSONResponse, **_FEATURES)
+def stations(request: Request, region: str) -> Response:
+    """The stations behind a map, as GeoJSON points."""
+    return _send(request, region, STATIONS_FILE)
+
+
+@router.get("/api/regions/{region}/zones", response_class=GeoJSONResponse, **_FEATURES)
+def zones(request: Request, region: str) -> Response:
+    """Each zone's polygon with its medians, class shares and station count, as GeoJSON."""
+    if ZONES_FILE not in published_files(folder_of(request, region).manifest):
+        raise HTTPException(404, f"{region} has no zones. Build it with --zones FILE to add them.")
+    return _send(request, region, ZONES_FILE)
+
+
+@router.get("/files/{region}/{name:path}", response_class=Response, responses=_FILE_RESPONSES)
+def download(request: Request, region: str, name: str) -> Response:
+    """A file that the build wrote, such as `vs30.tif` or `figures/vs30.png`. Takes ranges."""
+    return _send(request, region, name)
+
+
+# GDAL asks for a file's size before it reads.
+for _path, _endpoint in (
+    ("/api/regions/{region}/stations", stations),
+    ("/api/regions/{region}/zones", zones),
+    ("/files/{region}/{name:path}", download),
+):
+    router.head(_path, include_in_schema=False)(_endpoint)
+
+
+def _send(request: Request, region: str, name: str) -> Response:
+    folder = folder_of(request, region)
+    absent = HTTPException(
+        404, f"{region} has no file {name[:100]!r}. /api/regions/{region} lists its files."
+    )
+    if name not in published_files(folder.manifest):
+        raise absent
+    path = (folder.path / name).resolve()
+    try:
+        status = path.stat()
+    except OSError:
+        status = None
+    _check_build(folder)
+    if status is None or not path.is_file() or not path.is_relative_to(folder.path.resolve()):
+        raise absent
+    etag = f'"{status.st_mtime_ns:x}-{status.st_size:x}"'
+    headers = {"etag": etag, "cache-control": "no-cache", "x-content-type-options": "nosniff"}
+    if not _names(request.headers.get("if-match", "*"), etag):
+        raise HTTPException(412, f"{name} has been rebuilt. Read it again from the start.")
+    if _names(request.headers.get("if-none-match", ""), etag):
+        return Response(status_code=304, headers=headers)
+    media_type = _MEDIA_TYPES.get(path.suffix, "application/octet-stream")
+    return _BuildFile(folder, path, stat_result=status, headers=headers, media_type=media_type)
+
+
+def _names(header: str, etag: str) -> bool:
+    return any(tag.strip().removeprefix("W/") in ("*", etag) for tag in header.split(","))
+
+
+def _check_build(folder: MapFolder) -> None:
+    if stamp_of(folder.path) != folder.stamp:
+        raise RebuiltError(f"The map {folder.manifest.region} is being replaced. Try again.")

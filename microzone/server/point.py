@@ -1,0 +1,55 @@
+"""One point. The busiest route, so it reads its own two parameters and writes its own JSON."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from pydantic_core import to_json
+from starlette.datastructures import QueryParams
+
+from microzone.errors import InputError
+from microzone.server.schemas import PointAnswer, problems
+from microzone.tables import parse_coordinate
+
+_LONGEST_COORDINATE = 100
+_PARAMETERS = [
+    {
+        "name": name,
+        "in": "query",
+        "required": True,
+        "description": f"{title} on WGS84, in decimal degrees or in degrees, minutes and seconds.",
+        "schema": {
+            "anyOf": [{"type": "number", "minimum": -limit, "maximum": limit}, {"type": "string"}]
+        },
+        "example": example,
+    }
+    for name, title, limit, example in (
+        ("lat", "Latitude", 90, 35.7),
+        ("lon", "Longitude", 180, 51.39),
+    )
+]
+
+router = APIRouter(tags=["Points"])
+
+
+@router.get(
+    "/api/point",
+    summary="The answer at one point",
+    response_model=PointAnswer,
+    responses=problems(404, 422, 503),
+    openapi_extra={"parameters": _PARAMETERS},
+)
+async def one_point(request: Request) -> Response:
+    """The same as `microzone query LAT LON --json`. The finest map with data there answers."""
+    given = request.query_params
+    answer = request.app.state.atlas.query(_degrees(given, "lat"), _degrees(given, "lon"))
+    return Response(to_json(answer.to_dict(), inf_nan_mode="null"), media_type="application/json")
+
+
+def _degrees(given: QueryParams, axis: Literal["lat", "lon"]) -> float:
+    texts = given.getlist(axis)
+    if len(texts) != 1 or not 0 < len(texts[0]) <= _LONGEST_COORDINATE:
+        raise InputError(f"Give one value for {axis}, as in /api/point?lat=35.70&lon=51.39.")
+    try:
+        return float(texts[0])
+    except ValueError:
+        return parse_coordinate(texts[0], axis)

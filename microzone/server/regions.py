@@ -1,0 +1,85 @@
+"""The maps being served: finding one by name, and describing them all."""
+
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Request
+
+from microzone.atlas.folder import MapFolder
+from microzone.atlas.layers import LAYERS
+from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest
+from microzone.server.schemas import Health, LayerInfo, Region, problems
+
+ZONES_FILE = "zones.geojson"
+
+router = APIRouter(tags=["Regions"])
+
+
+def folder_of(request: Request, region: str) -> MapFolder:
+    """The current build of a region, or a 404 that names the regions."""
+    folders: dict[str, MapFolder] = request.app.state.atlas.folders
+    if region not in folders:
+        names = ", ".join(folders)
+        raise HTTPException(404, f"There is no region {region[:100]!r}. The regions: {names}.")
+    return folders[region]
+
+
+def published_files(manifest: Manifest) -> list[str]:
+    """What the build wrote. Files that someone left beside them are not public."""
+    rasters = (LAYERS[name].file for name in manifest.layers if name in LAYERS)
+    overlays = (overlay["file"] for overlay in manifest.overlays)
+    return sorted({MANIFEST_FILE, STATIONS_FILE, *rasters, *overlays, *manifest.files})
+
+
+@router.get("/healthz", summary="Whether the server is up")
+async def health(request: Request) -> Health:
+    """`degraded` means that a folder cannot be opened, and the maps last opened still answer."""
+    trouble = request.app.state.watcher.trouble
+    regions = list(request.app.state.atlas.folders)
+    return Health(status="degraded" if trouble else "ok", regions=regions, detail=trouble)
+
+
+@router.get("/api/regions", summary="The regions and their layers")
+async def list_regions(request: Request) -> list[Region]:
+    """In the order in which they answer: the finest first, and real maps before synthetic ones."""
+    regions = request.app.state.atlas.regions
+    return [_described(request, name, manifest) for name, manifest in regions.items()]
+
+
+@router.get("/api/regions/{region}", summary="One region and its layers", responses=problems(404))
+async def one_region(request: Request, region: str) -> Region:
+    return _described(request, region, folder_of(request, region).manifest)
+
+
+def _described(request: Request, name: str, manifest: Manifest) -> Region:
+    base, slug = str(request.base_url), quote(name, safe="")
+    files = {file: f"{base}files/{slug}/{quote(file)}" for file in published_files(manifest)}
+    layers = [
+        LayerInfo(
+            name=layer.name,
+            title=layer.title,
+            kind=layer.kind,
+            unit=layer.unit,
+            colour_range=manifest.layers[layer.name],
+            tiles=f"{base}tiles/{slug}/{layer.name}/{{z}}/{{x}}/{{y}}.png",
+            tilejson=f"{base}tiles/{slug}/{layer.name}/tilejson.json",
+            geotiff=files[layer.file],
+        )
+        for layer in LAYERS.values()
+        if layer.name in manifest.layers
+    ]
+    return Region(
+        name=name,
+        bounds=manifest.bounds,
+        crs=manifest.grid.crs,
+        cell_m=manifest.cell_m,
+        synthetic=manifest.synthetic,
+        created=manifest.created,
+        f0_kind=manifest.f0_kind,
+        layers=layers,
+        left_out=manifest.left_out,
+        notes=[note.en for note in manifest.notes],
+        credits=manifest.credits,
+        stations=f"{base}api/regions/{slug}/stations",
+        zones=f"{base}api/regions/{slug}/zones" if ZONES_FILE in files else None,
+        files=files,
+    )

@@ -1,0 +1,165 @@
+"""The shapes of requests and responses, as OpenAPI publishes them."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from microzone.atlas.layers import LAYERS, QUANTITIES
+
+SiteClass = Literal["I", "II", "III", "IV"]
+
+_STATUS_MEANINGS = {
+    400: "The request is malformed.",
+    404: "No map, region or file is there.",
+    412: "The file belongs to a later build than If-Match names.",
+    413: "The request is over a limit.",
+    422: "A value is missing or wrong.",
+    503: "A map is damaged or is being replaced.",
+}
+
+
+class Problem(BaseModel):
+    detail: str = Field(description="The cause and the remedy, in a sentence or two.")
+
+
+def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can refuse with these statuses."""
+    return {code: {"model": Problem, "description": _STATUS_MEANINGS[code]} for code in statuses}
+
+
+class Health(BaseModel):
+    status: Literal["ok", "degraded"]
+    regions: list[str]
+    detail: str | None
+
+
+class LayerInfo(BaseModel):
+    name: str
+    title: str
+    kind: Literal["median", "sigma", "support", "class", "probability"]
+    unit: str
+    colour_range: tuple[float, float]
+    tiles: str = Field(description="An XYZ template.")
+    tilejson: str
+    geotiff: str
+
+
+class Region(BaseModel):
+    name: str
+    bounds: tuple[float, float, float, float] = Field(description="West, south, east, north.")
+    crs: str
+    cell_m: float
+    synthetic: bool = Field(description="The map was made from made-up data.")
+    created: str
+    f0_kind: str | None = Field(description="fpeak, the highest H/V peak, or f0, the lowest.")
+    layers: list[LayerInfo]
+    left_out: dict[str, str] = Field(description="Quantities that are not mapped, and why.")
+    notes: list[str]
+    credits: list[str]
+    stations: str
+    zones: str | None
+    files: dict[str, str] = Field(description="Each file's address, by its name.")
+
+
+class Feature(BaseModel):
+    type: Literal["Feature"]
+    geometry: dict[str, Any] | None
+    properties: dict[str, Any]
+
+
+class FeatureCollection(BaseModel):
+    type: Literal["FeatureCollection"]
+    features: list[Feature]
+
+
+class NearStation(BaseModel):
+    """A station's own values. Further columns of the station table ride along."""
+
+    model_config = ConfigDict(extra="allow")
+
+    station: str
+    distance_km: float
+    vs30: float | None = None
+    vs30_method: str | None = None
+    fpeak: float | None = None
+    f0: float | None = None
+
+
+def _estimate_fields(quantity: str) -> dict[str, Any]:
+    layer = LAYERS[quantity]
+    meanings = {
+        "": f"{layer.title}, the median" + f", in {layer.unit}" * (layer.unit != "1"),
+        "_sigma": "The standard deviation of its natural logarithm",
+        "_support": "The share of the prior variance that stations removed, from 0 to 1",
+        "_low90": "The lower end of its 90% range",
+        "_high90": "The upper end of its 90% range",
+    }
+    return {
+        quantity + ending: (float | None, Field(description=f"{meaning}."))
+        for ending, meaning in meanings.items()
+    }
+
+
+_Estimates: Any = create_model(
+    "Estimates", **{key: field for q in QUANTITIES for key, field in _estimate_fields(q).items()}
+)
+
+
+class PointAnswer(_Estimates):
+    """What `microzone query --json` prints. A value is null where the map has no such layer."""
+
+    lat: float
+    lon: float
+    region: str
+    cell_m: float
+    synthetic: bool = Field(description="The map was made from made-up data.")
+    class2800: SiteClass | None = Field(description="The class of the median Vs30.")
+    class2800_probability: dict[SiteClass, float] | None
+    class2800_edition: str
+    class2800_by_peak: str | None = Field(description="Only where stations support the frequency.")
+    class_nehrp: str | None
+    class_ec8: str | None
+    vs30_basis: str | None = Field(description="How much of the Vs30 rests on stations.")
+    f0_basis: str | None = Field(description="How much of the frequency rests on stations.")
+    f0_kind: Literal["fpeak", "f0"] | None
+    deep_or_soft: bool | None = Field(description="The ground nearby is deep or soft.")
+    left_out: dict[str, str]
+    nearest_station: NearStation | None
+    nearest_stations: list[NearStation]
+    notes: list[str]
+    caution: str
+
+
+class AnsweredPoint(PointAnswer):
+    """The answer, with the request's own columns before it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    status: Literal["ok"]
+
+
+class OutsidePoint(BaseModel):
+    """No map has data here, and every value is null."""
+
+    model_config = ConfigDict(extra="allow")
+
+    status: Literal["outside the maps"]
+    lat: float
+    lon: float
+    region: None
+
+
+class BriefPoint(BaseModel):
+    """A row of `microzone query --points FILE --json`, given for `detail=brief`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    status: Literal["ok"]
+    lat: float
+    lon: float
+    region: str
+    class2800: SiteClass | None
+    class2800_probability: dict[SiteClass, float] | None
+    vs30: float | None
+    f0: float | None
+    nearest_station: NearStation | None
