@@ -64,13 +64,14 @@ class Basemap:
     def holds(self, x: NDArray, y: NDArray) -> NDArray[np.bool_]:
         return (self._left <= x) & (x <= self._right) & (self._bottom <= y) & (y <= self._top)
 
-    def draw(self, axes: Axes, *, detailed: bool) -> None:
+    def draw(self, axes: Axes, *, detailed: bool, cities: bool = True) -> None:
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self._aspect)
         axes.set_facecolor("#e9e9e9")
         self._borders(axes, 0.45 if detailed else 0.2)
         self._graticule(axes, detailed)
         if detailed:
             self._scale_bar(axes)
+        if detailed and cities:
             self._cities(axes)
 
     def _borders(self, axes: Axes, width: float) -> None:

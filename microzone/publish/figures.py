@@ -157,7 +157,7 @@ def _map_figure(
     bottom = foot + key
     axes = place(_MARGIN, bottom, _MAIN_WIDTH, map_height)
     _draw_panel(axes, place(_MARGIN, bottom - 0.55, _MAIN_WIDTH, 0.16), main, manifest, basemap)
-    basemap.draw(axes, detailed=True)
+    basemap.draw(axes, detailed=True, cities=not by_zone)
     handles = _draw_stations(axes, main.layer, manifest, basemap, stations)
     handles += outlines.draw(axes, detailed=True)
     if by_zone:
@@ -261,6 +261,8 @@ def _draw_stations(
                 textcoords="offset points",
                 ha="center",
                 size=6.5,
+                zorder=4,
+                gid="station",
                 bbox={"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0},
             )
     if any(line.get_marker() == "s" for line in axes.lines):

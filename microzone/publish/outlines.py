@@ -37,7 +37,7 @@ class Outlines:
         if zones is not None:
             self._names = list(zones["zone"])
             self.zone_shapes = basemap.place(zones.geometry.to_numpy())
-            count = np.count_nonzero(~shapely.is_empty(self.zone_shapes))
+            count = int((~shapely.is_empty(self.zone_shapes)).sum())
             width = float(np.clip(6 / np.sqrt(max(count, 1)), 0.1, 0.7))
             self._layers.append((f"Zone ({count})", self.zone_shapes, INK, "-", width))
         for (name, features), style in zip(overlays.items(), cycle(_OVERLAY_STYLES)):
@@ -66,8 +66,9 @@ class Outlines:
         return handles
 
     def name_zones(self, axes: Axes) -> None:
-        """The largest zones first, as far as their names fit."""
+        """The largest zones first, as far as their names fit. Stations' names give way to them."""
         axes.apply_aspect()
+        others = [text for text in axes.texts if text.get_gid() == "station"]
         areas = shapely.area(self.zone_shapes)
         taken: list[Bbox] = []
         for index in np.argsort(-areas)[: min(_MOST_NAMED, np.count_nonzero(areas))]:
@@ -82,6 +83,9 @@ class Outlines:
                 label.remove()
             else:
                 taken.append(box)
+        for text in others:
+            if text.get_window_extent().count_overlaps(taken):
+                text.remove()
 
 
 def _lines_and_points(shapes: NDArray[np.object_]) -> tuple[list[NDArray], NDArray]:

@@ -32,7 +32,8 @@ class _Pool:
     """One quantity over one zone, gathered block by block in bounded memory."""
 
     def __init__(self) -> None:
-        self._values, self._weights = np.empty(0), np.empty(0)
+        self._values: NDArray = np.empty(0)
+        self._weights: NDArray = np.empty(0)
         self._sums = np.zeros(2)
 
     @property
