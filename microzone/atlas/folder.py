@@ -47,7 +47,7 @@ class MapFolder:
     def __init__(self, path: Path, cache: BlockCache) -> None:
         self.path, self._cache = path, cache
         self.stamp = stamp_of(path)
-        with self._same_build(MANIFEST_FILE):
+        with self.same_build(MANIFEST_FILE):
             self.manifest = Manifest.read(path)
             self._check_files()
         self.bands: dict[str, slice] = {}
@@ -102,7 +102,7 @@ class MapFolder:
 
     @cached_property
     def stations(self) -> StationIndex:
-        with self._same_build(STATIONS_FILE):
+        with self.same_build(STATIONS_FILE):
             return StationIndex((self.path / STATIONS_FILE).read_bytes())
 
     def _is_near(self, lat: Any, lon: Any) -> Any:
@@ -151,7 +151,7 @@ class MapFolder:
         with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
             for name, bands in self.bands.items():
                 file = LAYERS[name].file
-                with self._same_build(file), rasterio.open(self.path / file, driver="GTiff") as tif:
+                with self.same_build(file), rasterio.open(self.path / file, driver="GTiff") as tif:
                     shape = (bands.stop - bands.start, grid.height, grid.width)
                     if (tif.count, *tif.shape) != shape or not np.allclose(
                         tif.transform[:6], expected, rtol=0, atol=grid.cell * 1e-6
@@ -181,7 +181,7 @@ class MapFolder:
                 raise damaged(self.path, f"{file} has {size} bytes, and the build wrote {built}")
 
     @contextmanager
-    def _same_build(self, file: str) -> Iterator[None]:
+    def same_build(self, file: str) -> Iterator[None]:
         """What was read inside counts only if the folder has not been replaced since it opened."""
         try:
             yield

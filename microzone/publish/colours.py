@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from microzone.atlas.layers import LAYERS
+from microzone.atlas.phrases import THRESHOLDS
 
 # Classes I to IV: ColorBrewer's colour-blind-safe RdYlBu.
 CLASS_COLOURS = ("#2c7bb6", "#abd9e9", "#fdae61", "#d7191c")
@@ -58,3 +59,13 @@ def ramp(layer: str, value_range: tuple[float, float]) -> Ramp:
     kind = LAYERS[layer].kind
     colours = _VIRIDIS[::-1] if layer == "vs30" else _BY_KIND[kind]
     return Ramp(colours, *value_range, logarithmic=kind == "median")
+
+
+VEIL_COLOUR = "#d9d9d9"
+_VEIL_OPACITY = 0.7
+
+
+def veil_alpha(support: ArrayLike) -> NDArray[np.float64]:
+    """The veil's opacity: thickest with no support, and gone where stations speak."""
+    clear = THRESHOLDS["high_support_percent"] / 100
+    return np.interp(np.asarray(support, dtype=float), (0, clear), (_VEIL_OPACITY, 0))

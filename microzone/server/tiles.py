@@ -1,0 +1,118 @@
+"""The routes for tiles: XYZ with TileJSON, and WMTS."""
+
+import hashlib
+from html import escape
+from typing import Annotated, Any, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Path, Request, Response
+from pydantic import BaseModel
+
+from microzone import __version__
+from microzone.atlas.folder import MapFolder, RebuiltError
+from microzone.server import wmts
+from microzone.server.regions import folder_of
+from microzone.server.tile_images import MAX_ZOOM, detail_zoom, draw_tile, layer_title, tile_layers
+
+router = APIRouter(tags=["tiles"])
+
+_NOT_FOUND: dict[int | str, dict[str, Any]] = {
+    404: {"description": "No such region, layer or tile"}
+}
+_PNG: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"image/png": {}}},
+    304: {"description": "The tile has the ETag given"},
+    **_NOT_FOUND,
+}
+
+
+class TileJson(BaseModel):
+    tilejson: Literal["3.0.0"] = "3.0.0"
+    name: str
+    description: str
+    attribution: str
+    scheme: Literal["xyz"] = "xyz"
+    tiles: list[str]
+    minzoom: int = 0
+    maxzoom: int
+    bounds: tuple[float, float, float, float]
+
+
+@router.get("/tiles/{region}/{layer}/{z}/{x}/{y}.png", response_class=Response, responses=_PNG)
+def tile(
+    request: Request,
+    region: str,
+    layer: str,
+    z: Annotated[int, Path(ge=0, le=MAX_ZOOM)],
+    x: Annotated[int, Path(ge=0)],
+    y: Annotated[int, Path(ge=0)],
+) -> Response:
+    """A Web Mercator tile, clear where there is no data. The layer `veil` greys weak support."""
+    if not (0 <= z <= MAX_ZOOM and 0 <= x < 2**z and 0 <= y < 2**z):
+        raise HTTPException(404, f"There is no tile {z}/{x}/{y}: x and y are below 2 to the z.")
+    try:
+        return _tile_response(request, region, layer, z, x, y)
+    except RebuiltError:
+        request.app.state.atlas.refresh()
+        return _tile_response(request, region, layer, z, x, y)
+
+
+@router.get("/tiles/{region}/{layer}/tilejson.json", responses=_NOT_FOUND)
+def tilejson(request: Request, region: str, layer: str) -> TileJson:
+    """A layer's tiles, described for web maps."""
+    manifest = _folder_with(request, region, layer).manifest
+    return TileJson(
+        name=layer_title(manifest, layer),
+        description=" ".join(note.en for note in manifest.notes),
+        attribution=escape(". ".join(manifest.credits)),  # web maps show it as HTML
+        tiles=[f"{request.base_url}tiles/{quote(region)}/{layer}/{{z}}/{{x}}/{{y}}.png"],
+        maxzoom=detail_zoom(manifest),
+        bounds=manifest.bounds,
+    )
+
+
+@router.get(
+    f"/{wmts.CAPABILITIES_PATH}",
+    response_class=Response,
+    responses={200: {"content": {"application/xml": {}}}},
+)
+def capabilities(request: Request) -> Response:
+    """Every layer of every region, for QGIS and ArcGIS."""
+    document = wmts.capabilities(request.app.state.atlas.regions, str(request.base_url))
+    return Response(document, media_type="application/xml")
+
+
+@router.get("/wmts", include_in_schema=False)
+def wmts_by_keys(request: Request) -> Response:
+    keys = {key.lower(): value for key, value in request.query_params.items()}
+    operation = keys.get("request", "GetCapabilities")
+    if operation.lower() == "getcapabilities":
+        return capabilities(request)
+    if operation.lower() != "gettile":
+        raise HTTPException(400, f"REQUEST is {operation!r}. Use GetCapabilities or GetTile.")
+    layers = wmts.layer_identifiers(request.app.state.atlas.regions)
+    if keys.get("layer") not in layers:
+        raise HTTPException(404, f"LAYER must be one of: {', '.join(layers)}.")
+    try:
+        z, x, y = (int(keys[key]) for key in ("tilematrix", "tilecol", "tilerow"))
+    except (KeyError, ValueError):
+        raise HTTPException(400, "TILEMATRIX, TILECOL and TILEROW must be whole numbers.") from None
+    return tile(request, *layers[keys["layer"]], z, x, y)
+
+
+def _folder_with(request: Request, region: str, layer: str) -> MapFolder:
+    folder = folder_of(request, region)
+    if layer not in (layers := tile_layers(folder.manifest)):
+        raise HTTPException(404, f"{region} has no layer {layer!r}. It has: {', '.join(layers)}.")
+    return folder
+
+
+def _tile_response(request: Request, region: str, layer: str, z: int, x: int, y: int) -> Response:
+    folder = _folder_with(request, region, layer)
+    identity = repr((__version__, folder.stamp, region, layer, z, x, y))
+    etag = f'"{hashlib.blake2b(identity.encode(), digest_size=12).hexdigest()}"'
+    # A cache must ask each time, or it would show tiles of two builds side by side.
+    headers = {"ETag": etag, "Cache-Control": "no-cache"}
+    if etag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    return Response(draw_tile(folder, layer, z, x, y), media_type="image/png", headers=headers)
