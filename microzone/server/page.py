@@ -12,7 +12,6 @@ from microzone.atlas import Answer, Atlas
 from microzone.atlas.manifest import Manifest
 from microzone.errors import OutsideMapsError
 from microzone.publish.page import served
-from microzone.server.regions import folder_of
 
 router = APIRouter(include_in_schema=False)
 
@@ -27,8 +26,7 @@ def index(request: Request) -> Response:
 @router.get("/page/maps")
 def maps(request: Request) -> Response:
     atlas: Atlas = request.app.state.atlas
-    held = {name: (folder_of(request, name), manifest) for name, manifest in atlas.regions.items()}
-    content = json.dumps(served.describe_maps(held), separators=(",", ":"), allow_nan=False)
+    content = json.dumps(served.describe_maps(atlas.regions), separators=(",", ":"), allow_nan=False)
     return _revalidated(request, content.encode(), "application/json")
 
 

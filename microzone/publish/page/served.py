@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from microzone.atlas import Answer, shown
@@ -44,17 +43,17 @@ def page_files() -> dict[str, tuple[bytes, str]]:
     }
 
 
-def describe_maps(maps: Mapping[str, tuple[Path, Manifest]]) -> dict[str, Any]:
-    """What the page starts from, given each region's folder and manifest in answering order."""
+def describe_maps(maps: Mapping[str, Manifest]) -> dict[str, Any]:
+    """What the page starts from, given each region's manifest in answering order."""
     regions = [
         _content.describe(manifest, name)
         | {
-            "zones": _content.ZONES_FILE if (folder / _content.ZONES_FILE).is_file() else None,
+            "zones": _content.ZONES_FILE if _content.ZONES_FILE in manifest.files else None,
             "overlays": manifest.overlays,
         }
-        for name, (folder, manifest) in maps.items()
+        for name, manifest in maps.items()
     ]
-    return {"regions": regions, "places": _content.places(*(pair[1] for pair in maps.values()))}
+    return {"regions": regions, "places": _content.places(*maps.values())}
 
 
 def describe_answer(answer: Answer, name: str, manifest: Manifest) -> dict[str, Any]:
