@@ -1,3 +1,5 @@
+const TILE_PX = 256;
+
 /** An element. Children that are strings become text, never markup. */
 function el(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);

@@ -1,4 +1,3 @@
-const TILE_PX = 256;
 // A projection is straight to well under a pixel over this many, so it is found only that often.
 const KNOT_PX = 16;
 
