@@ -5,7 +5,10 @@ with launch() as browser, open_page(browser, folder / "index.html") as page:
     assert_card_agrees(card, maps.query(lat=card["lat"], lon=card["lon"]))
 """
 
+import hashlib
 import io
+import json
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -13,6 +16,7 @@ import pytest
 from PIL import Image
 
 from microzone.atlas.phrases import PHRASES
+from tests.folders import centre
 
 _FLAGS = [
     "--disable-gpu",
@@ -33,7 +37,7 @@ _AIM = """async ([lat, lon, zoom]) => {
 _READ_CARD = """async () => {
   const all = (selector) => [...document.querySelectorAll(`#card ${selector}`)];
   const plain = (text) => text.replace(/[\\u2066-\\u2069]/g, "");
-  const position = (await microzone).asked.position;
+  const position = (await microzone).asked?.position;
   return {
     ...Object.fromEntries(all("[data-field]").map((e) => [e.dataset.field, e.textContent])),
     sentences: all("[data-sentence]").map((e) => plain(e.textContent)),
@@ -46,7 +50,7 @@ _DRAWN = """async () => {
   const app = await microzone;
   while (app.overlay.isLoading()) await new Promise(requestAnimationFrame);
   const fading = () =>
-    [...document.querySelectorAll("canvas.leaflet-tile")].some((t) => t.style.opacity < 1);
+    [...document.querySelectorAll(".leaflet-tile-loaded")].some((t) => t.style.opacity < 1);
   do await new Promise(requestAnimationFrame); while (fading());
 }"""
 
@@ -65,12 +69,16 @@ def launch():
 
 
 class MapPage:
-    """`tab` is Playwright's page. No request goes out: each is noted and given an empty reply."""
+    """`tab` is Playwright's page, opened on a file's path or on the address of a test's server.
+
+    No request goes anywhere else: each is noted and given an empty reply.
+    """
 
     def __init__(self, tab, path):
         self.tab, self.requests, self.errors = tab, [], []
-        address = path.resolve().as_uri()
-        tab.route(lambda url: url != address, self._intercept)
+        address = path if isinstance(path, str) else path.resolve().as_uri()
+        home = address.partition("#")[0]
+        tab.route(lambda url: not url.startswith(home), self._intercept)
         tab.on("pageerror", lambda error: self.errors.append(str(error)))
         tab.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
         tab.goto(address)
@@ -88,6 +96,16 @@ class MapPage:
         """Click with the mouse, within a pixel (0.3 m by default), and return the card."""
         self.tab.mouse.click(*self.tab.evaluate(_AIM, [lat, lon, zoom]))
         return self.card()
+
+    def search(self, text):
+        """Type a name or a position, press Enter, and return the card."""
+        self.tab.fill("#position", text)
+        self.tab.keyboard.press("Enter")
+        return self.card()
+
+    def printed_pages(self, paper):
+        """How many sheets of `paper` ("A4", "Letter") the page prints on."""
+        return len(re.findall(rb"/Type\s*/Page\b", self.tab.pdf(format=paper)))
 
     def card(self):
         """The card's text by field, its `sentences` and `text`, and the `lat` and `lon` asked.
@@ -143,3 +161,29 @@ def assert_card_agrees(card, answer, language="en"):
     for optional in ("deep_or_soft", "by_peak"):
         opening = say[optional].partition("{")[0][:30]
         assert (opening in card["text"]) == (opening in text), opening
+
+
+def add_vectors(folder, manifest):
+    """A synthetic zone over cells 0 to 28 with a hole from 8 to 22, and a fault along row 35."""
+
+    def line(*cells):
+        return [centre(manifest, *cell)[::-1] for cell in cells]
+
+    def square(low, high):
+        return line((low, low), (low, high), (high, high), (high, low), (low, low))
+
+    def write(name, kind, coordinates, properties):
+        geometry = {"type": kind, "coordinates": coordinates}
+        features = [{"type": "Feature", "geometry": geometry, "properties": properties}]
+        collection = {"type": "FeatureCollection", "features": features}
+        text = json.dumps(collection).encode()
+        (folder / name).write_bytes(text)
+        manifest.files[name] = {"bytes": len(text), "sha256": hashlib.sha256(text).hexdigest()}
+
+    figures = {"zone": "<b>Ring</b>", "vs30": 612.3, "vs30_sigma": 0.2, "vs30_support": 0.7}
+    figures |= {"f0": None, "share_I": 0.25, "share_II": 0.75, "share_III": 0, "stations": 1}
+    write("zones.geojson", "Polygon", [square(0, 28), square(8, 22)], figures | {"mapped_share": 1})
+    fault = line((35, 2), (35, 10), (35, 20))
+    write("faults.geojson", "LineString", fault, {"name": "<i>Made-up fault</i>"})
+    manifest.overlays = [{"name": "<u>faults</u>", "file": "faults.geojson"}]
+    manifest.write(folder)

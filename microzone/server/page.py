@@ -26,7 +26,9 @@ def index(request: Request) -> Response:
 @router.get("/page/maps")
 def maps(request: Request) -> Response:
     atlas: Atlas = request.app.state.atlas
-    content = json.dumps(served.describe_maps(atlas.regions), separators=(",", ":"), allow_nan=False)
+    content = json.dumps(
+        served.describe_maps(atlas.regions), separators=(",", ":"), allow_nan=False
+    )
     return _revalidated(request, content.encode(), "application/json")
 
 

@@ -29,7 +29,7 @@ def test_page_links_to_no_script_or_style(tmp_path):
     write_page(folder, manifest)
     page = (folder / "index.html").read_text(encoding="utf-8")
     assert not re.search(r"<script[^>]* src=|<link[^>]*stylesheet", page)
-    assert len(page.encode()) - len(_write._json(embedded(folder))) < _write._FRAME_BYTES
+    assert len(page.encode()) - len(_write.script_json(embedded(folder))) < _write._FRAME_BYTES
 
 
 def test_a_map_that_does_not_fit_is_coarsened_and_says_so(tmp_path, monkeypatch):

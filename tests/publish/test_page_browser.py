@@ -131,6 +131,7 @@ def test_colours_line_up_in_the_north_and_the_south(browser, tmp_path, grid, zoo
     with open_page(browser, path, 900, 500) as page:
         page.tab.uncheck("#show-places")
         page.tab.uncheck("#show-stations")
+        page.tab.uncheck("#show-veil")
         cells = [(0, 1), (grid.height // 2, 257), (grid.height - 1, grid.width - 1)]
         for row, column in cells:
             along = scale.position(patchwork(grid, "vs30", row, column)[0])

@@ -24,7 +24,7 @@ class App {
     byId("regions").hidden = source.regions.length < 2;
     this.buildMap();
     this.buildVectors();
-    this.search = new Search(source, this.words, (place) => this.go(place));
+    this.search = new Search({ ...source, zones: distinctZones(source.zones) }, this.words, (place) => this.go(place));
     this.restore();
     this.listen();
   }
@@ -43,6 +43,7 @@ class App {
     for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
     map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false }).addTo(map);
+    byId("legend").style.setProperty("--veil", `rgba(${RULES.veil.colour}, ${RULES.veil.alpha_by_percent[0] / 255})`);
     this.overlay = new Stack(map, source);
     this.streets = L.tileLayer(STREETS, { attribution: STREETS_CREDIT, maxNativeZoom: 19, maxZoom: 22, referrerPolicy: "origin" });
     const icon = L.divIcon({ className: "pin", iconSize: [16, 16] });
@@ -53,7 +54,7 @@ class App {
     const { map, source } = this;
     this.places = placesLayer(map, source.places, this.words).addTo(map);
     this.stations = stationsLayer(source.stations, this.info).addTo(map);
-    this.zones = zonesLayer(map, source.zones).addTo(map);
+    this.zones = zonesLayer(map, distinctZones(source.zones)).addTo(map);
     byId("show-zones").parentElement.hidden = !source.zones.length;
     this.vectors = source.overlays.map((overlay, index) => overlayLayer(map, overlay, index).addTo(map));
     byId("overlays").append(...this.vectors.map((layer) => {
@@ -127,6 +128,7 @@ class App {
     document.title = `${synthetic ? `${words.say("synthetic_stamp")}: ` : ""}${words.say("title", { region })}`;
     const veiled = byId("show-veil").checked;
     const vectors = this.vectors.filter((layer) => map.hasLayer(layer));
+    byId("legend").classList.toggle("veiled", veiled && !/_(sigma|support)$/.test(byId("layer").value));
     byId("legend").replaceChildren(...legend(byId("layer").value, regions, inView, { veiled, vectors }, words));
 
     const [centre, at] = [map.getCenter().wrap(), this.asked?.position];
@@ -282,7 +284,7 @@ class App {
     source.regions.forEach((info, index) => {
       byId("region").options[index].text = regionName(info, words) + (info.synthetic ? ` (${words.say("synthetic_stamp")})` : "");
     });
-    byId("zone-table").replaceChildren(...zoneTable(source.zones, words, (place) => this.go(place)));
+    byId("zone-table").replaceChildren(...zoneTable(distinctZones(source.zones), words, (place) => this.go(place)));
     map.closePopup();
     this.places.relabel();
     this.showCard();

@@ -34,10 +34,17 @@ class ServedSource {
         if (!distinct.has(key)) distinct.set(key, { ...properties, lat, lon });
       }
       this.zones = this.zones.concat(Zone.all(zones, info));
-      this.overlays.push(...overlays.map((features, at) => ({ name: info.overlays[at].name, features })));
+      overlays.forEach((features, at) => this.addOverlay(info.overlays[at].name, features));
     });
     this.stations = [...distinct.values()];
     return this;
+  }
+
+  /** One file, clipped to several regions, is one overlay. */
+  addOverlay(name, collection) {
+    const known = this.overlays.find((overlay) => overlay.name === name);
+    if (known) known.features.push(collection);
+    else this.overlays.push({ name, features: [collection] });
   }
 
   tiles(info, { name }) {

@@ -51,6 +51,16 @@ class Zone {
   }
 }
 
+/** Regions built with one file hold the same zones. The finest map's figures stand for each. */
+function distinctZones(zones) {
+  const distinct = new Map();
+  for (const zone of zones) {
+    const key = `${zone.bounds.toBBoxString()} ${zone.name}`;
+    if (!distinct.has(key)) distinct.set(key, zone);
+  }
+  return [...distinct.values()];
+}
+
 /** Outlines, named where a zone is wide enough on the screen. */
 function zonesLayer(map, zones) {
   const style = { color: "#111", weight: 1.3, opacity: 0.85, fill: false };
