@@ -13,6 +13,8 @@ from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.errors import InputError
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
+SCHEMES = {"class2800": STANDARD_2800, "class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
+
 
 class Answer(Mapping[str, Any]):
     """Each key of `microzone query --json`, as `answer.vs30` or as `answer["vs30"]`.
@@ -28,26 +30,32 @@ class Answer(Mapping[str, Any]):
         manifest: Manifest,
         cell: Mapping[str, Any],
         stations: list[dict[str, Any]],
+        grades: Mapping[str, int] | None = None,
     ) -> None:
-        """`cell` has each layer with data at the point. `stations` come nearest first."""
+        """`cell` has each layer with data at the point. `stations` come nearest first.
+
+        `grades` are those of `grades_of`, for a caller that found many points' at once.
+        """
+        grades = grades or {name: int(grade) for name, grade in grades_of(cell).items()}
+        classes = {key: (None, *scheme.labels)[grades[key]] for key, scheme in SCHEMES.items()}
         self._cell = cell
         station = stations[0] if stations else None
-        self._reading = reading = Reading(manifest, _codes(cell, JUDGED_LAYERS), station)
-        vs30, chances = cell.get("vs30", math.nan), cell.get("class2800_probability")
+        self._reading = reading = Reading(manifest, grades, station)
+        chances = cell.get("class2800_probability")
         self._fields: dict[str, Any] = {
             "lat": lat,
             "lon": lon,
             "region": manifest.region,
             "cell_m": manifest.cell_m,
             "synthetic": manifest.synthetic,
-            "class2800": STANDARD_2800.label(vs30),
+            "class2800": classes["class2800"],
             "class2800_probability": (
                 dict(zip(STANDARD_2800.labels, chances, strict=True)) if chances else None
             ),
             "class2800_edition": STANDARD_2800.name,
             "class2800_by_peak": reading.class_by_peak,
-            "class_nehrp": NEHRP.label(vs30),
-            "class_ec8": EUROCODE_8.label(vs30),
+            "class_nehrp": classes["class_nehrp"],
+            "class_ec8": classes["class_ec8"],
             **_estimate("vs30", cell),
             "vs30_basis": reading.vs30_basis,
             **_estimate("f0", cell),
@@ -106,6 +114,13 @@ class Answer(Mapping[str, Any]):
         return f"Answer({', '.join(f'{key}={self[key]!r}' for key in keys)}, ...)"
 
 
+def grades_of(layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Class numbers and the codes that judgements rest on, for one cell or for arrays of them."""
+    vs30 = layers.get("vs30", math.nan)
+    codes = {name: shown.encode(name, layers[name]) for name in JUDGED_LAYERS if name in layers}
+    return codes | {key: scheme.number(vs30) for key, scheme in SCHEMES.items()}
+
+
 def _codes(cell: Mapping[str, Any], layers: tuple[str, ...]) -> dict[str, int]:
     return {name: int(shown.encode(name, cell[name])) for name in layers if name in cell}
 
@@ -115,7 +130,7 @@ def _estimate(quantity: str, cell: Mapping[str, Any]) -> dict[str, Any]:
     low = high = None
     if median is not None and sigma is not None:
         factor = math.exp(shown.Z_90 * sigma)
-        low, high = (float(f"{end:.6g}") for end in (median / factor, median * factor))
+        low, high = float(f"{median / factor:.6g}"), float(f"{median * factor:.6g}")
     return {
         quantity: median,
         f"{quantity}_sigma": sigma,

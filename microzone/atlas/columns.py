@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas import shown
+from microzone.atlas.answer import SCHEMES
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
-from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
+from microzone.site.classes import STANDARD_2800
 
 Columns = dict[str, NDArray[Any]]
 
@@ -22,7 +23,6 @@ STATION_COLUMNS = {
     "nearest_station_fpeak": "fpeak",
     "nearest_station_f0": "f0",
 }
-_SCHEMES = {"class2800": STANDARD_2800, "class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
 _JUDGEMENTS = {
     "vs30_basis": "vs30_basis",
     "f0_basis": "f0_basis",
@@ -68,7 +68,7 @@ def fill_columns(
             factor = np.exp(shown.Z_90 * columns[f"{quantity}_sigma"][rows].astype(float))
             columns[f"{quantity}_low90"][rows] = columns[quantity][rows] / factor
             columns[f"{quantity}_high90"][rows] = columns[quantity][rows] * factor
-    for column, scheme in _SCHEMES.items():
+    for column, scheme in SCHEMES.items():
         labels = np.array([None, *scheme.labels], dtype=object)
         columns[column][rows] = labels[scheme.number(columns["vs30"][rows])]
     columns["f0_kind"][rows[~np.isnan(columns["f0"][rows])]] = manifest.f0_kind

@@ -69,6 +69,10 @@ class MapFolder:
         block_row, row = divmod(int(row), _BLOCK_CELLS)
         block_column, column = divmod(int(column), _BLOCK_CELLS)
         values = self._block(block_row, block_column)[row, column].tolist()
+        return self.cell_of(values)
+
+    def cell_of(self, values: list[float]) -> dict[str, Any] | None:
+        """A row of values by layer, without the layers that have no data in it."""
         if all(math.isnan(values[band]) for band in self._medians):
             return None
         return {

@@ -2,14 +2,15 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from microzone.atlas.answer import Answer
+from microzone.atlas.batches import NEAREST_STATIONS, answers_of, shares_of
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.columns import Columns, empty_columns, fill_columns
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
@@ -18,7 +19,6 @@ from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
 from microzone.atlas.placing import previous_of, target_of
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
 
-_NEAREST_STATIONS = 3
 _ATTEMPTS = 8  # each lost attempt means that a build finished during it
 
 Folders = tuple[MapFolder, ...]
@@ -76,27 +76,24 @@ class Atlas:
 
         Where no map has data, `region` and the other labels are None and the values are NaN.
         """
-        try:
-            lats, lons = (np.array(axis, dtype=float, ndmin=1) for axis in (lat, lon))
-        except (TypeError, ValueError) as error:
-            raise InputError(f"Latitudes and longitudes must be numbers: {error}.") from error
-        if lats.ndim != 1 or lats.shape != lons.shape:
-            raise InputError(
-                f"Give two flat lists of one length, not of shapes {lats.shape} and {lons.shape}."
-            )
-        usable = (np.abs(lats) <= 90) & (np.abs(lons) <= 180)
+        lats, lons = _axes(lat, lon)
 
         def gather(folders: Folders) -> Columns:
             columns = {"lat": lats, "lon": lons} | empty_columns(len(lats), folders)
-            waiting = np.flatnonzero(usable)
-            for folder in folders:
-                found, values = folder.cells_at(lats[waiting], lons[waiting])
-                if found.size:
-                    fill_columns(columns, waiting[found], folder, values)
-                    waiting = np.delete(waiting, found)
+            for share in shares_of(folders, lats, lons):
+                fill_columns(columns, share.rows, share.folder, share.values)
             return columns
 
         return self._from_one_build(gather)
+
+    def answers(self, lat: ArrayLike, lon: ArrayLike) -> Iterator[Answer | None]:
+        """What `query` gives for each point in turn, or None where no map has data.
+
+        The maps are read before this returns, so a rebuild cannot come between two answers.
+        """
+        lats, lons = _axes(lat, lon)
+        shares = self._from_one_build(lambda folders: shares_of(folders, lats, lons))
+        return answers_of(shares, lats, lons)
 
     def __repr__(self) -> str:
         return f"Atlas({str(self.path)!r}, regions={list(self.regions)})"
@@ -158,6 +155,18 @@ def _refuse_headless(folder: Path) -> None:
         raise damaged(folder, f"{MANIFEST_FILE} is missing")
 
 
+def _axes(lat: ArrayLike, lon: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    try:
+        lats, lons = (np.array(axis, dtype=float, ndmin=1) for axis in (lat, lon))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Latitudes and longitudes must be numbers: {error}.") from error
+    if lats.ndim != 1 or lats.shape != lons.shape:
+        raise InputError(
+            f"Give two flat lists of one length, not of shapes {lats.shape} and {lons.shape}."
+        )
+    return lats, lons
+
+
 def _degrees(value: float, axis: str, limit: int) -> float:
     try:
         degrees = float(value)
@@ -174,7 +183,7 @@ def _degrees(value: float, axis: str, limit: int) -> float:
 def _answer(folders: Folders, lat: float, lon: float) -> Answer:
     for folder in folders:
         if cell := folder.cell_at(lat, lon):
-            stations = folder.stations.around(lat, lon, _NEAREST_STATIONS)
+            stations = folder.stations.around(lat, lon, NEAREST_STATIONS)
             return Answer(lat, lon, folder.manifest, cell, stations)
     extents = "; ".join(_extent(folder.manifest) for folder in folders)
     message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."

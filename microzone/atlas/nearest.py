@@ -37,6 +37,25 @@ class StationIndex:
             for index, distance_km in zip(found, distances_km, strict=True)
         ]
 
+    def around_each(
+        self, lat: NDArray[np.float64], lon: NDArray[np.float64], count: int
+    ) -> list[list[dict[str, Any]]]:
+        """What `around` gives, for each of a few thousand points."""
+        points, count = _unit_vectors(lat, lon), min(count, len(self.records))
+        found = np.empty((len(points), count), dtype=np.intp)
+        if len(points) * len(self.records) <= _MOST_PAIRS:
+            closeness = points @ self._vectors.T
+            for rank in range(count):
+                found[:, rank] = closeness.argmax(axis=1)
+                closeness[np.arange(len(points)), found[:, rank]] = -2
+        else:
+            found[:] = self._tree.query(points, list(range(1, count + 1)))[1]
+        distances_km = _arc_km(self._vectors[found] - points[:, None])
+        return [
+            [self.records[i] | {"distance_km": km} for i, km in zip(*near, strict=True)]
+            for near in zip(found.tolist(), distances_km.tolist(), strict=True)
+        ]
+
     def nearest(
         self, lat: NDArray[np.float64], lon: NDArray[np.float64]
     ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from anyio import CapacityLimiter
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
@@ -11,7 +12,7 @@ from starlette.requests import ClientDisconnect
 from microzone import __version__
 from microzone.atlas import open_maps
 from microzone.errors import InputError, LimitError, MicrozoneError, OutsideMapsError
-from microzone.server import files, page, point, regions, tiles
+from microzone.server import batch, files, page, point, regions, tiles
 from microzone.server.schemas import problems
 from microzone.server.watching import FreshMaps, Watcher, without_paths
 
@@ -30,8 +31,9 @@ def create_app(maps: Path | str, *, root_path: str = "") -> FastAPI:
     )
     app.state.atlas = open_maps(maps)
     app.state.watcher = Watcher(app.state.atlas)
+    app.state.batch_turn = CapacityLimiter(1)  # tables are read one at a time, to bound memory
     # Routes are tried in order, so the busiest come first.
-    for module in (point, tiles, regions, files, page):
+    for module in (point, tiles, regions, batch, files, page):
         app.include_router(module.router)
     app.exception_handler(MicrozoneError)(_refused)
     app.exception_handler(RequestValidationError)(_malformed)

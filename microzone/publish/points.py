@@ -1,0 +1,58 @@
+"""A table of points with the maps' answers beside it."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from microzone.atlas import Atlas
+from microzone.atlas.columns import CHANCE_COLUMNS, STATION_COLUMNS
+from microzone.site.classes import STANDARD_2800
+
+OUTSIDE = "outside the maps"
+
+
+def answered(atlas: Atlas, points: pd.DataFrame) -> pd.DataFrame:
+    """The table's own columns, then `status` and the answers. No row is dropped or moved."""
+    answers = pd.DataFrame(atlas.query_many(points["lat"], points["lon"]))
+    answers.insert(2, "status", answers["region"].isna().map({True: OUTSIDE, False: "ok"}))
+    return pd.concat([own_columns(points, [*answers, "class2800_probability"]), answers], axis=1)
+
+
+def own_columns(points: pd.DataFrame, answer_names: Iterable[str]) -> pd.DataFrame:
+    """All but the position. A column that has the name of an answer gets the prefix `input_`."""
+    own = points.drop(columns=["lat", "lon"]).reset_index(drop=True)
+    taken = {name.casefold() for name in answer_names}
+    while clashes := [name for name in own if str(name).casefold() in taken]:
+        free = f"input_{clashes[0]}"
+        while free in own:
+            free = f"input_{free}"
+        own = own.rename(columns={clashes[0]: free})
+    return own
+
+
+def plain_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each row as Python's own values, with None for what is missing."""
+    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    names = [str(name) for name in table]
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def nested_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows of an answered table, nested as the answer for one point is."""
+    return [_nested(record) for record in plain_records(table)]
+
+
+def points_json(table: pd.DataFrame) -> str:
+    """A list with a point on each line."""
+    lines = (json.dumps(record, default=str) for record in nested_records(table))
+    return "[\n" + ",\n".join(lines) + "\n]\n"
+
+
+def _nested(record: dict[str, Any]) -> dict[str, Any]:
+    chances = dict(zip(STANDARD_2800.labels, map(record.pop, CHANCE_COLUMNS), strict=True))
+    station = {key: record.pop(column) for column, key in STATION_COLUMNS.items()}
+    record["class2800_probability"] = None if record["class2800"] is None else chances
+    record["nearest_station"] = None if station["distance_km"] is None else station
+    return record

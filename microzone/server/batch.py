@@ -1,0 +1,177 @@
+"""Many points in one request. The work is done in threads, and the answer is sent in pieces."""
+
+import io
+import json
+import threading
+import warnings
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic_core import to_json
+
+from microzone.atlas import Answer
+from microzone.errors import InputError, MicrozoneWarning
+from microzone.publish.points import OUTSIDE, answered, nested_records, own_columns, plain_records
+from microzone.server.limits import MAX_BODY_BYTES, MAX_POINTS
+from microzone.server.schemas import AnsweredPoint, BriefPoint, OutsidePoint, problems
+from microzone.server.uploads import Upload, points_of, upload_of
+from microzone.tables import write_csv
+
+_ROWS_A_PIECE = 1000
+_MOST_WARNINGS, _LONGEST_WARNING = 3, 200  # proxies refuse long headers
+_NO_ANSWER = dict.fromkeys(AnsweredPoint.model_fields) | {"status": OUTSIDE}
+_BINARY = {"type": "string", "format": "binary"}
+_POINT = {
+    "type": "object",
+    "required": ["lat", "lon"],
+    "properties": {
+        "lat": {"type": "number", "minimum": -90, "maximum": 90},
+        "lon": {"type": "number", "minimum": -180, "maximum": 180},
+    },
+}
+_PAIR = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+_POINTS = {"type": "array", "items": {"anyOf": [_POINT, _PAIR]}, "maxItems": MAX_POINTS}
+_WRAPPED = {"type": "object", "required": ["points"], "properties": {"points": _POINTS}}
+_BODY = {
+    "required": True,
+    "description": f"At most {MAX_POINTS:,} points and {MAX_BODY_BYTES / 1e6:g} MB. "
+    "A pair is [lat, lon]. A table may be CSV, Excel, GeoJSON, GeoPackage, KML or GPX.",
+    "content": {
+        "application/json": {
+            "schema": {"anyOf": [_WRAPPED, _POINTS]},
+            "example": {"points": [{"name": "Site A", "lat": 35.7, "lon": 51.39}]},
+        },
+        "text/csv": {"schema": {"type": "string"}, "example": "name,lat,lon\nSite A,35.7,51.39\n"},
+        "application/octet-stream": {"schema": _BINARY},
+        "multipart/form-data": {
+            "schema": {"type": "object", "required": ["file"], "properties": {"file": _BINARY}}
+        },
+    },
+}
+_CSV = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
+
+# Python has one list of warning filters for all threads.
+_catching_warnings = threading.Lock()
+
+router = APIRouter(tags=["Points"])
+
+
+@router.post(
+    "/api/points",
+    summary="The answers at many points",
+    response_model=list[AnsweredPoint | BriefPoint | OutsidePoint],
+    responses={**problems(400, 413, 422, 503), **_CSV},
+    openapi_extra={"requestBody": _BODY},
+)
+async def many_points(
+    request: Request,
+    format: Annotated[
+        Literal["json", "csv"] | None,
+        Query(description="Else as the Accept header says; else JSON for JSON, CSV for a table."),
+    ] = None,
+    detail: Annotated[
+        Literal["full", "brief"],
+        Query(description="Brief JSON has the CSV's values, at a quarter of the size."),
+    ] = "full",
+    crs: Annotated[
+        str | None,
+        Query(pattern=r"^([Ee][Pp][Ss][Gg]:)?[0-9]{4,6}$", description="Of x, y: EPSG:32639."),
+    ] = None,
+    column: Annotated[
+        list[str] | None, Query(description="OURS=THEIRS, such as lat=Northing. Repeatable.")
+    ] = None,
+) -> Response:
+    """One result a point, in order, with the sender's own columns and a `status`.
+
+    Anything that was assumed in reading the table is told in the header `Microzone-Warnings`.
+    """
+    upload = await upload_of(request)
+    as_csv = (format or _wanted_format(request, upload)) == "csv"
+    columns, atlas = _column_map(column or []), request.app.state.atlas
+
+    def work() -> Response:
+        points, headers = _read(upload, crs, columns)
+        if as_csv:
+            pieces = _csv_pieces(answered(atlas, points))
+        elif detail == "brief":
+            pieces = _json_list(map(nested_records, _parts(answered(atlas, points))))
+        else:
+            pieces = _json_list(_full(points, atlas.answers(points["lat"], points["lon"])))
+        media_type = "text/csv" if as_csv else "application/json"
+        return StreamingResponse(pieces, headers=headers, media_type=media_type)
+
+    turn: CapacityLimiter = request.app.state.batch_turn
+    return await to_thread.run_sync(work, limiter=turn)
+
+
+def _wanted_format(request: Request, upload: Upload) -> str:
+    accept = request.headers.get("accept", "").lower()
+    named = [kind for kind in ("text/csv", "application/json") if kind in accept]
+    if named:
+        return min(named, key=accept.index).partition("/")[2]
+    return "json" if upload.is_json else "csv"
+
+
+def _column_map(pairs: list[str]) -> dict[str, str]:
+    parts = (pair.partition("=") for pair in pairs)
+    columns = {ours.strip(): theirs.strip() for ours, _, theirs in parts}
+    if len(columns) != len(pairs) or not all([*columns, *columns.values()]):
+        raise InputError("Give each column once, as OURS=THEIRS: column=lat=Northing.")
+    return columns
+
+
+def _read(
+    upload: Upload, crs: str | None, columns: dict[str, str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The points, and the header that passes on the reader's warnings."""
+    with _catching_warnings, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MicrozoneWarning)
+        points = points_of(upload, crs, columns)
+    news = [
+        str(one.message)[:_LONGEST_WARNING] for one in caught if one.category is MicrozoneWarning
+    ]
+    header = json.dumps(news[:_MOST_WARNINGS]).replace("\x7f", " ")
+    return points, {"Microzone-Warnings": header} if news else {}
+
+
+def _parts(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    for start in range(0, max(len(table), 1), _ROWS_A_PIECE):
+        yield table.iloc[start : start + _ROWS_A_PIECE]
+
+
+def _full(points: pd.DataFrame, answers: Iterator[Answer | None]) -> Iterator[list[dict[str, Any]]]:
+    table = own_columns(points, _NO_ANSWER)
+    table[["lat", "lon"]] = points[["lat", "lon"]].to_numpy()
+    for part in _parts(table):
+        yield [
+            own | _NO_ANSWER | own if answer is None else own | {"status": "ok"} | answer.to_dict()
+            for own, answer in zip(plain_records(part), answers, strict=False)
+        ]
+
+
+def _json_list(parts: Iterator[list[dict[str, Any]]]) -> Iterator[bytes]:
+    opening = b"["
+    for records in parts:
+        yield opening + to_json(records, inf_nan_mode="null", fallback=str)[1:-1]
+        opening = b","
+    yield b"]"
+
+
+def _csv_pieces(table: pd.DataFrame) -> Iterator[bytes]:
+    """As in a file from `write_csv`, a byte-order mark tells Excel of text beyond ASCII."""
+    words = (table[name].dropna().unique() for name in table if table[name].dtype.kind == "O")
+    is_ascii = all(str(word).isascii() for column in (table.columns, *words) for word in column)
+    header = _csv_text(table.iloc[:0])
+    yield header.encode("ascii" if is_ascii else "utf-8-sig", "replace")
+    for part in _parts(table):
+        yield _csv_text(part).removeprefix(header).encode(errors="replace")
+
+
+def _csv_text(table: pd.DataFrame) -> str:
+    text = io.StringIO()
+    write_csv(table, text)
+    return text.getvalue()

@@ -1,0 +1,113 @@
+"""The points in a request's body: JSON in any usual shape, or a table, bare or as a form's file."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from fastapi import HTTPException, Request
+from starlette.datastructures import UploadFile
+from starlette.types import Message
+
+from microzone.errors import InputError
+from microzone.server.limits import check_count, limited_body
+from microzone.tables import read_table
+
+_SHAPES = (
+    'Send {"points": [{"lat": 35.7, "lon": 51.39}]}, a list of [lat, lon] pairs, GeoJSON points, '
+    "or a table with the columns lat and lon."
+)
+_JSON_START = re.compile(rb'(\xef\xbb\xbf)?\s*(\{|\[\s*[]\[{"\d-])')
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    name: str
+    is_json: bool
+
+
+async def upload_of(request: Request) -> Upload:
+    content, name = await limited_body(request), "the request"
+    media_type = request.headers.get("content-type", "").lower()
+    if media_type.startswith("multipart/form-data"):
+        content, name = await _form_file(request, content)
+    if not content.strip():
+        raise InputError(f"The request has no points. {_SHAPES}")
+    is_json = media_type.startswith("application/json") or bool(_JSON_START.match(content))
+    return Upload(content, name, is_json)
+
+
+def points_of(upload: Upload, crs: str | None, columns: dict[str, str]) -> pd.DataFrame:
+    """`lat` and `lon` in degrees, and the sender's other columns."""
+    content = upload.content
+    if upload.is_json:
+        document = _parsed(content)
+        if not _is_geojson(document):
+            document = _records(document)
+            if not document:
+                return pd.DataFrame({"lat": [], "lon": []})
+        try:
+            content = json.dumps(document, ensure_ascii=False).encode(errors="replace")
+        except RecursionError as error:
+            raise InputError(f"The JSON is nested too deeply. {_SHAPES}") from error
+    table = read_table(
+        content, [], positions="required", crs=crs, columns=columns, name=upload.name
+    )
+    check_count(len(table.frame))
+    return table.frame
+
+
+async def _form_file(request: Request, body: bytes) -> tuple[bytes, str]:
+    async def replay() -> Message:
+        return {"type": "http.request", "body": body}
+
+    async with Request(request.scope, replay).form(max_files=1, max_fields=20) as form:
+        if fields := [key for key in ("crs", "column", "format", "detail") if key in form]:
+            raise InputError(f"Give {fields[0]} in the address, as in /api/points?{fields[0]}=...")
+        for part in form.values():
+            if isinstance(part, UploadFile):
+                return await part.read(), (part.filename or "the file")[:100]
+    raise InputError("The form has no file. Attach the table, as in curl -F file=@sites.csv.")
+
+
+def _parsed(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise HTTPException(400, f"The body is not valid JSON ({error}). {_SHAPES}") from error
+
+
+def _is_geojson(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in ("Feature", "FeatureCollection")
+
+
+def _records(document: Any) -> list[dict[str, Any]]:
+    if isinstance(document, dict) and "points" in document:
+        document = document["points"]
+    if isinstance(document, dict):
+        document = _rows_of_columns(document)
+    if not isinstance(document, list):
+        raise InputError(f"The JSON holds no list of points. {_SHAPES}")
+    check_count(len(document))
+    return [_record(point, number) for number, point in enumerate(document, 1)]
+
+
+def _rows_of_columns(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """A list for each column, or else one point."""
+    if not document or not all(isinstance(column, list) for column in document.values()):
+        return [document]
+    lengths = {len(column) for column in document.values()}
+    if len(lengths) > 1:
+        raise InputError("The lists in the JSON differ in length. Give each one value a point.")
+    check_count(lengths.pop())
+    return [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)]
+
+
+def _record(point: Any, number: int) -> dict[str, Any]:
+    if isinstance(point, dict) and point:
+        return point
+    if isinstance(point, list) and len(point) == 2:
+        return {"lat": point[0], "lon": point[1]}
+    raise InputError(f"Point {number} has no latitude and longitude. {_SHAPES}")
