@@ -2,12 +2,30 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Block = NDArray[np.float32]
+
+_may_read = ContextVar("may_read", default=True)
+
+
+class NotInMemoryError(Exception):
+    """A block would have to be read, inside `memory_only`."""
+
+
+@contextmanager
+def memory_only() -> Iterator[None]:
+    """For an event loop, which must not wait for the disk or for another thread's read."""
+    token = _may_read.set(False)
+    try:
+        yield
+    finally:
+        _may_read.reset(token)
 
 
 class BlockCache:
@@ -24,6 +42,8 @@ class BlockCache:
     def get(self, key: Hashable, read: Callable[[], Block]) -> Block:
         if (block := self._held(key)) is not None:
             return block
+        if not _may_read.get():
+            raise NotInMemoryError
         with self._reading:
             if (block := self._held(key)) is not None:
                 return block

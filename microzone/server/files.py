@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, JSONResponse
 from starlette.types import Message, Receive, Scope, Send
 
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
@@ -38,7 +38,7 @@ _FEATURES: dict[str, Any] = {"response_model": FeatureCollection, "responses": p
 router = APIRouter(tags=["Files"])
 
 
-class GeoJSONResponse(Response):
+class GeoJSONResponse(JSONResponse):
     media_type = _GEOJSON
 
 

@@ -4,8 +4,10 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 
+from microzone.atlas.cache import NotInMemoryError, memory_only
 from microzone.errors import InputError
 from microzone.server.schemas import PointAnswer, problems
 from microzone.tables import parse_coordinate
@@ -41,7 +43,12 @@ router = APIRouter(tags=["Points"])
 async def one_point(request: Request) -> Response:
     """The same as `microzone query LAT LON --json`. The finest map with data there answers."""
     given = request.query_params
-    answer = request.app.state.atlas.query(_degrees(given, "lat"), _degrees(given, "lon"))
+    atlas, lat, lon = request.app.state.atlas, _degrees(given, "lat"), _degrees(given, "lon")
+    try:
+        with memory_only():
+            answer = atlas.query(lat, lon)
+    except NotInMemoryError:
+        answer = await run_in_threadpool(atlas.query, lat, lon)
     return Response(to_json(answer.to_dict(), inf_nan_mode="null"), media_type="application/json")
 
 

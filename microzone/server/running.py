@@ -9,6 +9,7 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
+from threadpoolctl import threadpool_limits
 from uvicorn.supervisors import Multiprocess
 
 from microzone.atlas import open_maps
@@ -57,6 +58,7 @@ def serve(
 
 
 def worker_app() -> FastAPI:
+    threadpool_limits(1)  # our matrix products are small, and idle BLAS threads spin
     return create_app(os.environ[_MAPS], root_path=os.environ[_ROOT_PATH])
 
 

@@ -19,6 +19,21 @@ from tests.folders import expected, make_folder
 from tests.serving import serving
 
 POINT = "/api/point?lat=35.7&lon=51.4"
+SCHEMATHESIS = """
+[parameters]
+region = "plain"
+layer = "vs30"
+name = "vs30.tif"
+
+[checks]
+enabled = false
+not_a_server_error.enabled = true
+response_schema_conformance.enabled = true
+
+[[operations]]  # Schemathesis cannot load the schema of a tuple here
+include-path = "/tiles/{region}/{layer}/tilejson.json"
+checks.response_schema_conformance.enabled = false
+"""
 
 
 @pytest.fixture(scope="module")
@@ -57,12 +72,9 @@ def test_a_large_body_is_refused_before_it_ends(url, chunked):
 
 
 def test_schemathesis_finds_no_server_error(url, tmp_path):
-    (tmp_path / "schemathesis.toml").write_text(
-        '[parameters]\nregion = "plain"\nlayer = "vs30"\n', encoding="utf-8"
-    )
-    checks = "not_a_server_error,response_schema_conformance"
+    (tmp_path / "schemathesis.toml").write_text(SCHEMATHESIS, encoding="utf-8")
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis as run; run()"]
-    command += ["run", f"{url}/openapi.json", "--checks", checks, "--max-examples", "15"]
+    command += ["run", f"{url}/openapi.json", "--max-examples", "15"]
     command += ["--seed", "1", "--phases", "examples,coverage,fuzzing"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stdout + result.stderr
