@@ -52,7 +52,7 @@ _BODY = {
         },
     },
 }
-_CSV = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
+_CSV: dict[int | str, Any] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
 
 # Python has one list of warning filters for all threads.
 _catching_warnings = threading.Lock()
