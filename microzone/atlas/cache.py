@@ -5,11 +5,11 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-Block = NDArray[np.float32]
+Block = NDArray[Any]
 
 _may_read = ContextVar("may_read", default=True)
 

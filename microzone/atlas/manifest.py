@@ -10,6 +10,7 @@ from microzone.errors import MapFolderError
 
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
+ZONES_FILE = "zones.geojson"
 STATIONS_FILE = "stations.geojson"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from microzone.atlas.manifest import Manifest
+from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.errors import InputError, warn
 from microzone.geography.vectors import read_polygons
 from microzone.publish.attributes import with_plain_attributes
@@ -22,8 +22,6 @@ from microzone.publish.vectors import (
 from microzone.publish.zonal import zone_statistics
 from microzone.tables import write_csv
 from microzone.tables.text import cell_text, header_key, quoted
-
-ZONES_FILE = "zones.geojson"
 
 _NAME_HEADERS = (
     *("zone", "zonename", "name", "nameen", "نام", "district", "منطقه", "namefa"),

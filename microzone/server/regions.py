@@ -6,10 +6,8 @@ from fastapi import APIRouter, HTTPException, Request
 
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS
-from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest
+from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest
 from microzone.server.schemas import Health, LayerInfo, Region, problems
-
-ZONES_FILE = "zones.geojson"
 
 router = APIRouter(tags=["Regions"])
 

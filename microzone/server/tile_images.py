@@ -8,18 +8,21 @@ import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from PIL import Image
+from rasterio.windows import Window
 from rio_tiler.constants import WEB_MERCATOR_TMS
-from rio_tiler.reader import part
+from rio_tiler.reader import read
 
+from microzone.atlas.cache import BlockCache
 from microzone.atlas.folder import MapFolder
-from microzone.atlas.layers import LAYERS, QUANTITIES
+from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES
 from microzone.atlas.manifest import Manifest
 from microzone.publish.colours import CLASS_COLOURS, VEIL_COLOUR, ramp, rgb, veil_alpha
+from microzone.server.tile_cells import TILE_PIXELS, tile_cells
 
-TILE_PIXELS = 256
 MAX_ZOOM = 22
 _SHADES = 255  # index 0 is nodata
-_WEB_MERCATOR = rasterio.CRS.from_epsg(3857)
+_BLOCK = 256
+_blocks = BlockCache(48 * 2**20)
 
 Indices = NDArray[np.uint8]
 
@@ -54,44 +57,58 @@ def detail_zoom(manifest: Manifest) -> int:
 
 
 def draw_tile(folder: MapFolder, layer: str, z: int, x: int, y: int) -> bytes:
-    """Every layer is sampled by nearest neighbour, so a pixel's colour is its cell's value."""
+    """Every layer is sampled by nearest neighbour, so a pixel's colour is its cell's value.
+
+    Blocks of the raster are coloured once and kept. That is several times faster than warping
+    each tile from the file.
+    """
     manifest = folder.manifest
-    if not _touches(manifest, z, x, y):
+    cells = tile_cells(manifest, z, x, y)
+    if cells is None:
         return _empty_tile()
     source = veils(manifest).get(layer, layer)
-    values = _read(folder, source, z, x, y)
-    missing = np.ma.getmaskarray(values)[0]
-    if layer == "class2800":
-        indices = values.data[0]
-    else:
-        band = values.data[0]
-        if layer == "class2800_probability":
-            number = _read(folder, "class2800", z, x, y).filled(1)
-            band = np.take_along_axis(values.data, number - 1, axis=0)[0]
-        position = ramp(source, manifest.layers[source]).position(band)
-        indices = (position * (_SHADES - 1) + 1.5).astype(np.uint8)
-    palette = _palette(source, manifest.layers[source], veil=source != layer)
-    return _png(np.where(missing, np.uint8(0), indices), palette)
-
-
-def _touches(manifest: Manifest, z: int, x: int, y: int) -> bool:
-    west, south, east, north = manifest.bounds
-    top, bottom = (
-        math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * row / 2**z)))) for row in (y, y + 1)
+    rows, columns = cells.rows // cells.step, cells.columns // cells.step
+    block_rows, block_columns = (
+        range(axis.min() // _BLOCK, axis.max() // _BLOCK + 1) for axis in (rows, columns)
     )
-    left, right = (column / 2**z * 360 - 180 for column in (x, x + 1))
-    return left < east and right > west and bottom < north and top > south
+    mosaic = np.block(
+        [[_block(folder, source, cells.step, i, j) for j in block_columns] for i in block_rows]
+    )
+    shades = mosaic[rows - block_rows.start * _BLOCK, columns - block_columns.start * _BLOCK]
+    indices = np.zeros((TILE_PIXELS, TILE_PIXELS), dtype=np.uint8)
+    indices[cells.pixels] = shades * cells.on_grid
+    return _png(indices, _palette(source, manifest.layers[source], veil=source != layer))
 
 
-def _read(folder: MapFolder, layer: str, z: int, x: int, y: int) -> np.ma.MaskedArray:
-    file = LAYERS[layer].file
+def _block(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Indices:
+    key = (folder.path, folder.stamp, layer, step, row, column)
+    return _blocks.get(key, lambda: _shade(folder, layer, step, row, column))
+
+
+def _shade(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Indices:
+    """A block's palette indices, at one in `step` cells."""
+    values = _read(folder, layer, step, row, column)
+    if layer == "class2800":
+        return values.filled(0)[0]
+    if layer == "class2800_probability":
+        number = _read(folder, "class2800", step, row, column).filled(1)
+        values = np.ma.masked_equal(np.take_along_axis(values.data, number - 1, axis=0), NODATA)
+    position = ramp(layer, folder.manifest.layers[layer]).position(values.data[0])
+    return (position * (_SHADES - 1) + 1.5).astype(np.uint8) * ~np.ma.getmaskarray(values)[0]
+
+
+def _read(folder: MapFolder, layer: str, step: int, row: int, column: int) -> np.ma.MaskedArray:
+    file, grid, side = LAYERS[layer].file, folder.manifest.grid, _BLOCK * step
+    top, left = row * side, column * side
+    height, width = min(side, grid.height - top), min(side, grid.width - left)
     with (
         rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"),
         folder.same_build(file),
         rasterio.open(folder.path / file, driver="GTiff") as raster,
     ):
-        bounds = WEB_MERCATOR_TMS.xy_bounds(x, y, z)
-        return part(raster, bounds, TILE_PIXELS, TILE_PIXELS, dst_crs=_WEB_MERCATOR).array
+        window = Window(left, top, width, height)
+        height, width = math.ceil(height / step), math.ceil(width / step)
+        return read(raster, window=window, height=height, width=width).array
 
 
 @lru_cache(maxsize=128)

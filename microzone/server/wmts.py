@@ -8,7 +8,8 @@ from rio_tiler.constants import WEB_MERCATOR_TMS
 
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
-from microzone.server.tile_images import TILE_PIXELS, detail_zoom, layer_title, tile_layers
+from microzone.server.tile_cells import TILE_PIXELS
+from microzone.server.tile_images import detail_zoom, layer_title, tile_layers
 
 CAPABILITIES_PATH = "wmts/1.0.0/WMTSCapabilities.xml"
 _NAMESPACES = {

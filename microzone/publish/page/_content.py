@@ -21,7 +21,6 @@ from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
 ASSETS = files("microzone.publish.page") / "assets"
 
-ZONES_FILE = "zones.geojson"
 
 MOST_STATION_BYTES = 8_000_000
 _ESSENTIAL_COLUMNS = {
