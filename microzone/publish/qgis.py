@@ -9,11 +9,10 @@ import pandas as pd
 import pyogrio
 
 from microzone.atlas.layers import LAYERS, QUANTITIES
-from microzone.atlas.manifest import Manifest
+from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.publish.captions import class_intervals, layer_title
 from microzone.publish.colours import CLASS_COLOURS, ramp, rgb
 from microzone.publish.vectors import GEOPACKAGE_FILE
-from microzone.publish.zones import ZONES_FILE
 
 _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")

@@ -8,8 +8,8 @@ from fastapi.responses import FileResponse, JSONResponse
 from starlette.types import Message, Receive, Scope, Send
 
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
-from microzone.atlas.manifest import STATIONS_FILE
-from microzone.server.regions import ZONES_FILE, folder_of, published_files
+from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE
+from microzone.server.regions import folder_of, published_files
 from microzone.server.schemas import FeatureCollection, problems
 
 _GEOJSON = "application/geo+json"

@@ -14,7 +14,7 @@ from shapely.geometry import shape
 
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS
-from microzone.atlas.manifest import STATIONS_FILE, damaged
+from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, damaged
 from microzone.geography.grid import Block, Grid
 from microzone.publish.captions import folder_title, layer_title
 from microzone.publish.colours import CLASS_COLOURS
@@ -22,7 +22,6 @@ from microzone.publish.exports.files import provenance, replacing
 from microzone.publish.exports.images import legend_png, overlay_png
 from microzone.publish.exports.kml import add, add_geometry, html_table, label
 from microzone.publish.exports.sampling import degree_lattice, sample
-from microzone.publish.zones import ZONES_FILE
 from microzone.site.classes import STANDARD_2800
 
 _TILE_PIXELS = 1024  # within any graphics card's texture size

@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from microzone.atlas.manifest import Manifest
+from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.errors import warn
-from microzone.publish.page._content import ZONES_FILE
 from microzone.publish.page._grids import deflated
 
 MOST_VECTOR_BYTES = 6_000_000

@@ -48,7 +48,7 @@ def describe_maps(maps: Mapping[str, Manifest]) -> dict[str, Any]:
     regions = [
         _content.describe(manifest, name)
         | {
-            "zones": _content.ZONES_FILE if _content.ZONES_FILE in manifest.files else None,
+            "zones": ZONES_FILE if _content.ZONES_FILE in manifest.files else None,
             "overlays": manifest.overlays,
         }
         for name, manifest in maps.items()

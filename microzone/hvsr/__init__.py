@@ -1,0 +1,1 @@
+"""From records to H/V curves and their peaks."""

@@ -1,0 +1,84 @@
+"""An H/V curve, and what is read from it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The lognormal median of a ratio, and its ln sigma. NaN where it is not known."""
+
+    frequency_hz: Array
+    ratio: Array
+    ln_sigma: Array
+    count: int | None = None  # windows or records behind it
+
+
+@dataclass(frozen=True)
+class Peak:
+    frequency_hz: float
+    amplitude: float
+    frequency_ln_sigma: float | None = None  # the spread over windows or records
+    amplitude_ln_sigma: float | None = None
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One of SESAME's nine tests. `passed` is None where the input cannot decide it."""
+
+    rule: str
+    measured: str
+    passed: bool | None
+
+
+@dataclass(frozen=True)
+class Sesame:
+    reliability: tuple[Criterion, ...]  # three, all needed
+    clarity: tuple[Criterion, ...]  # six, five needed
+
+    @property
+    def reliable(self) -> bool | None:
+        return _verdict(self.reliability, 3)
+
+    @property
+    def clear(self) -> bool | None:
+        return _verdict(self.clarity, 5)
+
+
+def _verdict(criteria: tuple[Criterion, ...], needed: int) -> bool | None:
+    if sum(criterion.passed is True for criterion in criteria) >= needed:
+        return True
+    return None if sum(criterion.passed is not False for criterion in criteria) >= needed else False
+
+
+@dataclass(frozen=True)
+class Hvsr:
+    """One station's result. With no significant peak, `fpeak` and `f0` are None."""
+
+    source: Literal["noise", "earthquake", "curve"]
+    curve: Curve
+    peaks: tuple[Peak, ...]  # the significant ones, by rising frequency
+    sesame: Sesame | None = None  # of `fpeak`, or of the highest bump where there is no peak
+    window_s: float | None = None
+    offered: int | None = None  # windows or records before any rejection
+    members: Array | None = None  # some windows' or records' curves, for a figure
+    members_kept: NDArray[np.bool_] | None = None
+    azimuths_deg: Array | None = None
+    by_azimuth: Array | None = None  # azimuths × frequencies
+    to_reference: Curve | None = None  # the horizontal spectrum over a rock station's
+    warnings: tuple[str, ...] = field(default_factory=tuple)
+
+    @property
+    def fpeak(self) -> Peak | None:
+        """The highest peak."""
+        return max(self.peaks, key=lambda peak: peak.amplitude, default=None)
+
+    @property
+    def f0(self) -> Peak | None:
+        """The peak lowest in frequency."""
+        return self.peaks[0] if self.peaks else None
