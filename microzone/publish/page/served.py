@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from microzone.atlas import Answer, shown
-from microzone.atlas.manifest import Manifest
+from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.publish.page import _content
 from microzone.publish.page._assets import (
     FONT_FILE,
@@ -48,7 +48,7 @@ def describe_maps(maps: Mapping[str, Manifest]) -> dict[str, Any]:
     regions = [
         _content.describe(manifest, name)
         | {
-            "zones": ZONES_FILE if _content.ZONES_FILE in manifest.files else None,
+            "zones": ZONES_FILE if ZONES_FILE in manifest.files else None,
             "overlays": manifest.overlays,
         }
         for name, manifest in maps.items()
