@@ -1,0 +1,99 @@
+"""The significant peaks of an H/V curve, by the rule of Eshaghi and others."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from microzone.hvsr.curve import Array, Curve, Hvsr, Peak
+from microzone.hvsr.sesame import criteria
+
+Band = tuple[float, float]
+
+_LEAST_AMPLITUDE = 2.0
+_LEAST_OVER_MEAN = 1.5
+# A maximum is a peak of its own only where the curve falls by this factor on both sides of it,
+# before it climbs higher or ends.
+_LEAST_PROMINENCE = 1.25
+
+
+def significant_peaks(curve: Curve, search_hz: Band | None = None) -> tuple[Peak, ...]:
+    """Distinct maxima above both 2 and 1.5 times the curve's geometric mean, by rising frequency.
+
+    The mean is that of the whole curve, so a narrow `search_hz` does not hide the peak in it.
+    """
+    return tuple(_peak(curve, index) for index in _significant(curve, search_hz))
+
+
+def from_curve(
+    curve: Curve,
+    *,
+    search_hz: Band | None = None,
+    window_s: float | None = None,
+    frequency_sigma_hz: float | None = None,
+) -> Hvsr:
+    """Read a finished curve. `frequency_sigma_hz` is the spread of its windows' highest peaks."""
+    significant = _significant(curve, search_hz)
+    peaks = {index: _peak(curve, index) for index in significant}
+    judged = max(significant or _maxima(curve, search_hz), key=curve.ratio.item, default=None)
+    sesame = None
+    if judged is not None:
+        sesame = criteria(
+            curve,
+            judged,
+            window_s=window_s,
+            frequency_sigma_hz=frequency_sigma_hz,
+            search_hz=search_hz,
+        )
+        if peaks and frequency_sigma_hz is not None and np.isfinite(frequency_sigma_hz):
+            variation = frequency_sigma_hz / peaks[judged].frequency_hz
+            ln_sigma = float(np.sqrt(np.log1p(variation**2)))
+            peaks[judged] = replace(peaks[judged], frequency_ln_sigma=ln_sigma)
+    return Hvsr("curve", curve, tuple(peaks.values()), sesame, window_s)
+
+
+def _peak(curve: Curve, index: int) -> Peak:
+    ln_sigma = float(curve.ln_sigma[index])
+    return Peak(
+        float(curve.frequency_hz[index]),
+        float(curve.ratio[index]),
+        amplitude_ln_sigma=ln_sigma if np.isfinite(ln_sigma) else None,
+    )
+
+
+def _known(curve: Curve) -> Array:
+    return np.where(np.isfinite(curve.ratio) & (curve.ratio > 0), curve.ratio, np.nan)
+
+
+def _maxima(curve: Curve, search_hz: Band | None) -> list[int]:
+    ratio = _known(curve)
+    found = np.flatnonzero((ratio[1:-1] > ratio[:-2]) & (ratio[1:-1] >= ratio[2:])) + 1
+    low_hz, high_hz = search_hz or (0, np.inf)
+    return [int(index) for index in found if low_hz <= curve.frequency_hz[index] <= high_hz]
+
+
+def _significant(curve: Curve, search_hz: Band | None) -> list[int]:
+    maxima = _maxima(curve, search_hz)
+    if not maxima:
+        return []
+    ratio = _known(curve)
+    least = max(_LEAST_AMPLITUDE, _LEAST_OVER_MEAN * _geometric_mean(curve.frequency_hz, ratio))
+    return [index for index in maxima if ratio[index] > least and _stands_out(ratio, index)]
+
+
+def _geometric_mean(frequency_hz: Array, ratio: Array) -> float:
+    """Over log frequency, so that a curve in linear steps gets the same mean."""
+    positive = frequency_hz > 0
+    ln_ratio, weights = np.log(ratio[positive]), np.gradient(np.log(frequency_hz[positive]))
+    known = ~np.isnan(ln_ratio)
+    return float(np.exp(np.average(ln_ratio[known], weights=weights[known])))
+
+
+def _stands_out(ratio: Array, index: int) -> bool:
+    height = ratio[index]
+    before, after = ratio[:index][::-1], ratio[index + 1 :]
+    # Of two equal maxima on one hump, the first counts.
+    for side, higher in ((before, before >= height), (after, after > height)):
+        reached = side[: higher.argmax()] if higher.any() else side
+        if not (reached * _LEAST_PROMINENCE <= height).any():
+            return False
+    return True
