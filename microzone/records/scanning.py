@@ -1,0 +1,99 @@
+"""Walking folders, and reading the headers of the waveforms in them."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from obspy import Trace
+
+from microzone.errors import InputError
+from microzone.records.formats import read_stream
+from microzone.records.header import Header, header_of
+
+_SURVEY_MARK = "survey.json"
+_BREAK_S = 60.0
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one file holds of one station. Times are seconds since 1970."""
+
+    path: Path
+    label: str  # the path from the folder that was given
+    network: str
+    code: str
+    channels: frozenset[tuple[str, str]]  # location and channel
+    spans: tuple[tuple[float, float], ...]
+    header: Header
+
+    @property
+    def start(self) -> float:
+        return self.spans[0][0]
+
+    @property
+    def end(self) -> float:
+        return self.spans[-1][1]
+
+
+def joined_spans(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The times covered, in order, with short gaps bridged."""
+    joined: list[tuple[float, float]] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1] + _BREAK_S:
+            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def walk(paths: Iterable[Path], problems: list[tuple[str, str]]) -> Iterator[tuple[Path, str]]:
+    """Each file once, with its label. Hidden files and our own results are passed over."""
+    seen = set()
+    for root in paths:
+        if not root.exists():
+            raise InputError(f"{root} does not exist. Give a recording, or a folder of them.")
+        for path in _files_under(root, problems) if root.is_dir() else [root]:
+            if (real := path.resolve()) not in seen:
+                seen.add(real)
+                yield path, path.name if path == root else path.relative_to(root).as_posix()
+
+
+def _files_under(root: Path, problems: list[tuple[str, str]]) -> Iterator[Path]:
+    def unreadable(error: OSError) -> None:
+        problems.append((str(error.filename), f"The folder cannot be read: {error.strerror}."))
+
+    seen = set()
+    for name, folders, files in os.walk(root, onerror=unreadable, followlinks=True):
+        folder = Path(name)
+        if folder.resolve() in seen or (_SURVEY_MARK in files and folder != root):
+            folders.clear()
+            continue
+        seen.add(folder.resolve())
+        folders[:] = sorted(f for f in folders if not f.startswith((".", "__MACOSX")))
+        yield from (folder / file for file in sorted(files) if not file.startswith("."))
+
+
+def scan(path: Path, label: str) -> list[Part]:
+    """One part for each station in a waveform file."""
+    stations: dict[tuple[str, str], list[Trace]] = defaultdict(list)
+    for trace in read_stream(path, headonly=True):
+        if trace.stats.sampling_rate > 0:  # a logger's text log has no rate
+            stations[trace.stats.network, trace.stats.station].append(trace)
+    return [
+        Part(
+            path,
+            label,
+            network,
+            code,
+            frozenset((t.stats.location, t.stats.channel) for t in traces),
+            tuple(joined_spans(map(span_of, traces))),
+            header_of(traces[0]),
+        )
+        for (network, code), traces in stations.items()
+    ]
+
+
+def span_of(trace: Trace) -> tuple[float, float]:
+    return trace.stats.starttime.timestamp, trace.stats.endtime.timestamp + trace.stats.delta
