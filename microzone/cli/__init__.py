@@ -9,6 +9,7 @@ import typer
 
 from microzone import __version__
 from microzone.cli.export import export
+from microzone.cli.hvsr import hvsr
 from microzone.cli.maps import build, validate
 from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
@@ -28,6 +29,7 @@ _NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 app.command()(build)
 app.command(context_settings=_NEGATIVE_NUMBERS)(query)
 app.command()(validate)
+app.command()(hvsr)
 app.command()(serve)
 app.add_typer(export, name="export")
 

@@ -50,3 +50,19 @@ def column_map(pairs: Sequence[str] | None) -> dict[str, str]:
         if columns.setdefault(ours, theirs) != theirs:
             raise InputError(f"--column names two columns for {ours}. Keep one.")
     return columns
+
+
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Processes to use. The default is one a core.")
+]
+Vertical = Annotated[
+    str | None, Option(metavar="CHANNEL", help="The vertical channel, where the files do not say.")
+]
+StationXml = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="Responses to remove. Those among the recordings are found."),
+]
+Picks = Annotated[
+    Path | None, Option(metavar="FILE", help="A table of P and S times that override ours.")
+]

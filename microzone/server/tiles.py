@@ -35,7 +35,7 @@ class TileJson(BaseModel):
     tiles: list[str]
     minzoom: int = 0
     maxzoom: int
-    bounds: tuple[float, float, float, float]
+    bounds: list[float]
 
 
 @router.get("/tiles/{region}/{layer}/{z}/{x}/{y}.png", response_class=Response, responses=_PNG)
@@ -67,7 +67,7 @@ def tilejson(request: Request, region: str, layer: str) -> TileJson:
         attribution=escape(". ".join(manifest.credits)),  # web maps show it as HTML
         tiles=[f"{request.base_url}tiles/{quote(region)}/{layer}/{{z}}/{{x}}/{{y}}.png"],
         maxzoom=detail_zoom(manifest),
-        bounds=manifest.bounds,
+        bounds=list(manifest.bounds),
     )
 
 

@@ -29,10 +29,6 @@ name = "vs30.tif"
 enabled = false
 not_a_server_error.enabled = true
 response_schema_conformance.enabled = true
-
-[[operations]]  # Schemathesis cannot load the schema of a tuple here
-include-path = "/tiles/{region}/{layer}/tilejson.json"
-checks.response_schema_conformance.enabled = false
 """
 
 

@@ -1,0 +1,91 @@
+"""A field table of positions, which may call each site by its code, its name or its file."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.stations.columns import FIELDS, PLACE, listed
+from microzone.stations.rows import station_rows
+from microzone.tables import name_key, read_table
+
+_LEAST_DISTINCT_SHARE = 0.8  # a column of names repeats few of them
+
+
+class SiteTable:
+    def __init__(self, path: Path, crs: str | None, columns: Mapping[str, str]) -> None:
+        self.name = path.name
+        table = read_table(path, FIELDS, columns=columns, positions="optional", crs=crs)
+        self._rows = station_rows(table)[[*dict.fromkeys(["station", *table.frame, "lat", "lon"])]]
+        if self._rows["lat"].isna().all():
+            raise InputError(
+                f"{self.name} has no positions. Add lat and lon columns, or name yours with "
+                "--column lat=HEADER --column lon=HEADER."
+            )
+        self._names = {
+            column: self._rows[column].dropna().astype(str)
+            for column in self._rows
+            if column == "station" or (column != PLACE and _holds_names(self._rows[column]))
+        }
+
+    @property
+    def names(self) -> set[str]:
+        return {name for names in self._names.values() for name in names}
+
+    def match(
+        self, sites: Sequence[str], aliases: Sequence[Collection[str]]
+    ) -> list[dict[str, Any]]:
+        """Each site's row, or nothing. The column that names the most sites is tried first."""
+        keys = [{name_key(alias) for alias in own} for own in aliases]
+        shared = Counter(key for own in keys for key in own)
+        owners = {key: site for site, own in enumerate(keys) for key in own if shared[key] == 1}
+        candidates = [self._candidates(names, owners) for names in self._names.values()]
+        matched: dict[int, Any] = {}
+        for found in sorted(candidates, key=len, reverse=True):
+            for site, rows in found.items():
+                if site in matched or rows[0] in matched.values():
+                    continue
+                if len(self._rows.loc[rows, ["lat", "lon"]].drop_duplicates()) > 1:
+                    raise InputError(
+                        f"{self.name} gives {sites[site]} several positions, in rows "
+                        f"{', '.join(map(str, rows))}. Keep one, or name each recording's file."
+                    )
+                matched[site] = rows[0]
+        self._report(sites, matched)
+        return [
+            self._rows.loc[matched[site]].dropna().to_dict() if site in matched else {}
+            for site in range(len(sites))
+        ]
+
+    @staticmethod
+    def _candidates(names: pd.Series, owners: Mapping[str, int]) -> dict[int, list[Any]]:
+        found: dict[int, list[Any]] = {}
+        for row, name in names.items():
+            path = PureWindowsPath(name)  # reads either kind of slash
+            spellings = (name_key(spelling) for spelling in (name, path.name))
+            if (
+                site := next((owners[key] for key in spellings if key in owners), None)
+            ) is not None:
+                found.setdefault(site, []).append(row)
+        return found
+
+    def _report(self, sites: Sequence[str], matched: Mapping[int, Any]) -> None:
+        unused = self._rows["station"].drop(list(matched.values())).dropna().tolist()
+        if not matched:
+            raise InputError(
+                f"No name in {self.name} ({listed(unused)}) is the code or the file of a recording "
+                f"({listed(sites)}). Put each recording's code or file name in the table."
+            )
+        if lost := [name for site, name in enumerate(sites) if site not in matched]:
+            warn(f"{self.name} has no position for: {listed(lost)}.")
+        if unused:
+            warn(f"No recording was found for these rows of {self.name}: {listed(unused)}.")
+
+
+def _holds_names(column: pd.Series) -> bool:
+    values = column.dropna()
+    is_text = values.map(lambda value: isinstance(value, str)).all()
+    return bool(len(values) and is_text and values.nunique() >= _LEAST_DISTINCT_SHARE * len(values))

@@ -1,0 +1,178 @@
+"""A survey folder: written one whole file at a time, and never over a user's own work."""
+
+import hashlib
+import io
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from microzone import __version__
+from microzone.errors import InputError, warn
+from microzone.tables import write_csv
+
+FORMAT_VERSION = 1
+RECORD_FILE = "survey.json"
+STATIONS_FILE = "stations.csv"
+_STATE = ".microzone"
+
+
+class SurveyFolder:
+    """Get one from `survey_folder`. A ledger of hashes tells our files from the user's."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._ledger = path / _STATE / "written"
+        known = self._ledger.read_text("ascii", "ignore") if self._ledger.exists() else ""
+        self._written = set(known.split())
+        self._record = _read_record(path / RECORD_FILE)
+
+    def write(self, name: str, content: bytes | str, *, keep_old: bool = False) -> None:
+        """A file that we did not write, or that was changed since, is first set aside."""
+        content = content.encode() if isinstance(content, str) else content
+        path = self.path / name
+        old = path.read_bytes() if path.is_file() else None
+        self._note(content)
+        if old == content:
+            return
+        if old is not None and (keep_old or _digest(old) not in self._written):
+            places = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in count(1))
+            kept = next(place for place in places if not place.exists())
+            self._replace(kept, old)
+            warn(f"{path} held work that this run would replace. It is kept as {kept.name}.")
+        self._replace(path, content)
+
+    def write_table(self, name: str, table: pd.DataFrame, *, keep_old: bool = False) -> None:
+        text = io.StringIO()
+        write_csv(table, text)
+        # Excel reads UTF-8 only behind a byte-order mark.
+        encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
+        self.write(name, text.getvalue().encode(encoding, "replace"), keep_old=keep_old)
+
+    @contextmanager
+    def drafting(self) -> Iterator[Path]:
+        """A scratch folder for writers that take a path. Its files then come through `write`."""
+        with TemporaryDirectory() as scratch:
+            yield Path(scratch)
+            for name, content in files_under(Path(scratch)).items():
+                self.write(name, content)
+
+    def _holds(self, name: str, digest: str) -> bool:
+        path = self.path / name
+        return path.is_file() and _digest(path.read_bytes()) == digest
+
+    def recall(self, key: str) -> dict[str, Any] | None:
+        """What `remember` stored, if the files that it named are still as they were."""
+        try:
+            stored = json.loads((self.path / _STATE / f"{key}.json").read_bytes())
+            intact = all(self._holds(name, digest) for name, digest in stored["files"].items())
+            return stored["result"] if intact else None
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            return None  # the work is done again
+
+    def remember(self, key: str, result: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            self.write(name, content)
+        stored = {"result": result, "files": {name: _digest(data) for name, data in files.items()}}
+        self._replace(self.path / _STATE / f"{key}.json", json.dumps(stored).encode())
+
+    def recorded(self, command: str) -> dict[str, Any]:
+        return self._record["commands"].get(command, {})
+
+    def record(self, command: str, options: Mapping[str, Any], **facts: Any) -> None:
+        """Store how a command ran, and its options as a file that `--config` reads."""
+        given = {key: self._portable(value) for key, value in options.items() if value is not None}
+        self._record["commands"][command] = {"version": __version__, "options": given, **facts}
+        self.write(RECORD_FILE, json.dumps(self._record, indent=2, ensure_ascii=False) + "\n")
+        lines = []
+        for name, run in self._record["commands"].items():
+            lines += [f"[{name}]", *map(_toml_line, run["options"].items()), ""]
+        self.write("settings.toml", "\n".join(lines))
+
+    def _portable(self, value: Any) -> Any:
+        if isinstance(value, Path):
+            try:
+                return Path(os.path.relpath(value, self.path)).as_posix()
+            except ValueError:  # another drive, on Windows
+                return str(value.resolve())
+        if isinstance(value, Mapping):
+            return [f"{key}={item}" for key, item in value.items()]
+        if isinstance(value, list | tuple):
+            return [self._portable(item) for item in value]
+        return value
+
+    def _note(self, content: bytes) -> None:
+        if (digest := _digest(content)) not in self._written:
+            self._written.add(digest)
+            with self._ledger.open("a", encoding="ascii") as ledger:
+                ledger.write(f"\n{digest}")
+
+    def _replace(self, path: Path, content: bytes) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = self.path / _STATE / "partial"
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+
+
+@contextmanager
+def survey_folder(path: str | Path) -> Iterator[SurveyFolder]:
+    """Open an output folder for one command at a time."""
+    path = Path(path)
+    try:
+        (path / _STATE).mkdir(parents=True, exist_ok=True)
+        with FileLock(path / _STATE / "lock", timeout=0):
+            folder = SurveyFolder(path)
+            if not (path / RECORD_FILE).exists():
+                folder.write(RECORD_FILE, json.dumps(_read_record(path / RECORD_FILE)))
+            yield folder
+    except Timeout:
+        raise InputError(
+            f"Another run is writing {path}. Wait for it, or use another --out."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {path}: {error}. Check that it is a folder with room, and that no "
+            "file in it is open in Excel. Run the command again to go on from here."
+        ) from error
+
+
+def files_under(folder: Path) -> dict[str, bytes]:
+    paths = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _toml_line(option: tuple[str, Any]) -> str:
+    # JSON's strings, numbers and lists are also TOML's.
+    return f"{option[0].replace('_', '-')} = {json.dumps(option[1], ensure_ascii=False)}"
+
+
+def _read_record(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        return {"format_version": FORMAT_VERSION, "commands": {}}
+    try:
+        record = json.loads(path.read_bytes())
+        newer = record["format_version"] > FORMAT_VERSION
+        whole = newer or all(
+            isinstance(run["options"], dict) for run in record["commands"].values()
+        )
+    except (ValueError, LookupError, TypeError, AttributeError):
+        newer = whole = False
+    if newer:
+        raise InputError(f"{path} is of a newer format than this Microzone reads. Upgrade it.")
+    if not whole:
+        raise InputError(f"{path} is damaged or is not ours. Move it away, or use another --out.")
+    return record
