@@ -1,0 +1,198 @@
+"""The H/V curve of ambient noise."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from obspy import Stream
+
+from microzone.errors import InputError
+from microzone.hvsr.curve import Array, Curve, Hvsr
+from microzone.hvsr.industrial import Lines
+from microzone.hvsr.noise_settings import NoiseSettings
+from microzone.hvsr.noise_spectra import AZIMUTHS_DEG, Analyser
+from microzone.hvsr.noise_windows import WIDENINGS, Census, Windows, cut
+from microzone.hvsr.peaks import from_curve
+from microzone.hvsr.rejection import Group, Tally, consistent_groups, quiet_groups
+from microzone.records.components import ThreeComponents
+
+__all__ = ["NoiseSettings", "noise_hvsr"]
+
+_DEFAULTS = NoiseSettings()
+_FEW_WINDOWS = 10
+_MOST_IMBALANCE = 3.0
+
+
+def noise_hvsr(
+    data: Stream | Iterable[ThreeComponents],
+    settings: NoiseSettings = _DEFAULTS,
+    *,
+    vertical: str | None = None,
+) -> Hvsr:
+    """One site's H/V, from a stream or from pieces in time order, read one at a time.
+
+    `vertical` names the vertical channel of a stream whose codes do not tell it.
+    """
+    if isinstance(data, Stream):
+        from microzone.records.assembly import three_components
+
+        data = three_components(data, vertical=vertical)
+    census, sums = Census(), _Sums(settings)
+    for windows in cut(data, settings, census):
+        sums.add(windows)
+    _require_data(census, sums, settings)
+
+    tally = sums.tally
+    quiet = quiet_groups(tally)
+    kept = consistent_groups(tally, quiet) if settings.reject else quiet
+    grade = max(group.grade for group in quiet)
+    result = _read_peaks(tally, kept, sums.resolved, settings)
+    by_azimuth = sums.by_azimuth(grade)
+    return replace(
+        result,
+        source="noise",
+        offered=census.offered,
+        members=np.array([ratio[sums.resolved] for _, ratio in tally.members]),
+        members_kept=np.array([group in kept for group, _ in tally.members]),
+        azimuths_deg=AZIMUTHS_DEG.copy(),
+        by_azimuth=by_azimuth,
+        warnings=(
+            *_window_warnings(census, tally, grade, settings),
+            *_curve_warnings(result, by_azimuth, sums.lines, settings),
+        ),
+    )
+
+
+class _Sums:
+    """All that is remembered of the windows."""
+
+    def __init__(self, settings: NoiseSettings) -> None:
+        self.settings = settings
+        self.frequency_hz = np.geomspace(*settings.band_hz, int(settings.frequencies))
+        self.tally = Tally(self.frequency_hz, settings.search_hz)
+        self.lines = Lines()
+        self.resolved = np.zeros(self.frequency_hz.size, dtype=bool)
+        self.rate_hz = 0.0
+        self._analyser: Analyser | None = None
+        self._azimuth_sums = np.zeros((len(WIDENINGS), AZIMUTHS_DEG.size, self.frequency_hz.size))
+        self._azimuth_counts = np.zeros((len(WIDENINGS), self.frequency_hz.size))
+
+    def add(self, windows: Windows) -> None:
+        if self._analyser is None or windows.rate_hz != self.rate_hz:
+            self.rate_hz = windows.rate_hz
+            self._analyser = Analyser(self.rate_hz, self.frequency_hz, self.settings)
+        resolved = self._analyser.resolved
+        if not resolved.any():
+            return
+        self.resolved |= resolved
+        ratios = self._analyser.ratios(windows.samples)
+        self.tally.add(ratios.by_window, windows.grades.tolist())
+        self.lines.add(self.rate_hz, ratios.line_hz, ratios.lines, windows.grades.size)
+        for grade, by_azimuth in zip(windows.grades, ratios.by_azimuth, strict=True):
+            self._azimuth_sums[grade] += np.where(resolved, by_azimuth, 0)
+            self._azimuth_counts[grade] += resolved
+
+    def by_azimuth(self, worst_grade: int) -> Array:
+        counts = self._azimuth_counts[: worst_grade + 1].sum(axis=0)
+        means = self._azimuth_sums[: worst_grade + 1].sum(axis=0) / np.where(counts, counts, np.nan)
+        return np.exp(means[:, self.resolved])
+
+
+def _require_data(census: Census, sums: _Sums, settings: NoiseSettings) -> None:
+    usable_hz = sums.frequency_hz[sums.resolved]
+    low_hz, high_hz = settings.search_hz or settings.band_hz
+    if not census.longest_s:
+        problem = "the recording has no samples."
+    elif census.outside_hours and not census.offered:
+        problem = (
+            "no window lies within the hours {:g} to {:g}".format(*settings.hours or ())
+            + f" at UTC{settings.utc_offset_h:+g}. Change the hours or the offset."
+        )
+    elif not census.offered:
+        problem = (
+            f"the longest stretch without a gap lasts {census.longest_s:.4g} s, less than one "
+            f"window of {settings.window_s:g} s. Choose a shorter window, or record for longer."
+        )
+    elif census.offered == census.flat + census.clipped:
+        problem = (
+            f"none of the {census.offered} windows can be used: {census.flat} have a dead channel "
+            f"and {census.clipped} a clipped one. Check the sensor, its cable and the gain."
+        )
+    elif np.count_nonzero((usable_hz >= low_hz) & (usable_hz <= high_hz)) < 3:
+        problem = (
+            f"windows of {settings.window_s:g} s at {sums.rate_hz:g} samples a second give too "
+            f"few frequencies from {low_hz:g} to {high_hz:g} Hz. Change the band or the window."
+        )
+    else:
+        return
+    raise InputError(f"{census.station or 'Noise H/V'}: {problem}")
+
+
+def _read_peaks(
+    tally: Tally, kept: list[Group], resolved: np.ndarray, settings: NoiseSettings
+) -> Hvsr:
+    whole = tally.curve(kept)
+    spread, ln_spread = tally.peak_spread(kept, ln=False), tally.peak_spread(kept, ln=True)
+    result = from_curve(
+        Curve(
+            whole.frequency_hz[resolved],
+            whole.ratio[resolved],
+            whole.ln_sigma[resolved],
+            whole.count,
+        ),
+        search_hz=settings.search_hz,
+        window_s=settings.window_s,
+        frequency_sigma_hz=spread[1] if spread else None,
+    )
+    peaks = tuple(
+        replace(peak, frequency_ln_sigma=ln_spread[1])
+        if ln_spread and peak is result.fpeak
+        else peak
+        for peak in result.peaks
+    )
+    return replace(result, peaks=peaks)
+
+
+def _window_warnings(
+    census: Census, tally: Tally, grade: int, settings: NoiseSettings
+) -> Iterator[str]:
+    for count, fault in ((census.flat, "dead"), (census.clipped, "clipped")):
+        if count:
+            yield f"Left out {count} of {census.offered} windows, in which a channel is {fault}."
+    if grade:
+        passed = tally.count([group for group in tally.counts if not group.grade])
+        lowest, highest = settings.sta_lta_limits
+        widening = WIDENINGS[grade]
+        remedy = f"its limits were widened to {lowest / widening:.2g}–{highest * widening:.3g}"
+        yield (
+            f"Only {passed} of {tally.counts.total()} windows pass the STA/LTA anti-trigger, so "
+            f"{remedy if np.isfinite(widening) else 'it was not applied'}."
+        )
+    if (usable := tally.counts.total()) < _FEW_WINDOWS:
+        yield (
+            f"The curve rests on only {usable} window{'s' * (usable > 1)}, so its spread is poorly "
+            "known. Record for longer, or choose a shorter window."
+        )
+
+
+def _curve_warnings(
+    result: Hvsr, by_azimuth: Array, lines: Lines, settings: NoiseSettings
+) -> Iterator[str]:
+    low_hz, high_hz = result.curve.frequency_hz[[0, -1]]
+    if result.curve.frequency_hz.size < settings.frequencies:
+        yield (
+            f"The curve covers only {low_hz:.3g} to {high_hz:.3g} Hz: the window and the sampling "
+            "rate resolve no more."
+        )
+    ln_balance = np.log(by_azimuth[0] / by_azimuth[AZIMUTHS_DEG.size // 2])
+    if (imbalance := np.exp(abs(np.nanmedian(ln_balance)))) > _MOST_IMBALANCE:
+        yield (
+            f"One horizontal is {imbalance:.0f} times weaker than the other across the band, so "
+            "the curve's level is suspect. Check the sensor and the gains."
+        )
+    for peak in result.peaks:
+        if (line_hz := lines.near(peak.frequency_hz)) is not None:
+            yield (
+                f"The peak at {peak.frequency_hz:.3g} Hz may be industrial: the spectra have a "
+                f"narrow line at {line_hz:.3g} Hz, as a machine gives."
+            )

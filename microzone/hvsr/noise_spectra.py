@@ -1,0 +1,82 @@
+"""From windows of noise to their spectral ratios."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.hvsr.curve import Array
+from microzone.hvsr.noise_settings import NoiseSettings
+from microzone.hvsr.smoothing import konno_ohmachi
+
+AZIMUTHS_DEG = np.arange(0.0, 180.0, 15.0)
+
+# Nearer to the Nyquist frequency, the digitiser's anti-alias filter leaves little signal.
+_USABLE_NYQUIST = 0.9
+_TINY = 1e-30
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """Natural logs, NaN at frequencies that the windows cannot resolve."""
+
+    by_window: Array  # windows × frequencies
+    by_azimuth: Array  # windows × azimuths × frequencies
+    line_hz: Array
+    lines: Array  # 2 × line_hz: unsmoothed horizontal and vertical, summed over the windows
+
+
+class Analyser:
+    """The taper and the smoothing for one sampling rate."""
+
+    def __init__(self, rate_hz: float, frequency_hz: Array, settings: NoiseSettings) -> None:
+        length = round(settings.window_s * rate_hz)
+        line_hz = np.fft.rfftfreq(length, 1 / rate_hz)
+        matrix = konno_ohmachi(line_hz, frequency_hz, settings.smoothing)
+        self.resolved = (frequency_hz >= line_hz[1]) & (
+            frequency_hz <= _USABLE_NYQUIST * line_hz[-1]
+        )
+        weighted = np.flatnonzero((matrix > 0).any(axis=0))
+        self._line_hz = line_hz[: weighted.max(initial=1) + 1]
+        self._weights = matrix[:, : self._line_hz.size].T.astype(np.float32)
+        self._weights[:, ~self.resolved] = np.nan
+        self._taper = _tukey(length, settings.taper)
+        self._quadratic = settings.horizontal == "quadratic"
+
+    def ratios(self, samples: Array) -> Ratios:
+        spectra = np.fft.rfft(samples * self._taper)[..., : self._line_hz.size]
+        # Single precision halves the work; scaling keeps the squares of any unit within its range.
+        spectra /= np.abs(spectra[2]).max(axis=-1, keepdims=True) + _TINY
+        spectra = spectra.astype(np.complex64)
+        first, second, vertical = np.abs(spectra)
+        if self._quadratic:
+            horizontal = np.sqrt((first**2 + second**2) / 2)
+        else:
+            horizontal = np.sqrt(first * second)
+        powers = np.stack([first**2, second**2, (spectra[0] * spectra[1].conj()).real], axis=1)
+        rotated = np.sqrt(np.abs(_rotation() @ powers))
+        ln_vertical = self._ln_smoothed(vertical)
+        return Ratios(
+            self._ln_smoothed(horizontal) - ln_vertical,
+            self._ln_smoothed(rotated) - ln_vertical[:, None],
+            self._line_hz,
+            np.log(np.stack([horizontal, vertical]) + _TINY).sum(axis=1, dtype=float),
+        )
+
+    def _ln_smoothed(self, amplitudes: Array) -> Array:
+        smoothed = amplitudes.reshape(-1, amplitudes.shape[-1]) @ self._weights
+        return np.log(smoothed + _TINY, dtype=float).reshape(*amplitudes.shape[:-1], -1)
+
+
+def _rotation() -> Array:
+    """The power along each azimuth, from that of two components and their cross term."""
+    cosine, sine = np.cos(np.radians(AZIMUTHS_DEG)), np.sin(np.radians(AZIMUTHS_DEG))
+    return np.stack([cosine**2, sine**2, 2 * cosine * sine], axis=1).astype(np.float32)
+
+
+def _tukey(length: int, share: float) -> Array:
+    """Written out because scipy.signal takes longer to import than a station takes to process."""
+    if not share:
+        return np.ones(length)
+    position = np.linspace(0, 1, length)
+    ramp = np.minimum(np.minimum(position, 1 - position) / (share / 2), 1)
+    return (1 - np.cos(np.pi * ramp)) / 2
