@@ -1,0 +1,311 @@
+"""H/V of earthquake records, after Eshaghi, Shahvar, Farzanegan and Abdollahi."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from obspy import Stream
+from obspy.geodetics import degrees2kilometers, locations2degrees
+from scipy import signal
+
+from microzone.errors import InputError
+from microzone.hvsr.curve import Array, Curve, Hvsr, Peak
+from microzone.hvsr.peaks import significant_peaks
+from microzone.hvsr.smoothing import konno_ohmachi
+from microzone.records.assembly import three_components
+from microzone.records.components import ThreeComponents
+from microzone.records.picking import Arrivals, noise_window, pick_arrivals
+from microzone.records.picks import Picks, record_label
+
+_TAPERED_SHARE = 0.05  # of a window, at each end
+_SAME_ORIGIN_S = 10.0
+_SAME_RECORD_GAP_S = 30.0
+_DERIVATIVES = {"displacement": 0, "velocity": 1, "acceleration": 2}
+
+
+@dataclass(frozen=True)
+class EarthquakeSettings:
+    """`min_snr=0` turns the signal-to-noise mask off."""
+
+    smoothing: float = 20
+    horizontal: Literal["geometric", "quadratic"] = "geometric"
+    band_hz: tuple[float, float] = (0.1, 49)
+    frequencies: int = 100
+    search_hz: tuple[float, float] | None = None
+    min_snr: float = 3
+    min_records: int = 3
+    min_magnitude: float = 2.5
+    max_distance_km: float = 300
+
+    def __post_init__(self) -> None:
+        low_hz, high_hz = self.search_hz or self.band_hz
+        rules = {
+            "smoothing": (0 < self.smoothing < math.inf, "above 0"),
+            "horizontal": (self.horizontal in ("geometric", "quadratic"), "geometric or quadratic"),
+            "band_hz": (0 < self.band_hz[0] < self.band_hz[1] < math.inf, "rising and above 0"),
+            "frequencies": (self.frequencies in range(10, 2001), "a whole number, 10 to 2000"),
+            "search_hz": (
+                max(low_hz, self.band_hz[0]) < min(high_hz, self.band_hz[1]),
+                "rising, and overlap the band",
+            ),
+            "min_snr": (0 <= self.min_snr < math.inf, "0 or more"),
+            "min_records": (self.min_records >= 1, "1 or more"),
+            "min_magnitude": (self.min_magnitude < 10, "below 10"),
+            "max_distance_km": (self.max_distance_km > 0, "above 0"),
+        }
+        for name, (holds, wanted) in rules.items():
+            if not holds:
+                raise InputError(f"{name} is {getattr(self, name)!r}, and must be {wanted}.")
+
+
+@dataclass(frozen=True)
+class _Spectra:
+    """A record's smoothed ln amplitudes, NaN where they cannot be trusted."""
+
+    record: ThreeComponents
+    arrivals: Arrivals
+    horizontal: Array
+    vertical: Array
+    duration_s: float
+
+
+def earthquake_hvsr(
+    records: Sequence[Stream | ThreeComponents],
+    settings: EarthquakeSettings = EarthquakeSettings(),  # noqa: B008 (frozen)
+    *,
+    picks: Picks | None = None,
+    aliases: Sequence[str] = (),
+    reference: Sequence[Stream | ThreeComponents] | None = None,
+    vertical: str | None = None,
+) -> Hvsr:
+    """One station's mean H/V over its records, each taken from P to the end of S.
+
+    `aliases` are the station's other names in `picks`. `reference` holds a rock station's
+    records. Records that are left out are named in the result's `warnings`.
+    """
+    frequency_hz = np.geomspace(*settings.band_hz, int(settings.frequencies))
+    offered = _assemble(records, vertical)
+    spectra, notes = _usable_spectra(offered, frequency_hz, settings, picks, aliases)
+    if len(spectra) < settings.min_records:
+        remedy = f"Add records, or give --min-records {len(spectra)}."
+        raise InputError(
+            f"Usable earthquake records: {len(spectra)} of {len(offered)}, and --min-records is "
+            f"{settings.min_records}. " + " ".join([*([remedy] if spectra else []), *notes])
+        )
+    ln_ratios = np.array([one.horizontal - one.vertical for one in spectra])
+    curve = _mean_curve(frequency_hz, ln_ratios, settings.min_records)
+    if np.isfinite(curve.ratio).sum() < 3:
+        raise InputError(
+            f"The {len(spectra)} usable records share no band in which {settings.min_records} of "
+            "them stand above the noise. Add records, or lower --min-records."
+        )
+    if len(spectra) < EarthquakeSettings.min_records:
+        notes.append(
+            f"The curve rests on {len(spectra)} of the 3 records that the method asks for, so a "
+            "peak may belong to the earthquake and not to the site."
+        )
+    to_reference = None
+    if reference is not None:
+        rock, left_out = _usable_spectra(
+            _assemble(reference, vertical), frequency_hz, settings, picks, ()
+        )
+        to_reference, remarks = _reference_ratio(spectra, rock, frequency_hz, settings.min_records)
+        notes += [f"Reference: {note}" for note in left_out] + remarks
+    peaks = significant_peaks(curve, settings.search_hz)
+    return Hvsr(
+        "earthquake",
+        curve,
+        tuple(_with_spread(peak, frequency_hz, ln_ratios) for peak in peaks),
+        offered=len(offered),
+        members=np.exp(ln_ratios),
+        members_kept=np.ones(len(spectra), dtype=bool),
+        to_reference=to_reference,
+        warnings=tuple(notes),
+    )
+
+
+def _assemble(
+    records: Sequence[Stream | ThreeComponents], vertical: str | None
+) -> list[ThreeComponents]:
+    """Of a stream's record that a gap has cut in pieces, keep the piece with the shaking."""
+    whole: list[ThreeComponents] = []
+    for record in [records] if isinstance(records, Stream) else records:
+        if isinstance(record, ThreeComponents):
+            whole.append(record)
+            continue
+        groups: list[list[ThreeComponents]] = []
+        for piece in three_components(record, vertical=vertical):
+            last = groups[-1][-1] if groups else None
+            if last and 0 <= piece.start - last.start - last.duration_s < _SAME_RECORD_GAP_S:
+                groups[-1].append(piece)
+            else:
+                groups.append([piece])
+        whole += [max(group, key=lambda p: np.ptp(p.samples, axis=1).sum()) for group in groups]
+    return whole
+
+
+def _usable_spectra(
+    records: Sequence[ThreeComponents],
+    frequency_hz: Array,
+    settings: EarthquakeSettings,
+    picks: Picks | None,
+    aliases: Sequence[str],
+) -> tuple[list[_Spectra], list[str]]:
+    usable: list[_Spectra] = []
+    notes = []
+    for record, given in zip(records, (picks or Picks()).find_all(records, aliases), strict=True):
+        label = record_label(record)
+        reason = _out_of_range(record, settings)
+        if any(np.array_equal(record.samples, other.record.samples) for other in usable):
+            reason = "it is a copy of another record"
+        if reason:
+            notes.append(f"Left out {label}: {reason}.")
+            continue
+        try:
+            arrivals = pick_arrivals(record, given)
+        except InputError as error:
+            notes.append(f"Left out: {error}")
+            continue
+        noise = noise_window(record, arrivals) if settings.min_snr else None
+        spectra = _spectra(record, arrivals, noise, frequency_hz, settings)
+        if np.isfinite(spectra.horizontal - spectra.vertical).sum() < 0.1 * frequency_hz.size:
+            notes.append(
+                f"Left out {label}: too little of the band is resolved and {settings.min_snr:g} "
+                "times above the noise."
+            )
+            continue
+        if noise is None and settings.min_snr:
+            notes.append(f"{label} has no quiet part, so its signal-to-noise ratio is unchecked.")
+        usable.append(spectra)
+    return usable, notes
+
+
+def _out_of_range(record: ThreeComponents, settings: EarthquakeSettings) -> str | None:
+    """Why the event does not qualify. What a header does not say is not held against it."""
+    header = record.headers[2]
+    if (event := header.event) is None:
+        return None
+    if event.magnitude is not None and event.magnitude < settings.min_magnitude:
+        return f"magnitude {event.magnitude:g} is below {settings.min_magnitude:g}"
+    places = (header.lat, header.lon, event.lat, event.lon)
+    if None not in places:
+        distance_km = degrees2kilometers(locations2degrees(*places))
+        if distance_km > settings.max_distance_km:
+            return f"{distance_km:.0f} km is beyond {settings.max_distance_km:g} km"
+    return None
+
+
+def _spectra(
+    record: ThreeComponents,
+    arrivals: Arrivals,
+    noise: slice | None,
+    frequency_hz: Array,
+    settings: EarthquakeSettings,
+) -> _Spectra:
+    rate_hz = record.rate_hz
+    # The tapers lie outside the window where there is room, so that P and S keep their weight.
+    margin_s = _TAPERED_SHARE * (arrivals.s_end_s - arrivals.p_s)
+    first = max(0, round((arrivals.p_s - margin_s) * rate_hz))
+    window = record.samples[
+        :, first : max(first + 2, round((arrivals.s_end_s + margin_s) * rate_hz))
+    ]
+    duration_s = window.shape[1] / rate_hz
+    lowest_hz = max(1 / duration_s, *(header.band_hz[0] or 0 for header in record.headers))
+    highest_hz = min(rate_hz / 2, *(header.band_hz[1] or math.inf for header in record.headers))
+    inside = (frequency_hz >= lowest_hz) & (frequency_hz < highest_hz)
+    amplitude = np.full((3, frequency_hz.size), np.nan)
+    if inside.any():
+        # Padding puts several lines under the smoothing window even at the lowest frequency.
+        size = 2 ** math.ceil(math.log2(max(4 * window.shape[1], 4 * rate_hz)))
+        lines_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+        smoother = konno_ohmachi(lines_hz, frequency_hz[inside], settings.smoothing)
+        smooth = (smoother @ _fourier_amplitude(window, rate_hz, size).T).T
+        floor = 0.0
+        if noise is not None:
+            quiet = _fourier_amplitude(record.samples[:, noise], rate_hz, size)
+            floor = settings.min_snr * (smoother @ quiet.T).T
+        amplitude[:, inside] = np.where(smooth > floor, smooth, np.nan)
+    one, two, up = amplitude
+    squared = one * two if settings.horizontal == "geometric" else (one**2 + two**2) / 2
+    return _Spectra(record, arrivals, np.log(squared) / 2, np.log(up), duration_s)
+
+
+def _fourier_amplitude(samples: Array, rate_hz: float, size: int) -> Array:
+    """Divided by the root of the duration, so that windows of unequal length compare."""
+    count = samples.shape[1]
+    tapered = signal.detrend(samples) * signal.windows.tukey(count, 2 * _TAPERED_SHARE)
+    return np.abs(np.fft.rfft(tapered, size)) / rate_hz / math.sqrt(count / rate_hz)
+
+
+def _mean_curve(frequency_hz: Array, ln_ratios: Array, min_records: int) -> Curve:
+    reach = np.isfinite(ln_ratios).sum(axis=0)
+    mean = np.nansum(ln_ratios, axis=0) / np.where(reach >= min_records, reach, np.nan)
+    squares = np.nansum((ln_ratios - mean) ** 2, axis=0)
+    variance = squares / np.where(reach >= max(min_records, 2), reach - 1, np.nan)
+    return Curve(frequency_hz, np.exp(mean), np.sqrt(variance), len(ln_ratios))
+
+
+def _with_spread(peak: Peak, frequency_hz: Array, ln_ratios: Array) -> Peak:
+    """Add the spread of the records' own highest points within an octave of the peak."""
+    near = np.abs(np.log2(frequency_hz / peak.frequency_hz)) <= 1
+    reaching = np.isfinite(ln_ratios[:, np.argmin(np.abs(frequency_hz - peak.frequency_hz))])
+    if reaching.sum() < 2:
+        return peak
+    own_hz = frequency_hz[near][np.nanargmax(ln_ratios[reaching][:, near], axis=1)]
+    return replace(peak, frequency_ln_sigma=float(np.log(own_hz).std(ddof=1)))
+
+
+def _same_event(site: _Spectra, rock: _Spectra) -> bool:
+    ours, theirs = site.record.headers[2], rock.record.headers[2]
+    if ours.has_clock and theirs.has_clock:
+        offset_s = rock.record.start - site.record.start
+        # The two windows overlap, give or take the time that waves need between the stations.
+        return bool(
+            offset_s + rock.arrivals.p_s < site.arrivals.s_end_s + _SAME_ORIGIN_S
+            and site.arrivals.p_s < offset_s + rock.arrivals.s_end_s + _SAME_ORIGIN_S
+        )
+    one, other = ours.event, theirs.event
+    if one is None or other is None:
+        return False
+    if one.name and other.name and one.name != other.name:
+        return False
+    if one.time is not None and other.time is not None:
+        return bool(abs(one.time - other.time) <= _SAME_ORIGIN_S)
+    return one == other and bool(one.name or one.lat is not None)
+
+
+def _reference_ratio(
+    site: Sequence[_Spectra], rock: Sequence[_Spectra], frequency_hz: Array, min_records: int
+) -> tuple[Curve | None, list[str]]:
+    ln_ratios, notes = [], []
+    for ours in site:
+        shared = [other for other in rock if _same_event(ours, other)]
+        if not shared:
+            continue
+        theirs = min(shared, key=lambda other: abs(other.record.start - ours.record.start))
+        above, below = ours.record.headers[0].quantity, theirs.record.headers[0].quantity
+        if (above == "counts") != (below == "counts"):
+            notes.append(
+                f"{record_label(ours.record)} is in {above} and the reference in {below}, so "
+                "they cannot be compared. Give a StationXML for the one in counts."
+            )
+            continue
+        if above == "counts":
+            notes.append("The ratio to the reference is of counts: it assumes equal instruments.")
+        order = _DERIVATIVES.get(below, 0) - _DERIVATIVES.get(above, 0)
+        # Both windows hold the same transient whole, so their lengths must not scale the ratio.
+        lengths = math.log(ours.duration_s / theirs.duration_s) / 2
+        ln_ratios.append(
+            ours.horizontal - theirs.horizontal + lengths + order * np.log(2 * np.pi * frequency_hz)
+        )
+    notes = list(dict.fromkeys(notes))
+    if not ln_ratios:
+        return None, [*notes, "No ratio to the reference: the stations share no usable event."]
+    if len(ln_ratios) < min_records:
+        notes.append(f"The ratio to the reference rests on only {len(ln_ratios)} of the events.")
+    curve = _mean_curve(frequency_hz, np.array(ln_ratios), min(min_records, len(ln_ratios)))
+    if not np.isfinite(curve.ratio).any():
+        return None, [*notes, "No ratio to the reference: no shared band is above the noise."]
+    return curve, notes
