@@ -192,7 +192,8 @@ def _to_north_and_east(
         angles = np.radians(azimuths)
         axes = np.column_stack([np.cos(angles), np.sin(angles)])
         samples[:2] = np.linalg.inv(axes).round(15) @ samples[:2]
-        codes = ("N", "E", codes[2])
+        sensor = codes[2][:-1] if codes[2].endswith("Z") else ""
+        codes = (sensor + "N", sensor + "E", codes[2])
     north, east = replace(headers[0], azimuth_deg=0.0), replace(headers[1], azimuth_deg=90.0)
     return replace(stretch, channels=codes, headers=(north, east, headers[2]))
 

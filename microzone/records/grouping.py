@@ -43,7 +43,7 @@ class Recording:
         stems = [part.path.stem for part in self.parts]
         if len(set(stems)) == 1:
             return stems[0]
-        shared = os.path.commonprefix(stems)  # noqa: RUF071
+        shared = os.path.commonprefix(stems)
         shared = re.sub(r"[._ -][BEHS][HLN]$", "", shared, flags=re.IGNORECASE)
         return shared.rstrip("._ -") or self.parts[0].path.parent.name or stems[0]
 
@@ -135,10 +135,7 @@ def _recordings(parts: Sequence[Part]) -> list[Recording]:
 
 
 def _clash(one: Part, other: Part) -> bool:
-    if one.channels & other.channels:
-        return _overlap(one, other)
-    # Whole recordings with no station code have nothing to tie them together.
-    return not one.code and max(len(one.channels), len(other.channels)) >= 3
+    return bool(one.channels & other.channels) and _overlap(one, other)
 
 
 def _sites(recordings: list[Recording], triggered: bool, known: Collection[str]) -> Iterator[Group]:

@@ -1,6 +1,7 @@
 """Walking folders, and reading the headers of the waveforms in them."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ class Part:
     label: str  # the path from the folder that was given
     network: str
     code: str
+    code_as_read: str
     channels: frozenset[tuple[str, str]]  # location and channel
     spans: tuple[tuple[float, float], ...]
     header: Header
@@ -86,6 +88,7 @@ def scan(path: Path, label: str) -> list[Part]:
             path,
             label,
             network,
+            _shared_code(path, traces),
             code,
             frozenset((t.stats.location, t.stats.channel) for t in traces),
             tuple(joined_spans(map(span_of, traces))),
@@ -93,6 +96,15 @@ def scan(path: Path, label: str) -> list[Part]:
         )
         for (network, code), traces in stations.items()
     ]
+
+
+def _shared_code(path: Path, traces: list[Trace]) -> str:
+    """A file with no station code goes by its own name, which may include its channel."""
+    code, channel = str(traces[0].stats.station), traces[0].stats.channel
+    if code != path.stem or not channel or any(t.stats.channel != channel for t in traces):
+        return code
+    mark = f"({re.escape(channel)}|{re.escape(channel[-1])})"
+    return re.sub(rf"(?i)[._ -]{mark}(?=[._ -])|[._ -]*{mark}$", "", code) or path.parent.name
 
 
 def span_of(trace: Trace) -> tuple[float, float]:

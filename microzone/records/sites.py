@@ -11,6 +11,7 @@ from obspy import Inventory, Stream, UTCDateTime
 
 from microzone.errors import InputError, MicrozoneError, warn
 from microzone.records.assembly import three_components
+from microzone.records.channels import best_sensor
 from microzone.records.components import ThreeComponents
 from microzone.records.formats import read_stream, sniff
 from microzone.records.grouping import Group, Recording, group
@@ -20,7 +21,7 @@ from microzone.tables.text import name_key
 
 _PIECE_S = 3600.0
 # Read beyond each end of a piece and then dropped, with the edge effects of any filter.
-_MARGIN_S, _RESPONSE_MARGIN_S = 5.0, 300.0
+_MARGIN_S, _RESPONSE_MARGIN_S = 5.0, 120.0
 _WAVEFORM_SUFFIXES = {".mseed", ".miniseed", ".msd", ".sac", ".gcf", ".saf", ".v1"}
 
 
@@ -164,6 +165,7 @@ def find_sites(
 def _names(groups: Sequence[Group]) -> list[str]:
     """For each site, the plainest name that no other could claim."""
     choices = []
+    claims: Counter[str] = Counter()
     for own in groups:
         first = own.recordings[0]
         part = first.parts[0]
@@ -172,7 +174,7 @@ def _names(groups: Sequence[Group]) -> list[str]:
         listed = first.stem if own.table_name in first.file_names else own.table_name
         names = [listed, *([] if listed else by_code), first.stem, in_folder, part.path.name]
         choices.append([name for name in names if name])
-    claims = Counter(key for names in choices for key in set(map(name_key, names)))
+        claims.update(set(map(name_key, names + by_code)))
     chosen, taken = [], set()
     for names in choices:
         base = next((name for name in names if claims[name_key(name)] == 1), names[0])
@@ -223,20 +225,20 @@ def _read(parts: Sequence[Part], start: float, end: float, failures: list[InputE
         except InputError as error:
             failures.append(InputError(str(error)))
             continue
-        station = (part.network, part.code)
-        stream.extend(
-            [
-                trace
-                for trace in traces
-                if (trace.stats.network, trace.stats.station) == station
-                and trace.stats.sampling_rate > 0
-            ]
-        )
+        for trace in traces:
+            stats = trace.stats
+            if (stats.network, stats.station) == (part.network, part.code_as_read):
+                stats.station = part.code
+                if stats.sampling_rate > 0:
+                    stream.append(trace)
     return stream
 
 
 def _corrected(stream: Stream, inventory: Inventory | None) -> Stream:
-    return stream if inventory is None else remove_response(stream, inventory)
+    if inventory is None:
+        return stream
+    # The channels that we leave out need no response.
+    return remove_response(Stream(best_sensor(stream, stream[0].stats.station)), inventory)
 
 
 def _between(stretch: ThreeComponents, start: float, end: float) -> ThreeComponents:
