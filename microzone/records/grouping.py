@@ -43,7 +43,7 @@ class Recording:
         stems = [part.path.stem for part in self.parts]
         if len(set(stems)) == 1:
             return stems[0]
-        shared = os.path.commonprefix(stems)
+        shared = os.path.commonprefix(stems)  # noqa: RUF071
         shared = re.sub(r"[._ -][BEHS][HLN]$", "", shared, flags=re.IGNORECASE)
         return shared.rstrip("._ -") or self.parts[0].path.parent.name or stems[0]
 

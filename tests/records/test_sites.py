@@ -63,8 +63,11 @@ def test_a_table_may_name_folders(tmp_path):
 
 @pytest.mark.parametrize(
     ("pattern", "seconds"),
-    [("2020/XX/A/HH{c}.D/XX.A..HH{c}.D.2020.00{day}", DAY), ("{c}{day}.mseed", DAY)]
-    + [("A_20200101_0{i}00_{c}.mseed", 3600)],
+    [
+        ("2020/XX/A/HH{c}.D/XX.A..HH{c}.D.2020.00{day}", DAY),
+        ("{c}{day}.mseed", DAY),
+        ("A_20200101_0{i}00_{c}.mseed", 3600),
+    ],
 )
 def test_a_permanent_station_is_one_site(tmp_path, pattern, seconds):
     for i in (0, 1, 4):
