@@ -1,5 +1,6 @@
 """miniSEED through ObsPy, a few megabytes at a time."""
 
+import re
 import warnings
 from functools import lru_cache
 from pathlib import Path
@@ -90,6 +91,9 @@ def _decode(
     for note in notes:
         if any(sign in note.lower() for sign in _SIGNS_OF_LOSS):
             raise InputError(f"{damaged} ({note}). {REMEDY}")
+    lengths = [trace.stats.mseed.record_length for trace in stream if "mseed" in trace.stats]
+    if lengths and not _ends_with_a_record(raw, min(lengths)):
+        raise InputError(f"{damaged} (the last record is incomplete). {REMEDY}")
     if notes and not headonly:
         warn(f"{path}: {notes[0]}")
     low_hz, high_hz = RATE_RANGE_HZ
@@ -100,6 +104,19 @@ def _decode(
         and low_hz <= trace.stats.sampling_rate <= high_hz
         and trace.stats.mseed.encoding != "ASCII"
     ]
+
+
+def _ends_with_a_record(raw: np.ndarray, usual_bytes: int) -> bool:
+    """ObsPy drops half a record in silence. A file may also mix records of several lengths."""
+    if len(raw) % usual_bytes == 0:
+        return True
+    for length in range(_SHORTEST_RECORD_BYTES, usual_bytes, _SHORTEST_RECORD_BYTES):
+        head = raw[-length:][:_SHORTEST_RECORD_BYTES].tobytes()
+        if starts_mseed_record(head):
+            # Blockette 1000 gives the record's length as a power of two.
+            powers = re.findall(rb"(?s)(?:\x03\xe8|\xe8\x03)...[\0\1](.)", head[48:])
+            return bool(powers) and 2 ** powers[0][0] <= length
+    return False
 
 
 def _joined(parts: list[Trace], headonly: bool) -> list[Trace]:

@@ -52,8 +52,10 @@ def _trace(sac: SACTrace, samples: np.ndarray) -> Trace:
     event = _event(sac, reference)
     lat, lon = _position(sac.stla, sac.stlo)
     network, channel = sac.knetwk or "", sac.kcmpnm or ""
+    # Exports of raw counts often name the sensor's quantity, but their samples are whole numbers.
+    raw = np.abs(samples).max() < 2**24 and not np.any(samples % 1)
     header = Header(
-        quantity=_QUANTITIES.get(sac.idep, "counts"),
+        quantity="counts" if raw else _QUANTITIES.get(sac.idep, "counts"),
         lat=lat,
         lon=lon,
         event=event,

@@ -52,7 +52,7 @@ def sac_byte_order(head: bytes) -> str | None:
         (version,) = struct.unpack_from(order + "i", head, 304)
         (kind,) = struct.unpack_from(order + "i", head, 340)
         (even,) = struct.unpack_from(order + "i", head, 420)
-        if version in (6, 7) and kind in (1, -12345) and even in (0, 1, -12345):
+        if version in (6, 7) and kind in (1, -12345) and even in (-1, 0, 1, -12345):
             return order
     return None
 
