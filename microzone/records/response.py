@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from obspy import Inventory, Stream, Trace
@@ -106,7 +107,7 @@ def _to_ground_motion(trace: Trace, channel: Channel | None, quantity: Quantity)
     file = header_of(trace).file
     place = f"{file + ': ' if file else ''}channel {trace.id} at {trace.stats.starttime}"
     response = channel.response if channel is not None else None
-    sensitivity = response.instrument_sensitivity if response is not None else None
+    sensitivity: Any = response.instrument_sensitivity if response is not None else None
     if response is None or not (response.response_stages or (sensitivity and sensitivity.value)):
         raise InputError(
             f"{place} has no response in the StationXML. "

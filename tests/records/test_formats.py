@@ -275,6 +275,7 @@ def test_published_peaks(name, peaks_cms2, shared):
 def test_reference_files_agree_with_obspy(shared):
     data = shared / "data"
     for path in [*data.glob("earthquake/k*net/*"), *data.glob("noise/*/**/*.sac")]:
-        ours, theirs = read_stream(path)[0], obspy.read(path)[0]
+        ours = read_stream(path)[0]
+        theirs = obspy.read(path, "SAC" if path.suffix == ".sac" else "KNET")[0]
         assert ours.stats.starttime == theirs.stats.starttime
         np.testing.assert_allclose(ours.data, theirs.data * theirs.stats.calib)
