@@ -73,7 +73,7 @@ class _Spectra:
 
 def earthquake_hvsr(
     records: Sequence[Stream | ThreeComponents],
-    settings: EarthquakeSettings = EarthquakeSettings(),  # noqa: B008 (frozen)
+    settings: EarthquakeSettings = EarthquakeSettings(),
     *,
     picks: Picks | None = None,
     aliases: Sequence[str] = (),

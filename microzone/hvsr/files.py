@@ -218,16 +218,15 @@ def _read_geopsy(path: Path, text: str, search_hz: tuple[float, float] | None) -
         curve = replace(curve, count=int(count[0]) or None)
     peak = Hvsr("curve", curve, tuple(significant_peaks(curve, search_hz))).fpeak
     sigma_hz, notes = None, []
-    if peak and (windows := _header(text, "f0 from windows", 3)):
-        # The spread belongs to the peak that Geopsy's user chose, which may not be ours.
-        if min(windows) / 1.1 <= peak.frequency_hz <= max(windows) * 1.1:
-            sigma_hz = abs(windows[2] - windows[1]) / 2
-    if peak and (stated := _header(text, "f0 from average")):
-        if stated[0] > 0 and abs(stated[0] / peak.frequency_hz - 1) > 0.1:
-            notes.append(
-                f"{path.name} names a peak at {stated[0]:.3g} Hz, but its curve is highest at "
-                f"{peak.frequency_hz:.3g} Hz. Narrow --search to choose."
-            )
+    windows, stated = _header(text, "f0 from windows", 3), _header(text, "f0 from average")
+    # The spread belongs to the peak that Geopsy's user chose, which may not be ours.
+    if peak and windows and min(windows) / 1.1 <= peak.frequency_hz <= max(windows) * 1.1:
+        sigma_hz = abs(windows[2] - windows[1]) / 2
+    if peak and stated and stated[0] > 0 and abs(stated[0] / peak.frequency_hz - 1) > 0.1:
+        notes.append(
+            f"{path.name} names a peak at {stated[0]:.3g} Hz, but its curve is highest at "
+            f"{peak.frequency_hz:.3g} Hz. Narrow --search to choose."
+        )
     lat, lon, position_notes = _geopsy_position(path, text)
     window_s = next(iter(_header(text, r"window length \(s\)")), None)
     result = from_curve(curve, search_hz=search_hz, window_s=window_s, frequency_sigma_hz=sigma_hz)

@@ -58,9 +58,11 @@ def pick_arrivals(record: ThreeComponents, given: Pick | None = None) -> Arrival
 
     first = round((given.p_s or 0) * rate_hz)
     last = max(first + 1, round((given.s_end_s or record.duration_s) * rate_hz))
-    shaking = uniform_filter1d(horizontal, round(rate_hz))
+    # Long records are of distant events, whose S is long but may be no higher than a sharp P.
+    span_s = min(max(record.duration_s / 40, 1), 5)
+    shaking = uniform_filter1d(horizontal, round(span_s * rate_hz))
     strongest = first + int(np.argmax(shaking[first:last]))
-    stop = min(last, strongest + round(rate_hz / 2))
+    stop = min(last, strongest + round(span_s * rate_hz / 2))
     p_s, s_s = given.p_s, given.s_s
     if p_s is None:
         before = stop if s_s is None else round((s_s - _SHORTEST_PHASE_S) * rate_hz)
@@ -128,12 +130,14 @@ def _p_onset(vertical: Array, horizontal: Array, stop: int, rate_hz: float) -> i
     total = vertical + 2 * horizontal
     loudest = uniform_filter1d(total, second).max()
     start = int(np.argmax(total > 1e-14 * loudest))
-    ending = slice(-max(2 * second, total.size // 10), None)
+    ending = slice(round(0.85 * total.size), round((1 - _TAPERED_SHARE) * total.size))
     onset = None
     while (rise := _rise(vertical, start, stop, rate_hz)) is not None:
         # Medians, so that a spike or a small earlier shock is not taken for P.
         after = np.median(vertical[rise:stop])
-        if after < _ONSET_POWER_RATIO * np.median(vertical[max(start, rise - 5 * second) : rise]):
+        before = np.median(vertical[max(start, rise - 5 * second) : rise])
+        at_once = np.median(vertical[rise : min(stop, rise + 5 * second)])
+        if after < 2 * before or max(after, at_once) < _ONSET_POWER_RATIO * before:
             break
         # A provider's taper also rises, but only as far as the noise.
         tapered = rise - start < _TAPERED_SHARE * total.size
@@ -144,7 +148,7 @@ def _p_onset(vertical: Array, horizontal: Array, stop: int, rate_hz: float) -> i
         return start
     lead = total[start:onset].mean()
     if lead > _QUIET_POWER_SHARE * loudest and (
-        vertical[start:onset].mean() > 2 * np.median(vertical[ending])
+        np.median(vertical[start:onset]) > 2 * np.median(vertical[ending])
     ):
         return start  # The record was triggered by the event, and the rise is a later phase.
     return onset
@@ -153,14 +157,12 @@ def _p_onset(vertical: Array, horizontal: Array, stop: int, rate_hz: float) -> i
 def _s_onset(horizontal: Array, p: int, stop: int, rate_hz: float) -> int:
     """The main rise of the horizontals between P and the strongest shaking."""
     start = p + round(_SHORTEST_PHASE_S * rate_hz)
+    amplitude = np.sqrt(horizontal[start:stop])
+    if amplitude.size > 1:
+        # The AIC weighs ratios, and would take a faint Pn growing into Pg for S. So find the
+        # largest step in plain amplitude first, and search only from halfway to it.
+        split = np.arange(1, amplitude.size)
+        shortfall = np.cumsum(amplitude.mean() - amplitude)[:-1]
+        start += int(np.argmax(shortfall / np.sqrt(split * (amplitude.size - split)))) // 2
     onset = _rise(horizontal, start, stop, rate_hz)
-    if onset is None:
-        return min(start, max(p, stop - 1))
-    # An emergent P grows for a while, and its growth can outweigh the step at S.
-    strongest = horizontal[max(onset, stop - round(rate_hz)) : stop].mean()
-    while (later := _rise(horizontal, onset, stop, rate_hz)) is not None:
-        between = horizontal[onset:later].mean()
-        if between > strongest / 16 or between * _ONSET_POWER_RATIO > horizontal[later:stop].mean():
-            break
-        onset = later
-    return onset
+    return min(start, max(p, stop - 1)) if onset is None else onset
