@@ -7,19 +7,21 @@ import numpy as np
 from obspy import Stream
 
 from microzone.errors import InputError
-from microzone.hvsr.curve import Array, Curve, Hvsr
+from microzone.hvsr.curve import Array, Curve, Hvsr, Peak
 from microzone.hvsr.industrial import Lines
 from microzone.hvsr.noise_settings import NoiseSettings
 from microzone.hvsr.noise_spectra import AZIMUTHS_DEG, Analyser
-from microzone.hvsr.noise_windows import WIDENINGS, Census, Windows, cut
+from microzone.hvsr.noise_windows import WIDENINGS, Census, Mask, Windows, cut
 from microzone.hvsr.peaks import from_curve
 from microzone.hvsr.rejection import Group, Tally, consistent_groups, quiet_groups
+from microzone.records.assembly import three_components
 from microzone.records.components import ThreeComponents
 
 __all__ = ["NoiseSettings", "noise_hvsr"]
 
 _DEFAULTS = NoiseSettings()
 _FEW_WINDOWS = 10
+_LEAST_SHARE = 0.5
 _MOST_IMBALANCE = 3.0
 
 
@@ -34,8 +36,6 @@ def noise_hvsr(
     `vertical` names the vertical channel of a stream whose codes do not tell it.
     """
     if isinstance(data, Stream):
-        from microzone.records.assembly import three_components
-
         data = three_components(data, vertical=vertical)
     census, sums = Census(), _Sums(settings)
     for windows in cut(data, settings, census):
@@ -47,6 +47,10 @@ def noise_hvsr(
     kept = consistent_groups(tally, quiet) if settings.reject else quiet
     grade = max(group.grade for group in quiet)
     result = _read_peaks(tally, kept, sums.resolved, settings)
+    if result.fpeak and _share_near(tally, kept, result.fpeak) < _LEAST_SHARE:
+        # The windows agreed on something else, such as wind at the band's low end.
+        kept = quiet
+        result = _read_peaks(tally, kept, sums.resolved, settings)
     by_azimuth = sums.by_azimuth(grade)
     return replace(
         result,
@@ -58,6 +62,7 @@ def noise_hvsr(
         by_azimuth=by_azimuth,
         warnings=(
             *_window_warnings(census, tally, grade, settings),
+            *_scatter_warnings(tally, kept, result.fpeak),
             *_curve_warnings(result, by_azimuth, sums.lines, settings),
         ),
     )
@@ -128,9 +133,7 @@ def _require_data(census: Census, sums: _Sums, settings: NoiseSettings) -> None:
     raise InputError(f"{census.station or 'Noise H/V'}: {problem}")
 
 
-def _read_peaks(
-    tally: Tally, kept: list[Group], resolved: np.ndarray, settings: NoiseSettings
-) -> Hvsr:
+def _read_peaks(tally: Tally, kept: list[Group], resolved: Mask, settings: NoiseSettings) -> Hvsr:
     whole = tally.curve(kept)
     spread, ln_spread = tally.peak_spread(kept, ln=False), tally.peak_spread(kept, ln=True)
     result = from_curve(
@@ -151,6 +154,20 @@ def _read_peaks(
         for peak in result.peaks
     )
     return replace(result, peaks=peaks)
+
+
+def _share_near(tally: Tally, groups: list[Group], peak: Peak) -> float:
+    """The share of the windows whose own highest peak is within an octave of this one."""
+    near = [group for group in groups if 0.5 < group.peak_hz / peak.frequency_hz < 2]
+    return tally.count(near) / tally.count(groups)
+
+
+def _scatter_warnings(tally: Tally, kept: list[Group], peak: Peak | None) -> Iterator[str]:
+    if peak and _share_near(tally, kept, peak) < _LEAST_SHARE:
+        yield (
+            f"Most windows are highest far from the peak at {peak.frequency_hz:.3g} Hz, which "
+            "widens its spread. Wind and tilt do this at low frequencies: narrow the search band."
+        )
 
 
 def _window_warnings(

@@ -11,9 +11,9 @@ Band = tuple[float, float]
 
 _LEAST_AMPLITUDE = 2.0
 _LEAST_OVER_MEAN = 1.5
-# A maximum is a peak of its own only where the curve falls by this factor on both sides of it,
+# A maximum is a peak of its own only where the curve falls to half power on both sides of it,
 # before it climbs higher or ends.
-_LEAST_PROMINENCE = 1.25
+_LEAST_PROMINENCE = 2**0.5
 
 
 def significant_peaks(curve: Curve, search_hz: Band | None = None) -> tuple[Peak, ...]:
