@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 import pandas as pd
 from obspy import UTCDateTime
 
-from microzone.errors import InputError, MicrozoneWarning
+from microzone.errors import InputError, MicrozoneWarning, warn
 from microzone.records.components import ThreeComponents
 from microzone.tables import STATION, Field, name_key, read_table, table_from_frame
 
@@ -131,6 +131,10 @@ class Picks:
                 stray = pick is None and row.where not in used and row.names(record, aliases)
                 if stray and (not used or row.seconds_outside(record) < _NEAR_S):
                     row.pick(record)  # raises, and says by how much it is outside
+            by_station = replace(row, file="", labels=())
+            ours = row.station and any(by_station.names(record, aliases) for record in records)
+            if ours and not any(row.names(record, aliases) for record in records):
+                warn(f"{row.where} is not used: the station has no such file, event or record.")
         return found
 
 

@@ -2,7 +2,7 @@ import pickle
 
 import pytest
 
-from microzone.errors import InputError
+from microzone.errors import InputError, MicrozoneWarning
 from microzone.records.header import Event
 from microzone.records.picks import read_picks
 from tests.quakes import quake
@@ -62,3 +62,8 @@ def test_mistakes(table, text, message):
 def test_clock_time_for_a_record_without_a_clock(table):
     with pytest.raises(InputError, match="no clock"):
         table("file,p\nquake1,2020-01-02 00:00:09\n").find(quake(1, has_clock=False))
+
+
+def test_a_row_for_an_absent_record_is_reported(table):
+    with pytest.warns(MicrozoneWarning, match="row 2 is not used"):
+        assert table("station,file,p\nSYN,other.V1,9\n").find_all([quake(0)]) == [None]
