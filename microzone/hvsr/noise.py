@@ -176,6 +176,11 @@ def _window_warnings(
     for count, fault in ((census.flat, "dead"), (census.clipped, "clipped")):
         if count:
             yield f"Left out {count} of {census.offered} windows, in which a channel is {fault}."
+    if census.briefly_clipped:
+        yield (
+            f"Kept {census.briefly_clipped} of {census.offered} windows that are briefly clipped, "
+            "because rejection is off."
+        )
     if grade:
         passed = tally.count([group for group in tally.counts if not group.grade])
         lowest, highest = settings.sta_lta_limits

@@ -13,6 +13,7 @@ AZIMUTHS_DEG = np.arange(0.0, 180.0, 15.0)
 # Nearer to the Nyquist frequency, the digitiser's anti-alias filter leaves little signal.
 _USABLE_NYQUIST = 0.9
 _TINY = 1e-30
+_BANDS = 8
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,14 @@ class Analyser:
         )
         weighted = np.flatnonzero((matrix > 0).any(axis=0))
         self._line_hz = line_hz[: weighted.max(initial=1) + 1]
-        self._weights = matrix[:, : self._line_hz.size].T.astype(np.float32)
-        self._weights[:, ~self.resolved] = np.nan
+        self._bands = [_band(rows) for rows in np.array_split(matrix, _BANDS)]
         self._taper = _tukey(length, settings.taper)
         self._quadratic = settings.horizontal == "quadratic"
 
     def ratios(self, samples: Array) -> Ratios:
         spectra = np.fft.rfft(samples * self._taper)[..., : self._line_hz.size]
         # Single precision halves the work; scaling keeps the squares of any unit within its range.
-        spectra /= np.abs(spectra[2]).max(axis=-1, keepdims=True) + _TINY
+        spectra *= 1 / (np.abs(spectra[2]).max(axis=-1, keepdims=True) + _TINY)
         spectra = spectra.astype(np.complex64)
         first, second, vertical = np.abs(spectra)
         if self._quadratic:
@@ -53,7 +53,8 @@ class Analyser:
         else:
             horizontal = np.sqrt(first * second)
         powers = np.stack([first**2, second**2, (spectra[0] * spectra[1].conj()).real], axis=1)
-        rotated = np.sqrt(np.abs(_rotation() @ powers))
+        rotated = _rotation() @ powers
+        np.sqrt(np.abs(rotated, out=rotated), out=rotated)
         ln_vertical = self._ln_smoothed(vertical)
         return Ratios(
             self._ln_smoothed(horizontal) - ln_vertical,
@@ -63,8 +64,17 @@ class Analyser:
         )
 
     def _ln_smoothed(self, amplitudes: Array) -> Array:
-        smoothed = amplitudes.reshape(-1, amplitudes.shape[-1]) @ self._weights
-        return np.log(smoothed + _TINY, dtype=float).reshape(*amplitudes.shape[:-1], -1)
+        rows = amplitudes.reshape(-1, amplitudes.shape[-1])
+        smoothed = np.hstack([rows[:, lines] @ weights for lines, weights in self._bands])
+        smoothed[:, ~self.resolved] = np.nan
+        return np.log(smoothed + _TINY).astype(float).reshape(*amplitudes.shape[:-1], -1)
+
+
+def _band(rows: Array) -> tuple[slice, Array]:
+    """Neighbouring rows of the smoothing matrix, without the zeros on either side."""
+    weighted = np.flatnonzero((rows > 0).any(axis=0))
+    lines = slice(weighted[0], weighted[-1] + 1) if weighted.size else slice(0, 0)
+    return lines, rows[:, lines].T.astype(np.float32)
 
 
 def _rotation() -> Array:

@@ -20,6 +20,8 @@ WIDENINGS = (1.0, 1.5, 2.0, 3.0, np.inf)
 _BATCH_SAMPLES = 100_000
 _FEWEST_SAMPLES = 16
 _STEPS_PER_STA = 4
+# Clipping of up to this share of a window is a transient, which stays when rejection is off.
+_BRIEF_CLIPPING = 0.05
 _DAY_S = 86_400
 
 
@@ -33,6 +35,7 @@ class Census:
     offered: int = 0
     flat: int = 0
     clipped: int = 0
+    briefly_clipped: int = 0  # and kept
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,9 @@ def _batches(
         batch = starts[first : first + size]
         samples = raw[:, batch].astype(float, copy=False)
         flat = _flat(samples, stretch.rate_hz)
-        sound = ~flat & ~_clipped(samples)
+        clipped = _clipped_share(samples)
+        sound = ~flat & (clipped <= (0 if settings.reject else _BRIEF_CLIPPING))
+        census.briefly_clipped += int((sound & (clipped > 0)).sum())
         census.flat += int(flat.sum())
         census.clipped += int((~flat & ~sound).sum())
         if not sound.any():
@@ -152,9 +157,9 @@ def _flat(samples: Array, rate_hz: float) -> Mask:
     return np.asarray((still | ~np.isfinite(samples).all(axis=-1)).any(axis=0))
 
 
-def _clipped(samples: Array) -> Mask:
-    """Windows in which samples pile up at a component's extreme, more than rounding explains."""
-    clipped = np.zeros(samples.shape[1], dtype=bool)
+def _clipped_share(samples: Array) -> Array:
+    """The share of each window piled up at a component's extremes, beyond what rounding gives."""
+    clipped = np.zeros(samples.shape[:2])
     for extremes in (samples.max(axis=-1), samples.min(axis=-1)):
         counts = np.count_nonzero(samples == extremes[..., None], axis=-1)
         for component, window in np.argwhere((counts >= 5) & np.isfinite(extremes)):
@@ -162,8 +167,9 @@ def _clipped(samples: Array) -> Mask:
             depths = depths[depths > 0]
             if depths.size:
                 just_inside = np.count_nonzero(depths <= max(depths.min(), 0.02 * depths.max()))
-                clipped[window] |= counts[component, window] > 3 * just_inside
-    return clipped
+                if counts[component, window] > 3 * just_inside:
+                    clipped[component, window] += counts[component, window]
+    return np.asarray(clipped.max(axis=0) / samples.shape[-1])
 
 
 def _detrended(samples: Array) -> Array:
