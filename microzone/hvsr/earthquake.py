@@ -222,7 +222,7 @@ def _spectra(
         lines_hz = np.fft.rfftfreq(size, 1 / rate_hz)
         smoother = konno_ohmachi(lines_hz, frequency_hz[inside], settings.smoothing)
         smooth = (smoother @ _fourier_amplitude(window, rate_hz, size).T).T
-        floor = 0.0
+        floor = np.zeros_like(smooth)
         if noise is not None:
             quiet = _fourier_amplitude(record.samples[:, noise], rate_hz, size)
             floor = settings.min_snr * (smoother @ quiet.T).T
