@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from microzone import __version__
+from microzone.cli.calibrate import calibrate
 from microzone.cli.export import export
 from microzone.cli.hvsr import hvsr
 from microzone.cli.maps import build, validate
@@ -30,6 +31,7 @@ app.command()(build)
 app.command(context_settings=_NEGATIVE_NUMBERS)(query)
 app.command()(validate)
 app.command()(hvsr)
+app.command()(calibrate)
 app.command()(serve)
 app.add_typer(export, name="export")
 

@@ -58,6 +58,13 @@ def build(
         list[str] | None, Option(metavar="FILE", help="A raster for the trend. Repeatable.")
     ] = None,
     relation: Relation = None,
+    thickness_law: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE",
+            help="Bedrock depth from frequency: ibs-von-seht, parolai, or a file from calibrate.",
+        ),
+    ] = None,
     tectonics: Tectonics = "active",
     peak: Peak = "highest",
     method: Annotated[
@@ -91,6 +98,7 @@ def build(
         dem=dem,
         covariates=covariate or (),
         relation=relation,
+        thickness_law=thickness_law,
         tectonics=tectonics,
         peak=peak,
         method=method,

@@ -14,8 +14,10 @@ from microzone.mapping.frequency_prior import LEAST_STATIONS_TO_FIT, PriorFreque
 from microzone.mapping.models import Evidence, LayerModel, PlainModel
 from microzone.mapping.ordinary import OrdinaryModel
 from microzone.mapping.places import Places
+from microzone.mapping.thickness import ThicknessModel
 from microzone.mapping.vs30 import PeakGuide, Vs30Model
 from microzone.site.relations import IRAN_RELATION, PeakRelation
+from microzone.site.thickness import ThicknessLaw
 from microzone.stations import peak_column
 
 METHODS = ("reml", "ordinary")
@@ -39,6 +41,7 @@ class Survey:
     relation_column: str | None  # the frequency that the relation takes
     f0_kind: str | None  # the frequency that the f0 layer maps
     method: str = "reml"
+    thickness_law: ThicknessLaw | None = None
 
     @classmethod
     def of(
@@ -49,6 +52,7 @@ class Survey:
         use_slope: bool,
         peak: str = "highest",
         method: str = "reml",
+        thickness_law: ThicknessLaw | None = None,
     ) -> "Survey":
         for name, value, allowed in (("peak", peak, PEAKS), ("method", method, METHODS)):
             if value not in allowed:
@@ -66,7 +70,15 @@ class Survey:
             )
         f0_kind = "f0" if peak == "lowest" and column else column
         relation = stations.attrs.get("relation")
-        return cls(stations, places, use_slope, relation, column, f0_kind, method)
+        return cls(stations, places, use_slope, relation, column, f0_kind, method, thickness_law)
+
+    @property
+    def law_column(self) -> str | None:
+        """The frequency that the thickness law takes: its own kind, where the table has it."""
+        if self.thickness_law is None:
+            return None
+        own = self.thickness_law.frequency
+        return own if self.stations[own].notna().any() else self.relation_column
 
     def take(self, rows: NDArray[np.intp]) -> "Survey":
         return replace(self, stations=self.stations.iloc[rows], places=self.places.take(rows))
@@ -99,6 +111,8 @@ class Survey:
         if quantity == "vs30":
             return self._vs30
         evidence = self.evidence(quantity)
+        if quantity == "bedrock_depth" and self.thickness_law and self.law_column:
+            return ThicknessModel(evidence, self._law_frequency(), self.thickness_law)
         if quantity == "f0" and self._frequency_needs_prior(evidence):
             return PriorFrequencyModel(self._vs30, evidence)
         if not len(evidence):
@@ -114,6 +128,13 @@ class Survey:
         if column not in self.stations:
             return np.full(len(self.stations), np.nan)
         return self.stations[column].to_numpy(dtype=float, na_value=np.nan)
+
+    def _law_frequency(self) -> PlainModel:
+        same = self.law_column == self.f0_kind
+        survey = self if same else replace(self, f0_kind=self.law_column)
+        if not len(survey.evidence("f0")):
+            raise NoEvidenceError("The thickness law needs more stations with a frequency.")
+        return survey._frequency
 
     def _frequency_needs_prior(self, evidence: Evidence) -> bool:
         # The prior describes the highest peak, so it says nothing of the lowest.

@@ -39,8 +39,11 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
 
 
-def save(figure: Figure, path: Path, *, synthetic: bool) -> None:
-    """Write a figure. Made-up data is stamped across the middle, where no crop removes it."""
+def save(figure: Figure, path: Path, *, synthetic: bool, quick: bool = False) -> None:
+    """Write a figure. Made-up data is stamped across the middle, where no crop removes it.
+
+    `quick` is for small PNGs drawn by the hundred: it spends less on packing and freeing them.
+    """
     if synthetic:
         # The stamp is faint over dark colours, so a corner says it too.
         figure.text(0.995, 0.995, "SYNTHETIC", color=ACCENT, weight="bold", ha="right", va="top")
@@ -60,5 +63,11 @@ def save(figure: Figure, path: Path, *, synthetic: bool) -> None:
     with warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(path, metadata={"Description": "SYNTHETIC data"} if synthetic else None)
+        metadata = {"Description": "SYNTHETIC data"} if synthetic else None
+        if quick:
+            figure.savefig(path, metadata=metadata, pil_kwargs={"compress_level": 1})
+            for axes in figure.axes:
+                figure.delaxes(axes)  # or clearing would build each one's ticks anew
+        else:
+            figure.savefig(path, metadata=metadata)
     figure.clear()  # frees the images now; a figure's cycles would keep them until a collection

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -20,7 +20,7 @@ _DOTS_PER_INCH = 90
 _WIDTH_IN, _TITLE_IN, _PANEL_IN, _BELOW_PANEL_IN, _LINE_IN = 11.0, 0.7, 3.3, 0.6, 0.19
 _LOWER_PANEL_IN = 1.8
 _LEFT_IN, _PLOT_IN, _SIDE_IN = 0.7, 6.0, 7.0
-_MOST_MEMBERS = 60
+_MOST_MEMBERS = 40
 _WARNING_COLUMNS = 140
 _MEMBERS = {"noise": "windows", "earthquake": "records", "curve": "windows"}
 _SOURCES = {"noise": "Noise H/V", "earthquake": "Earthquake H/V", "curve": "Imported H/V curve"}
@@ -55,7 +55,7 @@ def draw_hvsr(path: Path, station: str, result: Hvsr, *, synthetic: bool) -> Non
         axes.set_ylim(0, _draw_curve(axes, reference))
     if notes:
         _write(figure, _LEFT_IN, notes_in, "\n".join(notes), colour="#9a4a00")
-    save(figure, path, synthetic=synthetic)
+    save(figure, path, synthetic=synthetic, quick=True)
 
 
 def _write(
@@ -179,5 +179,10 @@ def _draw_azimuths(figure: Figure, axes: Axes, result: Hvsr) -> None:
     )
     axes.set_yticks([tick for tick in range(0, 360, 45) if tick <= result.azimuths_deg.max()])
     box = axes.get_position()
-    bar = figure.add_axes((_SIDE_IN / _WIDTH_IN, box.y0, 0.012, box.height))
-    figure.colorbar(mesh, bar, ticks=MaxNLocator(3), label="H/V")
+    # A colour bar would be one more set of axes, and an eighth of the figure's time.
+    left = _SIDE_IN / _WIDTH_IN
+    corners = np.dstack(np.meshgrid([left, left + 0.012], np.linspace(box.y0, box.y1, 33)))
+    bar = QuadMesh(corners, antialiased=False, cmap=mesh.get_cmap(), array=np.arange(32))
+    figure.add_artist(bar)
+    for ratio, y, side in zip(mesh.get_clim(), (box.y0, box.y1), ("bottom", "top"), strict=True):
+        figure.text(left + 0.018, y, f"H/V {ratio:.1f}", size=9, va=side)

@@ -11,11 +11,13 @@ from microzone.errors import InputError, warn
 from microzone.site.relations import PeakRelation
 from microzone.stations import evidence
 from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
+from microzone.stations.links import LOCATIONS, links_of, locate_files_again
 from microzone.stations.merging import merge_positions
 from microzone.stations.relations import (
     RelationSource,
     default_relation,
     load_relation,
+    refuse_synthetic_relation,
     relation_file,
 )
 from microzone.stations.rows import TOO_SHALLOW, apply_profiles, station_rows
@@ -47,6 +49,7 @@ def check_stations(frame: pd.DataFrame, relation: RelationSource | None = None) 
     for column in set(rows) & set(frame) - {field.name for field in FIELDS} - {"lat", "lon"}:
         rows[column] = frame[column].array  # the user's own columns keep their types
     files = apply_profiles(rows, Path(), skip=rows["profile_method"] == TOO_SHALLOW)
+    locate_files_again(rows, frame)
     files = [*frame.attrs.get("files", ()), *files]
     return assemble(rows, relation, files, frame.attrs, keep=frame.columns)
 
@@ -69,6 +72,7 @@ def assemble(
     relation: PeakRelation | None
     if named is not None:
         relation = load_relation(named)
+        refuse_synthetic_relation(named, rows)
     else:
         relation = earlier["relation"] if checked else default_relation(rows, peaks)
 
@@ -88,9 +92,10 @@ def assemble(
         evidence.report_overruled_classes(stations)
         report_suspects(rows, stations)
 
-    result = _laid_out(stations, keep)
+    result = _laid_out(stations.drop(columns=list(LOCATIONS.values())), keep)
     paths = dict.fromkeys(filter(None, [*files, relation_file(named)]))
     result.attrs = {"relation": relation, "files": list(paths), "peak_column": peaks}
+    result.attrs["links"] = links_of(stations)
     return result
 
 

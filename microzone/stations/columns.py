@@ -91,6 +91,7 @@ FIELDS = (
     Field("class2800_given", "class"),
     Field("profile", "text", names("profile file, فایل پروفیل")),
     Field("profile_method", "text"),
+    Field("curve", "text", names("curve file, فایل منحنی")),
     Field("calibrate", "flag"),
     Field("synthetic", "flag"),
     Field("source", "text", fallbacks=names("reference, credit, منبع, مرجع")),

@@ -11,6 +11,7 @@ from microzone.errors import InputError, warn
 from microzone.geography.bundled import data_path
 from microzone.stations.checking import assemble
 from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
+from microzone.stations.links import locate_files
 from microzone.stations.relations import RelationSource
 from microzone.stations.rows import apply_profiles, station_rows
 from microzone.tables import Table, name_key, read_table
@@ -48,6 +49,7 @@ def read_stations(
     parts = [station_rows(table) for table in tables]
     for part, path in zip(parts, tuple(files), strict=True):
         files += apply_profiles(part, path.parent)
+        locate_files(part, path.parent)
     if geometry is not None:
         results, (sites, *bundled) = parts[: len(paths)], parts[len(paths) :]
         parts = [_join(pd.concat(results, ignore_index=True), sites, Path(geometry).name), *bundled]

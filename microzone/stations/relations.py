@@ -30,6 +30,9 @@ def load_relation(name_or_file: RelationSource) -> PeakRelation:
         )
     settings = read_settings(path)
     name, credit = str(settings.pop("name", path.stem)), str(settings.pop("credit", ""))
+    settings.pop("synthetic", None)
+    if "coefficient_m" in settings:
+        raise InputError(f"{path} gives thickness, not Vs30. It serves `microzone build` only.")
     if unknown := sorted(settings.keys() - set(_NUMBERS)):
         raise InputError(f"{path}: '{unknown[0]}' is unknown. Give {', '.join(_NUMBERS)}.")
     for key in _NUMBERS:
@@ -47,6 +50,16 @@ def relation_file(source: RelationSource | None) -> Path | None:
     """The path that `source` gives, unless it is a relation or the name of one."""
     is_path = isinstance(source, Path | str) and str(source).strip().lower() not in PEAK_RELATIONS
     return Path(str(source)) if is_path else None
+
+
+def refuse_synthetic_relation(source: RelationSource | None, stations: pd.DataFrame) -> None:
+    path = relation_file(source)
+    made_up = path is not None and path.is_file() and read_settings(path).get("synthetic")
+    if made_up and not stations["synthetic"].all():
+        raise InputError(
+            f"{path} was fitted to synthetic data, which never enters a map of real stations. "
+            "Calibrate on real ones, or name a published relation."
+        )
 
 
 def default_relation(rows: pd.DataFrame, peaks: str | None) -> PeakRelation | None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,16 +20,21 @@ from microzone.publish.figures import write_map_figures
 from microzone.publish.netcdf import write_netcdf
 from microzone.publish.overlays import write_overlays
 from microzone.publish.page import write_page
+from microzone.publish.page.plots import write_plots
 from microzone.publish.qgis import write_styles
 from microzone.publish.rasters import RasterWriter
 from microzone.publish.vectors import write_vectors
 from microzone.publish.zones import write_zones
-from microzone.stations import read_stations
+from microzone.site.thickness import ThicknessLaw
+from microzone.stations import peak_column, read_stations
+from microzone.stations.laws import is_thickness_law, load_thickness_law
+from microzone.stations.relations import refuse_synthetic_relation
 from microzone.tables import safe_filename
 from microzone.workflows.drapes import Drapes, read_drapes
 from microzone.workflows.layers import FittedLayers, draw_diagnostics, fit_layers, krige_region
 from microzone.workflows.model import surroundings_of
 from microzone.workflows.notes import evidence_notes
+from microzone.workflows.popups import read_plots
 from microzone.workflows.progress import Progress, silent
 from microzone.workflows.provenance import credits_of, input_hashes, recorded
 
@@ -48,6 +53,7 @@ class BuildSettings:
     dem: str | Path | None = None
     covariates: Sequence[str | Path] = ()
     relation: str | Path | None = None
+    thickness_law: str | Path | None = None
     tectonics: str = "active"
     peak: str = "highest"
     method: str = "reml"
@@ -63,9 +69,11 @@ def build(
     progress: Progress = silent,
 ) -> list[Path]:
     """Make map folders under `out`, and return them. With no table, map the bundled stations."""
-    settings = settings or BuildSettings()
+    settings = _with_relations_sorted(settings or BuildSettings())
     progress("Reading stations", 0, 1)
     stations = _read(tables, settings, settings.with_bundled)
+    law = _thickness_law(stations, settings)
+    plots = read_plots(stations)
     regions = _regions(tables, stations, settings)
     drapes = read_drapes(regions, settings.zones, settings.zone_name, settings.overlays)
     surroundings = _surroundings(stations, settings)
@@ -82,15 +90,47 @@ def build(
         if use_slope not in fitted:
             progress("Fitting", 0, 1)
             survey = Survey.of(
-                stations, places, use_slope=use_slope, peak=settings.peak, method=settings.method
+                stations,
+                places,
+                use_slope=use_slope,
+                peak=settings.peak,
+                method=settings.method,
+                thickness_law=law,
             )
             fitted[use_slope] = fit_layers(survey, progress)
         folders.append(Path(out) / region.name)
         with staged_folder(folders[-1]) as folder:
             manifest = _write_layers(folder, region, fitted[use_slope], surroundings, progress)
             _record_origins(manifest, stations, settings, bundled=not tables)
+            write_plots(folder, plots)
             _publish(folder, manifest, stations, draped, progress)
     return folders
+
+
+def _with_relations_sorted(settings: BuildSettings) -> BuildSettings:
+    """`relation` takes either kind of file that `calibrate` writes."""
+    if not is_thickness_law(settings.relation):
+        return settings
+    if settings.thickness_law:
+        raise InputError("--relation and --thickness-law both give a thickness law. Keep one.")
+    return replace(settings, relation=None, thickness_law=settings.relation)
+
+
+def _thickness_law(stations: gpd.GeoDataFrame, settings: BuildSettings) -> ThicknessLaw | None:
+    if not settings.thickness_law:
+        return None
+    law = load_thickness_law(settings.thickness_law)
+    refuse_synthetic_relation(settings.thickness_law, stations)
+    if settings.method == "ordinary":
+        raise InputError(
+            "Ordinary kriging has no trend to hold a thickness law. Use --method reml."
+        )
+    if not peak_column(stations):
+        raise InputError(
+            "A thickness law needs frequencies, and no station has f0 or fpeak. "
+            "Name the column with --column f0=HEADER."
+        )
+    return law
 
 
 def _read(
@@ -200,7 +240,13 @@ def _write_layers(
 def _record_origins(
     manifest: Manifest, stations: gpd.GeoDataFrame, settings: BuildSettings, bundled: bool
 ) -> None:
-    named = [settings.region, settings.dem, settings.relation, settings.zones]
+    named = [
+        settings.region,
+        settings.dem,
+        settings.relation,
+        settings.thickness_law,
+        settings.zones,
+    ]
     manifest.inputs = input_hashes(
         [*stations.attrs["files"], *named, *settings.covariates, *settings.overlays]
     )

@@ -52,7 +52,10 @@ class FittedLayers:
 def fit_layers(survey: Survey, progress: Progress) -> FittedLayers:
     layers = FittedLayers(survey)
     for quantity in QUANTITIES:
-        if quantity not in ("vs30", "f0") and len(survey.evidence(quantity)) < _LEAST_STATIONS:
+        has_prior = quantity in ("vs30", "f0") or (
+            quantity == "bedrock_depth" and survey.law_column
+        )
+        if not has_prior and len(survey.evidence(quantity)) < _LEAST_STATIONS:
             continue
         try:
             layers.models[quantity] = survey.fit(quantity)

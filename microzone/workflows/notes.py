@@ -35,7 +35,28 @@ def evidence_notes(
         low = int(survey.stations["below_relation_limit"].to_numpy(dtype=bool)[inside].sum())
         if low:
             notes.append(_low_peaks_note(low, survey.relation.lowest_hz))
+    if "bedrock_depth" in mean_support and survey.law_column:
+        notes.append(_thickness_note(survey))
     return notes
+
+
+def _thickness_note(survey: Survey) -> Note:
+    law = survey.thickness_law
+    assert law
+    name, boreholes = law.credit or law.name, len(survey.evidence("bedrock_depth"))
+    hz = survey.stations[survey.law_column]
+    english = (
+        f"Bedrock depth is inferred from {survey.law_column} through a law, {name}, and keeps its "
+        f"scatter (ln sigma {law.ln_sigma:.2f}) away from boreholes; the table has {boreholes}."
+    )
+    persian = (
+        f"عمق سنگ بستر از {survey.law_column} و با رابطهٔ {name} به دست آمده و دور از گمانه‌ها "
+        f"پراکندگی آن رابطه را دارد؛ جدول {boreholes} گمانه دارد."
+    )
+    if beyond := int(((hz < law.lowest_hz) | (hz > law.highest_hz)).sum()):
+        english += f" At {_count(beyond, 'station')} the law is used beyond its fitted range."
+        persian += f" در {beyond} ایستگاه، رابطه بیرون از بازهٔ برازش خود به کار رفته است."
+    return Note(english, persian)
 
 
 def _count(number: int, noun: str) -> str:

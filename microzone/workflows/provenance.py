@@ -60,6 +60,8 @@ def credits_of(
         credits.append("Slope proxy: Allen & Wald 2009")
     if manifest.relation and manifest.relation["credit"]:
         credits.append(f"Vs30 from peaks: {manifest.relation['credit']}")
+    if credit := manifest.model.get("bedrock_depth", {}).get("law", {}).get("credit"):
+        credits.append(f"Bedrock depth from frequency: {credit}")
     if in_iran(stations["lon"].to_numpy(), stations["lat"].to_numpy()).any():
         credits += [CREDITS[part] for part in ("outline", "provinces", "cities")]
     return credits

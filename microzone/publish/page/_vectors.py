@@ -1,4 +1,4 @@
-"""Pack a folder's zones and overlays for the static page."""
+"""Pack a folder's zones, overlays and popup plots for the static page."""
 
 import json
 from pathlib import Path
@@ -7,12 +7,13 @@ from typing import Any
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.errors import warn
 from microzone.publish.page._grids import deflated
+from microzone.publish.page.plots import PLOTS_FILE
 
 MOST_VECTOR_BYTES = 6_000_000
 
 
 def pack_vectors(folder: Path, manifest: Manifest) -> tuple[str, list[str]]:
-    """Zones and overlays, deflated, and the files that had no room. Zones come first."""
+    """Zones, overlays and plots, deflated, and the files that had no room. Zones come first."""
     room_bytes = MOST_VECTOR_BYTES
     missing: list[str] = []
 
@@ -33,4 +34,6 @@ def pack_vectors(folder: Path, manifest: Manifest) -> tuple[str, list[str]]:
         for overlay in manifest.overlays
         if (features := read(overlay["file"]))
     ]
-    return deflated(json.dumps({"zones": zones, "overlays": overlays}).encode()), missing
+    plots = read(PLOTS_FILE) if (folder / PLOTS_FILE).is_file() else None
+    packed = {"zones": zones, "overlays": overlays, "plots": plots}
+    return deflated(json.dumps(packed).encode()), missing

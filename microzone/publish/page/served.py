@@ -16,6 +16,7 @@ from microzone.publish.page._assets import (
     scripts,
     styles,
 )
+from microzone.publish.page.plots import PLOTS_FILE
 
 # The browser itself refuses every other host but the optional background's.
 POLICY = (
@@ -49,6 +50,7 @@ def describe_maps(maps: Mapping[str, Manifest]) -> dict[str, Any]:
         _content.describe(manifest, name)
         | {
             "zones": ZONES_FILE if ZONES_FILE in manifest.files else None,
+            "plots": PLOTS_FILE if PLOTS_FILE in manifest.files else None,
             "overlays": manifest.overlays,
         }
         for name, manifest in maps.items()

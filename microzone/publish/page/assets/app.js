@@ -12,6 +12,7 @@ const EQUATOR_PIXEL_M = 156543;
  *   missing               names of what should be drawn and cannot be
  *   tiles(info, layer)    a Leaflet layer for one of `info.layers`
  *   veil(info, quantity)  a Leaflet layer that greys what stations say little about
+ *   plotsFor(station)     a promise of the popup plots of that station's map, if it has any
  *   answer(lat, lon)      a promise of {info, codes, stations}: the map that answers, the cell's
  *                         codes by layer and the nearest stations; or of null outside every map
  */
@@ -196,9 +197,12 @@ class App {
     this.ask({ position, problem });
   }
 
-  openStation(station) {
+  async openStation(station) {
     const options = { minWidth: 220, maxWidth: 280, maxHeight: Math.min(260, this.map.getSize().y / 2) };
-    this.map.openPopup(stationPopup(station, this.words), [station.lat, station.lon], options);
+    const popup = L.popup(options).setLatLng([station.lat, station.lon]);
+    popup.setContent(stationPopup(station, this.words)).openOn(this.map);
+    const figures = stationFigures(station, await this.source.plotsFor(station), this.words);
+    if (figures.length && popup.isOpen()) popup.setContent(stationPopup(station, this.words, figures));
   }
 
   /** `asked` is {position}, {problem}, or nothing to clear the card. */

@@ -18,9 +18,9 @@ function distanceKm(lat, lon, other) {
 
 /** The app's source for a page that holds its own grids. */
 class EmbeddedSource {
-  constructor({ info, places, grid, chunks, missing }, stations, { zones, overlays }) {
+  constructor({ info, places, grid, chunks, missing }, stations, { zones, overlays, plots }) {
     Object.assign(this, { info, regions: [info], places, stations, overlays, missing, zones: Zone.all(zones, info) });
-    Object.assign(this, { locate: gridLocator(grid), palettes: {} });
+    Object.assign(this, { locate: gridLocator(grid), palettes: {}, plots });
     this.grids = Object.fromEntries(Object.entries(chunks).map(([name, packed]) => [name, new PackedGrid(grid, packed)]));
   }
 
@@ -52,6 +52,10 @@ class EmbeddedSource {
     const codes = {};
     for (const [name, grid] of Object.entries(this.grids)) codes[name] = await grid.at(column, row);
     return Object.values(codes).some(Boolean) ? { info: this.info, codes, stations: this.nearestStations(lat, lon) } : null;
+  }
+
+  async plotsFor() {
+    return this.plots;
   }
 
   nearestStations(lat, lon) {

@@ -6,21 +6,24 @@ async function fetchJson(address) {
   return response.json();
 }
 
+function fetchMapFile(info, file) {
+  const path = [info.name, ...file.split("/")].map(encodeURIComponent).join("/");
+  return fetchJson(`files/${path}?v=${encodeURIComponent(info.created)}`);
+}
+
 /** The app's source for a page that asks `microzone serve`. */
 class ServedSource {
   constructor({ regions, places }) {
     Object.assign(this, { regions, places, stations: [], zones: [], overlays: [], missing: [] });
+    Object.assign(this, { plotted: [], plots: new Map() });
   }
 
   /** A file that fails to arrive is named on the page, and the rest still works. */
   async loadVectors() {
-    const load = (info, file) => {
-      const path = [info.name, ...file.split("/")].map(encodeURIComponent).join("/");
-      return fetchJson(`files/${path}?v=${encodeURIComponent(info.created)}`).catch(() => {
-        this.missing.push(`${info.name}/${file}`);
-        return { type: "FeatureCollection", features: [] };
-      });
-    };
+    const load = (info, file) => fetchMapFile(info, file).catch(() => {
+      this.missing.push(`${info.name}/${file}`);
+      return { type: "FeatureCollection", features: [] };
+    });
     const loaded = await Promise.all(this.regions.map((info) => Promise.all([
       load(info, "stations.geojson"),
       info.zones && load(info, info.zones),
@@ -32,12 +35,23 @@ class ServedSource {
       for (const { properties, geometry: { coordinates: [lon, lat] } } of stations.features) {
         const key = JSON.stringify([properties.station, lat, lon]);
         if (!distinct.has(key)) distinct.set(key, { ...properties, lat, lon });
+        if (info.plots) this.plotted.push({ name: properties.station, lat, lon, info });
       }
       this.zones = this.zones.concat(Zone.all(zones, info));
       overlays.forEach((features, at) => this.addOverlay(info.overlays[at].name, features));
     });
     this.stations = [...distinct.values()];
     return this;
+  }
+
+  /** Fetched when first needed. Two maps may each have a station of one name. */
+  async plotsFor(station) {
+    const here = ({ name, lat, lon }) => name === station.station && Math.hypot(lat - station.lat, lon - station.lon) < 1e-5;
+    const info = this.plotted.find(here)?.info;
+    if (info && !this.plots.has(info)) {
+      this.plots.set(info, fetchMapFile(info, info.plots).catch(() => void this.plots.delete(info)));
+    }
+    return this.plots.get(info);
   }
 
   /** One file, clipped to several regions, is one overlay. */

@@ -1,7 +1,7 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
 const STATION_LEADING = ["class2800", "vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "calibrate", "synthetic", "class_conflict", "below_relation_limit"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit"];
 
 /** Stations as dots on canvas tiles, which stay quick with tens of thousands of them. */
 function stationsLayer(stations, info) {
@@ -55,7 +55,7 @@ function stationsLayer(stations, info) {
   return layer;
 }
 
-/** A station's popup. `figures` are elements to show under its values: a curve, a profile. */
+/** A station's popup. `figures` are elements to show above its values: a curve, a profile. */
 function stationPopup(station, words, figures = []) {
   const rows = [...new Set([...STATION_LEADING, ...Object.keys(station)])]
     .filter((name) => !STATION_UNLISTED.includes(name) && (station[name] ?? "") !== "")
@@ -71,9 +71,9 @@ function stationPopup(station, words, figures = []) {
     { class: "station", dir: words.direction },
     el("h2", {}, el("bdi", {}, String(station.station))),
     el("p", { class: "muted" }, positionText(station.lat, station.lon)),
+    figures,
     facts(rows),
     cautions,
-    figures,
   );
 }
 

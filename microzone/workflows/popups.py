@@ -1,0 +1,34 @@
+"""Read the files that stations name, for the plots in their popups."""
+
+import pandas as pd
+
+from microzone.errors import MicrozoneError, warn
+from microzone.hvsr.files import read_curve
+from microzone.publish.page.plots import Plot, thinned_curve
+from microzone.stations.columns import listed
+from microzone.stations.links import linked_files
+
+
+def read_plots(stations: pd.DataFrame) -> dict[str, dict[str, Plot]]:
+    """Plots by station and kind. A file that cannot be read costs only its plot."""
+    plots: dict[str, dict[str, Plot]] = {}
+    problems = []
+    peaks_hz = dict(
+        zip(stations["station"], stations[["fpeak", "f0"]].to_numpy(float), strict=True)
+    )
+    for station, path in linked_files(stations, "curve").items():
+        try:
+            curve = read_curve(path).result.curve
+        except (MicrozoneError, OSError) as error:
+            problems.append(f"{station} ({error})")
+            continue
+        if plot := thinned_curve(curve, (hz for hz in peaks_hz[station] if hz > 0)):
+            plots[station] = {"curve": plot}
+        else:
+            problems.append(f"{station} ({path.name} has no values)")
+    if problems:
+        warn(
+            "These stations are mapped, but their popups show no curve. The column curve names a "
+            f".hv file, relative to its table: {listed(problems)}."
+        )
+    return plots

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from microzone.mapping.survey import Survey
+from microzone.site.thickness import ThicknessLaw
+from microzone.stations import check_stations
+from microzone.workflows.model import surroundings_of
+
+LAW = ThicknessLaw("test", 100, -1.5, 0.25)
+pytestmark = pytest.mark.filterwarnings("ignore::microzone.errors.MicrozoneWarning")
+
+
+def kriged_at_stations(law=LAW, boreholes=0):
+    lon, lat = (a.ravel() for a in np.meshgrid(*np.linspace((4.3, 50.8), (4.33, 50.82), 12).T))
+    hz = np.exp(np.sin((lon - 4.3) * 100) + (lat - 50.8) * 20)
+    depth_m = np.full(144, np.nan)
+    drilled = np.random.default_rng(0).permutation(144)[:boreholes]
+    depth_m[drilled] = 150 * hz[drilled] ** -1.5
+    table = {"lat": lat, "lon": lon, "f0": hz, "fpeak": 3 * hz, "bedrock_depth": depth_m}
+    stations = check_stations(pd.DataFrame(table))
+    places = surroundings_of(stations, (), None, "active").of_table(stations)
+    survey = Survey.of(stations, places, use_slope=False, thickness_law=law)
+    return hz, survey.fit("bedrock_depth").krige(places)
+
+
+def test_a_dense_survey_follows_the_law_and_keeps_its_scatter():
+    hz, kriged = kriged_at_stations()
+    assert np.exp(kriged.mean) == pytest.approx(100 * hz**-1.5, rel=0.1)
+    assert np.sqrt(kriged.variance).min() >= 0.25
+    assert np.sqrt(kriged.variance).max() < 0.35
+
+
+def test_boreholes_correct_the_law_and_narrow_it():
+    hz, kriged = kriged_at_stations(boreholes=30)
+    assert np.exp(kriged.mean) == pytest.approx(150 * hz**-1.5, rel=0.1)
+    assert np.median(np.sqrt(kriged.variance)) < 0.2
+
+
+def test_the_sigma_widens_beyond_the_fitted_range():
+    hz, kriged = kriged_at_stations(ThicknessLaw("test", 100, -1.5, 0.25, 0.5, 1.2))
+    assert np.sqrt(kriged.variance[hz > 3]).min() > 0.35
