@@ -31,7 +31,7 @@ class Analyser:
 
     def __init__(self, rate_hz: float, frequency_hz: Array, settings: NoiseSettings) -> None:
         length = round(settings.window_s * rate_hz)
-        line_hz = np.fft.rfftfreq(length, 1 / rate_hz)
+        line_hz = np.fft.rfftfreq(length, 1 / rate_hz).astype(np.float64)
         matrix = konno_ohmachi(line_hz, frequency_hz, settings.smoothing)
         self.resolved = (frequency_hz >= line_hz[1]) & (
             frequency_hz <= _USABLE_NYQUIST * line_hz[-1]

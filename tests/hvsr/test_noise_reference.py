@@ -41,9 +41,10 @@ def test_every_peak_of_hvsrpy(shared):
             reject=False,
         )
         result = noise_hvsr(recording(shared, row["file"]), settings)
-        expected = float(row["f0_mean_curve_hz"]), float(row["a0_mean_curve"])
-        found = result.fpeak.frequency_hz, result.fpeak.amplitude
-        assert found == pytest.approx(expected, rel=0.02), row["file"]
+        peak_hz, amplitude = float(row["f0_mean_curve_hz"]), float(row["a0_mean_curve"])
+        assert result.fpeak.frequency_hz == pytest.approx(peak_hz, rel=0.02), row["file"]
+        # As for any point of Geopsy's curve: hvsrpy pads its windows with zeros, and we do not.
+        assert result.fpeak.amplitude == pytest.approx(amplitude, rel=0.03), row["file"]
         assert result.sesame.clear, row["file"]
 
 
