@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import scipy  # its submodules load on first use, which spares noise H/V a second
 from obspy import Stream
 from obspy.geodetics import degrees2kilometers, locations2degrees
-from scipy import signal
 
 from microzone.errors import InputError
 from microzone.hvsr.curve import Array, Curve, Hvsr, Peak
@@ -235,7 +235,7 @@ def _spectra(
 def _fourier_amplitude(samples: Array, rate_hz: float, size: int) -> Array:
     """Divided by the root of the duration, so that windows of unequal length compare."""
     count = samples.shape[1]
-    tapered = signal.detrend(samples) * signal.windows.tukey(count, 2 * _TAPERED_SHARE)
+    tapered = scipy.signal.detrend(samples) * scipy.signal.windows.tukey(count, 2 * _TAPERED_SHARE)
     return np.abs(np.fft.rfft(tapered, size)) / rate_hz / math.sqrt(count / rate_hz)
 
 

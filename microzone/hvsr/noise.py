@@ -21,6 +21,7 @@ __all__ = ["NoiseSettings", "noise_hvsr"]
 
 _DEFAULTS = NoiseSettings()
 _FEW_WINDOWS = 10
+_SAME_HUMP = 3.0
 _LEAST_SHARE = 0.5
 _MOST_IMBALANCE = 3.0
 
@@ -61,6 +62,7 @@ def noise_hvsr(
         azimuths_deg=AZIMUTHS_DEG.copy(),
         by_azimuth=by_azimuth,
         warnings=(
+            *result.warnings,
             *_window_warnings(census, tally, grade, settings),
             *_scatter_warnings(tally, kept, result.fpeak),
             *_curve_warnings(result, by_azimuth, sums.lines, settings),
@@ -135,7 +137,7 @@ def _require_data(census: Census, sums: _Sums, settings: NoiseSettings) -> None:
 
 def _read_peaks(tally: Tally, kept: list[Group], resolved: Mask, settings: NoiseSettings) -> Hvsr:
     whole = tally.curve(kept)
-    spread, ln_spread = tally.peak_spread(kept, ln=False), tally.peak_spread(kept, ln=True)
+    spread = tally.peak_spread(kept, ln=False)
     result = from_curve(
         Curve(
             whole.frequency_hz[resolved],
@@ -147,6 +149,10 @@ def _read_peaks(tally: Tally, kept: list[Group], resolved: Mask, settings: Noise
         window_s=settings.window_s,
         frequency_sigma_hz=spread[1] if spread else None,
     )
+    # SESAME counts every window. The peak's own spread leaves out those that chose another hump.
+    peak_hz = result.fpeak.frequency_hz if result.fpeak else np.nan
+    near = [group for group in kept if 1 / _SAME_HUMP < group.peak_hz / peak_hz < _SAME_HUMP]
+    ln_spread = tally.peak_spread(near, ln=True)
     peaks = tuple(
         replace(peak, frequency_ln_sigma=ln_spread[1])
         if ln_spread and peak is result.fpeak

@@ -11,6 +11,7 @@ Band = tuple[float, float]
 
 _LEAST_AMPLITUDE = 2.0
 _LEAST_OVER_MEAN = 1.5
+_WIND_BELOW_HZ = 1.0
 # A maximum is a peak of its own only where the curve falls to half power on both sides of it,
 # before it climbs higher or ends.
 _LEAST_PROMINENCE = 2**0.5
@@ -33,6 +34,14 @@ def from_curve(
 ) -> Hvsr:
     """Read a finished curve. `frequency_sigma_hz` is the spread of its windows' highest peaks."""
     significant = _significant(curve, search_hz)
+    tail = [] if search_hz else _on_low_tail(curve, significant)
+    significant = [index for index in significant if index not in tail]
+    warnings = [
+        f"The maximum at {curve.frequency_hz[index]:.2g} Hz is not taken for a peak: the curve "
+        "stays high down to the band's edge, as wind or tilt makes it. If it is the ground's, "
+        "lower --band or give --search."
+        for index in sorted(tail, key=curve.ratio.item)[-1:]
+    ]
     peaks = {index: _peak(curve, index) for index in significant}
     judged = max(significant or _maxima(curve, search_hz), key=curve.ratio.item, default=None)
     sesame = None
@@ -48,7 +57,7 @@ def from_curve(
             variation = frequency_sigma_hz / peaks[judged].frequency_hz
             ln_sigma = float(np.sqrt(np.log1p(variation**2)))
             peaks[judged] = replace(peaks[judged], frequency_ln_sigma=ln_sigma)
-    return Hvsr("curve", curve, tuple(peaks.values()), sesame, window_s)
+    return Hvsr("curve", curve, tuple(peaks.values()), sesame, window_s, warnings=tuple(warnings))
 
 
 def _peak(curve: Curve, index: int) -> Peak:
@@ -78,6 +87,20 @@ def _significant(curve: Curve, search_hz: Band | None) -> list[int]:
     ratio = _known(curve)
     least = max(_LEAST_AMPLITUDE, _LEAST_OVER_MEAN * _geometric_mean(curve.frequency_hz, ratio))
     return [index for index in maxima if ratio[index] > least and _stands_out(ratio, index)]
+
+
+def _on_low_tail(curve: Curve, significant: list[int]) -> list[int]:
+    """Maxima on a plateau that runs off the band's low edge, where a clear peak stands elsewhere.
+
+    Wind and tilt raise the curve so below 1 Hz, often above the site's own peak.
+    """
+    ratio = _known(curve)
+    closed = [index for index in significant if (ratio[:index] < ratio[index] / 2).any()]
+    return [
+        index
+        for index in significant
+        if closed and index < closed[0] and curve.frequency_hz[index] < _WIND_BELOW_HZ
+    ]
 
 
 def _geometric_mean(frequency_hz: Array, ratio: Array) -> float:

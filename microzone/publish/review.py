@@ -13,7 +13,7 @@ _COLUMNS = {
     "lat": "Latitude",
     "lon": "Longitude",
     "fpeak": "fpeak (Hz)",
-    "fpeak_sigma": "ln σ",
+    "fpeak_spread": "ln σ",
     "f0": "f0 (Hz)",
     "a0": "A0",
     "kg": "Kg",
@@ -26,7 +26,7 @@ _COLUMNS = {
     "class2800_by_peak": "Class by peak",
 }
 _FORMATS = {"lat": ".5f", "lon": ".5f", "fpeak": ".3g", "f0": ".3g", "a0": ".1f", "kg": ".1f"}
-_FORMATS |= {"fpeak_sigma": ".2f", "vs30_sigma": ".2f", "vs30": ".0f", "windows": ".0f"}
+_FORMATS |= {"fpeak_spread": ".2f", "vs30_sigma": ".2f", "vs30": ".0f", "windows": ".0f"}
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; margin: 1rem auto; padding: 0 1rem;

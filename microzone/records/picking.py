@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its submodules load on first use, which spares noise H/V a second
 from numpy.typing import NDArray
-from scipy import signal
-from scipy.ndimage import uniform_filter1d
 
 from microzone.errors import InputError
 from microzone.records.components import ThreeComponents
@@ -53,14 +52,14 @@ def pick_arrivals(record: ThreeComponents, given: Pick | None = None) -> Arrival
         raise InputError(f"{record_label(record)} has a dead channel or missing samples.")
     # A causal filter puts nothing ahead of an onset.
     level = record.samples[:, : round(rate_hz)].mean(axis=1, keepdims=True)
-    power = signal.sosfilt(_band_pass(_PICKING_BAND_HZ, rate_hz), record.samples - level) ** 2
+    power = scipy.signal.sosfilt(_band_pass(_PICKING_BAND_HZ, rate_hz), record.samples - level) ** 2
     horizontal, vertical = power[:2].mean(axis=0), power[2]
 
     first = round((given.p_s or 0) * rate_hz)
     last = max(first + 1, round((given.s_end_s or record.duration_s) * rate_hz))
     # Long records are of distant events, whose S is long but may be no higher than a sharp P.
     span_s = min(max(record.duration_s / 40, 1), 5)
-    shaking = uniform_filter1d(horizontal, round(span_s * rate_hz))
+    shaking = scipy.ndimage.uniform_filter1d(horizontal, round(span_s * rate_hz))
     strongest = first + int(np.argmax(shaking[first:last]))
     stop = min(last, strongest + round(span_s * rate_hz / 2))
     p_s, s_s = given.p_s, given.s_s
@@ -79,8 +78,10 @@ def pick_arrivals(record: ThreeComponents, given: Pick | None = None) -> Arrival
 
 def end_of_s(horizontal: Array, rate_hz: float, s_s: float) -> float:
     """When the cumulative RMS of the envelope is largest after the S onset (Kinoshita 1994)."""
-    filtered = signal.sosfiltfilt(_band_pass(_ENVELOPE_BAND_HZ, rate_hz), horizontal, padlen=0)
-    power = np.abs(signal.hilbert(filtered)) ** 2
+    filtered = scipy.signal.sosfiltfilt(
+        _band_pass(_ENVELOPE_BAND_HZ, rate_hz), horizontal, padlen=0
+    )
+    power = np.abs(scipy.signal.hilbert(filtered)) ** 2
     mean_power = np.cumsum(power) / np.arange(1, power.size + 1)
     onset = min(round(s_s * rate_hz), power.size - 1)
     return (onset + int(np.argmax(mean_power[onset:]))) / rate_hz
@@ -106,7 +107,7 @@ def noise_window(record: ThreeComponents, arrivals: Arrivals) -> slice | None:
 
 def _band_pass(band_hz: tuple[float, float], rate_hz: float) -> Array:
     corners_hz = (band_hz[0], min(band_hz[1], 0.4 * rate_hz))
-    return np.asarray(signal.butter(2, corners_hz, "bandpass", fs=rate_hz, output="sos"))
+    return np.asarray(scipy.signal.butter(2, corners_hz, "bandpass", fs=rate_hz, output="sos"))
 
 
 def _rise(power: Array, start: int, stop: int, rate_hz: float) -> int | None:
@@ -128,7 +129,7 @@ def _p_onset(vertical: Array, horizontal: Array, stop: int, rate_hz: float) -> i
     """Step back from the strongest shaking to the earliest rise that lasts."""
     second = round(rate_hz)
     total = vertical + 2 * horizontal
-    loudest = uniform_filter1d(total, second).max()
+    loudest = scipy.ndimage.uniform_filter1d(total, second).max()
     start = int(np.argmax(total > 1e-14 * loudest))
     ending = slice(round(0.85 * total.size), round((1 - _TAPERED_SHARE) * total.size))
     onset = None

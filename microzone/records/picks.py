@@ -115,6 +115,13 @@ class Picks:
             )
         return rows[0].pick(record) if rows else None
 
+    def warn_of_strangers(self, names: Sequence[str]) -> None:
+        """Name the rows whose station is none of a survey's."""
+        known = set(map(name_key, names))
+        for row in self.rows:
+            if row.station and name_key(row.station) not in known:
+                warn(f"{row.where} is not used: the recordings have no such station.")
+
     def find_all(
         self, records: Sequence[ThreeComponents], aliases: Sequence[str] = ()
     ) -> list[Pick | None]:

@@ -11,6 +11,7 @@ from microzone.errors import InputError, warn
 from microzone.geography.bundled import data_path
 from microzone.stations.checking import assemble
 from microzone.stations.columns import FIELDS, PLACE, listed, named_rows
+from microzone.stations.corrections import CORRECTIONS_FILE, apply_corrections, read_corrections
 from microzone.stations.links import locate_files
 from microzone.stations.relations import RelationSource
 from microzone.stations.rows import apply_profiles, station_rows
@@ -47,7 +48,12 @@ def read_stations(
         tables.append(read_table(files[-1], FIELDS, positions="required"))
 
     parts = [station_rows(table) for table in tables]
-    for part, path in zip(parts, tuple(files), strict=True):
+    for number, path in enumerate(paths):
+        corrections = path.with_name(CORRECTIONS_FILE)
+        if path.name == "stations.csv" and corrections.is_file():
+            parts[number] = apply_corrections(parts[number], read_corrections(corrections))
+            files.append(corrections)
+    for part, path in zip(parts, files[: len(parts)], strict=True):
         files += apply_profiles(part, path.parent)
         locate_files(part, path.parent)
     if geometry is not None:

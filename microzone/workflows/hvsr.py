@@ -103,6 +103,8 @@ def process_hvsr(
     names = _distinct(
         [str(own.get("station", name)) for own, name in zip(facts, names, strict=True)]
     )
+    if processing.picks:
+        processing.picks.warn_of_strangers([*names, *(alias for own in aliases for alias in own)])
     processing = replace(
         processing,
         inventories=(*processing.inventories, *found.inventories),

@@ -64,7 +64,7 @@ class StationWork:
 
     def _process(self, site: Site) -> Hvsr:
         how = self.processing
-        inventory = read_inventory(how.inventories) if how.inventories else None
+        inventory = _inventory_for(site, how.inventories)
         troubles: list[str] = []
         if (how.source or ("earthquake" if site.triggered else "noise")) == "noise":
             result = noise_hvsr(self._checked(site, inventory, troubles), how.noise)
@@ -77,7 +77,8 @@ class StationWork:
                 how.earthquake,
                 picks=how.picks,
                 aliases=[self.name, *site.aliases],
-                reference=rock.records(how.vertical, inventory) if rock else None,
+                reference=rock
+                and rock.records(how.vertical, _inventory_for(rock, how.inventories)),
             )
         return replace(result, warnings=(*result.warnings, *dict.fromkeys(troubles)))
 
@@ -88,6 +89,17 @@ class StationWork:
             if not troubles:  # months of data would repeat the same news
                 troubles += health(stretch)
             yield stretch
+
+
+def _inventory_for(site: Site, paths: tuple[Path, ...]) -> Inventory | None:
+    """H/V needs no response where the three channels share one, so a station may lack it."""
+    if not paths:
+        return None
+    inventory = read_inventory(paths)
+    if any(station.code in site.aliases for network in inventory for station in network):
+        return inventory
+    warn(f"The StationXML does not have {site.name}, so no response is removed.")
+    return None
 
 
 def _row(result: Hvsr) -> Row:

@@ -81,3 +81,17 @@ def test_the_published_stability_limits(f0, epsilon, theta, share):
 def test_reliability(window_s, count, factor, expected):
     result = from_curve(curve(1 + hump(1, 5), np.log(factor), count), window_s=window_s)
     assert passed(result.sesame.reliability) == expected
+
+
+def test_a_windy_plateau_at_the_low_edge_is_not_the_peak():
+    frequency = np.geomspace(0.2, 20, 256)
+
+    def hump(centre_hz):
+        return np.exp(-((np.log(frequency / centre_hz) / 0.15) ** 2))
+
+    ratio = 1 + 5 / (1 + (frequency / 0.7) ** 6) + 4 * hump(0.35) + 4 * hump(4)
+    curve = Curve(frequency, ratio, np.full(256, 0.2))
+    result = from_curve(curve)
+    assert [peak.frequency_hz for peak in result.peaks] == pytest.approx([4], rel=0.02)
+    assert "wind" in result.warnings[0]
+    assert from_curve(curve, search_hz=(0.2, 20)).fpeak.frequency_hz < 0.4

@@ -1,0 +1,1 @@
+"""From array recordings to dispersion curves."""

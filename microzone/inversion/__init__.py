@@ -1,0 +1,1 @@
+"""Forward models, and from curves to shear-wave profiles."""
