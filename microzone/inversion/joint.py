@@ -1,0 +1,262 @@
+"""Shear-wave profiles from Rayleigh dispersion, ellipticity, or both."""
+
+import math
+import os
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from microzone.errors import InputError
+from microzone.inversion.bounds import MOST_LAYERS, Bounds
+from microzone.inversion.model import PARAMETERS, THICKNESS, VS, Array, Ensemble, Fit, tops_m, vs_at
+from microzone.inversion.neighbourhood import search
+from microzone.inversion.posterior import sample_posterior
+from microzone.inversion.rayleigh import CAREFUL_STEP, ROOT_PRECISION, SEARCH_STEP, fundamental_mode
+from microzone.inversion.space import Space, model_at, space_of, uniform_points
+from microzone.inversion.targets import KINDS, Likelihood, Target, f0_residual, likelihood_of, tidy
+
+__all__ = ["JointSettings", "Target", "default_joint_bounds", "invert_joint"]
+
+_SEARCHES = 16  # independent, so that they end in different families of models
+_LONGEST_SEARCH = 4000  # the Voronoi cells cost its square
+_STEPS_PER_MODEL = 4  # Metropolis steps for each model of the search
+_NARROWED = 0.7  # of the bounds' own spread in ln Vs: below it, the data have spoken
+_HARD_ROCK_VS = 3500.0
+
+
+@dataclass(frozen=True)
+class JointSettings:
+    """Only the ratios of the weights count. A weight of 0 leaves its target out."""
+
+    models: int = 10_000  # tried by the search; sampling the posterior tries about twice as many
+    dispersion_weight: float = 1.0
+    ellipticity_weight: float = 1.0
+    f0_weight: float = 1.0
+    f0_hz: tuple[float, float] | None = None
+    misfit_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 500 <= self.models <= 10_000_000 or self.models % 1:
+            raise InputError(f"models is {self.models}. Give a whole number, 500 to 10,000,000.")
+        for name in ("dispersion_weight", "ellipticity_weight", "f0_weight"):
+            if not 0 <= getattr(self, name) < math.inf:
+                raise InputError(f"{name} is {getattr(self, name):g}. It must be 0 or more.")
+        _check_f0(self.f0_hz)
+        if self.misfit_limit is not None and not self.misfit_limit > 0:
+            raise InputError(f"The misfit limit is {self.misfit_limit:g}. It must be above 0.")
+
+
+def _check_f0(f0_hz: tuple[float, float] | None) -> None:
+    if f0_hz is not None and not (len(f0_hz) == 2 and 0 < f0_hz[0] <= f0_hz[1] < math.inf):
+        raise InputError(f"f0 is {f0_hz}. Give a low and then a high frequency, above 0 Hz.")
+
+
+def _targets(dispersion: Target | None, ellipticity: Target | None) -> dict[str, Target]:
+    given = zip(KINDS, (dispersion, ellipticity), strict=True)
+    targets = {kind: tidy(target, kind) for kind, target in given if target is not None}
+    if not targets:
+        raise InputError("There is nothing to invert. Give a dispersion or an ellipticity curve.")
+    return targets
+
+
+def default_joint_bounds(
+    dispersion: Target | None,
+    ellipticity: Target | None,
+    *,
+    layers: int | None = None,
+    f0_hz: tuple[float, float] | None = None,
+) -> Bounds:
+    """Wide bounds from the curves' wavelengths and velocities. `layers` counts the half-space."""
+    _check_f0(f0_hz)
+    targets = _targets(dispersion, ellipticity)
+    resonances_hz = [f0_hz[0]] if f0_hz else []
+    if "ellipticity" in targets:
+        resonances_hz.append(targets["ellipticity"].frequency_hz[0])
+    slowest, fastest, cover_vs = 80.0, _HARD_ROCK_VS, 800.0
+    thinnest, deepest, reversals = 2.0, 30.0, False
+    if curve := targets.get("dispersion"):
+        wavelengths = curve.values / curve.frequency_hz
+        slowest, cover_vs = 0.5 * curve.values.min(), 1.5 * curve.values.max()
+        fastest = min(max(3 * curve.values.max(), _HARD_ROCK_VS if resonances_hz else 0), 4500)
+        # Layers too thin or too deep to resolve stay in: they are part of Vs30's uncertainty.
+        thinnest = float(np.clip(wavelengths.min() / 3, 0.2, thinnest))
+        deepest, reversals = max(deepest, wavelengths.max() / 2), _rises(curve)
+    deepest = min(max([deepest, *(cover_vs / (4 * hz) for hz in resonances_hz)]), 5000)
+    if layers is None:
+        layers = 5 if deepest < 150 else 6
+    if not 2 <= layers <= MOST_LAYERS:
+        raise InputError(f"layers is {layers}. Give 2 to {MOST_LAYERS}, counting the half-space.")
+    low, high = np.full((2, layers, len(PARAMETERS)), np.nan)
+    thickest = np.geomspace(deepest, 10, layers - 1)[::-1]
+    high[:, THICKNESS] = [*thickest, 0]
+    low[:, THICKNESS] = [*np.geomspace(thinnest, max(thinnest, deepest / 15), layers - 1), 0]
+    low[:, VS], high[:, VS] = max(slowest, 10), fastest
+    return Bounds(low, high, reversals=reversals)
+
+
+def _rises(curve: Target) -> bool:
+    """Whether velocity climbs with frequency beyond its errors, as only a reversal makes it."""
+    ln_velocity = np.convolve(np.log(curve.values), np.ones(3) / 3, "valid")
+    climb = ln_velocity - np.minimum.accumulate(ln_velocity)
+    return bool(np.any(climb > 2.5 * curve.ln_sigma[1:-1]))
+
+
+def invert_joint(
+    dispersion: Target | None,
+    ellipticity: Target | None,
+    bounds: Bounds,
+    settings: JointSettings,
+    *,
+    seed: int,
+    workers: int | None = None,
+) -> Ensemble:
+    """Search, then sample the posterior. The result depends on `seed` but not on `workers`."""
+    if seed < 0 or (workers is not None and workers < 1):
+        raise InputError("The seed must be 0 or more, and the number of workers 1 or more.")
+    targets = _targets(dispersion, ellipticity)
+    weights = _weights(targets, settings)
+    targets = {kind: target for kind, target in targets.items() if kind in weights}
+    space, data = space_of(bounds), likelihood_of(targets, weights, settings.f0_hz)
+    random = np.random.default_rng(seed)
+    with ThreadPoolExecutor(workers or os.cpu_count()) as pool:
+        starts, chi = _search(space, data, int(settings.models), random, pool)
+        sample = sample_posterior(
+            space,
+            data,
+            starts,
+            chi,
+            freedom=sum(weights[KINDS[row]] for row in data.rows) + data.f0_weight,
+            steps=_STEPS_PER_MODEL * int(settings.models),
+            random=random,
+            pool=pool,
+        )
+        models = np.array([model_at(space, point) for point in sample.points])
+        predicted = {
+            kind: np.array(list(pool.map(partial(_predict, kind, target), models)))
+            for kind, target in targets.items()
+        }
+    misfits = _misfits(models, targets, predicted, weights, data)
+    kept = _accepted(misfits, settings.misfit_limit)
+    fits = tuple(
+        Fit(kind, target.frequency_hz, target.values, target.ln_sigma, predicted[kind][kept])
+        for kind, target in targets.items()
+    )
+    return Ensemble(
+        models[kept],
+        misfits[kept],
+        fits,
+        _constrained_depth_m(models[np.isfinite(misfits)], space, targets, "f0" in weights),
+        int(settings.models) + sample.evaluated,
+        warnings=_warnings(misfits, len(kept), sample.inflation, targets),
+    )
+
+
+def _weights(targets: dict[str, Target], settings: JointSettings) -> dict[str, float]:
+    """The largest is 1, so that no weight makes a curve surer than its errors."""
+    names = [*targets, "f0"] if settings.f0_hz else list(targets)
+    weights = {name: getattr(settings, f"{name}_weight") for name in names}
+    if not any(weights[kind] for kind in targets):
+        raise InputError("Every curve has a weight of 0. Give at least one a weight above 0.")
+    return {name: weight / max(weights.values()) for name, weight in weights.items() if weight}
+
+
+def _search(
+    space: Space, data: Likelihood, models: int, random: np.random.Generator, pool: Executor
+) -> tuple[Array, Array]:
+    """The best point of each search, and its χ², best first."""
+    searches = max(_SEARCHES, math.ceil(models / _LONGEST_SEARCH))
+    counts = [len(range(index, models, searches)) for index in range(searches)]
+    seeds = random.integers(2**31, size=searches).tolist()
+    found = list(pool.map(partial(search, space, data), counts, seeds))
+    points, chi = (np.array([result[part][0] for result in found]) for part in (0, 1))
+    order = np.argsort(chi, kind="stable")[: np.isfinite(chi).sum()]
+    if not len(order):
+        raise InputError(
+            "No model within the bounds has a fundamental Rayleigh mode at every frequency, and a "
+            "resonance if f0 is a target. Let the half-space be faster than the layers above it."
+        )
+    return points[order], chi[order]
+
+
+def _predict(kind: str, target: Target, model: Array) -> Array:
+    """The curve at every frequency, by a finer root search. NaN if the quick one jumped modes."""
+    careful, quick = (
+        fundamental_mode(model, target.frequency_hz, step, ROOT_PRECISION)
+        for step in (2 * CAREFUL_STEP, SEARCH_STEP)
+    )
+    return np.where(np.abs(quick[0] / careful[0] - 1) < 1e-3, careful[KINDS.index(kind)], np.nan)
+
+
+def _misfits(
+    models: Array,
+    targets: dict[str, Target],
+    predicted: dict[str, Array],
+    weights: dict[str, float],
+    data: Likelihood,
+) -> Array:
+    """As in Dinver: the weighted mean of each target's RMS residual in standard deviations."""
+    parts = {
+        kind: np.sqrt(np.mean((np.log(predicted[kind] / t.values) / t.ln_sigma) ** 2, axis=1))
+        for kind, t in targets.items()
+    }
+    if "f0" in weights:
+        parts["f0"] = np.array([f0_residual(model, data.f0_hz) for model in models])
+    return np.average(list(parts.values()), axis=0, weights=[weights[name] for name in parts])
+
+
+def _accepted(misfits: Array, limit: float | None) -> np.ndarray:
+    order = np.argsort(misfits, kind="stable")[: np.isfinite(misfits).sum()]
+    if len(order) < 2:
+        raise InputError(
+            "The models that fit have no steady fundamental mode. Check that the curve holds no "
+            "higher mode, or set reversals = false in the bounds."
+        )
+    kept = order[misfits[order] <= (limit or math.inf)]
+    if len(kept) < 2:
+        raise InputError(
+            f"Under two models have a misfit below the limit of {limit:g}; the best has "
+            f"{misfits[order[0]]:.2f}. Raise the limit, or widen the bounds."
+        )
+    return kept
+
+
+def _constrained_depth_m(
+    models: Array, space: Space, targets: dict[str, Target], has_f0: bool
+) -> float:
+    """The deepest place where the ensemble is clearly narrower than the bounds alone."""
+    reach_m = float(np.median(tops_m(models)[:, -1]))
+    if curve := targets.get("dispersion"):
+        felt_m = float(np.max(curve.values / curve.frequency_hz)) / 2
+        reach_m = max(reach_m, felt_m) if has_f0 or len(targets) > 1 else felt_m
+    depths_m = np.linspace(0, reach_m, 101)
+    unfitted = np.array([model_at(space, point) for point in uniform_points(space, 400, 0)])
+    spread, prior = (np.log(vs_at(group, depths_m)).std(axis=0) for group in (models, unfitted))
+    return float(depths_m[spread < _NARROWED * prior - 1e-9].max(initial=0))
+
+
+def _warnings(
+    misfits: Array, kept: int, inflation: float, targets: dict[str, Target]
+) -> tuple[str, ...]:
+    news = []
+    sound = int(np.isfinite(misfits).sum())
+    if inflation > 1.3 or np.nanmin(misfits) > 1.5:
+        news.append(
+            f"No model fits within the errors (best misfit {np.nanmin(misfits):.2f}), so they were "
+            f"taken {inflation:.1f} times larger. Look for a higher mode in the curve, widen the "
+            "bounds, or allow reversals."
+        )
+    if sound < 0.8 * len(misfits):
+        news.append(f"{len(misfits) - sound} models were rejected: their mode failed or jumped.")
+    if kept < sound / 2:
+        news.append(
+            f"The misfit limit keeps {kept} of {sound} models that the data allow, so the spread "
+            "understates the uncertainty."
+        )
+    if "dispersion" not in targets:
+        news.append(
+            "Ellipticity alone cannot tell a thick, fast cover from a thin, slow one, so the "
+            "velocities rest on the bounds. Add a dispersion curve, or fix a known thickness."
+        )
+    return tuple(news)

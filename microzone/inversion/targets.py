@@ -1,0 +1,135 @@
+"""What the joint inversion fits, and how likely a model is to have given it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from microzone.errors import InputError
+from microzone.inversion.model import Array
+from microzone.inversion.rayleigh import ROOT_PRECISION, SEARCH_STEP, fundamental_mode
+from microzone.inversion.transfer import first_resonance_hz
+
+KINDS = ("dispersion", "ellipticity")  # in the order of the forward model's rows
+_DEFAULT_LN_SIGMA = {"dispersion": 0.05, "ellipticity": 0.2}
+_LEAST_LN_SIGMA = {"dispersion": 0.02, "ellipticity": 0.05}  # flat layers are no truer than this
+_PLAUSIBLE = {"dispersion": (20, 6000, " m/s"), "ellipticity": (1e-4, 1e4, "")}
+_MOST_POINTS = 24  # closer points share their errors, and add time but little knowledge
+_CORRELATED_SHARE = 0.5  # of the variance
+_CORRELATION_LENGTH = math.log(2)  # an octave
+_F0_LN_SIGMA = 0.05  # how fast the likelihood falls outside the range given
+
+
+@dataclass(frozen=True)
+class Target:
+    """A measured curve: phase velocity in m/s, or ellipticity. `ln_sigma` is NaN where unknown."""
+
+    frequency_hz: Array
+    values: Array
+    ln_sigma: Array
+
+
+def tidy(target: Target, kind: str) -> Target:
+    """The curve in rising frequency, without its gaps, and with an error at every point."""
+    try:
+        columns = np.broadcast_arrays(target.frequency_hz, target.values, target.ln_sigma)
+        frequency, values, sigma = np.array(columns, dtype=float).reshape(3, -1)
+    except ValueError:
+        raise InputError(f"The {kind} curve needs one value and one error a frequency.") from None
+    least, most, unit = _PLAUSIBLE[kind]
+    kept = np.flatnonzero(~np.isnan(values))
+    for point in kept:
+        place = f"The {kind} curve, point {point + 1}"
+        if not 0 < frequency[point] < math.inf:
+            raise InputError(f"{place}: the frequency is {frequency[point]:g}. It must be above 0.")
+        if not least <= values[point] <= most:
+            raise InputError(
+                f"{place}: {values[point]:g} is outside {least:g} to {most:g}{unit}. "
+                "Check the column and its unit."
+            )
+        if sigma[point] < 0 or sigma[point] == math.inf:
+            raise InputError(f"{place}: the error is {sigma[point]:g}. Correct it or leave it out.")
+    if len(np.unique(frequency[kept])) < 3:
+        raise InputError(f"The {kind} curve has under 3 frequencies. Give a wider band.")
+    kept = kept[np.argsort(frequency[kept], kind="stable")]
+    sigma = np.where(sigma > 0, np.maximum(sigma, _LEAST_LN_SIGMA[kind]), _DEFAULT_LN_SIGMA[kind])
+    return Target(frequency[kept], values[kept], sigma[kept])
+
+
+class Likelihood(NamedTuple):
+    """The targets as compiled code reads them, with the points of both curves end to end."""
+
+    rising_hz: Array
+    rows: NDArray[np.int64]  # each point's place in the forward model's answer
+    columns: NDArray[np.int64]
+    ln_observed: Array
+    whitener: Array  # lower triangular; makes the residuals independent, and weights them
+    f0_hz: Array  # low and high
+    f0_weight: float
+
+
+def likelihood_of(
+    targets: dict[str, Target], weights: dict[str, float], f0_hz: tuple[float, float] | None
+) -> Likelihood:
+    thinned = {kind: _thinned(target) for kind, target in targets.items()}
+    frequency = np.concatenate([target.frequency_hz for target in thinned.values()])
+    rows = np.concatenate([[KINDS.index(kind)] * len(t.values) for kind, t in thinned.items()])
+    whitener = np.zeros((len(rows), len(rows)))
+    for kind, target in thinned.items():
+        apart = np.abs(np.log(target.frequency_hz[:, None] / target.frequency_hz))
+        correlation = _CORRELATED_SHARE * np.exp(-apart / _CORRELATION_LENGTH)
+        np.fill_diagonal(correlation, 1)
+        own = rows == KINDS.index(kind)
+        inverse = np.linalg.inv(np.linalg.cholesky(correlation))
+        whitener[np.ix_(own, own)] = math.sqrt(weights[kind]) * inverse / target.ln_sigma
+    rising_hz, columns = np.unique(frequency, return_inverse=True)
+    return Likelihood(
+        rising_hz,
+        rows.astype(np.int64),
+        columns.astype(np.int64),
+        np.log(np.concatenate([target.values for target in thinned.values()])),
+        whitener,
+        np.array(f0_hz or (1, 1), dtype=float),
+        float(weights.get("f0", 0)),
+    )
+
+
+def _thinned(target: Target) -> Target:
+    if len(target.values) <= _MOST_POINTS:
+        return target
+    ln_hz = np.log(target.frequency_hz)
+    wanted = np.linspace(ln_hz[0], ln_hz[-1], _MOST_POINTS)
+    kept = np.unique(np.abs(ln_hz - wanted[:, None]).argmin(axis=1))
+    return Target(target.frequency_hz[kept], target.values[kept], target.ln_sigma[kept])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def f0_residual(model: Array, f0_hz: Array) -> float:
+    """How far the model's resonance lies outside the range, in standard deviations."""
+    resonance = first_resonance_hz(model)
+    if not resonance > 0:
+        return np.inf
+    return math.log(max(f0_hz[0] / resonance, resonance / f0_hz[1], 1.0)) / _F0_LN_SIGMA
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def chi_square(model: Array, data: Likelihood) -> float:
+    """Minus twice the log-likelihood. Infinite if the forward model fails at any point."""
+    curves = fundamental_mode(model, data.rising_hz, SEARCH_STEP, ROOT_PRECISION)
+    residuals = np.empty(len(data.rows))
+    total = 0.0
+    for point in range(len(residuals)):
+        predicted = curves[data.rows[point], data.columns[point]]
+        if not 0 < predicted < np.inf:
+            return np.inf
+        residuals[point] = math.log(predicted) - data.ln_observed[point]
+        whitened = 0.0
+        for earlier in range(point + 1):
+            whitened += data.whitener[point, earlier] * residuals[earlier]
+        total += whitened**2
+    if data.f0_weight > 0:
+        total += data.f0_weight * f0_residual(model, data.f0_hz) ** 2
+    return total
