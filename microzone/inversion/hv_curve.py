@@ -1,0 +1,105 @@
+"""An observed H/V curve as the inversion sees it: its points, its errors, and default bounds."""
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from microzone.errors import InputError
+from microzone.inversion.bounds import MOST_LAYERS, Bounds
+from microzone.inversion.model import PARAMETERS, THICKNESS, VS, Array
+
+_MOST_POINTS, _FEWEST_POINTS = 80, 5
+_LEAST_PEAK, _LEAST_PROMINENCE = 1.8, 1.25  # as factors
+
+# The errors of ln H/V. Real curves hold surface waves, which the body-wave model leaves out.
+_LEVEL_SIGMA = 0.15  # the whole curve's, as from the way the horizontals were combined
+_MODEL_SIGMA, _MODEL_REACH = 0.2, 0.4  # the reach of a correlation is in ln frequency
+_POINT_SIGMA = 0.1  # for each 5% of frequency: ripples that smoothing took from the observed curve
+_SCATTER_SHARE, _SCATTER_REACH = 0.4, 0.15  # a mean is better known than one window or record
+_USUAL_SCATTER = 0.3
+
+
+def fitted_points(
+    frequency_hz: ArrayLike,
+    ratio: ArrayLike,
+    ln_sigma: ArrayLike = np.nan,
+    band_hz: tuple[float, float] | None = None,
+) -> tuple[Array, Array, Array]:
+    """The known points within the band, averaged in cells of equal width in ln frequency."""
+    hz, values = np.asarray(frequency_hz, dtype=float), np.asarray(ratio, dtype=float)
+    sigma = np.asarray(ln_sigma, dtype=float)
+    if hz.ndim != 1 or values.shape != hz.shape or sigma.shape not in ((), hz.shape):
+        raise InputError("The H/V curve needs one ratio and one sigma for each frequency.")
+    if (values < 0).any():
+        raise InputError("The H/V curve has negative values. Give H/V itself, not its logarithm.")
+    low_hz, high_hz = band_hz or (0, np.inf)
+    known = np.isfinite(hz + values) & (hz > 0) & (values > 0) & (hz >= low_hz) & (hz <= high_hz)
+    if (count := len(np.unique(hz[known]))) < _FEWEST_POINTS:
+        where = f" from {low_hz:g} to {high_hz:g} Hz" if band_hz else ""
+        raise InputError(
+            f"The H/V curve has {count} known frequencies{where}, and an inversion needs at least "
+            f"{_FEWEST_POINTS}. Widen the band."
+        )
+    sigma = np.where(np.isfinite(sigma) & (sigma > 0), sigma, _USUAL_SCATTER)
+    ln_hz = np.log(hz[known])
+    place = np.rint((ln_hz - ln_hz.min()) / np.ptp(ln_hz) * (_MOST_POINTS - 1))
+    _, cell, counts = np.unique(place, return_inverse=True, return_counts=True)
+    columns = ln_hz, np.log(values[known]), np.broadcast_to(sigma, hz.shape)[known]
+    ln_hz, ln_ratio, sigma = (np.bincount(cell, column) / counts for column in columns)
+    return np.exp(ln_hz), np.exp(ln_ratio), sigma
+
+
+def error_covariance(frequency_hz: Array, ln_sigma: Array) -> Array:
+    """Of observed less theoretical ln H/V. More points on the same curve add no certainty."""
+    ln_hz = np.log(frequency_hz)
+    apart = np.abs(ln_hz[:, None] - ln_hz)
+    scatter = _SCATTER_SHARE * ln_sigma
+    return (
+        _LEVEL_SIGMA**2
+        + _MODEL_SIGMA**2 * np.exp(-apart / _MODEL_REACH)
+        + np.outer(scatter, scatter) * np.exp(-apart / _SCATTER_REACH)
+        + np.diag(_POINT_SIGMA**2 * np.maximum(0.05 / np.gradient(ln_hz), 1))
+    )
+
+
+def lowest_peak_hz(frequency_hz: Array, ratio: Array) -> float | None:
+    peaks, _ = scipy.signal.find_peaks(
+        np.log(ratio), height=np.log(_LEAST_PEAK), prominence=np.log(_LEAST_PROMINENCE)
+    )
+    return float(frequency_hz[peaks[0]]) if len(peaks) else None
+
+
+def default_hv_bounds(
+    frequency_hz: ArrayLike, ratio: ArrayLike, *, layers: int | None = None
+) -> Bounds:
+    """Wide bounds: soft soil to weak rock, at any depth where it could ring at the lowest peak.
+
+    `layers` counts the half-space. By default there are 4, or 5 for a peak below 1.5 Hz.
+    """
+    if layers is not None and layers not in range(2, MOST_LAYERS + 1):
+        raise InputError(f"layers is {layers}. Give 2 to {MOST_LAYERS}, counting the half-space.")
+    hz, values, _ = fitted_points(frequency_hz, ratio)
+    peak_hz = lowest_peak_hz(hz, values)
+    if peak_hz is None:
+        raise InputError(
+            f"The H/V curve is flat: it has no peak above {_LEAST_PEAK} between {hz[0]:.3g} and "
+            f"{hz[-1]:.3g} Hz, so it gives no depth to search. Widen the band if the peak lies "
+            "outside it, or give bounds from what else is known of the site."
+        )
+    soils = int(layers or (4 if peak_hz >= 1.5 else 5)) - 1
+    # The soil's mean Vs, over a quarter wavelength. Only deep basins are fast on average.
+    shallowest_m = 100 / (4 * peak_hz)
+    deepest_m = float(np.clip(1000 * peak_hz**-0.3, 800, 1800)) / (4 * peak_hz)
+    order = np.linspace(0, 1, soils) if soils > 1 else np.ones(1)
+    low, high = np.full((2, soils + 1, len(PARAMETERS)), np.nan)
+    thickest_low_m = shallowest_m / soils
+    low[:-1, THICKNESS] = _between(min(2, thickest_low_m), thickest_low_m, order)
+    high[:-1, THICKNESS] = _between(min(40, deepest_m / 2), deepest_m, order)
+    low[:-1, VS] = _between(90, 180 if soils > 1 else 100, order)
+    high[:-1, VS] = _between(700, 1800 if soils > 1 else 1200, order)
+    low[-1, [THICKNESS, VS]], high[-1, [THICKNESS, VS]] = (0, 400), (0, 3500)
+    return Bounds(low, high)
+
+
+def _between(top: float, bottom: float, order: Array) -> Array:
+    return np.array([float(f"{value:.2g}") for value in top * (bottom / top) ** order])
