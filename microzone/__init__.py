@@ -24,6 +24,8 @@ _HOMES = {
     "fit": "microzone.workflows.model",
     "EarthquakeSettings": "microzone.hvsr.earthquake",
     "HvsrSettings": "microzone.workflows.hvsr",
+    "InvertSettings": "microzone.workflows.invert",
+    "invert": "microzone.workflows.invert",
     "NoiseSettings": "microzone.hvsr.noise",
     "earthquake_hvsr": "microzone.hvsr.earthquake",
     "noise_hvsr": "microzone.hvsr.noise",

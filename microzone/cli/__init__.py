@@ -9,9 +9,11 @@ from typing import Annotated
 import typer
 
 from microzone import __version__
+from microzone.cli.array import array
 from microzone.cli.calibrate import calibrate
 from microzone.cli.export import export
 from microzone.cli.hvsr import hvsr
+from microzone.cli.invert import invert
 from microzone.cli.maps import build, validate
 from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
@@ -32,6 +34,8 @@ app.command()(build)
 app.command(context_settings=_NEGATIVE_NUMBERS)(query)
 app.command()(validate)
 app.command()(hvsr)
+app.command()(array)
+app.command(context_settings=_NEGATIVE_NUMBERS)(invert)
 app.command()(calibrate)
 app.command()(serve)
 app.add_typer(export, name="export")

@@ -116,7 +116,11 @@ _SLOPE_LEARNING_STATIONS = 30
 class PlainModel(TrendModel):
     """Any quantity but Vs30: its trend is learnt from the stations alone."""
 
-    def __init__(self, quantity: str, evidence: Evidence, use_slope: bool) -> None:
+    def __init__(
+        self, quantity: str, evidence: Evidence, use_slope: bool, shared_variance: float = 0.0
+    ) -> None:
+        """`shared_variance` is an error that all stations have in common."""
+        self._shared_variance = shared_variance
         ln_typical, prior_ln_sigma = _PRIORS[quantity]
         self._level = Term("level", ln_typical, _LEVEL_PRIOR_SIGMA)
         self._parts: list[CovariateTerm | SlopeTerm] = [*covariate_terms(evidence.places)]
@@ -130,4 +134,5 @@ class PlainModel(TrendModel):
         return [level(places, self._level), *(part.column(places) for part in self._parts)]
 
     def krige(self, places: Places) -> Kriged:
-        return self._krige_columns(places, self._columns(places))
+        kriged = self._krige_columns(places, self._columns(places))
+        return kriged._replace(variance=kriged.variance + self._shared_variance)

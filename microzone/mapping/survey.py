@@ -99,6 +99,17 @@ class Survey:
         return self.stations["vs30_method"].isin([method]).to_numpy()
 
     @property
+    def scaled_by_bounds(self) -> NDArray[np.bool_]:
+        """Inversions with no dispersion curve. Their bounds set the scale, so all err together."""
+        curves = self.stations.get("inverted_from", pd.Series(None, self.stations.index))
+        return curves.isin(["hv", "ellipticity"]).to_numpy()
+
+    @property
+    def indirect(self) -> NDArray[np.bool_]:
+        """The stations whose error in Vs30 does not average away."""
+        return self.by_method("class") | (self.by_method("inversion") & self.scaled_by_bounds)
+
+    @property
     def calibrating(self) -> NDArray[np.bool_]:
         return self.stations["calibrate"].to_numpy(dtype=bool)
 
@@ -120,6 +131,11 @@ class Survey:
             raise NoEvidenceError(f"No station has {wanted}.")
         if self.method == "ordinary":
             return OrdinaryModel(evidence)
+        if quantity == "bedrock_depth":
+            shared = self.scaled_by_bounds[~np.isnan(self.ln_observed(quantity))]
+            own = replace(evidence, ln_sigma=evidence.ln_sigma * ~shared)
+            variance = float(np.mean(evidence.ln_sigma**2 * shared))
+            return PlainModel(quantity, own, self.use_slope, variance)
         return (
             self._frequency if quantity == "f0" else PlainModel(quantity, evidence, self.use_slope)
         )
@@ -190,8 +206,8 @@ class Survey:
             same = np.array_equal(peaks.ln_value, self.evidence("f0").ln_value)
             model = self._frequency if same else PlainModel("f0", peaks, self.use_slope)
             guide = PeakGuide(model, self._peak_relation)
-        by_class = self.by_method("class")[~np.isnan(self.ln_observed("vs30"))]
-        return Vs30Model(evidence, by_class, self.use_slope, guide)
+        indirect = self.indirect[~np.isnan(self.ln_observed("vs30"))]
+        return Vs30Model(evidence, indirect, self.use_slope, guide)
 
     def _ordinary_vs30(self) -> OrdinaryModel:
         ln_vs30 = np.log(self._numbers("vs30"))

@@ -79,7 +79,7 @@ def cross_validate(survey: Survey, quantity: str, *, folds: int = 10, seed: int 
         raise NoEvidenceError(
             f"Validating {quantity} needs {LEAST_STATIONS} calibrating stations that observed it, "
             f"and there are {len(scored)}."
-            + (" A Vs30 from a peak or a class is no observation." if quantity == "vs30" else "")
+            + (" A Vs30 from H/V alone or a class is no observation." if quantity == "vs30" else "")
         )
     sampled_from = len(scored) if len(scored) > MOST_STATIONS else None
     others = np.setdiff1d(np.arange(len(survey.stations)), scored)
@@ -113,7 +113,7 @@ def cross_validate(survey: Survey, quantity: str, *, folds: int = 10, seed: int 
 
 def _scored_rows(survey: Survey, quantity: str) -> Rows:
     scored = ~np.isnan(survey.ln_observed(quantity)) & survey.calibrating
-    return np.flatnonzero(scored & ~survey.by_method("class") if quantity == "vs30" else scored)
+    return np.flatnonzero(scored & ~survey.indirect if quantity == "vs30" else scored)
 
 
 def _predict_hidden(

@@ -62,12 +62,12 @@ class PeakGuide:
 
 
 class Vs30Model(TrendModel):
-    """`evidence` holds every Vs30 but those from peaks; `by_class` marks the bare classes."""
+    """`evidence` has no Vs30 from a peak; `indirect` marks classes and H/V inversions."""
 
     def __init__(
         self,
         evidence: Evidence,
-        by_class: NDArray[np.bool_],
+        indirect: NDArray[np.bool_],
         use_slope: bool,
         guide: PeakGuide | None = None,
     ) -> None:
@@ -75,9 +75,9 @@ class Vs30Model(TrendModel):
         self._slope = SlopeTerm.fit(evidence.places, _SLOPE) if use_slope else None
         self._covariates = covariate_terms(evidence.places) if len(evidence) else []
         self._level = self._level_term(evidence)
-        measuring = evidence.calibrating & ~by_class
-        # A class's interval is as wide for a hundred stations as for one.
-        self._class_variance = float(np.sum(evidence.ln_sigma[by_class] ** 2)) / max(
+        measuring = evidence.calibrating & ~indirect
+        # An indirect value's error is as wide for a hundred stations as for one.
+        self._shared_variance = float(np.sum(evidence.ln_sigma[indirect] ** 2)) / max(
             len(evidence), 1
         )
 
@@ -140,7 +140,7 @@ class Vs30Model(TrendModel):
         peaks = self.guide.at(places) if self.guide else None
         kriged = self._krige_columns(places, self._columns(places, peaks))
         mean, variance, removed = kriged
-        kept = np.minimum(self._class_variance * kriged.support, removed)
+        kept = np.minimum(self._shared_variance * kriged.support, removed)
         variance, removed = variance + kept, removed - kept
         if self.guide and peaks:
             relation = self.guide.relation

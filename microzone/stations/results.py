@@ -1,13 +1,23 @@
 """A survey's results with their Vs30 and classes, one row a station, placed or not."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
 import pandas as pd
 
+from microzone.errors import InputError
 from microzone.stations import evidence
-from microzone.stations.columns import FIELDS
+from microzone.stations.columns import FIELDS, PLACE
+from microzone.stations.corrections import CORRECTIONS_FILE, apply_corrections, read_corrections
 from microzone.stations.relations import RelationSource, default_relation, load_relation
+from microzone.stations.rows import station_rows
+from microzone.tables import name_key, read_table
 
 
-def with_estimates(results: pd.DataFrame, relation: RelationSource | None) -> pd.DataFrame:
+def with_estimates(
+    results: pd.DataFrame, relation: RelationSource | None, *, derive: bool = True
+) -> pd.DataFrame:
     """Add Kg, Vs30 by the relation where there is no better evidence, and the classes."""
     wanted = pd.Index(["lat", "lon", *(field.name for field in FIELDS)])
     rows = results.reindex(columns=results.columns.union(wanted, sort=False))
@@ -19,11 +29,12 @@ def with_estimates(results: pd.DataFrame, relation: RelationSource | None) -> pd
     chosen = None
     if relation is not None:
         chosen = load_relation(relation)
-    elif len(placed):
+    elif derive and len(placed):
         chosen = default_relation(placed, peaks)
     evidence.settle_given_values(rows, chosen)
     evidence.set_aside_stated_classes(rows)
-    evidence.derive_from_peaks(rows, rows[peaks], chosen, again=relation is not None)
+    if derive:
+        evidence.derive_from_peaks(rows, rows[peaks], chosen, again=relation is not None)
     evidence.derive_from_classes(rows)
     evidence.classify(rows, rows[peaks])
     rows["kg"] = rows["kg"].fillna(rows["a0"] ** 2 / rows[peaks])
@@ -41,3 +52,41 @@ def with_estimates(results: pd.DataFrame, relation: RelationSource | None) -> pd
     )
     unused = [name for name in wanted if name not in always and rows[name].isna().all()]
     return rows.drop(columns=unused)
+
+
+def read_results(path: Path) -> pd.DataFrame:
+    """A survey folder's table, with its corrections applied. Stations need no position."""
+    rows = station_rows(read_table(path, FIELDS, positions="optional")).drop(columns=PLACE)
+    if rows["station"].isna().any() or rows["station"].duplicated().any():
+        raise InputError(f"{path}: every station needs a name of its own.")
+    corrections = path.with_name(CORRECTIONS_FILE)
+    return apply_corrections(rows, read_corrections(corrections)) if corrections.is_file() else rows
+
+
+def with_inversion(
+    table: pd.DataFrame | None,
+    results: Mapping[str, Mapping[str, Any]],
+    facts: Mapping[str, Mapping[str, Any]],
+) -> pd.DataFrame:
+    """Put each station's inversion in its row. What was measured in the ground stays as it is."""
+    earlier = [] if table is None else [row.dropna().to_dict() for _, row in table.iterrows()]
+    rows = {name_key(row["station"]): row for row in earlier}
+    for name, result in results.items():
+        row = rows.setdefault(name_key(name), {"station": name})
+        row |= {key: value for key, value in facts[name].items() if value is not None}
+        new = {
+            "inversion_warnings" if key == "warnings" else key: value
+            for key, value in result.items()
+        }
+        measured = "vs30" in row and row.get("vs30_method", "measured") in ("measured", "reported")
+        logged = "profile" in row and "ensemble" not in row
+        if measured or logged:
+            new = {key: value for key, value in new.items() if not key.startswith("probability_")}
+            new |= {"vs30_inverted": new.pop("vs30"), "vs30_inverted_sigma": new.pop("vs30_sigma")}
+            del new["vs30_method"], new["profile"]
+        else:
+            new |= {"class2800": None}
+        if "bedrock_depth" in row and "bedrock_depth_low" not in row:
+            new = {key: value for key, value in new.items() if not key.startswith("bedrock_depth")}
+        row |= new
+    return with_estimates(pd.DataFrame(rows.values()), None, derive=False)

@@ -274,7 +274,7 @@ def _write(folder: SurveyFolder, stations: pd.DataFrame, failures: list[tuple[st
     table = stations[[*leading, *stations.columns.drop(leading)]]
     table = table.round({"kg": 3, "vs30": 1, "vs30_sigma": 4})
     lost = set(folder.recorded("hvsr").get("stations", ())) - {*table["station"], *dict(failures)}
-    folder.write_table(STATIONS_FILE, table, keep_old=bool(lost))
+    folder.write_table(STATIONS_FILE, table, keep_old=bool(lost or folder.recorded("invert")))
     folder.write_table("failures.csv", pd.DataFrame(failures, columns=["station", "reason"]))
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     with folder.drafting() as draft:

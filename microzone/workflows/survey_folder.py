@@ -146,6 +146,11 @@ def survey_folder(path: str | Path) -> Iterator[SurveyFolder]:
         ) from error
 
 
+def recorded_in(folder: Path, command: str) -> dict[str, Any]:
+    """What a command recorded in a survey folder, or nothing."""
+    return _read_record(folder / RECORD_FILE)["commands"].get(command, {})
+
+
 def files_under(folder: Path) -> dict[str, bytes]:
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}

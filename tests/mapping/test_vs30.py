@@ -117,3 +117,16 @@ def test_the_bundled_frequency_is_weak_and_corrected_beside_its_stations():
 def test_the_abadan_delta_is_not_class_two():
     model = microzone.fit(microzone.read_stations())
     assert model.predict({"lat": [30.34], "lon": [48.30]})["median"][0] < 375
+
+
+def test_many_hv_inversions_do_not_average_their_shared_error_away():
+    table = peaks(200, north=9.0, south=2.0).assign(vs30_method="inversion", inverted_from="hv")
+    table = table.assign(vs30=0.8 * eshaghi(table["fpeak"]), vs30_sigma=0.35)
+    table = table.assign(bedrock_depth=100 / table["fpeak"], bedrock_depth_sigma=0.4)
+    vs30, depth = (
+        microzone.fit(table, layer).predict(table[["lat", "lon"]])
+        for layer in ("vs30", "bedrock_depth")
+    )
+    assert vs30["sigma"].min() > 0.33
+    assert depth["sigma"].min() > 0.4
+    np.testing.assert_allclose(depth["median"], 100 / table["true_fpeak"], rtol=0.25)

@@ -1,0 +1,45 @@
+"""What is read from an ensemble: Vs30 with its spread, a median profile, and Dinver's text."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.inversion.model import DENSITY, THICKNESS, VP, VS, Array, Ensemble, tops_m, vs_at
+from microzone.site.relations import Estimate
+
+_PROFILE_LAYERS = 48
+
+
+class ProfileRange(NamedTuple):
+    """Thin layers; the last is the half-space, of thickness 0. The range holds 90% of models."""
+
+    thickness: Array
+    vs: Array
+    vs_low: Array
+    vs_high: Array
+
+
+def lognormal(values: Array) -> Estimate:
+    return Estimate(float(np.exp(np.log(values).mean())), float(np.log(values).std()))
+
+
+def shown_depth_m(ensemble: Ensemble) -> float:
+    """Past the half-space of nearly every model, and at least the 30 m of Vs30."""
+    return max(1.15 * float(np.quantile(tops_m(ensemble.models)[:, -1], 0.9)), 35.0)
+
+
+def profile_range(ensemble: Ensemble) -> ProfileRange:
+    edges = np.round(shown_depth_m(ensemble) * np.linspace(0, 1, _PROFILE_LAYERS + 1) ** 1.6, 2)
+    middles = np.append((edges[1:] + edges[:-1]) / 2, edges[-1])
+    quantiles = np.quantile(vs_at(ensemble.models, middles), [0.5, 0.05, 0.95], axis=0)
+    return ProfileRange(np.append(np.diff(edges), 0).round(2), *quantiles.round(1))
+
+
+def dinver_text(ensemble: Ensemble, *, synthetic: bool) -> str:
+    """A suite of layered models, as Geopsy's gpdc and gpprofile read it."""
+    lines = ["# SYNTHETIC: inverted from made-up data"] if synthetic else []
+    for number, (model, misfit) in enumerate(zip(ensemble.models, ensemble.misfits, strict=True)):
+        lines += [f"# Layered model {number}: value={misfit:.6g}", str(len(model))]
+        columns = model[:, [THICKNESS, VP, VS, DENSITY]]
+        lines += [" ".join(f"{value:.6g}" for value in layer) for layer in columns]
+    return "\n".join(lines) + "\n"
