@@ -11,12 +11,14 @@ import typer
 from microzone import __version__
 from microzone.cli.array import array
 from microzone.cli.calibrate import calibrate
+from microzone.cli.ellipticity import ellipticity
 from microzone.cli.export import export
 from microzone.cli.hvsr import hvsr
 from microzone.cli.invert import invert
 from microzone.cli.maps import build, validate
 from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
+from microzone.cli.section import SectionCommand, section
 from microzone.cli.serve import serve
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
@@ -36,6 +38,8 @@ app.command()(validate)
 app.command()(hvsr)
 app.command()(array)
 app.command(context_settings=_NEGATIVE_NUMBERS)(invert)
+app.command()(ellipticity)
+app.command(cls=SectionCommand)(section)
 app.command()(calibrate)
 app.command()(serve)
 app.add_typer(export, name="export")
