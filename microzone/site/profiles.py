@@ -23,6 +23,8 @@ class Profile:
 
     thickness_m: tuple[float, ...]
     vs_ms: tuple[float, ...]
+    vs_low_ms: tuple[float, ...] | None = None  # each layer's 90% range, where it is known
+    vs_high_ms: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         if not self.vs_ms or len(self.vs_ms) != len(self.thickness_m):
@@ -35,6 +37,18 @@ class Profile:
                 )
         if math.inf in self.thickness_m[:-1]:
             raise InputError("Only the last layer of a profile can be a half-space.")
+        if self.vs_low_ms is not None or self.vs_high_ms is not None:
+            self._check_range(self.vs_low_ms or (), self.vs_high_ms or ())
+
+    def _check_range(self, lows: tuple[float, ...], highs: tuple[float, ...]) -> None:
+        if not len(lows) == len(highs) == len(self.vs_ms):
+            raise InputError("A profile's range needs a low and a high Vs for every layer.")
+        for layer, (low, vs, high) in enumerate(zip(lows, self.vs_ms, highs, strict=True), 1):
+            if not 0 < low <= vs <= high < math.inf:
+                raise InputError(
+                    f"Layer {layer} has Vs {vs:g} m/s and the range {low:g} to {high:g} m/s; "
+                    "the range must hold the Vs."
+                )
 
     @property
     def depth_m(self) -> float:

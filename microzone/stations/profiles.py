@@ -24,6 +24,8 @@ _FIELDS = (
         valid=(_LOWEST_VS_MS, 6000),
         fallbacks=names("velocity, سرعت"),
     ),
+    Field("vs_low", "number", quantity="velocity", positive=True),
+    Field("vs_high", "number", quantity="velocity", positive=True),
     Field("thickness", "number", names("h, thk, layer thickness, ضخامت"), quantity="length"),
     Field("top", "number", names("from, depth from, top depth, depth top, از"), quantity="length"),
     Field("bottom", "number", names("to, depth to, bottom depth, base, تا"), quantity="length"),
@@ -53,7 +55,17 @@ def read_profile(path: Path | str) -> Profile:
     layers = thickness > 0
     if not layers.any():
         raise InputError(f"{table.name} has no layer with a thickness. Add a bottom column.")
-    return Profile(tuple(thickness[layers].tolist()), tuple(log["vs"][layers].tolist()))
+    ends = log.reindex(columns=["vs_low", "vs_high"])[layers].to_numpy(float).T
+    ranged = np.isfinite(ends).all()
+    if not ranged and np.isfinite(ends).any():
+        warn(f"{table.name}: its range is not used. Give every layer both vs_low and vs_high.")
+    low, high = (tuple(end.tolist()) if ranged else None for end in ends)
+    try:
+        return Profile(
+            tuple(thickness[layers].tolist()), tuple(log["vs"][layers].tolist()), low, high
+        )
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
 
 
 def _thickness_m(table: Table) -> np.ndarray:

@@ -1,0 +1,184 @@
+"""Rayleigh-wave ellipticity from noise, by the time-frequency method of Fäh et al. (2001).
+
+Love waves do not move the vertical. So the ratio is read only at the moments when the vertical
+is strongest, where they matter least.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from obspy import Stream
+
+from microzone.errors import InputError, warn
+from microzone.hvsr.curve import Array, Curve
+from microzone.hvsr.noise_settings import NoiseSettings, Pair
+from microzone.hvsr.noise_windows import Census, cut
+from microzone.records.assembly import three_components
+from microzone.records.components import ThreeComponents
+
+__all__ = ["EllipticitySettings", "find_flank", "mean_curve", "wavelet_ellipticity"]
+
+_OMEGA_0 = 6.0
+_REACH_SIGMAS = 4.5  # of the wavelet's spectrum
+_EDGE_SIGMAS = 2.0  # of its duration, left out at each end of a window
+_OVERSAMPLING = 4
+_STRONGEST_SHARE = 0.25
+_FEWEST_PICKS = 3
+_FEW_PICKS = 10
+_SMOOTHING_LN_HZ = 0.05
+_LEAST_PEAK = 1.5
+_LEAST_PROMINENCE = 2**0.5
+_LEAST_FALL = 2.0
+_LEAST_RECOVERY = 1.2
+
+
+@dataclass(frozen=True)
+class EllipticitySettings:
+    band_hz: Pair = (0.2, 20.0)
+    frequencies: int = 128
+    window_s: float = 300.0  # transformed at a time
+    wavelet: float = 8.0  # m: a larger one is narrower in frequency, and longer in time
+    picks_per_minute: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.windowing()
+        if not 1 <= self.wavelet <= 100:
+            raise InputError(f"--wavelet is {self.wavelet:g}. Give 1 to 100; 8 is usual.")
+        if not 0 < self.picks_per_minute < math.inf:
+            raise InputError(f"--per-minute is {self.picks_per_minute:g}. Give a number above 0.")
+
+    def windowing(self) -> NoiseSettings:
+        # No anti-trigger: bursts of Rayleigh waves are what the method looks for.
+        return NoiseSettings(
+            window_s=self.window_s, band_hz=self.band_hz, frequencies=self.frequencies, reject=False
+        )
+
+
+_DEFAULTS = EllipticitySettings()
+
+
+def wavelet_ellipticity(
+    data: Stream | Iterable[ThreeComponents],
+    settings: EllipticitySettings = _DEFAULTS,
+    *,
+    vertical: str | None = None,
+) -> Curve:
+    """One site's ellipticity, from a stream or from pieces in time order, read one at a time.
+
+    `ln_sigma` is the scatter of the picks. Frequencies with too few of them are NaN.
+    """
+    if isinstance(data, Stream):
+        data = three_components(data, vertical=vertical)
+    frequency_hz = np.geomspace(*settings.band_hz, int(settings.frequencies))
+    sums = np.zeros((3, frequency_hz.size))  # the count, and of ln ratio and of its square
+    census, used = Census(), 0
+    for windows in cut(data, settings.windowing(), census):
+        length = windows.samples.shape[-1]
+        from_edge = np.minimum(np.arange(length), np.arange(length)[::-1]) / length
+        taper = np.sin(np.pi / 2 * np.minimum(from_edge / 0.025, 1)) ** 2
+        for samples in windows.samples.swapaxes(0, 1):
+            spectra = np.fft.rfft(samples * taper)
+            used += 1
+            for index, hz in enumerate(frequency_hz):
+                picks = _ln_ratios(spectra, length / windows.rate_hz, hz, settings)
+                sums[:, index] += picks.size, picks.sum(), picks @ picks
+    count = np.where(sums[0] >= _FEWEST_PICKS, sums[0], np.nan)
+    _check(census, used, frequency_hz, count, settings)
+    mean = sums[1] / count
+    variance = np.maximum(sums[2] - count * mean**2, 0) / (count - 1)
+    return Curve(frequency_hz, np.exp(mean), np.sqrt(variance), used)
+
+
+def _ln_ratios(
+    spectra: np.ndarray, duration_s: float, hz: float, settings: EllipticitySettings
+) -> Array:
+    """ln H/V at one window's strongest maxima of the vertical."""
+    sigma_hz = hz / (_OMEGA_0 * math.sqrt(2 * settings.wavelet))
+    edge_s = _EDGE_SIGMAS / (2 * np.pi * sigma_hz)
+    first, last = (round((hz + k * _REACH_SIGMAS * sigma_hz) * duration_s) for k in (-1, 1))
+    if last >= spectra.shape[1] or duration_s < 3 * edge_s:
+        return np.empty(0)
+    # Only envelopes are needed, so the wavelet's narrow band is transformed back by itself.
+    bins = np.arange(max(first, 1), last + 1)
+    wavelet = np.exp(-0.5 * ((bins / duration_s - hz) / sigma_hz) ** 2)
+    size = scipy.fft.next_fast_len(_OVERSAMPLING * bins.size)
+    power = np.abs(np.fft.ifft(spectra[:, bins] * wavelet, size)) ** 2
+    horizontal, up = power[0] + power[1], power[2]
+    time_s = np.arange(size) * duration_s / size
+    is_maximum = (up > np.roll(up, 1)) & (up >= np.roll(up, -1))
+    maxima = np.flatnonzero(is_maximum & (time_s > edge_s) & (time_s < duration_s - edge_s))
+    wanted = min(settings.picks_per_minute * duration_s / 60, _STRONGEST_SHARE * maxima.size)
+    strongest = maxima[np.argsort(-up[maxima])[: math.ceil(wanted)]]
+    # The horizontal leads or lags by a quarter period, as the motion is prograde or retrograde.
+    before, after = (
+        np.interp(time_s[strongest] + sign / (4 * hz), time_s, horizontal) for sign in (-1, 1)
+    )
+    return np.asarray(0.5 * np.log((before + after) / 2 / up[strongest]))
+
+
+def _check(
+    census: Census, used: int, frequency_hz: Array, count: Array, settings: EllipticitySettings
+) -> None:
+    name, known = census.station or "Ellipticity", np.isfinite(count)
+    if not census.offered:
+        raise InputError(
+            f"{name}: the longest stretch without a gap lasts {census.longest_s:.4g} s, less than "
+            f"one window of {settings.window_s:g} s. Shorten --window, or record for longer."
+        )
+    if not used:
+        raise InputError(
+            f"{name}: each of the {census.offered} windows has a dead or a clipped channel. Check "
+            "the sensor and its gain, or shorten --window."
+        )
+    if known.sum() < 3:
+        raise InputError(
+            f"{name}: the recording gives too few picks from {frequency_hz[0]:g} to "
+            f"{frequency_hz[-1]:g} Hz. Change --band or --window, or record for longer."
+        )
+    if used < census.offered:
+        warn(f"Left out {census.offered - used} of {census.offered} windows, dead or clipped.")
+    if not known.all():
+        low_hz, high_hz = frequency_hz[known][[0, -1]]
+        warn(f"The recording resolves the ellipticity only from {low_hz:.3g} to {high_hz:.3g} Hz.")
+    if (few := count < _FEW_PICKS).any():
+        warn(
+            f"Up to {frequency_hz[few][-1]:.3g} Hz the ellipticity rests on fewer than "
+            f"{_FEW_PICKS} picks. Record for longer if the flank is there."
+        )
+
+
+def find_flank(curve: Curve) -> Pair | None:
+    """The frequencies of the highest distinct peak and of the first trough after it, if any."""
+    known = np.isfinite(curve.ratio)
+    hz = curve.frequency_hz[known]
+    if hz.size < 3:
+        return None
+    weights = np.exp(-0.5 * (np.log(hz[:, None] / hz) / _SMOOTHING_LN_HZ) ** 2)
+    level = weights @ np.log(curve.ratio[known]) / weights.sum(axis=1)
+    peaks, _ = scipy.signal.find_peaks(
+        level, height=math.log(_LEAST_PEAK), prominence=math.log(_LEAST_PROMINENCE)
+    )
+    for peak in peaks[np.argsort(-level[peaks])]:
+        after = level[peak:]
+        lowest = np.minimum.accumulate(after)
+        fallen = lowest <= after[0] - math.log(_LEAST_FALL)
+        if fallen.any():
+            # A wiggle on the way down is no trough: the curve must have fallen, and then rise.
+            risen = np.flatnonzero(fallen & (after - lowest >= math.log(_LEAST_RECOVERY)))
+            trough = peak + after[: risen[0] if risen.size else None].argmin()
+            return float(hz[peak]), float(hz[trough])
+    return None
+
+
+def mean_curve(curves: Sequence[Curve]) -> Curve:
+    """The geometric mean of curves on the same frequencies, with their scatter within and between.
+
+    Neighbouring sensors record the same waves, so the scatter does not shrink with their number.
+    """
+    levels = np.ma.masked_invalid(np.log([curve.ratio for curve in curves]))
+    within = np.ma.masked_invalid([curve.ln_sigma**2 for curve in curves]).mean(axis=0)
+    ratio, variance = np.exp(levels.mean(axis=0)), within + levels.var(axis=0)
+    return Curve(curves[0].frequency_hz, ratio.filled(np.nan), np.sqrt(variance.filled(np.nan)))

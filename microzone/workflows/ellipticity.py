@@ -1,0 +1,222 @@
+"""`microzone ellipticity`: from recordings to the flank that an inversion reads."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError, warn
+from microzone.hvsr.curve import Curve
+from microzone.hvsr.ellipticity import (
+    EllipticitySettings,
+    find_flank,
+    mean_curve,
+    wavelet_ellipticity,
+)
+from microzone.hvsr.noise import NoiseSettings, noise_hvsr
+from microzone.hvsr.noise_settings import Pair
+from microzone.publish.ellipticity_figure import draw_ellipticity
+from microzone.records.sites import Site, find_sites
+from microzone.stations.columns import listed
+from microzone.tables import name_key
+from microzone.workflows.pool import Row, Task, file_stems, run_tasks, task_key
+from microzone.workflows.progress import Progress, silent
+from microzone.workflows.survey_folder import SurveyFolder, survey_folder
+
+FLANK_FILE = "ellipticity.csv"
+FIGURE_FILE = "figures/ellipticity.png"
+_FEWEST_POINTS = 3
+_LEAST_LN_SIGMA = 0.05  # an inversion divides by it
+_MOST_DISAGREEMENT = 1.35
+
+
+class EllipticityResult(NamedTuple):
+    curve: Curve  # the stations' mean
+    flank_hz: Pair | None
+    stations: dict[str, Curve]
+    synthetic: bool
+
+
+@dataclass(frozen=True)
+class _Curves:
+    ellipticity: Curve
+    plain: Curve
+
+
+def process_ellipticity(
+    *paths: str | Path,
+    out: str | Path,
+    settings: EllipticitySettings | None = None,
+    flank_hz: Pair | None = None,
+    vertical: str | None = None,
+    drop: tuple[str, ...] = (),
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> EllipticityResult:
+    """Write each station's ellipticity, and the flank of their mean as ellipticity.csv."""
+    settings = settings or EllipticitySettings()
+    if flank_hz:
+        _require_points(np.geomspace(*settings.band_hz, int(settings.frequencies)), flank_hz)
+    sites = _sites([Path(path) for path in paths], drop)
+    synthetic = sites[0].synthetic
+    tasks = [
+        Task(
+            name,
+            task_key(site.files, "ellipticity", name, settings, vertical),
+            partial(_station_row, site, settings, vertical),
+        )
+        for site, name in zip(sites, file_stems(site.name for site in sites), strict=True)
+    ]
+    with survey_folder(out) as folder:
+        outcomes = run_tasks(tasks, folder, "Measuring ellipticity", progress, workers=workers)
+        stations = {}
+        for task, outcome in zip(tasks, outcomes, strict=True):
+            if outcome.failure:
+                warn(f"{task.name} is left out: {outcome.failure}")
+                continue
+            for news in outcome.warnings:
+                warn(f"{task.name}: {news}")
+            stations[task.name] = _Curves(
+                *(Curve(*np.array(outcome.row[key], float)) for key in ("ellipticity", "plain"))
+            )
+        if not stations:
+            raise InputError(f"No station gave an ellipticity. {outcomes[0].failure}")
+        own = {name: curves.ellipticity for name, curves in stations.items()}
+        plain = mean_curve([curves.plain for curves in stations.values()])
+        mean = _Curves(mean_curve(list(own.values())), plain)
+        if flank_hz:
+            known = np.isfinite(mean.ellipticity.ratio)
+            _require_points(mean.ellipticity.frequency_hz[known], flank_hz)
+        chosen_hz = flank_hz or find_flank(mean.ellipticity)
+        _warn_of_disagreement(own, chosen_hz)
+        _write(folder, mean, stations, chosen_hz, synthetic)
+        options = {
+            "flank": flank_hz,
+            "band": settings.band_hz,
+            "frequencies": settings.frequencies,
+            "window": settings.window_s,
+            "wavelet": settings.wavelet,
+            "per_minute": settings.picks_per_minute,
+            "vertical": vertical,
+            "drop": drop,
+        }
+        folder.record("ellipticity", options, stations=list(own), flank_hz=chosen_hz)
+    return EllipticityResult(mean.ellipticity, chosen_hz, own, synthetic)
+
+
+def _sites(inputs: list[Path], drop: tuple[str, ...]) -> list[Site]:
+    found = find_sites(inputs)
+    for name, reason in found.problems:
+        warn(f"{name} is left out: {reason}")
+    sites = list(found.sites)
+    for name in drop:
+        kept = [s for s in sites if name_key(name) not in map(name_key, (s.name, *s.aliases))]
+        if len(kept) == len(sites):
+            raise InputError(f"--drop {name} is not among {listed([s.name for s in sites])}.")
+        sites = kept
+    if not sites:
+        raise InputError(
+            f"There is no recording to use in {listed([str(path) for path in inputs])}. "
+            "Ellipticity needs three components of noise; a finished curve will not do."
+        )
+    if len({site.synthetic for site in sites}) > 1:
+        raise InputError("Some of the recordings are synthetic and some are real. Run them apart.")
+    return sites
+
+
+def _station_row(site: Site, settings: EllipticitySettings, vertical: str | None, _: Path) -> Row:
+    curve = wavelet_ellipticity(site.stretches(vertical), settings)
+    how = NoiseSettings(
+        window_s=min(settings.window_s, max(60, 10 / settings.band_hz[0])),
+        band_hz=settings.band_hz,
+        frequencies=settings.frequencies,
+        horizontal="quadratic",
+    )
+    plain = noise_hvsr(site.stretches(vertical), how).curve
+    hz = curve.frequency_hz
+    # Ellipticity takes the whole horizontal vector, which is √2 times the quadratic mean.
+    ratio, sigma = (
+        np.interp(hz, plain.frequency_hz, values, np.nan, np.nan)
+        for values in (math.sqrt(2) * plain.ratio, plain.ln_sigma)
+    )
+    return {
+        "ellipticity": np.array([hz, curve.ratio, curve.ln_sigma]).tolist(),
+        "plain": np.array([hz, ratio, sigma]).tolist(),
+    }
+
+
+def _require_points(frequency_hz: np.ndarray, flank_hz: Pair) -> None:
+    low, high = flank_hz
+    if np.count_nonzero((frequency_hz >= low) & (frequency_hz <= high)) < _FEWEST_POINTS:
+        raise InputError(
+            f"--flank {low:g} {high:g} holds fewer than {_FEWEST_POINTS} points of the curve, "
+            f"which runs from {frequency_hz[0]:.3g} to {frequency_hz[-1]:.3g} Hz. Give a wider "
+            "range within it, the lower frequency first."
+        )
+
+
+def _warn_of_disagreement(stations: Mapping[str, Curve], flank_hz: Pair | None) -> None:
+    hz = next(iter(stations.values())).frequency_hz
+    low, high = flank_hz or hz[[0, -1]]
+    levels = np.ma.masked_invalid(np.log([curve.ratio for curve in stations.values()]))
+    levels = levels[:, (hz >= low) & (hz <= high)]
+    factors = np.exp(np.sqrt(((levels - np.ma.median(levels, axis=0)) ** 2).mean(axis=1)))
+    odd = [
+        f"{name} (by a factor of {factor:.2f})"
+        for name, factor in zip(stations, factors.filled(1), strict=True)
+        if factor > _MOST_DISAGREEMENT
+    ]
+    if odd:
+        warn(
+            f"The stations disagree from {low:.3g} to {high:.3g} Hz: {listed(odd)}. A sensor may "
+            "be faulty, or the ground may differ. Leave one out with --drop, or run them apart."
+        )
+
+
+def _write(
+    folder: SurveyFolder,
+    mean: _Curves,
+    stations: Mapping[str, _Curves],
+    flank_hz: Pair | None,
+    synthetic: bool,
+) -> None:
+    whole = _table(mean, synthetic)
+    folder.write_table("ellipticity_curve.csv", whole)
+    for name, curves in stations.items():
+        folder.write_table(f"ellipticity/{name}.csv", _table(curves, synthetic))
+    flank = whole.drop(columns="hv")
+    if flank_hz:
+        hz = mean.ellipticity.frequency_hz[flank.index]
+        folder.write_table(FLANK_FILE, flank[(hz >= flank_hz[0]) & (hz <= flank_hz[1])])
+    else:
+        warn(
+            "The curve has no flank: it is flat, or no distinct peak falls to half its height "
+            f"within the band. There is nothing to invert. Look at {folder.path / FIGURE_FILE}, "
+            "and widen --band or give --flank if you see one."
+        )
+        if (folder.path / FLANK_FILE).exists():  # an earlier flank must not pass for this run's
+            folder.write_table(FLANK_FILE, flank[:0], keep_old=True)
+    several = [curves.ellipticity for curves in stations.values()] if len(stations) > 1 else []
+    title = f"Mean of {len(stations)} stations" if several else next(iter(stations))
+    with folder.drafting() as draft:
+        path = draft / FIGURE_FILE
+        draw_ellipticity(
+            path, title, mean.ellipticity, mean.plain, flank_hz, several, synthetic=synthetic
+        )
+
+
+def _table(curves: _Curves, synthetic: bool) -> pd.DataFrame:
+    curve = curves.ellipticity
+    columns = {
+        "frequency": curve.frequency_hz,
+        "ellipticity": curve.ratio,
+        "sigma": np.maximum(curve.ln_sigma, _LEAST_LN_SIGMA),
+        "hv": curves.plain.ratio,
+    }
+    table = pd.DataFrame(columns).dropna(subset="ellipticity").round(5)
+    return table.assign(synthetic=True) if synthetic else table
