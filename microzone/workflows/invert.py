@@ -11,9 +11,9 @@ from microzone.errors import InputError, warn
 from microzone.hvsr.files import read_curve
 from microzone.inversion.bedrock import BedrockSettings
 from microzone.inversion.bounds import read_bounds
+from microzone.inversion.curve_files import read_dispersion, read_ellipticity
 from microzone.inversion.hv import HvInversionSettings
 from microzone.inversion.joint import JointSettings
-from microzone.inversion.targets import read_dispersion, read_ellipticity
 from microzone.stations import read_profile
 from microzone.stations.results import read_results, with_inversion
 from microzone.workflows.invert_station import InversionWork, Search

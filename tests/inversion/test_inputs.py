@@ -3,8 +3,8 @@ import pytest
 
 from microzone.errors import InputError
 from microzone.inversion.bounds import bounds_toml, read_bounds
+from microzone.inversion.curve_files import read_dispersion
 from microzone.inversion.model import check_model, vs30, vs_at
-from microzone.inversion.targets import read_dispersion
 
 MODEL = np.array([[10, 200, 400, 1800, 25, 60], [0, 600, 1200, 2000, 30, 70]], dtype=float)
 TOP = "[[layer]]\nthickness = [5, 40]\nvs = [100, 400]\n"
