@@ -33,6 +33,7 @@ _LEAST_PEAK = 1.5
 _LEAST_PROMINENCE = 2**0.5
 _LEAST_FALL = 2.0
 _LEAST_RECOVERY = 1.2
+_NEAR_FLOOR = 1.1
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def wavelet_ellipticity(
             used += 1
             for index, hz in enumerate(frequency_hz):
                 picks = _ln_ratios(spectra, length / windows.rate_hz, hz, settings)
-                sums[:, index] += picks.size, picks.sum(), picks @ picks
+                sums[:, index] += np.array([picks.size, picks.sum(), picks @ picks])
     count = np.where(sums[0] >= _FEWEST_PICKS, sums[0], np.nan)
     _check(census, used, frequency_hz, count, settings)
     mean = sums[1] / count
@@ -168,7 +169,9 @@ def find_flank(curve: Curve) -> Pair | None:
         if fallen.any():
             # A wiggle on the way down is no trough: the curve must have fallen, and then rise.
             risen = np.flatnonzero(fallen & (after - lowest >= math.log(_LEAST_RECOVERY)))
-            trough = peak + after[: risen[0] if risen.size else None].argmin()
+            floor = after[: risen[0] if risen.size else None].min()
+            # A wide trough's floor is set by other waves, so the flank ends where it begins.
+            trough = peak + np.argmax(after <= floor + math.log(_NEAR_FLOOR))
             return float(hz[peak]), float(hz[trough])
     return None
 

@@ -63,6 +63,7 @@ def interpolate_section(
     among, towards = (np.exp(-gaps / (2 * reach_m)) for gaps in (_gaps_m(soundings), away))
     levels, errors = np.array([_sampled(one, depths) for one in soundings]).transpose(1, 2, 0)
     constrained_m = np.array([one.constrained_m for one in soundings])
+    neighbours = _gaps_m(soundings) <= reach_m
 
     ln_vs, ln_sigma = np.full((2, _ROWS, _COLUMNS), np.nan)
     nearest = np.full((_ROWS, _COLUMNS), np.inf)
@@ -70,7 +71,9 @@ def interpolate_section(
         if not (has := np.isfinite(levels[row])).any():
             continue
         firm = depth <= constrained_m[has]
-        nuggets = np.where(firm, _NUGGET, _UNCONSTRAINED_NUGGET) if firm.any() else _NUGGET
+        # Below its constrained depth a profile yields, but only to a neighbour that knows better.
+        yields = ~firm & neighbours[np.ix_(has, has)][:, firm].any(axis=1)
+        nuggets = np.where(yields, _UNCONSTRAINED_NUGGET, _NUGGET)
         weights, unexplained = _kriged(among[np.ix_(has, has)], towards[has], nuggets)
         level = levels[row, has]
         spread = max(level.std(ddof=1) if level.size > 1 else 0, _LEAST_LN_SPREAD)

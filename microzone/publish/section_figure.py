@@ -20,7 +20,7 @@ def draw_section(path: Path, section: Section, title: str, *, synthetic: bool) -
     half_m = section.distance_m[1] / 2
     grid = {"extent": (-half_m, length_m + half_m, bottom_m, 0), "aspect": "auto"}
     low, high = 0.95 * np.nanmin(section.vs_ms), 1.05 * np.nanmax(section.vs_ms)
-    image = upper.imshow(section.vs_ms, cmap="viridis", norm=LogNorm(low, high), **grid)
+    image = upper.imshow(section.vs_ms, cmap="viridis_r", norm=LogNorm(low, high), **grid)
     plain_log_ticks(figure.colorbar(image, label="Vs (m/s)", pad=0.01).ax.yaxis, low, high)
     veil = np.ones((*section.vs_ms.shape, 4))
     veil[..., 3] = _VEIL * np.clip(4 * (section.nearest_m / section.reach_m - 0.75), 0, 1)

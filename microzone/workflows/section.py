@@ -197,9 +197,8 @@ def _default_depth_m(soundings: Sequence[Sounding]) -> float:
 
 def _grid(section: Section, first: _Place, azimuth: float) -> pd.DataFrame:
     along = section.distance_m
-    lon, lat, _ = _EARTH.fwd(
-        *(np.full(along.size, x) for x in (first.lon, first.lat, azimuth)), along
-    )
+    ones = np.ones(along.size)
+    lon, lat, _ = _EARTH.fwd(first.lon * ones, first.lat * ones, azimuth * ones, along)
     columns = {
         "distance": along.round(2),
         "depth": section.depth_m[:, None].round(3),

@@ -19,9 +19,11 @@ def built(tmp_path_factory):
     hz = np.geomspace(0.2, 20, 2001)
     curve = Curve(hz, 1 + 5 * np.exp(-(np.log(hz / 2) ** 2) / 0.02), np.full(2001, 0.2))
     write_hv(root / "a.hv", Hvsr("noise", curve, ()), synthetic=True)
+    (root / "p.csv").write_text("thickness,vs,vs_low,vs_high\n20,200,150,260\n0,800,500,1200\n")
     (root / "stations.csv").write_text(
-        "station,lat,lon,fpeak,curve,synthetic\nAA,50.80,4.30,2,a.hv,yes\n"
-        "BB,50.81,4.30,2.1,lost.hv,yes\nCC,50.80,4.31,1.9,,yes\n"
+        "station,lat,lon,fpeak,curve,synthetic,profile,constrained_depth\n"
+        "AA,50.80,4.30,2,a.hv,yes,p.csv,25\n"
+        "BB,50.81,4.30,2.1,lost.hv,yes,,\nCC,50.80,4.31,1.9,,yes,,\n"
     )
     options = ["--name", "s", "--resolution", "200", "--relation", "parolai"]
     result = run("build", root, "--out", root / "maps", *options)
@@ -54,6 +56,12 @@ def test_both_pages_draw_the_curve_in_both_languages(built):
                 page.search("AA")
                 assert words in page.tab.inner_text(".plot figcaption")
                 line, peak = (
-                    page.tab.locator(f".plot .{k}").bounding_box() for k in ("median", "peak")
+                    page.tab.locator(f".plot .{k}").first.bounding_box() for k in ("median", "peak")
                 )
                 assert peak["x"] == pytest.approx(line["x"] + line["width"] / 2, abs=3)
+                band, faded = (
+                    page.tab.locator(f".profile .{k}").bounding_box()
+                    for k in ("range", "unconstrained")
+                )
+                assert faded["height"] / band["height"] == pytest.approx(5 / 30, abs=0.02)
+                assert abs(band["x"] - line["x"]) > band["width"]
