@@ -26,6 +26,7 @@ _DEEPEST_M = 15_000.0
 _SUBLAYERS = 6
 _SEDIMENT_SHARE = 0.75  # of the rock's Vs, which the extended sediment does not pass
 _ROCK_Q = 200.0
+_ROCK_LIMITS = {"rock_vs": (300, 6000), "rock_vp": (400, 12_000), "rock_density": (1000, 5000)}
 _FEW_PROFILES = 0.2
 
 
@@ -41,11 +42,7 @@ class BedrockSettings:
     gradient: tuple[float, float] = (0.0, 0.35)
 
     def __post_init__(self) -> None:
-        for name, low, high in (
-            ("rock_vs", 300, 6000),
-            ("rock_vp", 400, 12_000),
-            ("rock_density", 1000, 5000),
-        ):
+        for name, (low, high) in _ROCK_LIMITS.items():
             value = getattr(self, name)
             if not (isinstance(value, Real) and low <= float(value) <= high):
                 raise InputError(f"The setting {name} is {value!r}. It must be {low} to {high}.")

@@ -40,7 +40,7 @@ _KEPT_SHARE = 0.6  # of the population, effectively, at each step towards the fu
 _MOST_STEPS = 60
 _SEARCH_SHARE, _SEARCH_STARTS = 0.12, 4
 _SURFACE_POINTS = 41
-_POOR_FIT = 0.35  # root mean square of the ln residuals
+_POOR_FIT = 0.35  # root mean square of the ln residuals, weighted by the observed H/V
 _PARAMETER = re.compile(rf"({'|'.join(PARAMETERS)})([1-9]\d*)")
 _LABELS = ("Thickness", "Vs", "Vp", "Density", "Qs", "Qp")
 _UNITS = (" (m)", " (m/s)", " (m/s)", " (kg/m³)", "", "")
@@ -114,7 +114,7 @@ def invert_hv(
     space = sampling.search_space(bounds)
     axes = _surface_axes(settings.surface, space)
     hz, observed, sigma = fitted_points(frequency_hz, ratio, ln_sigma, settings.band_hz)
-    covariance = error_covariance(hz, sigma)
+    covariance = error_covariance(hz, observed, sigma)
     weights = observed**settings.weight_exponent
     target = Target(
         workspace(hz, settings.q_exponent, settings.dispersive),
@@ -247,7 +247,8 @@ def _constrained_depth_m(models: Array, fit: Fit) -> float:
 
 def _warnings(models: Array, fit: Fit, settings: HvInversionSettings) -> tuple[str, ...]:
     notes = []
-    residual = math.sqrt(np.mean(np.log(fit.predicted[0] / fit.observed) ** 2))
+    squares = np.log(fit.predicted[0] / fit.observed) ** 2
+    residual = math.sqrt(np.average(squares, weights=fit.observed))
     if residual > _POOR_FIT:
         notes.append(
             f"The best model misses the H/V curve by a factor of {math.exp(residual):.1f} on "

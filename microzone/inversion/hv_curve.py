@@ -12,9 +12,11 @@ _MOST_POINTS, _FEWEST_POINTS = 80, 5
 _LEAST_PEAK, _LEAST_PROMINENCE = 1.8, 1.25  # as factors
 
 # The errors of ln H/V. Real curves hold surface waves, which the body-wave model leaves out.
-_LEVEL_SIGMA = 0.15  # the whole curve's, as from the way the horizontals were combined
-_MODEL_SIGMA, _MODEL_REACH = 0.2, 0.4  # the reach of a correlation is in ln frequency
-_POINT_SIGMA = 0.1  # for each 5% of frequency: ripples that smoothing took from the observed curve
+_LEVEL_SIGMA = 0.1  # the whole curve's, as from the way the horizontals were combined
+_MODEL_SIGMA, _MODEL_REACH = 0.25, 0.4  # at H/V = 1; a correlation's reach is in ln frequency
+_TAIL_SIGMA = 0.2  # for each factor of e above the overtones' start, where scattering takes over
+_RIPPLE_SIGMA = (0.07, 0.35)  # for each 5% of frequency, before and among the overtones
+_OVERTONES = (1.5, 5.0)  # where they start and have set in, as multiples of the lowest peak
 _SCATTER_SHARE, _SCATTER_REACH = 0.4, 0.15  # a mean is better known than one window or record
 _USUAL_SCATTER = 0.3
 
@@ -49,16 +51,25 @@ def fitted_points(
     return np.exp(ln_hz), np.exp(ln_ratio), sigma
 
 
-def error_covariance(frequency_hz: Array, ln_sigma: Array) -> Array:
-    """Of observed less theoretical ln H/V. More points on the same curve add no certainty."""
+def error_covariance(frequency_hz: Array, ratio: Array, ln_sigma: Array) -> Array:
+    """Of observed less theoretical ln H/V. More points on the same curve add no certainty.
+
+    The model is trusted most at the peaks. Flat layers also ring in overtones that real ground
+    and smoothing wipe out: taken at their word, those would rule out every strong contrast.
+    """
     ln_hz = np.log(frequency_hz)
     apart = np.abs(ln_hz[:, None] - ln_hz)
-    scatter = _SCATTER_SHARE * ln_sigma
+    above_peak = ln_hz - np.log(lowest_peak_hz(frequency_hz, ratio) or frequency_hz[-1])
+    distrust = np.clip(ratio, 0.4, 4) ** -0.5
+    model, scatter = _MODEL_SIGMA * distrust, _SCATTER_SHARE * ln_sigma
+    tail = np.maximum(above_peak - np.log(_OVERTONES[0]), 0)
+    ripple = np.interp(above_peak, np.log(_OVERTONES), _RIPPLE_SIGMA) * distrust
     return (
         _LEVEL_SIGMA**2
-        + _MODEL_SIGMA**2 * np.exp(-apart / _MODEL_REACH)
+        + np.outer(model, model) * np.exp(-apart / _MODEL_REACH)
         + np.outer(scatter, scatter) * np.exp(-apart / _SCATTER_REACH)
-        + np.diag(_POINT_SIGMA**2 * np.maximum(0.05 / np.gradient(ln_hz), 1))
+        + np.outer(tail, tail) * _TAIL_SIGMA**2
+        + np.diag(ripple**2 * np.maximum(0.05 / np.gradient(ln_hz), 1))
     )
 
 
@@ -94,10 +105,10 @@ def default_hv_bounds(
     low, high = np.full((2, soils + 1, len(PARAMETERS)), np.nan)
     thickest_low_m = shallowest_m / soils
     low[:-1, THICKNESS] = _between(min(2, thickest_low_m), thickest_low_m, order)
-    high[:-1, THICKNESS] = _between(min(40, deepest_m / 2), deepest_m, order)
-    low[:-1, VS] = _between(90, 180 if soils > 1 else 100, order)
-    high[:-1, VS] = _between(700, 1800 if soils > 1 else 1200, order)
-    low[-1, [THICKNESS, VS]], high[-1, [THICKNESS, VS]] = (0, 400), (0, 3500)
+    high[:-1, THICKNESS] = _between(0.6 * deepest_m, deepest_m, order)
+    low[:-1, VS] = _between(80, 180 if soils > 1 else 100, order)
+    high[:-1, VS] = _between(700, 1500 if soils > 1 else 1200, order)
+    low[-1, [THICKNESS, VS]], high[-1, [THICKNESS, VS]] = (0, 400), (0, 3200)
     return Bounds(low, high)
 
 

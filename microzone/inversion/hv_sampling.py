@@ -17,7 +17,7 @@ from microzone.inversion.transfer import compiled, fill_ln_hv
 
 # Where the bounds leave Vp free, only saturated soil may be far faster in P than in S.
 _LN_SATURATED_VP, _LN_ROCK_VP_OVER_VS = math.log(2000), math.log(2.4)
-_LN_Q_RANGE = math.log(9)  # a free Qs is within a factor of 3 of the typical one
+_LN_Q_RANGE = math.log(16)  # a free Qs is within a factor of 4 of the typical one
 
 
 class Space(NamedTuple):
@@ -45,7 +45,7 @@ def search_space(bounds: Bounds) -> Space:
     if not bounds.reversals:
         low[:, VS] = np.maximum.accumulate(low[:, VS])
         high[:, VS] = np.minimum.accumulate(high[::-1, VS])[::-1]
-    for index in np.flatnonzero(low[:, VS] > high[:, VS]):
+    for index in np.flatnonzero(low[:, VS] > high[:, VS]).tolist():
         raise InputError(
             f"The bounds, {layer_name(index, len(low))}: no Vs suits both its Vp and the layers "
             "around it. Widen the bounds, or set reversals = true."
@@ -96,7 +96,7 @@ def fill_model(point: Array, space: Space, model: Array) -> bool:
         if math.isnan(low[i, DENSITY]):
             model[i, DENSITY] = 1490 + 310 * root  # 1800 at 250 m/s, 2600 at 3200 m/s
         if math.isnan(low[i, QS]):
-            model[i, QS] = 20 * root * math.exp(_LN_Q_RANGE * (point[i, QS] - 0.5))
+            model[i, QS] = 22 * math.sqrt(root) * math.exp(_LN_Q_RANGE * (point[i, QS] - 0.5))
         if math.isnan(low[i, QP]):
             model[i, QP] = 2 * model[i, QS]
     model[-1, THICKNESS] = 0

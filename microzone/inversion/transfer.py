@@ -23,6 +23,7 @@ from microzone.inversion.model import (
 # Q may be infinite, so only the one fast-math licence that keeps infinities.
 compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 _inlined = njit(inline="always")
+_Column = int | np.int64  # compiled callers cast it, or each constant would be compiled apart
 
 # The rows of a workspace: what each frequency needs, then the state of the recursion.
 _HZ, _DAMPING, _DISPERSION, _UP_RE, _UP_IM, _DOWN_RE, _DOWN_IM, _DECAY = range(8)
@@ -105,7 +106,7 @@ def _damped_turn(decay: float, turns: float) -> tuple[float, float]:
 
 
 @compiled
-def _descend(model: Array, velocity: int, quality: int, work: Array) -> None:
+def _descend(model: Array, velocity: _Column, quality: _Column, work: Array) -> None:
     """Carry the up- and down-going waves from the surface to the half-space.
 
     The growth of both with depth is kept apart as a logarithm, so that nothing overflows.
@@ -143,7 +144,7 @@ def _descend(model: Array, velocity: int, quality: int, work: Array) -> None:
 
 
 @compiled
-def _amplification(model: Array, velocity: int, quality: int, work: Array) -> Array:
+def _amplification(model: Array, velocity: _Column, quality: _Column, work: Array) -> Array:
     _descend(model, velocity, quality, work)
     amplitude = np.empty(work.shape[1])
     for k in range(len(amplitude)):
