@@ -12,7 +12,9 @@ COLUMNS = ["frequency", "velocity", "sigma"]
 _KERNEL, _CORE, _SKIRT = 0.06, 0.15, 0.4
 _LEAST_SHARE, _FEWEST_PICKS, _FEWEST_POINTS = 0.25, 3, 3
 _LEAST_SIGMA = 0.03
-_UNRESOLVED_SIGMA = 0.15  # at the main lobe's half width, where waves from two sides blend
+_MOST_SCATTER = 0.15  # a broader heap is of side lobes and noise, and no ridge
+_UNRESOLVED_SIGMA = 0.1  # at the longest wavelength, where waves from two sides blend
+_NEAR_LIMIT = 0.8
 _WIDEST_GAP = 0.3  # in ln(frequency)
 
 
@@ -23,6 +25,7 @@ def pick_curve(picks: pd.DataFrame, limits: Limits) -> pd.DataFrame:
     biases the next.
     """
     points = []
+    last_k = 0.0
     for frequency_hz, own in picks.groupby("frequency"):
         ln_velocity = np.log(own["velocity"][own["coherent"]].to_numpy())
         ridge = _ridge(ln_velocity, max(_FEWEST_PICKS, _LEAST_SHARE * len(own)))
@@ -30,10 +33,13 @@ def pick_curve(picks: pd.DataFrame, limits: Limits) -> pd.DataFrame:
             continue
         velocity, scatter = ridge
         k = 2 * np.pi * frequency_hz / velocity
-        if limits.lowest <= k <= limits.highest:
-            blending = _UNRESOLVED_SIGMA * (limits.half_width / k) ** 2
+        if k > limits.highest and last_k > _NEAR_LIMIT * limits.highest:
+            break  # the curve has left, and whatever comes back inside is an alias
+        if limits.lowest <= k <= limits.highest and scatter <= _MOST_SCATTER:
+            blending = _UNRESOLVED_SIGMA * (limits.lowest / k) ** 2
             sigma = max(np.hypot(scatter, blending), _LEAST_SIGMA)
             points.append((frequency_hz, velocity, velocity * sigma))
+            last_k = k
     curve = pd.DataFrame(points, columns=COLUMNS, dtype=float)
     return curve.iloc[_longest_branch(np.log(curve.to_numpy()))].reset_index(drop=True)
 

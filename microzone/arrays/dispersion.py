@@ -25,6 +25,7 @@ _PER_DECADE = 40
 _SLOWEST_MS, _FASTEST_MS = 60.0, 3500.0
 _MOST_WINDOWS, _WINDOWS_TO_CHECK = 400, 40
 _LEAST_EXPLAINED = 0.6
+_NARROWEST = 1.2  # the longest resolved wavelength over the shortest
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ def _without_faults(
     while len(trusted.names) >= FEWEST_TO_CHECK:
         xy_m, limits = _layout(trusted, positions_m)
         bands = list(trusted.bands(_frequencies_hz(limits)[::3], _WINDOWS_TO_CHECK))
-        if (fault := worst_sensor(bands, xy_m, limits)) is None:
+        if (fault := worst_sensor(bands, xy_m)) is None:
             break
         name, reason = trusted.names[fault[0]], fault[1]
         trusted = trusted.without(name)
@@ -174,6 +175,12 @@ def _analyse(
 ) -> Deployment:
     xy_m, limits = _layout(session, positions_m)
     beamformer, spac = Beamformer(xy_m, limits), Autocorrelator(xy_m, limits)
+    limits = spac.limits if method == "spac" else limits
+    if limits.highest < _NARROWEST * limits.lowest:
+        raise InputError(
+            "This layout resolves too narrow a range of wavelengths. Try --method spac, or use "
+            "more sensors, spread more evenly."
+        )
     tables, coefficients = [], []
     for band in session.bands(_frequencies_hz(limits, band_hz), _MOST_WINDOWS):
         if method == "spac":
@@ -203,7 +210,6 @@ def _analyse(
             "beyond the sampling rate. Give a longer record, or another --band."
         )
     picks = pd.concat(tables, ignore_index=True)
-    limits = spac.limits if method == "spac" else limits
     return Deployment(
         session.names,
         xy_m,

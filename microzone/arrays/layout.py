@@ -55,7 +55,7 @@ def array_limits(xy_m: Floats) -> Limits:
     outside = np.maximum.accumulate(power < 0.5, axis=1)
     half_width = k[outside.all(axis=0)].min(initial=k[-1])
     side_lobes = (power * outside).max(axis=0)
-    limits = Limits(
+    return Limits(
         lowest=float(max(half_width, 2 * np.pi / (_LONGEST_APERTURES * aperture_m))),
         highest=float(
             min(
@@ -65,9 +65,3 @@ def array_limits(xy_m: Floats) -> Limits:
         ),
         half_width=float(half_width),
     )
-    if limits.highest <= limits.lowest:
-        raise InputError(
-            "This layout resolves no wavelength: its side lobes are as near as its main lobe is "
-            "wide. Check the positions, or use more sensors, spread more evenly."
-        )
-    return limits

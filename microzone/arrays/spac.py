@@ -53,7 +53,7 @@ class Autocorrelator:
         self._pairs = np.triu_indices(len(xy_m), 1)
         # One or two pairs do not average over azimuth, so they cannot carry the curve alone.
         full = [ring for ring in self.rings if len(ring.pairs) >= 3] or self.rings
-        highest = min(limits.highest, _FIRST_TROUGH / full[0].distances_m.mean())
+        highest = _FIRST_TROUGH / full[0].distances_m.mean()
         self.limits = Limits(limits.lowest, float(highest), limits.half_width)
         self._k = np.geomspace(limits.lowest / 4, 2 * SEARCH_BEYOND * highest, 800)
         self._expected = np.array([ring.expected(self._k) for ring in self.rings])

@@ -40,7 +40,7 @@ def _curve_figure(result: Dispersion) -> Figure:
     edges_ms = np.geomspace(low_ms, high_ms, 80)
     frequencies_hz = np.unique(picks[:, 0])
     edges_hz = np.append(frequencies_hz / 1.029, frequencies_hz[-1] * 1.029)
-    counts = np.histogram2d(*picks.T, bins=[edges_hz, edges_ms])[0]
+    counts = np.histogram2d(picks[:, 0], picks[:, 1], bins=[edges_hz, edges_ms])[0]
     totals = np.histogram(picks[:, 0], edges_hz)[0]
     shares = 100 * counts.T / totals
     mesh = axes.pcolormesh(edges_hz, edges_ms, shares, cmap="Blues", vmin=0, vmax=20)
@@ -52,7 +52,8 @@ def _curve_figure(result: Dispersion) -> Figure:
         axes.plot(band_hz, band_hz * shortest_m, style, color=INK, lw=1, label=label)
         axes.plot(band_hz, band_hz * longest_m, style, color=INK, lw=1)
     if len(curve):
-        axes.errorbar(*curve.to_numpy().T, fmt="o-", color=ACCENT, ms=3, lw=1, label="Curve ± 1σ")
+        hz, ms, sigma_ms = curve.to_numpy().T
+        axes.errorbar(hz, ms, sigma_ms, fmt="o-", color=ACCENT, ms=3, lw=1, label="Curve ± 1σ")
     axes.set(yscale="log", ylim=(low_ms, high_ms), ylabel="Phase velocity (m/s)")
     axes.set_title(f"Rayleigh dispersion by {METHODS[result.method]}")
     plain_log_ticks(axes.yaxis, low_ms, high_ms)
