@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.errors import InputError, warn
-from microzone.site.profiles import vs30_from_profile
+from microzone.site.profiles import Profile, vs30_from_profile
 from microzone.stations.columns import FIELDS, METHOD_WORDS, METHODS, PLACE, UNCERTAIN, names
 from microzone.stations.evidence import DEFAULT_LN_SIGMA
 from microzone.stations.profiles import read_profile
@@ -16,6 +16,7 @@ from microzone.tables.units import split_unit
 TOO_SHALLOW = "too shallow"
 
 _LARGEST_LN_SIGMA = 2.0
+_SIGMAS_IN_90_PERCENT = 3.29
 _SAME_DEGREES = 1e-4
 _SIGMA_UNITS = {
     "vs30": {"m/s": 1, "km/s": 1000},
@@ -103,6 +104,15 @@ def apply_profiles(rows: pd.DataFrame, folder: Path, skip: pd.Series | None = No
             continue
         if weak[row]:
             rows.loc[row, ["vs30_method", "vs30_sigma", "vs30_relation"]] = np.nan
+        if profile.vs_low_ms and profile.vs_high_ms and pd.isna(rows.loc[row, "vs30_method"]):
+            # Only an inversion gives a profile a range, and it must not pass for a borehole's.
+            low, high = (
+                Profile(profile.thickness_m, side).average_vs(min(profile.depth_m, 30))
+                for side in (profile.vs_low_ms, profile.vs_high_ms)
+            )
+            rows.loc[row, "vs30_method"] = "inversion"
+            if np.isnan(rows.loc[row, "vs30_sigma"]):
+                rows.loc[row, "vs30_sigma"] = np.log(high / low) / _SIGMAS_IN_90_PERCENT
         stated = rows.loc[row, "vs30_sigma"]
         if np.isnan(stated):
             stated = DEFAULT_LN_SIGMA.get(rows.loc[row, "vs30_method"], 0.0)
