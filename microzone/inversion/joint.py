@@ -15,7 +15,15 @@ from microzone.inversion.neighbourhood import search
 from microzone.inversion.posterior import sample_posterior
 from microzone.inversion.rayleigh import CAREFUL_STEP, ROOT_PRECISION, SEARCH_STEP, fundamental_mode
 from microzone.inversion.space import Space, model_at, space_of, uniform_points
-from microzone.inversion.targets import KINDS, Likelihood, Target, f0_residual, likelihood_of, tidy
+from microzone.inversion.targets import (
+    KINDS,
+    Likelihood,
+    Target,
+    f0_residual,
+    likelihood_of,
+    measurable,
+    tidy,
+)
 
 __all__ = ["JointSettings", "Target", "default_joint_bounds", "invert_joint"]
 
@@ -197,10 +205,10 @@ def _misfits(
     data: Likelihood,
 ) -> Array:
     """As in Dinver: the weighted mean of each target's RMS residual in standard deviations."""
-    parts = {
-        kind: np.sqrt(np.mean((np.log(predicted[kind] / t.values) / t.ln_sigma) ** 2, axis=1))
-        for kind, t in targets.items()
-    }
+    parts = {}
+    for kind, target in targets.items():
+        ratio = measurable(kind, predicted[kind]) / measurable(kind, target.values)
+        parts[kind] = np.sqrt(np.mean((np.log(ratio) / target.ln_sigma) ** 2, axis=1))
     if "f0" in weights:
         parts["f0"] = np.array([f0_residual(model, data.f0_hz) for model in models])
     return np.average(list(parts.values()), axis=0, weights=[weights[name] for name in parts])

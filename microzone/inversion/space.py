@@ -6,23 +6,29 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 from numba import njit
+from numpy.typing import NDArray
 
 from microzone.errors import InputError
 from microzone.inversion.bounds import Bounds, vp_over_vs
 from microzone.inversion.model import DENSITY, PARAMETERS, QP, QS, THICKNESS, VP, VS, Array
 
 _FASTEST_FREE_VP = 6500.0  # where the bounds leave Vp to Poisson's ratio
+_SATURATED_VP = 1500.0
+_DEEPEST_WATER_M = 200.0  # and the shallowest is 1 m
 _COLUMNS = len(PARAMETERS)
+_vp_over_vs = njit(inline="always")(vp_over_vs)
 
 
 class Space(NamedTuple):
-    """A point's model is exp(origin + axes · point), and is allowed if walls · point ≤ limits."""
+    """A point's model starts as exp(origin + axes · point). It needs walls · point ≤ limits."""
 
     origin: Array  # layers × parameters; NaN for what follows from Vs
     axes: Array  # layers × parameters × dimensions
     walls: Array  # conditions × dimensions
     limits: Array
     centre: Array
+    vp_is_open: NDArray[np.bool_]  # for each layer; if any is, the last axis is the water table
+    poisson: Array
 
 
 def space_of(bounds: Bounds) -> Space:
@@ -39,7 +45,9 @@ def space_of(bounds: Bounds) -> Space:
     free = np.argwhere(span > 0)
     if not len(free):
         raise InputError("The bounds fix every parameter. Give at least one as [low, high].")
-    axes = np.zeros((*origin.shape, len(free)))
+    vp_is_open = np.isnan(low[:, VP]) & (least_ratio < most_ratio)
+    size = len(free) + int(vp_is_open.any())
+    axes = np.zeros((*origin.shape, size))
     for axis, (layer, column) in enumerate(free):
         axes[layer, column, axis] = span[layer, column]
     origin[tied, VP] += origin[tied, VS]
@@ -47,7 +55,7 @@ def space_of(bounds: Bounds) -> Space:
 
     # Each row is a logarithm's slopes followed by its constant, and must stay at or below 0.
     terms = np.concatenate([axes, origin[..., None]], axis=-1)
-    vs, vp, one = terms[:, VS], terms[:, VP], np.eye(len(free) + 1)[-1]
+    vs, vp, one = terms[:, VS], terms[:, VP], np.eye(size + 1)[-1]
     free_vp = np.maximum(math.log(_FASTEST_FREE_VP), high[:, VS] + least_ratio + 0.1)
     rows = [
         vp - vs - most_ratio * one,
@@ -61,7 +69,8 @@ def space_of(bounds: Bounds) -> Space:
     walls, limits = conditions[:, :-1], 1e-12 - conditions[:, -1]
     binding = np.maximum(walls, 0).sum(axis=1) > limits
     walls, limits = np.ascontiguousarray(walls[binding]), limits[binding]
-    return Space(origin, axes, walls, limits, _centre(walls, limits))
+    poisson = np.array(bounds.poisson, dtype=float)
+    return Space(origin, axes, walls, limits, _centre(walls, limits), vp_is_open, poisson)
 
 
 def _centre(walls: Array, limits: Array) -> Array:
@@ -97,8 +106,32 @@ def model_at(space: Space, point: Array) -> Array:
             model[layer, QS] = max(vs / 10, 5)
         if math.isnan(model[layer, QP]):
             model[layer, QP] = 2 * model[layer, QS]
+    _settle_vp(space, model, _DEEPEST_WATER_M ** point[-1])
     model[-1, THICKNESS] = 0
     return model
+
+
+@njit(cache=True, nogil=True)
+def _settle_vp(space: Space, model: Array, water_table_m: float) -> None:
+    """Where Vp is left open, favour a low Poisson's ratio in dry ground, and saturate the rest.
+
+    The same curve means a Vs several percent lower in wet ground than in dry. Drawn layer by
+    layer that doubt would average away, so all the layers share one unknown water table.
+    """
+    least, most = space.poisson[0], space.poisson[1]
+    least_ratio, most_ratio = _vp_over_vs(least), _vp_over_vs(most)
+    bottom_m = 0.0
+    for layer in range(len(model)):
+        bottom_m += model[layer, THICKNESS]
+        if space.vp_is_open[layer]:
+            vs = model[layer, VS]
+            share = math.log(model[layer, VP] / vs / least_ratio) / math.log(
+                most_ratio / least_ratio
+            )
+            dry = vs * _vp_over_vs(most - math.sqrt(abs(1 - share)) * (most - least))
+            wet = max(dry, min(_SATURATED_VP, vs * most_ratio * (1 - 1e-12)))
+            under_water = min(max((bottom_m - water_table_m) / model[layer, THICKNESS], 0.0), 1.0)
+            model[layer, VP] = dry * (wet / dry) ** under_water
 
 
 @njit(cache=True, nogil=True)

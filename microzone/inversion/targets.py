@@ -20,6 +20,7 @@ _PLAUSIBLE = {"dispersion": (20, 6000, " m/s"), "ellipticity": (1e-4, 1e4, "")}
 _MOST_POINTS = 24  # closer points share their errors, and add time but little knowledge
 _CORRELATED_SHARE = 0.5  # of the variance
 _CORRELATION_LENGTH = math.log(2)  # an octave
+_FLATTEST, _TALLEST = 0.1, 10.0  # noise fills a true ellipticity's zeros and blunts its poles
 _F0_LN_SIGMA = 0.05  # how fast the likelihood falls outside the range given
 
 
@@ -59,6 +60,11 @@ def tidy(target: Target, kind: str) -> Target:
     return Target(frequency[kept], values[kept], sigma[kept])
 
 
+def measurable(kind: str, values: Array) -> Array:
+    """The values as far as a measurement could tell them apart."""
+    return np.clip(values, _FLATTEST, _TALLEST) if kind == "ellipticity" else values
+
+
 class Likelihood(NamedTuple):
     """The targets as compiled code reads them, with the points of both curves end to end."""
 
@@ -90,7 +96,7 @@ def likelihood_of(
         rising_hz,
         rows.astype(np.int64),
         columns.astype(np.int64),
-        np.log(np.concatenate([target.values for target in thinned.values()])),
+        np.log(np.concatenate([measurable(kind, t.values) for kind, t in thinned.items()])),
         whitener,
         np.array(f0_hz or (1, 1), dtype=float),
         float(weights.get("f0", 0)),
@@ -125,6 +131,8 @@ def chi_square(model: Array, data: Likelihood) -> float:
         predicted = curves[data.rows[point], data.columns[point]]
         if not 0 < predicted < np.inf:
             return np.inf
+        if data.rows[point] == 1:
+            predicted = min(max(predicted, _FLATTEST), _TALLEST)
         residuals[point] = math.log(predicted) - data.ln_observed[point]
         whitened = 0.0
         for earlier in range(point + 1):
