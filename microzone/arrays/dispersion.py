@@ -17,7 +17,7 @@ from microzone.arrays.layout import Floats, Limits, array_limits
 from microzone.arrays.sessions import Session, find_sessions
 from microzone.arrays.spac import Autocorrelator, Ring
 from microzone.errors import InputError, warn
-from microzone.records.channels import _is_vertical, sensors
+from microzone.records.channels import is_vertical, sensors
 
 METHODS = {"fk": "FK", "capon": "Capon FK", "spac": "SPAC"}
 Positions = Mapping[str, tuple[float, float]]
@@ -99,7 +99,7 @@ def array_dispersion(
 
 def vertical_traces(stream: Stream) -> list[Trace]:
     """Those of one station's best sensor. A lone channel that is not named counts as vertical."""
-    upright = [trace for trace in stream if _is_vertical(trace)]
+    upright = [trace for trace in stream if is_vertical(trace)]
     if not upright and {trace.stats.channel for trace in stream} == {""}:
         upright = list(stream)
     return sensors(upright)[0] if upright else []

@@ -99,7 +99,7 @@ def ordered_channels(traces: Sequence[Trace], vertical: str | None, place: str) 
             f"({_listed(traces) or 'unnamed'}), and needs three. "
             "Put the files of its vertical and two horizontals in one folder."
         )
-    upright = [code for code, trace in channels.items() if _is_vertical(trace)]
+    upright = [code for code, trace in channels.items() if is_vertical(trace)]
     if not upright:
         unknown = [
             code
@@ -119,6 +119,6 @@ def ordered_channels(traces: Sequence[Trace], vertical: str | None, place: str) 
     return [*sorted(set(channels) - set(upright)), upright[0]]
 
 
-def _is_vertical(trace: Trace) -> bool:
+def is_vertical(trace: Trace) -> bool:
     stated = header_of(trace).vertical
     return stated if stated is not None else direction(trace) in _VERTICALS

@@ -22,6 +22,9 @@ from microzone.tables import write_csv
 from microzone.workflows.pool import Row
 
 _Z_90 = 1.645
+# With no velocity in the data or from the user, an ensemble narrower than the usual one is only
+# pressed against our default bounds.
+_UNSCALED_LN_SIGMA = 0.3
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,9 @@ class InversionWork:
             "ensemble": f"profiles/{self.stem}.txt",
             "inversion_figure": f"figures/{self.stem}.inversion.png",
         }
-        row = _vs30_row(ensemble) | self._bedrock_row(ensemble, scan) | files
+        unscaled = self.dispersion is None and self.search.bounds is None
+        least_sigma = _UNSCALED_LN_SIGMA if unscaled else DEFAULT_LN_SIGMA["inversion"]
+        row = _vs30_row(ensemble, least_sigma) | self._bedrock_row(ensemble, scan) | files
 
         (folder / "profiles").mkdir()
         profile = pd.DataFrame(profile_range(ensemble)._asdict())
@@ -125,9 +130,9 @@ class InversionWork:
         }
 
 
-def _vs30_row(ensemble: Ensemble) -> Row:
+def _vs30_row(ensemble: Ensemble, least_ln_sigma: float) -> Row:
     median, spread = lognormal(vs30(ensemble.models))
-    sigma = max(spread, DEFAULT_LN_SIGMA["inversion"])
+    sigma = max(spread, least_ln_sigma)
     chances = STANDARD_2800.probabilities(median, sigma).round(3).tolist()
     kinds = [fit.kind for fit in ensemble.fits]
     return {

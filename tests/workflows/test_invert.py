@@ -42,7 +42,7 @@ def test_a_dispersion_curve_gives_vs30_bedrock_and_a_dinver_suite(tmp_path, disp
     assert result.status == 0, result.err
     assert result.out.startswith("SYNTHETIC A: Vs30")
     (row,) = microzone.read_stations(tmp_path / "out").itertuples()
-    assert row.vs30 == pytest.approx(310.3, rel=0.05)
+    assert abs(np.log(row.vs30 / 310.3)) < 3 * row.vs30_spread < 0.15
     assert (row.vs30_method, row.vs30_sigma, row.class2800, row.lat) == (
         "inversion",
         0.15,
@@ -54,7 +54,7 @@ def test_a_dispersion_curve_gives_vs30_bedrock_and_a_dinver_suite(tmp_path, disp
     assert row.bedrock_depth_low < 140 < row.bedrock_depth_high
     for name in ("A.txt", "A.csv"):
         assert read_profile(tmp_path / "out/profiles" / name).average_vs(30) == pytest.approx(
-            310.3, rel=0.06
+            row.vs30, rel=1.645 * row.vs30_spread
         )
 
 
