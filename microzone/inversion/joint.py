@@ -97,7 +97,8 @@ def default_joint_bounds(
     if not 2 <= layers <= MOST_LAYERS:
         raise InputError(f"layers is {layers}. Give 2 to {MOST_LAYERS}, counting the half-space.")
     low, high = np.full((2, layers, len(PARAMETERS)), np.nan)
-    thickest = np.geomspace(deepest, 10, layers - 1)[::-1]
+    # Without dispersion nothing fixes the scale, so no thin top layer may fix it either.
+    thickest = np.geomspace(deepest, 10 if curve else deepest, layers - 1)[::-1]
     high[:, THICKNESS] = [*thickest, 0]
     low[:, THICKNESS] = [*np.geomspace(thinnest, max(thinnest, deepest / 15), layers - 1), 0]
     low[:, VS], high[:, VS] = max(slowest, 10), fastest

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from microzone.inversion.model import Array
+from microzone.inversion.model import THICKNESS, VP, VS, Array
 from microzone.inversion.space import Space, allows, model_at, room_along
 from microzone.inversion.targets import Likelihood, chi_square
 
@@ -47,6 +47,7 @@ def sample_posterior(
     history, variance, evaluated = [points], 1.0, 0
     length = max(steps // (CHAINS * (_WARM_ROUNDS + _KEPT_ROUNDS)), 10)
     archive = points
+    stretch = np.empty(0) if 0 in data.rows else _stretch(space)  # row 0 is dispersion
     for turn in range(_WARM_ROUNDS + _KEPT_ROUNDS):
         if turn <= _WARM_ROUNDS:  # after this nothing adapts, so the chains are true Metropolis
             variance = max(best_chi / freedom, 1.0)
@@ -56,7 +57,7 @@ def sample_posterior(
                 donors = random.choice(np.flatnonzero(~stranded), stranded.sum())
                 points[stranded], chi[stranded] = points[donors], chi[donors]
         heat = variance * 4 ** max(1 - turn / _HOT_ROUNDS, 0)
-        advance = partial(_advance, space, data, archive, heat, length)
+        advance = partial(_advance, space, data, archive, stretch, heat, length)
         seeds = random.integers(2**31, size=CHAINS).tolist()
         points, chi, bests, bests_chi, counts = map(
             np.array, zip(*pool.map(advance, points, chi, seeds), strict=True)
@@ -68,11 +69,18 @@ def sample_posterior(
     return Sample(np.vstack([best, *history[-_KEPT_ROUNDS:]]), math.sqrt(variance), evaluated)
 
 
+def _stretch(space: Space) -> Array:
+    """The direction that scales thicknesses and velocities alike, which ellipticity cannot see."""
+    scaled = space.axes[:, [THICKNESS, VS, VP]].reshape(-1, len(space.centre))
+    return np.linalg.lstsq(scaled, np.ones(len(scaled)))[0]
+
+
 @njit(cache=True, nogil=True)
 def _advance(
     space: Space,
     data: Likelihood,
     archive: Array,
+    stretch: Array,
     heat: float,
     length: int,
     start: Array,
@@ -83,7 +91,7 @@ def _advance(
     point = start.copy()
     best, best_chi, evaluated = point, chi, 0
     for _ in range(length):
-        trial = _propose(space, archive, point)
+        trial = _propose(space, archive, stretch, point)
         if not allows(space, trial):
             continue
         evaluated += 1
@@ -96,8 +104,13 @@ def _advance(
 
 
 @njit(cache=True, nogil=True)
-def _propose(space: Space, archive: Array, point: Array) -> Array:
+def _propose(space: Space, archive: Array, stretch: Array, point: Array) -> Array:
     trial = point.copy()
+    if len(stretch) and np.random.random() < 0.2:
+        ln_factor = np.random.random() - 0.5
+        for axis in range(len(point)):
+            trial[axis] += ln_factor * stretch[axis]
+        return trial
     if np.random.random() < 0.25:
         axis = int(np.random.random() * len(point))
         low, high = room_along(space, point, axis)
