@@ -1,0 +1,1 @@
+"""Strong motion: corrected records, their spectra, and attenuation."""
