@@ -1,0 +1,140 @@
+"""Design spectra from records: normalised spectra, grouped, averaged and smoothed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from microzone.motion.ambraseys import Array, Component
+
+UNKNOWN_CLASS = "unknown"
+_DEGREE = 3
+_SPANS_PER_DECADE = 4
+_POINTS_PER_SPAN = 3
+
+
+@dataclass(frozen=True)
+class NormalisedSpectra:
+    """One record's 5%-damped PSA over PGA. A component that the record lacks is None."""
+
+    periods_s: Array
+    horizontal: Array | None
+    vertical: Array | None
+    longest_usable_s: float | None
+
+
+@dataclass(frozen=True, order=True)
+class Bin:
+    low: float
+    high: float
+    middle: float  # where the ground-motion model is evaluated
+
+    def __str__(self) -> str:
+        return f"{self.low:g}-{self.high:g}"
+
+
+# After Javan-emrooz, Eskandari-Ghadi and Mirzaei 2014.
+MAGNITUDE_BINS = (Bin(4.5, 5.5, 5), Bin(5.5, 6.5, 6), Bin(6.5, 7.5, 7))
+DISTANCE_BINS_KM = (Bin(0, 35, 15), Bin(35, 65, 50), Bin(65, 100, 85))
+
+
+@dataclass(frozen=True, order=True)
+class Group:
+    site_class: str
+    magnitude: Bin
+    distance_km: Bin
+
+    @property
+    def name(self) -> str:
+        return f"class-{self.site_class}_M{self.magnitude}_{self.distance_km}km"
+
+
+@dataclass(frozen=True)
+class GroupSpectrum:
+    """NaN where no record reaches a period; `sigma` and what rests on it need two."""
+
+    periods_s: Array
+    members: Array  # a row for each record
+    mean: Array
+    sigma: Array
+    smooth_mean: Array
+    smooth_mean_plus_sigma: Array
+
+    @property
+    def count(self) -> Array:
+        return np.isfinite(self.members).sum(axis=0)
+
+
+def group_of(site_class: str | None, magnitude: float, distance_km: float) -> Group | str:
+    """A record's group, or why it has none. A value on an edge between bins goes up.
+
+    >>> group_of("II", 5.5, 100).name
+    'class-II_M5.5-6.5_65-100km'
+    >>> group_of("II", 5.5, 120)
+    'distance outside 0-100 km'
+    """
+    found, reasons = [], []
+    for what, value, bins, unit in (
+        ("magnitude", magnitude, MAGNITUDE_BINS, ""),
+        ("distance", distance_km, DISTANCE_BINS_KM, " km"),
+    ):
+        if holding := [one for one in bins if one.low <= value <= one.high]:
+            found.append(holding[-1])
+        elif math.isnan(value):
+            reasons.append(f"no {what}")
+        else:
+            reasons.append(f"{what} outside {bins[0].low:g}-{bins[-1].high:g}{unit}")
+    return " and ".join(reasons) or Group(site_class or UNKNOWN_CLASS, *found)
+
+
+def group_spectrum(
+    records: Sequence[NormalisedSpectra], component: Component
+) -> GroupSpectrum | None:
+    """The arithmetic mean and sample sigma. None if no record has a usable such component."""
+    having = [record for record in records if getattr(record, component) is not None]
+    if not having:
+        return None
+    periods_s = np.unique(np.concatenate([record.periods_s for record in having]))
+    periods_s = periods_s[periods_s > 0]
+    members = np.array([_usable(record, component, periods_s) for record in having])
+    members = members[np.isfinite(members).any(axis=1)]
+    if not len(members):
+        return None
+    count = np.isfinite(members).sum(axis=0)
+    mean = np.nansum(members, axis=0) / np.where(count > 0, count, np.nan)
+    squares = np.nansum((members - mean) ** 2, axis=0)
+    sigma = np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
+    smooth_mean = smooth(periods_s, mean)
+    # Two splines over different spans may cross where the records nearly agree.
+    upper = np.maximum(smooth(periods_s, mean + sigma), smooth_mean)
+    return GroupSpectrum(periods_s, members, mean, sigma, smooth_mean, upper)
+
+
+def smooth(periods_s: Array, values: Array) -> Array:
+    """A least-squares cubic B-spline, in logs so that it stays positive. NaN stays NaN."""
+    known = values > 0
+    x = np.log10(periods_s[known])
+    if len(x) <= _DEGREE + 1:
+        return values.copy()
+    most = (len(x) - _DEGREE) // _POINTS_PER_SPAN
+    spans = max(1, min(round(_SPANS_PER_DECADE * np.ptp(x)), most))
+    # Knots at quantiles leave points in every span, however the periods are spaced.
+    knots = np.pad(np.quantile(x, np.linspace(0, 1, spans + 1)), _DEGREE, mode="edge")
+    spline = scipy.interpolate.make_lsq_spline(x, np.log(values[known]), knots, _DEGREE)
+    result = np.full(len(values), np.nan)
+    result[known] = np.exp(spline(x))
+    return result
+
+
+def _usable(record: NormalisedSpectra, component: Component, periods_s: Array) -> Array:
+    own_s = np.asarray(record.periods_s, dtype=float)
+    ratio = np.asarray(getattr(record, component), dtype=float)
+    order = np.argsort(own_s)
+    order = order[(own_s[order] > 0) & (ratio[order] > 0) & np.isfinite(ratio[order])]
+    if not len(order):
+        return np.full(len(periods_s), np.nan)
+    logs = np.interp(np.log(periods_s), np.log(own_s[order]), np.log(ratio[order]), np.nan, np.nan)
+    limit_s = math.inf if record.longest_usable_s is None else record.longest_usable_s
+    return np.where(periods_s > limit_s, np.nan, np.exp(logs))

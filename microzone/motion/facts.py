@@ -1,0 +1,225 @@
+"""What is known of each record's event and site, and where each fact came from."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import pandas as pd
+from pyproj import Geod
+
+from microzone.errors import InputError, warn
+from microzone.motion.magnitudes import choose_magnitude, fit_by_region
+from microzone.site.classes import STANDARD_2800
+from microzone.tables import STATION, Field, Table, name_key, read_table
+
+Facts = dict[str, Any]  # a fact that is not known has no key
+
+HEADER, TABLE = "header", "table"
+_SAME_EVENT = pd.Timedelta(seconds=30)  # agencies' origin times differ by seconds
+_MEASURED = ("measured", "reported")
+_MAGNITUDES = ("mw", "ms", "mb", "ml", "m")
+_SOURCE_COLUMNS = {
+    **dict.fromkeys(("lat", "lon"), "position_source"),
+    **dict.fromkeys(("event_lat", "event_lon"), "epicentre_source"),
+    "depth_km": "depth_source",
+    **{name: f"{name}_source" for name in ("vs30", "class2800", *_MAGNITUDES)},
+}
+_VALUES = (*_SOURCE_COLUMNS, "vs30_sigma", "vs30_method", "region", "event_time")
+
+
+def _number(name: str, low: float, high: float, *synonyms: str) -> Field:
+    # Catalogues write 0 for a magnitude that was not measured.
+    return Field(name, "number", synonyms, valid=(low, high), positive=name in _MAGNITUDES)
+
+
+_FIELDS = (
+    Field("record", "text", fallbacks=("record id", "file", "file name", "رکورد", "فایل")),
+    Field("event", "text", fallbacks=("event id", "event name", "earthquake", "زلزله")),
+    STATION,
+    Field("event_time", "time", ("origin time",), fallbacks=("date time", "time")),
+    _number("event_lat", -90, 90, "event latitude", "epicentre lat", "epicenter lat", "evla"),
+    _number("event_lon", -180, 360, "event longitude", "epicentre lon", "epicenter lon", "evlo"),
+    _number("depth_km", -10, 700, "depth", "focal depth", "event depth", "عمق"),
+    *(_number(name, 0, 10) for name in _MAGNITUDES[:-1]),
+    _number("m", 0, 10, "magnitude", "mag", "بزرگا"),
+    Field("region", "text", fallbacks=("منطقه", "ناحیه")),
+    Field("vs30", "number", quantity="velocity", positive=True, valid=(30, 4000)),
+    _number("vs30_sigma", 0, 3),
+    Field("vs30_method", "text"),
+    Field("class2800", "class", fallbacks=("site class", "class", "soil type", "نوع زمین")),
+)
+
+
+def known(row: dict[Any, Any]) -> Facts:
+    return {key: value for key, value in row.items() if not _is_blank(value)}
+
+
+def header_facts(flatfile: pd.DataFrame) -> list[Facts]:
+    records = [known(row) for row in flatfile.to_dict("records")]
+    for record in records:
+        for name, column in _SOURCE_COLUMNS.items():
+            if name in record:
+                record.setdefault(column, HEADER)
+    return records
+
+
+def read_facts(path: Path) -> Table:
+    table = read_table(path, _FIELDS, positions="optional")
+    columns = set(table.frame)
+    if not columns & {"record", "station", "event", "event_time"} and not {"mb", "ms"} <= columns:
+        raise InputError(
+            f"{table.name} does not say what its rows are about. "
+            "Give it a column named station, event or record."
+        )
+    if not columns & set(_VALUES):
+        raise InputError(
+            f"{table.name} has no facts to add. Name its columns from: {', '.join(_VALUES)}."
+        )
+    return table
+
+
+def apply_table(records: list[Facts], table: Table) -> list[Facts]:
+    """Override records in place, by the most specific row. Return the rows that met no record."""
+    index = _Index(records)
+    given: dict[tuple[int, int, str], tuple[int, Any]] = {}
+    unmatched = []
+    for number, row in sorted(_rows(table), key=lambda item: _rank(item[1])):
+        matches = index.matching(row)
+        if not matches:
+            unmatched.append(row)
+        for position in matches:
+            for name in (name for name in _VALUES if name in row):
+                first, value = given.setdefault((position, _rank(row), name), (number, row[name]))
+                if value != row[name]:
+                    raise InputError(
+                        f"{table.where(number)} gives {records[position]['record']} the {name} "
+                        f"{row[name]}, and row {first} gives it {value}. Keep one of them."
+                    )
+            _override(records[position], row)
+    # A catalogue is expected to hold events with no record: they serve the mb to Ms fit.
+    if not given and not any({"mb", "ms"} <= row.keys() for row in unmatched):
+        example = ", ".join(
+            f"{key} {records[0][key]}"
+            for key in ("record", "station", "event")
+            if records and key in records[0]
+        )
+        warn(f"No row of {table.name} matches a record. Use names such as: {example}.")
+    return unmatched
+
+
+def add_class(record: Facts) -> None:
+    """From the record's Vs30, unless a class was given."""
+    by_vs30 = STANDARD_2800.label(record["vs30"]) if "vs30" in record else None
+    if "class2800" in record:
+        record["class2800_estimated"] = False
+        if by_vs30 not in (None, record["class2800"]):
+            warn(
+                f"{record['record']}: the given class {record['class2800']} is used, though its "
+                f"Vs30 of {record['vs30']:g} m/s is class {by_vs30}."
+            )
+    elif by_vs30:
+        record["class2800"], record["class2800_source"] = by_vs30, record["vs30_source"]
+        method = name_key(record.get("vs30_method", "measured"))
+        record["class2800_estimated"] = method not in _MEASURED
+        if "vs30_sigma" in record:
+            chances = STANDARD_2800.probabilities(record["vs30"], record["vs30_sigma"])
+            record["class2800_probability"] = round(chances[STANDARD_2800.labels.index(by_vs30)], 3)
+
+
+def add_distance(record: Facts) -> None:
+    names = ("lon", "lat", "event_lon", "event_lat")
+    if all(name in record for name in names):
+        distance_m = Geod(ellps="WGS84").inv(*(record[name] for name in names))[2]
+        record["epicentral_km"] = round(distance_m / 1000, 2)
+
+
+def add_magnitudes(records: list[Facts], catalogue: list[Facts]) -> None:
+    """An event enters the mb to Ms fit once, however many stations recorded it."""
+    events: dict[object, Facts] = {}
+    for position, row in enumerate([*catalogue, *records]):
+        if {"mb", "ms"} <= row.keys():
+            name = row.get("event", row.get("event_time"))
+            events[position if name is None else name_key(name)] = row
+    relations = fit_by_region(pd.DataFrame(list(events.values()), columns=["mb", "ms", "region"]))
+    for record in records:
+        chosen = choose_magnitude(record, relations)
+        record |= known(
+            {
+                "magnitude": chosen.value,
+                "magnitude_kind": chosen.kind,
+                "magnitude_sigma": chosen.sigma,
+                "magnitude_source": chosen.source,
+            }
+        )
+
+
+class _Index:
+    """Records by each name that a row may call them."""
+
+    def __init__(self, records: list[Facts]) -> None:
+        self._named: dict[tuple[str, str], set[int]] = defaultdict(set)
+        for position, record in enumerate(records):
+            for key in ("record", "station", "event"):
+                if key in record:
+                    self._named[key, name_key(record[key])].add(position)
+            if "file" in record:
+                for name in _file_keys(record["file"]):
+                    self._named["record", name].add(position)
+        times = pd.Series([record.get("event_time") for record in records], dtype=object)
+        self._times = pd.to_datetime(times, utc=True, format="mixed", errors="coerce")
+
+    def matching(self, row: Facts) -> set[int]:
+        if "record" in row:
+            found = (self._named["record", name] for name in _file_keys(row["record"]))
+            return next(filter(None, found), set())
+        conditions = []
+        if "station" in row:
+            conditions.append(self._named["station", name_key(row["station"])])
+        if _names_event(row):
+            same = self._named["event", name_key(row.get("event", ""))]
+            if not same and "event_time" in row:
+                near = (self._times - row["event_time"]).abs() <= _SAME_EVENT
+                same = set(self._times.index[near])
+            conditions.append(same)
+        return set.intersection(*conditions) if conditions else set()
+
+
+def _file_keys(name: object) -> list[str]:
+    path = PureWindowsPath(str(name))  # reads both kinds of slash
+    return [name_key(part) for part in (name, path.name, path.stem)]
+
+
+def _rows(table: Table) -> Iterator[tuple[int, Facts]]:
+    for number, cells in zip(table.frame.index, table.frame.to_dict("records"), strict=True):
+        row = known(cells)
+        if "lat" in row and not row.keys() & {"station", "record"}:
+            # In a row about an event alone, a position can only be the epicentre.
+            row = {"event_lat": row.pop("lat"), "event_lon": row.pop("lon")} | row
+        if ("event_lat" in row) != ("event_lon" in row):
+            raise InputError(f"{table.where(number)}: give both event_lat and event_lon.")
+        yield number, row
+
+
+def _names_event(row: Facts) -> bool:
+    return "event" in row or "event_time" in row
+
+
+def _rank(row: Facts) -> int:
+    return 4 if "record" in row else 2 * ("station" in row) + _names_event(row)
+
+
+def _override(record: Facts, row: Facts) -> None:
+    if "vs30" in row:
+        for name in ("vs30_sigma", "vs30_method", "class2800", "class2800_source"):
+            record.pop(name, None)
+    if "record" in row:
+        record |= {key: row[key] for key in ("event", "station") if key in row}
+    for name in (name for name in _VALUES if name in row):
+        record[name] = row[name].isoformat() if name == "event_time" else row[name]
+        if name in _SOURCE_COLUMNS:
+            record[_SOURCE_COLUMNS[name]] = TABLE
+
+
+def _is_blank(value: Any) -> bool:
+    return value == "" if isinstance(value, str) else pd.isna(value) is True
