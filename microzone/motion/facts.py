@@ -105,6 +105,8 @@ def apply_table(records: list[Facts], table: Table) -> list[Facts]:
             if records and key in records[0]
         )
         warn(f"No row of {table.name} matches a record. Use names such as: {example}.")
+    elif names := list(filter(None, (row.get("record", row.get("station")) for row in unmatched))):
+        warn(f"{table.name}: {len(names)} of its rows match no record, such as {names[0]!r}.")
     return unmatched
 
 

@@ -75,3 +75,5 @@ def test_doubtful_tables(joined):
         joined("station,vs30\nTabriz,500\n")
     with pytest.warns(MicrozoneWarning, match="given class III"):
         assert joined("record,class\nr1,3\n")["class2800"][0] == "III"
+    with pytest.warns(MicrozoneWarning, match="such as 'Basmenj'"):
+        joined("station,vs30\nAhar,500\nBasmenj,400\n")
