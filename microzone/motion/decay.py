@@ -1,0 +1,175 @@
+"""The S wave's spectral amplitude in each band, on one record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from microzone.errors import InputError
+from microzone.records.components import ThreeComponents
+from microzone.records.header import Header
+from microzone.records.picking import Arrivals, noise_window
+
+Array = NDArray[np.float64]
+Band = tuple[float, float]
+
+COMPONENTS = ("radial", "transverse", "both")
+_PASS_BAND_HZ = (0.5, 36.0)
+_FILTER_ORDER = 4
+_TAPERED_SHARE = 0.1
+_BASELINE_S = 2.0
+_USABLE_SHARE_OF_RATE = 0.4  # above it the recorder's anti-alias filter sets the level
+_POINTS_IN_BAND = 32
+_DERIVATIVES = {"velocity": 1, "displacement": 2}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecaySettings:
+    """Amplitude spreads as R^-`spreading` to `crossover_km`, and as R^-`far_spreading` beyond."""
+
+    velocity_kms: float = 3.5
+    band_edges_hz: tuple[float, ...] = (1, 2, 4, 8, 16, 32)
+    peak_amplitude: bool = False
+    min_snr: float = 3.0
+    spreading: float = 1.0
+    far_spreading: float = 0.5
+    crossover_km: float = 100.0
+
+    def __post_init__(self) -> None:
+        limits = (
+            ("--velocity", self.velocity_kms, 0.1, 8, "km/s, such as 3.5"),
+            ("--min-snr", self.min_snr, 0, 1000, "a ratio, such as 3"),
+            ("--spreading", self.spreading, 0, 3, "the power of 1/R, such as 1"),
+            ("--far-spreading", self.far_spreading, 0, 3, "the power of 1/R, such as 0.5"),
+            ("--crossover", self.crossover_km, 1, 10_000, "km, such as 100"),
+        )
+        for option, value, low, high, remedy in limits:
+            if not low <= value <= high:
+                raise InputError(f"{option} {value:g} is outside {low} to {high}. Give {remedy}.")
+        edges = np.array(self.band_edges_hz, dtype=float)
+        inside = ((edges >= 0.05) & (edges <= 500)).all()
+        if edges.size < 2 or not inside or (edges[1:] < 1.05 * edges[:-1]).any():
+            raise InputError(
+                "--bands needs two or more edges from 0.05 to 500 Hz, each at least 5% above the "
+                "last, such as 1,2,4,8,16,32."
+            )
+
+    @property
+    def bands_hz(self) -> list[Band]:
+        return list(zip(self.band_edges_hz, self.band_edges_hz[1:], strict=False))
+
+    def ln_spreading(self, distance_km: float) -> float:
+        """The loss to geometry alone, against 1 km."""
+        near = min(distance_km, self.crossover_km)
+        return float(
+            -self.spreading * np.log(near) - self.far_spreading * np.log(distance_km / near)
+        )
+
+
+@dataclass(frozen=True)
+class BandAmplitude:
+    component: str
+    band_hz: Band
+    ln_amplitude: float  # of acceleration's Fourier spectrum, m/s
+    snr: float  # NaN where the record has no room for a noise window
+    dropped: str  # why it takes no part in the fit, or nothing
+
+
+def is_oriented(record: ThreeComponents) -> bool:
+    return (record.headers[0].azimuth_deg, record.headers[1].azimuth_deg) == (0, 90)
+
+
+def radial_and_transverse(north_east: Array, back_azimuth_deg: float) -> Array:
+    """Radial points away from the source, and transverse 90° clockwise from it."""
+    angle = np.radians(back_azimuth_deg)
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.array([[-cos, -sin], [sin, -cos]]) @ north_east
+
+
+def band_amplitudes(
+    record: ThreeComponents, arrivals: Arrivals, back_azimuth_deg: float, settings: DecaySettings
+) -> list[BandAmplitude]:
+    """`both` is the horizontals' quadratic mean, which needs no azimuths; the others do."""
+    rate_hz, header = record.rate_hz, record.headers[0]
+    motion = _acceleration(record, arrivals, settings)
+    if is_oriented(record):
+        motion = radial_and_transverse(motion, back_azimuth_deg)
+    # The taper lies outside the picks, or it would eat the onset, where S is strongest.
+    margin_s = (arrivals.s_end_s - arrivals.s_s) * _TAPERED_SHARE / (2 - 2 * _TAPERED_SHARE)
+    first = max(round((arrivals.s_s - margin_s) * rate_hz), 0)
+    signal = slice(first, round((arrivals.s_end_s + margin_s) * rate_hz))
+    noise = noise_window(record, arrivals)
+    count = motion[:, signal].shape[1]
+
+    amplitudes = []
+    for band in settings.bands_hz:
+        level = snr = np.full(len(COMPONENTS), np.nan)
+        if not (unusable := _unusable(band, header, rate_hz, count / rate_hz)):
+            level = _ln_level(motion[:, signal], band, rate_hz)
+            if noise is not None:
+                # The spectrum of steady noise grows as the root of the window's length.
+                quiet = motion[:, noise]
+                scale = np.sqrt(count / quiet.shape[1])
+                snr = np.exp(level - _ln_level(quiet, band, rate_hz)) / scale
+            if settings.peak_amplitude:
+                level = _ln_peak(motion, signal, band, rate_hz)
+        for component, ln_amplitude, ratio in zip(COMPONENTS, level, snr, strict=True):
+            if component == "both" or is_oriented(record):
+                dropped = unusable or ("too near the noise" if ratio < settings.min_snr else "")
+                amplitudes.append(BandAmplitude(component, band, ln_amplitude, ratio, dropped))
+    return amplitudes
+
+
+def _unusable(band: Band, header: Header, rate_hz: float, window_s: float) -> str:
+    low, high = header.band_hz
+    if band[1] > _USABLE_SHARE_OF_RATE * rate_hz:
+        return "sampled too slowly"
+    if band[0] < (low or 0) or band[1] > (high or np.inf):
+        return "outside the provider's filter"
+    return "the S window is under one period" if window_s * band[0] < 1 else ""
+
+
+def _acceleration(record: ThreeComponents, arrivals: Arrivals, settings: DecaySettings) -> Array:
+    """The horizontals, band-passed and without the instrument's oscillator."""
+    rate_hz, samples = record.rate_hz, record.samples[:2]
+    p = round(arrivals.p_s * rate_hz)
+    before = samples[:, max(p - round(_BASELINE_S * rate_hz), 0) : p]
+    samples = samples - (before if before.shape[1] >= rate_hz else samples).mean(1, keepdims=True)
+    count = samples.shape[1]
+    samples *= scipy.signal.windows.tukey(count, min(0.5 * rate_hz / count, 1))
+    length = scipy.fft.next_fast_len(2 * count, real=True)
+    hz = np.fft.rfftfreq(length, 1 / rate_hz)[1:]
+    low = min(_PASS_BAND_HZ[0], settings.band_edges_hz[0] / 2)
+    high = max(_PASS_BAND_HZ[1], settings.band_edges_hz[-1] * 1.125)
+    # An analogue filter's gain is the same at every sampling rate, so it cancels between records.
+    power = 2 * _FILTER_ORDER
+    spectra = np.fft.rfft(samples, length)
+    spectra[:, 0] = 0
+    spectra[:, 1:] /= np.sqrt((1 + (low / hz) ** power) * (1 + (hz / high) ** power))
+    for spectrum, header in zip(spectra, record.headers, strict=False):
+        spectrum[1:] *= (2j * np.pi * hz) ** _DERIVATIVES.get(header.quantity, 0)
+        if header.instrument_period_s and header.instrument_damping and not header.corrected:
+            ratio = hz * header.instrument_period_s
+            spectrum[1:] *= 1 - ratio**2 + 2j * header.instrument_damping * ratio
+    return np.fft.irfft(spectra, length)[:, :count]
+
+
+def _ln_spectra(window: Array, band: Band, rate_hz: float) -> Array:
+    """A row for each component, from one edge of the band to the other."""
+    count = window.shape[1]
+    points = max(_POINTS_IN_BAND, round(4 * (band[1] - band[0]) * count / rate_hz))
+    tapered = window * scipy.signal.windows.tukey(count, _TAPERED_SHARE)
+    fourier = scipy.signal.zoom_fft(tapered, band, points, fs=rate_hz, endpoint=True)
+    power = np.abs(fourier / rate_hz) ** 2
+    return np.log(np.maximum(np.vstack([power, power.mean(axis=0)]), 1e-200)) / 2
+
+
+def _ln_level(window: Array, band: Band, rate_hz: float) -> Array:
+    return _ln_spectra(window, band, rate_hz).mean(axis=1)
+
+
+def _ln_peak(motion: Array, window: slice, band: Band, rate_hz: float) -> Array:
+    sections = scipy.signal.butter(_FILTER_ORDER, band, "bandpass", fs=rate_hz, output="sos")
+    filtered = scipy.signal.sosfiltfilt(sections, motion, padlen=0)
+    return _ln_spectra(filtered[:, window], band, rate_hz).max(axis=1)
