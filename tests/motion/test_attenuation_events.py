@@ -19,3 +19,10 @@ def test_rows_are_found_by_file_and_by_time(tmp_path):
     catalogue = read_catalogue(path)
     assert [catalogue.find(quake(seed)).name for seed in (0, 1)] == ["A", "B"]
     assert catalogue.find(quake(2)) is None
+
+
+def test_a_date_column_and_a_depth_in_metres(tmp_path):
+    path = tmp_path / "events.csv"
+    path.write_text("Date,Time,Lat,Lon,Depth (m)\n2012-08-11,12:23:18,38.3,46.8,11000\n")
+    event = read_catalogue(path).rows[0][0]
+    assert (event.time, event.depth_km) == (UTCDateTime(2012, 8, 11, 12, 23, 18), 11)
