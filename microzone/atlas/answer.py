@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.phrases import PHRASES
+from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.errors import InputError
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
@@ -31,14 +33,16 @@ class Answer(Mapping[str, Any]):
         cell: Mapping[str, Any],
         stations: list[dict[str, Any]],
         grades: Mapping[str, int] | None = None,
+        zone: str | None = None,
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first.
 
         `grades` are those of `grades_of`, for a caller that found many points' at once.
+        `zone` is a key of `HAZARD_ZONES`, and adds `design_spectrum`.
         """
         grades = grades or {name: int(grade) for name, grade in grades_of(cell).items()}
         classes = {key: (None, *scheme.labels)[grades[key]] for key, scheme in SCHEMES.items()}
-        self._cell = cell
+        self._cell, self._zone = cell, zone
         station = stations[0] if stations else None
         self._reading = reading = Reading(manifest, grades, station)
         chances = cell.get("class2800_probability")
@@ -73,6 +77,10 @@ class Answer(Mapping[str, Any]):
             "notes": [note.en for note in manifest.notes],
             "caution": PHRASES["en"]["caution"],
         }
+        if zone:
+            self._fields["design_spectrum"] = spectra_record(
+                zone, _codes(cell, CLASS_LAYERS), self._fields["class2800_probability"]
+            )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `microzone query --json` prints it."""
@@ -80,6 +88,8 @@ class Answer(Mapping[str, Any]):
             key: value.copy() if isinstance(value, dict | list) else value
             for key, value in self._fields.items()
         }
+        if self._zone:
+            record["design_spectrum"] = deepcopy(record["design_spectrum"])
         return record | {"nearest_stations": [dict(one) for one in record["nearest_stations"]]}
 
     def text(self, language: str = "en") -> str:
@@ -87,7 +97,10 @@ class Answer(Mapping[str, Any]):
         if language not in PHRASES:
             raise InputError(f"There is no language {language!r}. Use {' or '.join(PHRASES)}.")
         reading = replace(self._reading, codes=_codes(self._cell, shown.CODED_LAYERS))
-        return "\n".join(paragraphs(reading, self["lat"], self["lon"], language))
+        lines = paragraphs(reading, self["lat"], self["lon"], language)
+        if self._zone:
+            lines += spectra_lines(self._zone, reading.codes, language)
+        return "\n".join(lines)
 
     def __getitem__(self, key: str) -> Any:
         return self._fields[key]

@@ -38,7 +38,7 @@ def shares_of(
 
 
 def answers_of(
-    shares: list[Share], lat: NDArray[np.float64], lon: NDArray[np.float64]
+    shares: list[Share], lat: NDArray[np.float64], lon: NDArray[np.float64], zone: str | None
 ) -> Iterator[Answer | None]:
     """Answers are made a step at a time, since each takes a few kilobytes."""
     for start in range(0, len(lat), _POINTS_A_STEP):
@@ -48,13 +48,17 @@ def answers_of(
             part = slice(*np.searchsorted(share.rows, [start, stop]))
             rows, values = share.rows[part], share.values[part]
             if rows.size:
-                answers = _answers(share, values, lat[rows], lon[rows])
+                answers = _answers(share, values, lat[rows], lon[rows], zone)
                 step.update(zip(rows.tolist(), answers, strict=True))
         yield from map(step.get, range(start, stop))
 
 
 def _answers(
-    share: Share, values: NDArray[np.float32], lats: NDArray[np.float64], lons: NDArray[np.float64]
+    share: Share,
+    values: NDArray[np.float32],
+    lats: NDArray[np.float64],
+    lons: NDArray[np.float64],
+    zone: str | None,
 ) -> Iterator[Answer]:
     folder = share.folder
     grades = grades_of({name: values[:, bands.start] for name, bands in folder.bands.items()})
@@ -64,4 +68,6 @@ def _answers(
         lats.tolist(), lons.tolist(), values.tolist(), nearest, graded, strict=True
     ):
         own_grades = dict(zip(grades, numbers, strict=True))
-        yield Answer(lat, lon, folder.manifest, folder.cell_of(row) or {}, stations, own_grades)
+        yield Answer(
+            lat, lon, folder.manifest, folder.cell_of(row) or {}, stations, own_grades, zone
+        )

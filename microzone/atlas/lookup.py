@@ -17,7 +17,9 @@ from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS, QUANTITIES
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
 from microzone.atlas.placing import previous_of, target_of
+from microzone.atlas.spectra import spectra_columns
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
+from microzone.site.design_spectrum import hazard_zone
 
 _ATTEMPTS = 8  # each lost attempt means that a build finished during it
 
@@ -66,34 +68,43 @@ class Atlas:
                     continue
             return self._reopen()
 
-    def query(self, lat: float, lon: float) -> Answer:
-        """The values of the cell that holds a point, in degrees on WGS84."""
-        lat, lon = _degrees(lat, "latitude", 90), _degrees(lon, "longitude", 180)
-        return self._from_one_build(lambda folders: _answer(folders, lat, lon))
+    def query(self, lat: float, lon: float, *, hazard: str | None = None) -> Answer:
+        """The values of the cell that holds a point, in degrees on WGS84.
 
-    def query_many(self, lat: ArrayLike, lon: ArrayLike) -> Columns:
+        `hazard` is the site's zone in Standard 2800 (very-high, high, moderate or low), and adds
+        `design_spectrum`. The maps do not know the zone.
+        """
+        zone = _zone(hazard)
+        lat, lon = _degrees(lat, "latitude", 90), _degrees(lon, "longitude", 180)
+        return self._from_one_build(lambda folders: _answer(folders, lat, lon, zone))
+
+    def query_many(self, lat: ArrayLike, lon: ArrayLike, *, hazard: str | None = None) -> Columns:
         """An array for each key, ready for `pandas.DataFrame`, in the order of the points.
 
         Where no map has data, `region` and the other labels are None and the values are NaN.
+        `hazard` adds the parameters of the design spectrum.
         """
+        zone = _zone(hazard)
         lats, lons = _axes(lat, lon)
 
         def gather(folders: Folders) -> Columns:
             columns = {"lat": lats, "lon": lons} | empty_columns(len(lats), folders)
             for share in shares_of(folders, lats, lons):
                 fill_columns(columns, share.rows, share.folder, share.values)
-            return columns
+            return columns | spectra_columns(zone, columns) if zone else columns
 
         return self._from_one_build(gather)
 
-    def answers(self, lat: ArrayLike, lon: ArrayLike) -> Iterator[Answer | None]:
+    def answers(
+        self, lat: ArrayLike, lon: ArrayLike, *, hazard: str | None = None
+    ) -> Iterator[Answer | None]:
         """What `query` gives for each point in turn, or None where no map has data.
 
         The maps are read before this returns, so a rebuild cannot come between two answers.
         """
         lats, lons = _axes(lat, lon)
         shares = self._from_one_build(lambda folders: shares_of(folders, lats, lons))
-        return answers_of(shares, lats, lons)
+        return answers_of(shares, lats, lons, _zone(hazard))
 
     def __repr__(self) -> str:
         return f"Atlas({str(self.path)!r}, regions={list(self.regions)})"
@@ -180,11 +191,15 @@ def _degrees(value: float, axis: str, limit: int) -> float:
     return degrees
 
 
-def _answer(folders: Folders, lat: float, lon: float) -> Answer:
+def _zone(hazard: str | None) -> str | None:
+    return None if hazard is None else hazard_zone(hazard)
+
+
+def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answer:
     for folder in folders:
         if cell := folder.cell_at(lat, lon):
             stations = folder.stations.around(lat, lon, NEAREST_STATIONS)
-            return Answer(lat, lon, folder.manifest, cell, stations)
+            return Answer(lat, lon, folder.manifest, cell, stations, zone=zone)
     extents = "; ".join(_extent(folder.manifest) for folder in folders)
     message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."
     if any(folder.cell_at(lat=lon, lon=lat) for folder in folders):

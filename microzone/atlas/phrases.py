@@ -6,6 +6,7 @@
 THRESHOLDS = {
     "high_support_percent": 50,  # from here up, stations speak
     "some_support_percent": 20,  # below this, the prior speaks
+    "likely_class_percent": 20,  # from here up, another class's design spectrum is given too
     "near_station_km": 1.0,  # a station with a low peak flags the ground this far around it
 }
 
@@ -67,6 +68,18 @@ _ENGLISH = {
     "method_class": "inferred from its class",
     "support_meaning": "Support is the share of the prior variance that stations removed here.",
     "caution": "This is an estimate from a map. It does not replace a site investigation.",
+    "spectrum": "Design spectrum of Standard 2800 (4th edition, 5% damping) for the hazard zone "
+    "that you named, {zone}: Sa = A·B, with A = {a} g.",
+    "spectrum_estimated": "Class {label}, the estimate ({percent}%): {parameters}.",
+    "spectrum_likely": "Class {label} is also likely ({percent}%): {parameters}.",
+    "spectrum_parameters": "T0 = {t0_s} s, Ts = {ts_s} s, S = {s}, S0 = {s0}",
+    "spectrum_caution": "A class estimated from a map does not replace the site investigation "
+    "that Standard 2800 asks for.",
+    "spectrum_no_class": "There is no site class here, and so no design spectrum.",
+    "hazard_very-high": "very high",
+    "hazard_high": "high",
+    "hazard_moderate": "moderate",
+    "hazard_low": "low",
     "no_data": "The map has no data at this point.",
 }
 
@@ -131,6 +144,18 @@ _PERSIAN = {
     "method_class": "برآوردشده از نوع زمین",
     "support_meaning": "پشتوانه سهمی از واریانس پیشین است که ایستگاه‌ها در این نقطه کاسته‌اند.",
     "caution": "این برآوردی از روی نقشه است و جای مطالعات ژئوتکنیکی ساختگاه را نمی‌گیرد.",
+    "spectrum": "طیف طرح استاندارد ۲۸۰۰ (ویرایش چهارم، میرایی ۵٪) برای پهنه‌ای که برگزیده‌اید، "
+    "با خطر نسبی {zone}: Sa = A·B، با نسبت شتاب مبنای طرح A = {a}.",
+    "spectrum_estimated": "زمین نوع {label}، برآورد نقشه ({percent}٪): {parameters}.",
+    "spectrum_likely": "زمین نوع {label} نیز محتمل است ({percent}٪): {parameters}.",
+    "spectrum_parameters": "T0 = {t0_s} s, Ts = {ts_s} s, S = {s}, S0 = {s0}",
+    "spectrum_caution": "نوع زمینِ برآوردشده از نقشه جای مطالعات ژئوتکنیکی ساختگاه را که "
+    "استاندارد ۲۸۰۰ می‌خواهد نمی‌گیرد.",
+    "spectrum_no_class": "نوع زمین در این نقطه معلوم نیست و از این رو طیف طرحی داده نمی‌شود.",
+    "hazard_very-high": "خیلی زیاد",
+    "hazard_high": "زیاد",
+    "hazard_moderate": "متوسط",
+    "hazard_low": "کم",
     "no_data": "نقشه در این نقطه داده‌ای ندارد.",
 }
 

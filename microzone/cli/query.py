@@ -4,12 +4,13 @@ import json
 import shutil
 import sys
 import textwrap
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from microzone.cli.options import AsJson, Columns, Crs, Maps, column_map
+from microzone.cli.options import AsJson, Columns, Config, Crs, Maps, column_map
 from microzone.errors import InputError
 
 _WIDEST_TEXT = 100
@@ -23,6 +24,14 @@ def query(
     language: Annotated[
         str, Option(metavar="en|fa", help="The language of the sentences: English or Persian.")
     ] = "en",
+    hazard: Annotated[
+        str | None,
+        Option(
+            metavar="ZONE",
+            help="Add the Standard 2800 design spectrum for the site's hazard zone: very-high, "
+            "high, moderate or low.",
+        ),
+    ] = None,
     points: Annotated[
         Path | None, Option(metavar="FILE", help="Answer for each point of a table, as CSV.")
     ] = None,
@@ -31,6 +40,7 @@ def query(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the answers for --points to .csv or .json.")
     ] = None,
+    config: Config = None,
 ) -> None:
     """Give the site class, Vs30 and resonance frequency at a point, or at a table of points."""
     for text in (lat, lon):
@@ -40,7 +50,7 @@ def query(
     if points is not None:
         if lat is not None:
             raise InputError("Give either LAT LON or --points FILE, not both.")
-        _many_points(points, maps, crs, column_map(column), out, as_json=as_json)
+        _many_points(points, maps, crs, column_map(column), out, hazard, as_json=as_json)
         return
     if crs or column or out:
         raise InputError("--crs, --column and --out go with --points FILE. LAT LON are degrees.")
@@ -53,7 +63,7 @@ def query(
     from microzone.atlas import open_maps
 
     place = _degrees(lat, "lat"), _degrees(lon, "lon")
-    answer = open_maps(maps).query(*place)
+    answer = open_maps(maps).query(*place, hazard=hazard)
     print(json.dumps(answer.to_dict(), indent=2) if as_json else _fitted(answer.text(language)))
 
 
@@ -75,7 +85,11 @@ def _fitted(text: str) -> str:
     if not sys.stdout.isatty():
         return "\n".join(lines)
     width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
-    return "\n\n".join(textwrap.fill(line, width) for line in lines)
+    blocks = (
+        "\n".join(group) if is_table else "\n\n".join(textwrap.fill(line, width) for line in group)
+        for is_table, group in groupby(lines, lambda line: line.startswith("  "))
+    )
+    return "\n\n".join(blocks)
 
 
 def _many_points(
@@ -84,6 +98,7 @@ def _many_points(
     crs: str | None,
     columns: dict[str, str],
     out: Path | None,
+    hazard: str | None,
     *,
     as_json: bool,
 ) -> None:
@@ -96,7 +111,7 @@ def _many_points(
             raise InputError(f"--out {out} would overwrite the points. Name another file.")
         if out.suffix.lower() not in ((".json",) if as_json else (".csv", ".json")):
             raise InputError(f"--out {out} must end in {'.json' if as_json else '.csv or .json'}.")
-    table = query_points(open_maps(maps), points, crs=crs, columns=columns)
+    table = query_points(open_maps(maps), points, crs=crs, columns=columns, hazard=hazard)
     if out is not None:
         write_points(table, out, as_json=out.suffix.lower() == ".json")
         print(f"Wrote {len(table)} points to {out}.", file=sys.stderr)

@@ -13,9 +13,9 @@ from microzone.site.classes import STANDARD_2800
 OUTSIDE = "outside the maps"
 
 
-def answered(atlas: Atlas, points: pd.DataFrame) -> pd.DataFrame:
+def answered(atlas: Atlas, points: pd.DataFrame, hazard: str | None = None) -> pd.DataFrame:
     """The table's own columns, then `status` and the answers. No row is dropped or moved."""
-    answers = pd.DataFrame(atlas.query_many(points["lat"], points["lon"]))
+    answers = pd.DataFrame(atlas.query_many(points["lat"], points["lon"], hazard=hazard))
     answers.insert(2, "status", answers["region"].isna().map({True: OUTSIDE, False: "ok"}))
     return pd.concat([own_columns(points, [*answers, "class2800_probability"]), answers], axis=1)
 

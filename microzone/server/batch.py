@@ -17,6 +17,7 @@ from microzone.atlas import Answer
 from microzone.errors import InputError, MicrozoneWarning
 from microzone.publish.points import OUTSIDE, answered, nested_records, own_columns, plain_records
 from microzone.server.limits import MAX_BODY_BYTES, MAX_POINTS
+from microzone.server.point import HAZARD_PARAMETER, one_hazard
 from microzone.server.schemas import AnsweredPoint, BriefPoint, OutsidePoint, problems
 from microzone.server.uploads import Upload, points_of, upload_of
 from microzone.tables import write_csv
@@ -65,7 +66,7 @@ router = APIRouter(tags=["Points"])
     summary="The answers at many points",
     response_model=list[AnsweredPoint | BriefPoint | OutsidePoint],
     responses={**problems(400, 413, 422, 503), **_CSV},
-    openapi_extra={"requestBody": _BODY},
+    openapi_extra={"requestBody": _BODY, "parameters": [HAZARD_PARAMETER]},
 )
 async def many_points(
     request: Request,
@@ -89,6 +90,7 @@ async def many_points(
 
     Anything that was assumed in reading the table is told in the header `Microzone-Warnings`.
     """
+    hazard = one_hazard(request.query_params)
     upload = await upload_of(request)
     as_csv = (format or _wanted_format(request, upload)) == "csv"
     columns, atlas = _column_map(column or []), request.app.state.atlas
@@ -96,11 +98,12 @@ async def many_points(
     def work() -> Response:
         points, headers = _read(upload, crs, columns)
         if as_csv:
-            pieces = _csv_pieces(answered(atlas, points))
+            pieces = _csv_pieces(answered(atlas, points, hazard))
         elif detail == "brief":
-            pieces = _json_list(map(nested_records, _parts(answered(atlas, points))))
+            pieces = _json_list(map(nested_records, _parts(answered(atlas, points, hazard))))
         else:
-            pieces = _json_list(_full(points, atlas.answers(points["lat"], points["lon"])))
+            answers = atlas.answers(points["lat"], points["lon"], hazard=hazard)
+            pieces = _json_list(_full(points, answers, hazard))
         media_type = "text/csv" if as_csv else "application/json"
         return StreamingResponse(pieces, headers=headers, media_type=media_type)
 
@@ -143,12 +146,15 @@ def _parts(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
         yield table.iloc[start : start + _ROWS_A_PIECE]
 
 
-def _full(points: pd.DataFrame, answers: Iterator[Answer | None]) -> Iterator[list[dict[str, Any]]]:
-    table = own_columns(points, _NO_ANSWER)
+def _full(
+    points: pd.DataFrame, answers: Iterator[Answer | None], hazard: str | None
+) -> Iterator[list[dict[str, Any]]]:
+    blank = {key: v for key, v in _NO_ANSWER.items() if hazard or key != "design_spectrum"}
+    table = own_columns(points, blank)
     table[["lat", "lon"]] = points[["lat", "lon"]].to_numpy()
     for part in _parts(table):
         yield [
-            own | _NO_ANSWER | own if answer is None else own | {"status": "ok"} | answer.to_dict()
+            own | blank | own if answer is None else own | {"status": "ok"} | answer.to_dict()
             for own, answer in zip(plain_records(part), answers, strict=False)
         ]
 

@@ -1,6 +1,6 @@
-"""One point. The busiest route, so it reads its own two parameters and writes its own JSON."""
+"""One point. The busiest route, so it reads its own parameters and writes its own JSON."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
@@ -9,7 +9,8 @@ from starlette.datastructures import QueryParams
 
 from microzone.atlas.cache import NotInMemoryError, memory_only
 from microzone.errors import InputError
-from microzone.server.schemas import PointAnswer, problems
+from microzone.server.schemas import HAZARD_MEANING, HazardZone, PointAnswer, problems
+from microzone.site.design_spectrum import hazard_zone
 from microzone.tables import parse_coordinate
 
 _LONGEST_COORDINATE = 100
@@ -29,6 +30,12 @@ _PARAMETERS = [
         ("lon", "Longitude", 180, 51.39),
     )
 ]
+HAZARD_PARAMETER = {
+    "name": "hazard",
+    "in": "query",
+    "description": HAZARD_MEANING,
+    "schema": {"type": "string", "enum": list(get_args(HazardZone))},
+}
 
 router = APIRouter(tags=["Points"])
 
@@ -38,18 +45,27 @@ router = APIRouter(tags=["Points"])
     summary="The answer at one point",
     response_model=PointAnswer,
     responses=problems(404, 422, 503),
-    openapi_extra={"parameters": _PARAMETERS},
+    openapi_extra={"parameters": [*_PARAMETERS, HAZARD_PARAMETER]},
 )
 async def one_point(request: Request) -> Response:
     """The same as `microzone query LAT LON --json`. The finest map with data there answers."""
     given = request.query_params
     atlas, lat, lon = request.app.state.atlas, _degrees(given, "lat"), _degrees(given, "lon")
+    hazard = one_hazard(given)
     try:
         with memory_only():
-            answer = atlas.query(lat, lon)
+            answer = atlas.query(lat, lon, hazard=hazard)
     except NotInMemoryError:
-        answer = await run_in_threadpool(atlas.query, lat, lon)
+        answer = await run_in_threadpool(atlas.query, lat, lon, hazard=hazard)
     return Response(to_json(answer.to_dict(), inf_nan_mode="null"), media_type="application/json")
+
+
+def one_hazard(given: QueryParams) -> str | None:
+    if "hazard" not in given:
+        return None
+    if len(given.getlist("hazard")) > 1:
+        raise InputError("Give one value for hazard, as in hazard=very-high.")
+    return hazard_zone(given["hazard"])
 
 
 def _degrees(given: QueryParams, axis: Literal["lat", "lon"]) -> float:

@@ -7,6 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from microzone.atlas.layers import LAYERS, QUANTITIES
 
 SiteClass = Literal["I", "II", "III", "IV"]
+HazardZone = Literal["very-high", "high", "moderate", "low"]
+HAZARD_MEANING = (
+    "The site's hazard zone in Standard 2800, which the maps do not know. Adds the design spectrum."
+)
 
 _STATUS_MEANINGS = {
     400: "The request is malformed.",
@@ -105,6 +109,31 @@ _Estimates: Any = create_model(
 )
 
 
+class ClassSpectrum(BaseModel):
+    class2800: SiteClass
+    estimated: bool = Field(description="It is the class of the median Vs30.")
+    probability: float | None
+    t0_s: float
+    ts_s: float
+    s: float
+    s0: float
+    k: float = Field(description="N rises from 1 at Ts to 1 + k at 4 s.")
+    b: list[float] = Field(description="The reflection factor B at each period.")
+    sa_g: list[float] = Field(description="A·B at each period, in g.")
+
+
+class DesignSpectra(BaseModel):
+    """Elastic spectra of Standard 2800, with no importance or behaviour factor."""
+
+    zone: HazardZone
+    a_g: float = Field(description="The design base acceleration A, in g.")
+    edition: str
+    damping: float
+    periods_s: list[float]
+    classes: list[ClassSpectrum] = Field(description="The estimated class, then likely others.")
+    caution: str
+
+
 class PointAnswer(_Estimates):
     """What `microzone query --json` prints. A value is null where the map has no such layer."""
 
@@ -128,6 +157,9 @@ class PointAnswer(_Estimates):
     nearest_stations: list[NearStation]
     notes: list[str]
     caution: str
+    design_spectrum: DesignSpectra | None = Field(
+        None, description="Only with `hazard`. Null where the map has no site class."
+    )
 
 
 class AnsweredPoint(PointAnswer):

@@ -18,13 +18,14 @@ def query_points(
     *,
     crs: str | None = None,
     columns: Mapping[str, str] | None = None,
+    hazard: str | None = None,
 ) -> pd.DataFrame:
     """The table's own columns, then `status` and the answers. No row is dropped or moved.
 
     A column of the table that has the name of an answer gets the prefix `input_`.
     """
     table = read_table(source, [], positions="required", crs=crs, columns=columns)
-    answers = answered(atlas, table.frame)
+    answers = answered(atlas, table.frame, hazard)
     outside = answers["region"].isna()
     if outside.any():
         first = answers[outside].iloc[0]

@@ -23,7 +23,7 @@ def test_a_point_is_what_the_command_prints(served, tmp_path):
     answer = client.get("/api/point", params={"lat": lat, "lon": lon}).json()
     assert answer == run("query", lat, lon, "--maps", tmp_path, "--json").json()
     assert answer["vs30"] == pytest.approx(expected(manifest.grid, "vs30", 30, 7)[0])
-    assert set(answer) == set(PointAnswer.model_fields)
+    assert set(answer) == set(PointAnswer.model_fields) - {"design_spectrum"}
     PointAnswer.model_validate(answer)
 
 

@@ -11,7 +11,7 @@ STREETS_HOST = "https://tile.openstreetmap.org"
 # These know nothing of where the data comes from.
 _APP_SCRIPTS = (
     *("dom", "shown", "wording", "card", "legend", "places", "stations", "plots", "zones"),
-    *("position", "search", "address", "about", "stack", "app"),
+    *("spectra", "position", "search", "address", "about", "stack", "app"),
 )
 
 

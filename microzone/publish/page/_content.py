@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry import mapping
 
-from microzone.atlas import shown
+from microzone.atlas import shown, spectra
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.phrases import PHRASES, THRESHOLDS
@@ -18,6 +18,7 @@ from microzone.geography import bundled
 from microzone.publish.colours import CLASS_COLOURS, VEIL_COLOUR, ramp, rgb, veil_alpha
 from microzone.publish.page._grids import deflated
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
+from microzone.site.design_spectrum import HAZARD_ZONES
 
 ASSETS = files("microzone.publish.page") / "assets"
 
@@ -42,12 +43,32 @@ def rules() -> dict[str, Any]:
     return {
         **THRESHOLDS,
         **{name: asdict(scheme) for name, scheme in schemes.items()},
+        "spectra": _design_spectra(),
         "z90": shown.Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,
         "least_exponent": shown.LEAST_EXPONENT,
         "veil": {
             "colour": rgb(VEIL_COLOUR),
             "alpha_by_percent": np.rint(255 * veil_alpha(np.arange(101) / 100)).tolist(),
+        },
+    }
+
+
+def _design_spectra() -> dict[str, Any]:
+    def classes(zone: str) -> dict[str, Any]:
+        return {
+            label: {
+                "sa_g": spectra.curve(label, zone)["sa_g"],
+                "shown": spectra.shown_curve(label, zone),
+            }
+            for label in STANDARD_2800.labels
+        }
+
+    return {
+        "periods_s": spectra.PERIODS_S,
+        "table_periods_s": spectra.TABLE_PERIODS_S,
+        "zones": {
+            zone: {"a": f"{a:.2f}", "classes": classes(zone)} for zone, a in HAZARD_ZONES.items()
         },
     }
 

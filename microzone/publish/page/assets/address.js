@@ -12,6 +12,7 @@ function readAddress() {
     view: numbers("view", [90, 180, 22]),
     opacity: numbers("opacity", [100])?.[0],
     language: ["en", "fa"].find((code) => code === given.get("lang")),
+    hazard: Object.keys(RULES.spectra.zones).find((zone) => zone === given.get("hazard")),
     veil: given.get("veil") !== "0",
     layer: given.get("layer"),
     region: given.get("region"),

@@ -99,7 +99,8 @@ class App {
 
   /** Take up the state in the address. */
   restore() {
-    const { at, view, opacity, language, veil, layer, region } = readAddress();
+    const { at, view, opacity, language, veil, layer, region, hazard } = readAddress();
+    this.hazard = hazard;
     for (const [id, value] of Object.entries({ layer, region })) {
       byId(id).selectedIndex = Math.max(0, [...byId(id).options].findIndex((option) => option.value === value));
     }
@@ -138,6 +139,7 @@ class App {
       layer: byId("layer").value,
       view: [centre.lat.toFixed(6), centre.lng.toFixed(6), map.getZoom()],
       lang: words.language,
+      hazard: this.hazard,
       region: regions.length > 1 ? this.info.name : null,
       veil: veiled ? null : 0,
       opacity: byId("opacity").value < 100 ? byId("opacity").value : null,
@@ -233,7 +235,8 @@ class App {
     if (answer) {
       const holding = source.zones.filter((zone) => zone.holds(asked.position));
       const zone = holding.find(({ info }) => info.name === answer.info.name) ?? holding[0];
-      content = answerCard(answer, asked.position, zone, words, (station) => this.openStation(station));
+      const hazard = { zone: this.hazard, choose: (name) => this.chooseHazard(name) };
+      content = answerCard(answer, asked.position, zone, hazard, words, (station) => this.openStation(station));
     } else {
       const key = asked?.problem ?? "hint";
       content = [el("p", { class: key === "hint" ? "muted" : "caution", "data-field": "message" }, words.say(key))];
@@ -245,6 +248,12 @@ class App {
     byId("notes").replaceChildren(...mapNotes(this.described, source.missing, words));
     byId("credits").replaceChildren(...mapCredits(this.described, words));
     this.changed();
+  }
+
+  chooseHazard(zone) {
+    this.hazard = zone;
+    this.showCard();
+    byId("hazard").focus(); // the card is made anew, and the keyboard must keep its place
   }
 
   async print() {

@@ -70,7 +70,7 @@ function stationsSection([nearest, ...others], reading, openStation) {
 }
 
 /** The elements of the answer at one point. */
-function answerCard(answer, position, zone, words, openStation) {
+function answerCard(answer, position, zone, hazard, words, openStation) {
   const { info, codes, stations } = answer;
   const reading = new Reading(answer, words);
   const quantities = info.layers.filter(({ kind }) => kind === "median").map(({ name }) => name);
@@ -85,6 +85,7 @@ function answerCard(answer, position, zone, words, openStation) {
     stations.length && stationsSection(stations, reading, openStation),
     zone && zoneSection(zone, words),
     sentence(`${words.say("support_meaning")} ${words.say("caution")}`, "muted"),
+    spectraSection(codes, hazard, words),
   ].filter(Boolean);
 }
 
