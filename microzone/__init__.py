@@ -31,6 +31,7 @@ _HOMES = {
     "noise_hvsr": "microzone.hvsr.noise",
     "process_hvsr": "microzone.workflows.hvsr",
     "read_stream": "microzone.records.formats",
+    "response_spectrum": "microzone.motion.response",
     "open_maps": "microzone.atlas",
     "read_stations": "microzone.stations",
     "validate": "microzone.workflows.model",

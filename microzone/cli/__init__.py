@@ -10,6 +10,7 @@ import typer
 
 from microzone import __version__
 from microzone.cli.array import array
+from microzone.cli.attenuation import attenuation
 from microzone.cli.calibrate import calibrate
 from microzone.cli.ellipticity import ellipticity
 from microzone.cli.export import export
@@ -20,6 +21,7 @@ from microzone.cli.messages import fail, show_warning
 from microzone.cli.query import query
 from microzone.cli.section import SectionCommand, section
 from microzone.cli.serve import serve
+from microzone.cli.spectra import spectra
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -39,7 +41,9 @@ app.command()(hvsr)
 app.command()(array)
 app.command(context_settings=_NEGATIVE_NUMBERS)(invert)
 app.command()(ellipticity)
+app.command()(spectra)
 app.command(cls=SectionCommand)(section)
+app.command()(attenuation)
 app.command()(calibrate)
 app.command()(serve)
 app.add_typer(export, name="export")
