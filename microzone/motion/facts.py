@@ -165,8 +165,10 @@ class _Index:
             for key in ("record", "station", "event"):
                 if key in record:
                     self._named[key, name_key(record[key])].add(position)
-            if "file" in record:
-                for name in _file_keys(record["file"]):
+            if "station_name" in record:
+                self._named["station", name_key(record["station_name"])].add(position)
+            for file in filter(None, record.get("files", "").split("; ")):
+                for name in _file_keys(file):
                     self._named["record", name].add(position)
         times = pd.Series([record.get("event_time") for record in records], dtype=object)
         self._times = pd.to_datetime(times, utc=True, format="mixed", errors="coerce")

@@ -15,6 +15,8 @@ def joined(tmp_path):
                 "station": ["Ahar", "Basmanj", "Ahar"],
                 "event": ["e1", "e1", "e2"],
                 "event_time": ["2012-08-11T12:23:16", "2012-08-11T12:23:16", None],
+                "station_name": [None, "Basmanj Town", None],
+                "files": ["a.V1", "b1.AT2; b2.AT2", None],
                 "vs30": [800, None, 800],
                 "mb": [None, None, 5.0],
                 "lat": 0.0,
@@ -77,3 +79,8 @@ def test_doubtful_tables(joined):
         assert joined("record,class\nr1,3\n")["class2800"][0] == "III"
     with pytest.warns(MicrozoneWarning, match="such as 'Basmenj'"):
         joined("station,vs30\nAhar,500\nBasmenj,400\n")
+
+
+@pytest.mark.parametrize("key", ["file,vs30\nb2.at2", "station,vs30\nBasmanj town"])
+def test_other_names_of_a_record(joined, key):
+    assert joined(f"{key},200\n")["vs30"].tolist() == [800, 200, 800]
