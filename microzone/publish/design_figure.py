@@ -33,7 +33,6 @@ def draw_design(
 ) -> None:
     """Write a PNG. `references` are curves at each spectrum's own periods."""
     figure = new_figure(11, 5.8)
-    figure.set_dpi(110)
     figure.suptitle(
         f"Class {group.site_class}, magnitude {group.magnitude}, {group.distance_km} km",
         weight="bold",
@@ -52,7 +51,7 @@ def draw_design(
             axes.set_axis_off()
             below.set_axis_off()
     most = max(len(spectrum.members) for spectrum in spectra.values())
-    panels[0, 0].set(ylabel="PSA / PGA, 5% damping", ylim=(0, 1.2 * panels[0, 0].get_ylim()[1]))
+    panels[0, 0].set(ylabel="PSA / PGA, 5% damping", ylim=(0, 1.4 * panels[0, 0].get_ylim()[1]))
     panels[1, 0].set(ylabel="Records", yticks=(0, most), ylim=(0, 1.2 * most))
     figure.supxlabel(literal(textwrap.fill(" ".join(notes), _NOTE_COLUMNS)), size=9)
     save(figure, path, synthetic=synthetic)
