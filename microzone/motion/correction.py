@@ -24,7 +24,7 @@ _TROUGH_RISE = 2.0
 
 @dataclass(frozen=True)
 class Motion:
-    """One component in SI units. `first` is its first sample's number: below 0 in a filter's pad."""
+    """One component in SI units. `first` numbers its first sample: below 0 in a filter's pad."""
 
     acceleration: Array
     dt: float
@@ -74,10 +74,11 @@ def remove_baseline(acceleration: Array, dt: float, arrival_s: float) -> Array:
     # With no pre-event part, the mean of the whole record is the best zero that there is.
     level = acceleration - (acceleration[:quiet] if quiet * dt >= 0.5 else acceleration).mean()
     since_s = np.arange(level.size) * dt - arrival_s
-    after = since_s >= 0
-    powers = np.column_stack([since_s[after], since_s[after] ** 2])
-    c1, c2 = np.linalg.lstsq(powers, integral(level, dt)[after], rcond=None)[0]
-    return np.asarray(level - after * (c1 + 2 * c2 * since_s))
+    slopes = np.array([np.ones(level.size), 2 * since_s]) * (since_s >= 0)
+    # Integrated as the record is, so that a step leaves no half sample of velocity behind.
+    powers = np.column_stack([integral(slope, dt) for slope in slopes])
+    weights = np.linalg.lstsq(powers, integral(level, dt), rcond=None)[0]
+    return np.asarray(level - weights @ slopes)
 
 
 def choose_low_corner(acceleration: Array, dt: float, arrival_s: float) -> Corner:
@@ -87,21 +88,26 @@ def choose_low_corner(acceleration: Array, dt: float, arrival_s: float) -> Corne
     again towards low frequencies, as no source's does.
     """
     signal = remove_baseline(acceleration, dt, arrival_s)[round(arrival_s / dt) :]
-    lowest_hz = min(max(LOWEST_CORNER_HZ, 2 / (signal.size * dt)), _HIGHEST_CORNER_HZ)
+    noise = acceleration[: max(round((arrival_s - _MARGIN_S / 2) / dt), 0)]
+    # With no noise to show that they are sound, the longest periods are not trusted.
+    caution = 1 if noise.size * dt >= _SHORTEST_NOISE_S else 2
+    lowest_hz = min(caution * max(LOWEST_CORNER_HZ, 2 / (signal.size * dt)), _HIGHEST_CORNER_HZ)
     hz = np.geomspace(lowest_hz, max(min(10, 0.4 / dt), 1.1 * lowest_hz), 120)
     power = _power(signal, dt, hz)
-    noise = acceleration[: max(round((arrival_s - _MARGIN_S / 2) / dt), 0)]
-    source = "noise before the event"
-    if noise.size * dt < _SHORTEST_NOISE_S:
-        noise, source = signal[-max(signal.size // 8, 4) :], "noise at the record's end"
+    if caution == 1:
+        # Below what a short window resolves, the noise is taken to stay level.
+        noise_power = _power(noise, dt, np.maximum(hz, 1.5 / (noise.size * dt)))
+        source = "noise before the event"
+    else:
+        # A triggered record ends in coda, so only the quietest band of its end can be noise.
+        noise_power = _power(signal[-max(signal.size // 8, 4) :], dt, hz[hz >= hz[-1] / 5]).min()
+        source = "noise at the record's end"
     # A coarse digitiser shows no noise at all before the event, yet its rounding is noise.
     rounding = np.diff(np.unique(acceleration)).min(initial=np.ptp(acceleration)) ** 2 / 12
-    # Below what a short window resolves, the noise is taken to stay level.
-    noise_power = _power(noise, dt, np.maximum(hz, 1.5 / (noise.size * dt)))
     clear = power >= _MIN_SNR**2 * np.maximum(noise_power, rounding)
     if not clear.any():
         return Corner(_HIGHEST_CORNER_HZ, "no signal above the noise")
-    top = int(np.argmax(power * clear))
+    top = int(np.argmax(power * hz * clear))
     lost = np.flatnonzero(~clear[:top])
     index, reason = (int(lost[-1]) + 1, source) if lost.size else (0, "lowest allowed")
     trough = int(np.argmin(power[: top + 1]))

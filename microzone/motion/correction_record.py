@@ -90,11 +90,13 @@ def corrected_record(
         return Record(parts, None)
     # The picker wants three rows, so a component stands in for those that are missing.
     own = list(parts.values())
-    rows = [own[0], own[len(own) // 2 if "v" not in parts else (len(own) - 1) // 2], own[-1]]
+    rows = [own[0], parts.get("h2", own[0]), own[-1]]
     headers = rows[0].header, rows[1].header, rows[2].header
     together = ThreeComponents(station, start, 1 / dt, _stacked(rows), headers)
     pick = find_pick(together)
     arrival_s = pick.p_s if pick and pick.p_s is not None else pick_arrivals(together, pick).p_s
+    if arrival_s < 1 and low_hz is None:
+        warn("It has no pre-event part, so its low corners are less sure. Check its displacement.")
     parts |= {part.key: _corrected(part, arrival_s, low_hz, high_hz) for part in raw}
     return Record(parts, arrival_s)
 
@@ -109,7 +111,7 @@ def _corrected(
     corner = choose_low_corner(samples, dt, arrival_s) if low_hz is None else Corner(low_hz, "user")
     if corner.reason in ("no signal above the noise", "highest allowed"):
         warn(f"{part.channel} is too weak for a sound low corner; {corner.hz:g} Hz is used.")
-    if high_hz is None and part.header.analogue and ANALOGUE_HIGH_HZ < 0.5 / dt:
+    if high_hz is None and part.header.analogue and dt < 0.5 / ANALOGUE_HIGH_HZ:
         high_hz = ANALOGUE_HIGH_HZ
     motion = correct(samples, dt, arrival_s, corner.hz, high_hz)
     motion = replace(motion, first=motion.first + first)
@@ -171,4 +173,4 @@ def _keyed(traces: Sequence[Trace], vertical: str | None, station: str) -> dict[
     if len(upright) > 1:
         raise InputError(f"{station} has two verticals. Give the files of one sensor.")
     level = [t for _, t in sorted(channels.items()) if not any(t is one for one in upright)]
-    return dict(zip(("h1", "h2"), level, strict=False)) | {"v": trace for trace in upright}
+    return dict(zip(("h1", "h2"), level, strict=False)) | ({"v": upright[0]} if upright else {})
