@@ -110,7 +110,7 @@ class StationWork:
 def _label(stream: Stream) -> str:
     header = header_of(stream[0])
     clock = stream[0].stats.starttime.strftime("%Y%m%dT%H%M%S") if header.has_clock else ""
-    return clock or header.record_id or Path(header.file).stem
+    return clock or next(iter(header.record_id.split()), Path(header.file).stem)
 
 
 def _short(value: float | None) -> float | None:
