@@ -1,13 +1,12 @@
 """Finished H/V curves: Geopsy's `.hv`, Grilla's export, and plain tables."""
 
 import re
-import secrets
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from microzone.disk import write_whole
 from microzone.errors import InputError
 from microzone.hvsr.curve import Array, Curve, Hvsr
 from microzone.hvsr.peaks import from_curve, significant_peaks
@@ -107,17 +106,7 @@ def write_hv(
     factor = np.exp(np.nan_to_num(curve.ln_sigma))
     rows = np.c_[curve.frequency_hz, curve.ratio, curve.ratio / factor, curve.ratio * factor]
     lines += ["\t".join(f"{n:.7g}" for n in row) for row in rows[np.isfinite(curve.ratio)]]
-    partial = Path(path).parent / f".{secrets.token_hex(8)}.partial"
-    try:
-        partial.write_bytes("\n".join([*lines, ""]).encode("ascii"))
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Check that its folder exists and has "
-            "room, and that no other program has the file open."
-        ) from error
+    write_whole(Path(path), "\n".join([*lines, ""]).encode("ascii"))
 
 
 def _folded(text: str) -> str:

@@ -8,6 +8,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
+from microzone.disk import replacing
+
 INK = "#222222"
 ACCENT = "#d7191c"
 DATA = "#2c7bb6"
@@ -59,15 +61,17 @@ def save(figure: Figure, path: Path, *, synthetic: bool, quick: bool = False) ->
             ha="center",
             va="center",
         )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with warnings.catch_warnings():
+    kind = path.suffix.lower().lstrip(".")
+    with warnings.catch_warnings(), replacing([path]) as (partial,):
         # A letter that the font lacks is drawn as a box, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         metadata = {"Description": "SYNTHETIC data"} if synthetic else None
         if quick:
-            figure.savefig(path, metadata=metadata, pil_kwargs={"compress_level": 1})
+            figure.savefig(
+                partial, format=kind, metadata=metadata, pil_kwargs={"compress_level": 1}
+            )
             for axes in figure.axes:
                 figure.delaxes(axes)  # or clearing would build each one's ticks anew
         else:
-            figure.savefig(path, metadata=metadata)
+            figure.savefig(partial, format=kind, metadata=metadata)
     figure.clear()  # frees the images now; a figure's cycles would keep them until a collection

@@ -2,16 +2,13 @@
 
 import hashlib
 import io
-import os
 import re
-import secrets
-from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
 
-from microzone.errors import InputError
+from microzone.disk import write_whole
 from microzone.tables.text import NEEDS_APOSTROPHE
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(\.|$)", re.IGNORECASE)
@@ -40,22 +37,9 @@ def write_csv(frame: pd.DataFrame, destination: Path | str | TextIO) -> None:
     if not isinstance(destination, str | Path):
         destination.write(text)
         return
-    path = Path(destination)
-    partial = path.parent / f".{secrets.token_hex(8)}.partial"
-    try:
-        with partial.open("xb") as stream:
-            stream.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Check that its folder exists and has "
-            "room, and that the file is not open in Excel."
-        ) from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    write_whole(
+        Path(destination), text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+    )
 
 
 def safe_filename(name: str) -> str:

@@ -14,6 +14,7 @@ from microzone.site.relations import LN_10, PEAK_RELATIONS
 from microzone.site.thickness import THICKNESS_LAWS
 from microzone.stations.pairs import Pairs, read_pairs
 from microzone.tables import write_csv
+from microzone.workflows.survey_folder import survey_folder
 
 _LABELS = {"vs30": "Vs30 (m/s)", "thickness": "Thickness (m)"}
 _PUBLISHED = {
@@ -77,24 +78,25 @@ def calibrate(
         raise InputError(f"The results would replace {path}. Choose another folder with --out.")
 
     hz, observed = (pairs.rows[column].to_numpy(float) for column in ("frequency_hz", "observed"))
-    Path(out).mkdir(parents=True, exist_ok=True)
-    files["relation"].write_text(_toml(pairs, fit, path), encoding="utf-8")
-    residuals = pairs.rows.assign(
-        predicted=fit.at(hz).round(2), ln_residual=fit.ln_residuals(hz, observed).round(4)
-    )
-    write_csv(
-        residuals.assign(synthetic=True) if pairs.synthetic else residuals, files["residuals"]
-    )
-    draw_calibration(
-        files["figure"],
-        f"{_formula(pairs, fit)}, ln σ {fit.ln_sigma:.3f}, from {path.name}",
-        _LABELS[pairs.target],
-        hz,
-        observed,
-        fit,
-        _PUBLISHED[pairs.target],
-        synthetic=pairs.synthetic,
-    )
+    with survey_folder(out, marked=False) as folder, folder.drafting() as draft:
+        (draft / files["relation"].name).write_text(_toml(pairs, fit, path), encoding="utf-8")
+        residuals = pairs.rows.assign(
+            predicted=fit.at(hz).round(2), ln_residual=fit.ln_residuals(hz, observed).round(4)
+        )
+        write_csv(
+            residuals.assign(synthetic=True) if pairs.synthetic else residuals,
+            (draft / files["residuals"].name),
+        )
+        draw_calibration(
+            (draft / files["figure"].name),
+            f"{_formula(pairs, fit)}, ln σ {fit.ln_sigma:.3f}, from {path.name}",
+            _LABELS[pairs.target],
+            hz,
+            observed,
+            fit,
+            _PUBLISHED[pairs.target],
+            synthetic=pairs.synthetic,
+        )
     return Calibration(pairs, fit, files)
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from secrets import token_hex
 
 import pandas as pd
 
 from microzone.atlas import Atlas
+from microzone.disk import write_whole
 from microzone.errors import InputError, OutsideMapsError, warn
 from microzone.publish.points import OUTSIDE, answered, points_json
 from microzone.tables import read_table, write_csv
@@ -41,20 +41,10 @@ def query_points(
 
 def write_points(table: pd.DataFrame, path: Path, *, as_json: bool) -> None:
     """The file is replaced whole or not at all."""
-    if not as_json:
+    if as_json:
+        write_whole(path, points_json(table).encode())
+    else:
         write_csv(table, path)
-        return
-    partial = path.parent / f".{token_hex(8)}.partial"
-    try:
-        partial.write_text(points_json(table), encoding="utf-8")
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Check its folder and the free space."
-        ) from error
-    finally:
-        if partial.exists():
-            partial.unlink()
 
 
 def _why_outside(atlas: Atlas, lat: float, lon: float) -> str:

@@ -15,6 +15,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from microzone import __version__
+from microzone.disk import write_whole
 from microzone.errors import InputError, warn
 from microzone.tables import write_csv
 
@@ -45,9 +46,9 @@ class SurveyFolder:
         if old is not None and (keep_old or _digest(old) not in self._written):
             places = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in count(1))
             kept = next(place for place in places if not place.exists())
-            self._replace(kept, old)
+            write_whole(kept, old)
             warn(f"{path} held work that this run would replace. It is kept as {kept.name}.")
-        self._replace(path, content)
+        write_whole(path, content)
 
     def write_table(self, name: str, table: pd.DataFrame, *, keep_old: bool = False) -> None:
         text = io.StringIO()
@@ -81,7 +82,7 @@ class SurveyFolder:
         for name, content in files.items():
             self.write(name, content)
         stored = {"result": result, "files": {name: _digest(data) for name, data in files.items()}}
-        self._replace(self.path / _STATE / f"{key}.json", json.dumps(stored).encode())
+        write_whole(self.path / _STATE / f"{key}.json", json.dumps(stored).encode())
 
     def recorded(self, command: str) -> dict[str, Any]:
         return self._record["commands"].get(command, {})
@@ -114,25 +115,19 @@ class SurveyFolder:
             with self._ledger.open("a", encoding="ascii") as ledger:
                 ledger.write(f"\n{digest}")
 
-    def _replace(self, path: Path, content: bytes) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = self.path / _STATE / "partial"
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-
 
 @contextmanager
-def survey_folder(path: str | Path) -> Iterator[SurveyFolder]:
-    """Open an output folder for one command at a time."""
+def survey_folder(path: str | Path, *, marked: bool = True) -> Iterator[SurveyFolder]:
+    """Open an output folder for one command at a time.
+
+    A `marked` folder has a survey.json, and is never searched for recordings.
+    """
     path = Path(path)
     try:
         (path / _STATE).mkdir(parents=True, exist_ok=True)
         with FileLock(path / _STATE / "lock", timeout=0):
             folder = SurveyFolder(path)
-            if not (path / RECORD_FILE).exists():
+            if marked and not (path / RECORD_FILE).exists():
                 folder.write(RECORD_FILE, json.dumps(_read_record(path / RECORD_FILE)))
             yield folder
     except Timeout:

@@ -87,7 +87,7 @@ def test_round_trip(tmp_path):
     write_hv(tmp_path / "a.hv", replace(result, curve=replace(curve, ln_sigma=HZ * np.nan)))
     assert np.isnan(read_curve(tmp_path / "a.hv").result.curve.ln_sigma).all()
     with pytest.raises(InputError, match="cannot be written"):
-        write_hv(tmp_path / "absent" / "a.hv", result)
+        write_hv(tmp_path / "a.hv" / "under a file.hv", result)
 
 
 @pytest.mark.parametrize(

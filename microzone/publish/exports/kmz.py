@@ -15,12 +15,13 @@ from shapely.geometry import shape
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, damaged
+from microzone.disk import replacing
 from microzone.geography.grid import Block, Grid
 from microzone.publish.captions import folder_title, layer_title
 from microzone.publish.colours import CLASS_COLOURS
-from microzone.publish.exports.files import provenance, replacing
 from microzone.publish.exports.images import legend_png, overlay_png
 from microzone.publish.exports.kml import add, add_geometry, html_table, label
+from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import degree_lattice, sample
 from microzone.site.classes import STANDARD_2800
 

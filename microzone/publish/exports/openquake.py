@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from microzone.atlas.folder import MapFolder
+from microzone.disk import replacing
 from microzone.errors import OutsideMapsError
 from microzone.geography.grid import Grid
-from microzone.publish.exports.files import provenance, replacing
+from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import VS30_LAYERS, sample, strips
 from microzone.site.basin import z1pt0_m, z2pt5_km
 from microzone.tables import write_csv

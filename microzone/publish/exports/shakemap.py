@@ -13,10 +13,11 @@ import numpy as np
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
+from microzone.disk import replacing
 from microzone.errors import OutsideMapsError
 from microzone.geography.grid import Grid
 from microzone.publish.captions import folder_title
-from microzone.publish.exports.files import provenance, replacing
+from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import VS30_LAYERS, sample, strips
 
 _CHUNK_NODES = 128

@@ -1,4 +1,4 @@
-"""The files of an export: put in place whole, and saying where they came from."""
+"""Files that are replaced whole or not at all."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -6,9 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 
-from microzone.atlas.manifest import Manifest
 from microzone.errors import InputError
-from microzone.publish.captions import folder_title
 
 
 @contextmanager
@@ -37,14 +35,6 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
                 partial.unlink()
 
 
-def provenance(manifest: Manifest) -> list[str]:
-    """What every reader of a map is told, a paragraph at a time."""
-    return [
-        f"{folder_title(manifest)}, built {manifest.created} "
-        f"by Microzone {manifest.microzone_version}.",
-        "Values are map estimates, and no substitute for a site investigation. Sigma is the "
-        "standard deviation of the natural logarithm. Support runs from 0, where stations say "
-        "nothing, to 1.",
-        *(note.en for note in manifest.notes),
-        *manifest.credits,
-    ]
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing([path]) as (partial,):
+        partial.write_bytes(content)

@@ -1,0 +1,17 @@
+"""What an export says of where it came from."""
+
+from microzone.atlas.manifest import Manifest
+from microzone.publish.captions import folder_title
+
+
+def provenance(manifest: Manifest) -> list[str]:
+    """What every reader of a map is told, a paragraph at a time."""
+    return [
+        f"{folder_title(manifest)}, built {manifest.created} "
+        f"by Microzone {manifest.microzone_version}.",
+        "Values are map estimates, and no substitute for a site investigation. Sigma is the "
+        "standard deviation of the natural logarithm. Support runs from 0, where stations say "
+        "nothing, to 1.",
+        *(note.en for note in manifest.notes),
+        *manifest.credits,
+    ]
