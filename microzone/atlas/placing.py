@@ -5,6 +5,7 @@ its place, and the old one is cleared away. No portable call swaps two folders a
 the two renames readers use `.<name>.previous`. The next build finishes whatever was cut short.
 """
 
+import errno
 import hashlib
 import os
 import shutil
@@ -19,6 +20,7 @@ from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
 from microzone.errors import MapFolderError, warn
 
 _PREVIOUS_SUFFIX = ".previous"
+_FULL_DISK_BYTES = 4 * 2**20
 
 # On Windows a folder cannot be renamed while a reader or a virus scanner has a file in it open.
 _RENAME_PATIENCE_S = 10.0
@@ -58,6 +60,11 @@ def staged_folder(target: Path) -> Iterator[Path]:
             try:
                 yield staging
                 _place(staging, target)
+            except Exception as error:
+                # netCDF and GDAL each have their own way to say that the disk is full.
+                if shutil.disk_usage(target.parent).free < _FULL_DISK_BYTES:
+                    raise OSError(errno.ENOSPC, "The disk is full") from error
+                raise
             finally:
                 shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:

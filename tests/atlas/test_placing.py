@@ -141,3 +141,10 @@ def test_a_build_without_a_manifest_is_not_placed(target):
     with pytest.raises(MapFolderError, match=r"manifest\.json"), staged_folder(target):
         pass
     assert answering(target) == "old"
+
+
+def test_a_librarys_own_error_on_a_full_disk_is_explained(target, monkeypatch):
+    usage = shutil.disk_usage(target)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    with pytest.raises(MapFolderError, match="disk is full"), staged_folder(target):
+        raise RuntimeError("NetCDF: HDF error")
