@@ -2,6 +2,7 @@
 
 import json
 import warnings
+import zipfile
 from pathlib import Path
 
 import geopandas
@@ -9,9 +10,11 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
+from microzone.encoding import dbf_encoding
 from microzone.errors import InputError, warn
 from microzone.geography.positions import looks_like_degrees
 
+_SAMPLE_BYTES = 50_000_000
 _NAME_THE_CRS = (
     "Save it with its coordinate system (a Shapefile needs its .prj), or for stations "
     "name it with --crs, such as EPSG:32639."
@@ -70,9 +73,11 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
             features = (
                 None
                 if first is None
-                else geopandas.read_file(source, layer=first, on_invalid="fix")
+                else geopandas.read_file(
+                    source, layer=first, on_invalid="fix", encoding=_unstated_encoding(path)
+                )
             )
-    except (RuntimeError, ValueError, OSError) as error:
+    except (RuntimeError, ValueError, OSError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{path} cannot be read as a GIS file ({error}). Save it as GeoJSON or GeoPackage, "
             "or as a Shapefile with its .shx and .dbf beside it."
@@ -88,6 +93,36 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
             "To use another, save it in a file of its own."
         )
     return features
+
+
+def _unstated_encoding(path: Path) -> str | None:
+    """GDAL reads a Shapefile with no .cpg as Latin-1, Persian too."""
+    table = _undeclared_dbf(path)
+    encoding = dbf_encoding(table)
+    text = table[int.from_bytes(table[8:10], "little") :]
+    if encoding != "utf-8" or not text.isascii():
+        warn(f"{path} has no .cpg file to name its encoding; its text is read as {encoding}.")
+    return encoding if table else None
+
+
+def _undeclared_dbf(path: Path) -> bytes:
+    """The attributes of a Shapefile, loose or zipped, if it has no .cpg."""
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            names = {
+                Path(name).suffix.lower(): name
+                for name in sorted(archive.namelist())
+                if not Path(name).name.startswith("._")
+            }
+            if ".dbf" in names and ".cpg" not in names:
+                with archive.open(names[".dbf"]) as stream:
+                    return stream.read(_SAMPLE_BYTES)
+    elif path.suffix.lower() == ".shp":
+        parts = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
+        if ".dbf" in parts and ".cpg" not in parts:
+            with parts[".dbf"].open("rb") as stream:
+                return stream.read(_SAMPLE_BYTES)
+    return b""
 
 
 def _readable(path: Path) -> Path | bytes:

@@ -7,9 +7,8 @@ import geopandas as gpd
 import shapely
 
 from microzone.geography.vectors import read_vector
-from microzone.publish.attributes import with_plain_attributes
 from microzone.publish.geojson import write_geojson
-from microzone.publish.vectors import distinct_names
+from microzone.publish.vectors import distinct_names, plain_features
 from microzone.tables import safe_filename
 
 
@@ -18,8 +17,7 @@ def read_overlays(paths: Sequence[str | Path]) -> dict[str, gpd.GeoDataFrame]:
     files = list({Path(path).resolve(): Path(path) for path in paths}.values())
     names = distinct_names((path.stem for path in files), set())
     return {
-        name: with_plain_attributes(read_vector(path), path)
-        for name, path in zip(names, files, strict=True)
+        name: plain_features(read_vector(path)) for name, path in zip(names, files, strict=True)
     }
 
 

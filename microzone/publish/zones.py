@@ -11,13 +11,13 @@ import shapely
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.errors import InputError, warn
 from microzone.geography.vectors import read_polygons
-from microzone.publish.attributes import with_plain_attributes
 from microzone.publish.captions import folder_title, layer_title
 from microzone.publish.geojson import write_geojson
 from microzone.publish.vectors import (
     add_to_geopackage,
     collection_members,
     distinct_names,
+    plain_features,
 )
 from microzone.publish.zonal import zone_statistics
 from microzone.tables import write_csv
@@ -32,7 +32,7 @@ _DIGITS = 5
 
 def read_zones(path: str | Path, name_column: str | None = None) -> gpd.GeoDataFrame:
     """Polygons in degrees, each with its own name in `zone`, then the file's other columns."""
-    features = with_plain_attributes(read_polygons(path), Path(path))
+    features = plain_features(read_polygons(path))
     table = features.drop(columns="geometry")
     column = _asked(table, name_column, path) if name_column else _evident(table, path)
     names = _texts(table[column]) if column else [str(row + 1) for row in range(len(table))]

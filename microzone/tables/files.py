@@ -1,6 +1,5 @@
 """Bytes, text and settings from a user's file, within the stated limits."""
 
-import codecs
 import io
 import re
 import tomllib
@@ -8,6 +7,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from microzone.encoding import guess_encoding
 from microzone.errors import InputError, LimitError
 
 MAX_FILE_BYTES = 100_000_000
@@ -17,13 +17,6 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SAVE_AS = "Save it as CSV UTF-8 or as an Excel workbook (.xlsx)."
 
 
@@ -73,28 +66,6 @@ def open_archive(data: bytes, name: str) -> zipfile.ZipFile:
             f"{MAX_ARCHIVE_MEMBERS:,} files. Save the table alone, as CSV."
         )
     return archive
-
-
-def guess_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > min(len(data), 4096) / 20:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        lenient = data.decode("utf-8", "replace")
-        if len(re.findall("[\x80-\ufffc]", lenient)) > 2 * lenient.count("\ufffd"):
-            return "utf-8"  # With stray bytes, which are better named than read as another script.
-        # Persian letters come in runs of high bytes; European accents sit among ASCII letters.
-        persian = len(
-            re.findall(rb"(?<![A-Za-z\x80-\xff])[\x81\x8d\x8e\x90\x98\xc0-\xff]{2}", data)
-        )
-        latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]{1,2}[A-Za-z]|[a-z][\xc0-\xff]\b", data))
-        return "cp1256" if persian > latin / 4 else "cp1252"
-    return "utf-8"
 
 
 def decode(data: bytes, name: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from microzone.errors import InputError
 from microzone.tables.fields import LAT, LON, OTHER_NAMES, POSITION_FIELDS, ZONE, Field, X, Y
 from microzone.tables.sheet import Sheet
-from microzone.tables.text import cell_text, header_key, quoted
+from microzone.tables.text import cell_text, header_key, name_key, quoted
 from microzone.tables.units import names_period, split_unit
 
 
@@ -57,7 +57,11 @@ class Wanted:
         ]
         everything = self.fields + self.position_fields
         self._tiers = {field.name: _tiers(field) for field in everything}
-        self.chosen = {self._our_name(ours): theirs for ours, theirs in (chosen or {}).items()}
+        self.takes_choices = chosen is not None
+        choices = dict(chosen or {})
+        asked = [choices.pop(ours) for ours in list(choices) if header_key(ours) == "sheet"]
+        self.sheet = asked[0] if asked else None
+        self.chosen = {self._our_name(ours): theirs for ours, theirs in choices.items()}
         self._owner = {
             key: name for name, tiers in self._tiers.items() for tier in tiers for key in tier
         }
@@ -73,6 +77,20 @@ class Wanted:
             f"--column {typed}=…: there is no field {quoted(typed)}. Write --column OURS=THEIRS, "
             f"where OURS is one of {', '.join(self._tiers)}."
         )
+
+    def named_sheet(self, titles: Sequence[str], name: str) -> str | None:
+        """The sheet or layer that the user chose, by its name or else by its number."""
+        if self.sheet is None:
+            return None
+        by_key = {str(number): title for number, title in enumerate(titles, 1)}
+        by_key |= {name_key(title): title for title in titles}
+        if name_key(self.sheet) not in by_key:
+            raise AbsentColumnError(
+                "sheet",
+                f"{name} has no sheet or layer {quoted(self.sheet)}. "
+                f"Choose one of {', '.join(map(quoted, titles))}.",
+            )
+        return by_key[name_key(self.sheet)]
 
     def recognised(self, cells: Iterable[object]) -> set[str]:
         """The fields that a row would give if it were the header."""
@@ -96,7 +114,7 @@ class Wanted:
             free = [i for i, key in enumerate(keys) if i not in taken and not key & others]
             for tier in self._tiers[field.name]:
                 if rivals := [i for i in free if keys[i] & tier]:
-                    found[field.name] = _only_column(field, rivals, sheet)
+                    found[field.name] = _only_column(field, rivals, sheet, self.takes_choices)
                     return
 
         for field in self.fields:
@@ -113,9 +131,10 @@ class Wanted:
                 break
         for field in self.fields:
             if field.required and field.name not in found:
+                option = f", or give --column {field.name}=HEADER" if self.takes_choices else ""
                 raise InputError(
                     f"{sheet.name} has no {field.name} column. {list_headers(sheet.headers)} "
-                    f"Rename the right one, or give --column {field.name}=HEADER."
+                    f"Rename the right one to {field.name}{option}."
                 )
         return found
 
@@ -125,7 +144,9 @@ def list_headers(headers: Sequence[str]) -> str:
     return f"Its columns are {', '.join(map(quoted, headers[:40])) or 'none'}{more}."
 
 
-def _only_column(field: Field, rivals: list[int], sheet: Sheet) -> Column:
+def _only_column(
+    field: Field, rivals: list[int], sheet: Sheet, takes_choices: bool = True
+) -> Column:
     if len(rivals) > 1:
         contents = {i: tuple(map(cell_text, sheet.columns[i])) for i in rivals}
         rivals = [i for i in rivals if any(contents[i])] or rivals
@@ -133,7 +154,7 @@ def _only_column(field: Field, rivals: list[int], sheet: Sheet) -> Column:
             headers = [sheet.headers[i] for i in rivals]
             remedy = (
                 f'Choose one, as in --column "{field.name}={headers[0]}".'
-                if len(set(headers)) == len(headers)
+                if takes_choices and len(set(headers)) == len(headers)
                 else "Rename or remove all but one."
             )
             raise InputError(

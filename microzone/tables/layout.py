@@ -11,6 +11,7 @@ import numpy as np
 from microzone.errors import InputError, warn
 from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
+from microzone.tables.merged import merged_header
 from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
 from microzone.tables.sheet import Cells, Sheet
 from microzone.tables.text import cell_text, fold, quoted
@@ -29,6 +30,7 @@ class Start:
     merit: tuple[int, ...]
     index: int
     names: Sequence[str] | None = None
+    merged: Sequence[str] | None = None  # the header, where it begins in the row above
 
 
 def is_comment(row: Row) -> bool:
@@ -61,10 +63,15 @@ def find_start(
         numbers = sum(map(_is_number, cells))
         if numbers == len(cells) and not known:
             continue
+        merged = None
+        if index and not numbers and _may_head(rows[index - 1]) and not is_comment(row):
+            merged = merged_header(rows[index - 1], row, wanted)
+        if merged:
+            row, known, cells = merged, wanted.recognised(merged), _filled(merged)
         fits = below is None or len(_filled(below)) <= len(row) <= 2 * len(below)
         width = len(cells) if not numbers else 0
         merit = (len(known), fits, not is_comment(row), min(width, 2), width * bool(known))
-        starts.append(Start(merit, index))
+        starts.append(Start(merit, index, merged=merged))
     best = max(starts, key=lambda start: start.merit, default=None)
     if headerless and (bare := _bare_numbers(body, headerless)):
         above = len(_filled(rows[best.index])) if best and best.index < bare.index else 0
@@ -72,6 +79,11 @@ def find_start(
         if best is None or (best.merit[0] < 2 and above != len(_filled(rows[bare.index]))):
             return bare
     return best
+
+
+def _may_head(row: Row) -> bool:
+    cells = _filled(row)
+    return len(cells) > 1 and not is_comment(row) and not any(map(_is_number, cells))
 
 
 def _bare_numbers(body: list[tuple[int, Row]], names: Sequence[str]) -> Start | None:
@@ -110,11 +122,13 @@ def cut_sheet(
     kept = _without_comments(name, rows, numbers, kept)
     if start.names:
         opening = rows[first]
+        if {"lat", "lon"} <= set(start.names):
+            warn(f"{name} has no header, and is read as {', '.join(start.names)}.")
         indent = next(i for i, cell in enumerate(opening) if cell_text(cell))
         headers = ([""] * indent + list(start.names) + [""] * len(opening))[: len(opening)]
     else:
         header = rows[start.index]
-        headers = _headers(header)
+        headers = _headers(start.merged or header)
         # Files that were pasted together repeat their header.
         kept = [i for i in kept if rows[i] != header]
         if kept and _is_units_row(rows[kept[0]]):

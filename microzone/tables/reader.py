@@ -52,7 +52,8 @@ def read_table(
     """Read delimited text, Excel, GeoJSON, GeoPackage, a Shapefile, GPX or KML.
 
     `source` is a path, or a file's content as bytes; `name` is what messages call it. `columns`
-    maps our names to the file's headers. With `positions`, the frame has `lat` and `lon` in
+    maps our names to the file's headers, and `sheet` to a sheet or layer; where it is None,
+    messages do not offer `--column`. With `positions`, the frame has `lat` and `lon` in
     degrees: always if "required", and where the file gives them if "optional". `crs` serves a
     file that does not state its own. `headerless` names the columns of a file of bare numbers.
 
@@ -95,9 +96,10 @@ def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | No
         if positions == "required" and (absent := np.isnan(place["lat"])).any():
             raise InputError(f"{sheet.at_all(absent)}: no position. Give one, or remove the row.")
     elif positions == "required" or (positions == "optional" and found.keys() & {"lat", "lon"}):
+        option = ", or give --column lat=HEADER --column lon=HEADER" if wanted.takes_choices else ""
         raise InputError(
             f"{sheet.name} has no pair of position columns. {list_headers(sheet.headers)} Name "
-            "them lat and lon (or x and y), or give --column lat=HEADER --column lon=HEADER."
+            f"them lat and lon (or x and y){option}."
         )
     data = {name: typed_column(found[name], numbers) for name in asked} | place
     _report_markers(numbers)

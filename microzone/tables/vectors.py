@@ -12,8 +12,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
+from microzone.encoding import dbf_encoding
 from microzone.errors import InputError, warn
-from microzone.tables.files import check_shape, guess_encoding
+from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
 from microzone.tables.sheet import Cells, Points, Sheet
 from microzone.tables.text import quoted
@@ -136,12 +137,11 @@ def read_geopackage(data: bytes, name: str, wanted: Wanted) -> Sheet:
         for layer, shape in pyogrio.list_layers(path):
             info = pyogrio.read_info(path, layer=layer)
             merits[layer] = ("Point" in (shape or ""), len(wanted.recognised(info["fields"])))
-        chosen = max(merits, key=merits.__getitem__)
-        if list(merits.values()).count(merits[chosen]) > 1:
-            warn(
-                f"{name}: only the layer {quoted(chosen)} is read. To read another, export it "
-                "as its own file."
-            )
+        named = wanted.named_sheet(list(merits), name)
+        chosen = named or max(merits, key=merits.__getitem__)
+        if not named and list(merits.values()).count(merits[chosen]) > 1:
+            remedy = "give --column sheet=NAME" if wanted.takes_choices else "export it alone"
+            warn(f"{name}: only the layer {quoted(chosen)} is read. To read another, {remedy}.")
         info = pyogrio.read_info(path, layer=chosen, force_feature_count=True)
         check_shape(info["features"], len(info["fields"]), name)
         frame = pyogrio.read_dataframe(path, layer=chosen)
@@ -160,10 +160,7 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
             f"{name}: the Shapefile lacks its {' and '.join(missing)} file. "
             "Keep all its files together, or zip them."
         )
-    encoding = None
-    if ".cpg" not in parts:
-        records_start = int.from_bytes(parts[".dbf"][8:10], "little")
-        encoding = guess_encoding(parts[".dbf"][records_start:].replace(b"\0", b" "))
+    encoding = None if ".cpg" in parts else dbf_encoding(parts[".dbf"])
     with tempfile.TemporaryDirectory() as folder:
         for suffix, data in parts.items():
             (Path(folder) / f"table{suffix}").write_bytes(data)

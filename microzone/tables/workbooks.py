@@ -78,8 +78,9 @@ def choose_sheet(
 ) -> Sheet:
     """The sheet whose header has the most of the wanted fields."""
     candidates = []
+    named = wanted.named_sheet([title for title, _ in grids], name)
     for title, rows in grids:
-        if start := find_start(rows, wanted, headerless):
+        if named in (None, title) and (start := find_start(rows, wanted, headerless)):
             has_data = any(any(row) for row in rows[start.index + 1 :])
             candidates.append(((has_data, start.merit[0], bool(start.names)), title, rows, start))
     if not candidates:
@@ -89,9 +90,10 @@ def choose_sheet(
     merit, title, rows, start = max(candidates, key=lambda candidate: candidate[0])
     rivals = [quoted(c[1]) for c in candidates if c[0] == merit and c[1] != title]
     if rivals:
+        remedy = "give --column sheet=NAME" if wanted.takes_choices else "move it to the front"
         warn(
             f"{name}: only the sheet {quoted(title)} is read, though {', '.join(rivals)} could "
-            "also be the table. To read another, save it as its own file."
+            f"also be the table. To read another, {remedy}."
         )
     label = name if len(grids) == 1 else f"{name}, sheet {quoted(title)}"
     return cut_sheet(label, rows, range(1, len(rows) + 1), start)

@@ -65,7 +65,9 @@ def export_openquake_sites(
     """A site model for a table of sites. The finest map with a Vs30 answers for each."""
     folders = _open(maps, region, needs_vs30=True)
     files = _files(out, "site_model.csv", folders, openquake.model_files)
-    table = read_table(sites, [], positions="required", crs=crs, columns=columns)
+    table = read_table(
+        sites, [], positions="required", crs=crs, columns=columns, headerless=("lon", "lat")
+    )
     if any(file.exists() and file.samefile(sites) for file in files):
         raise InputError(f"The export would replace your table {sites}. Give another --out.")
     found = openquake.look_up_sites(folders, table.frame)

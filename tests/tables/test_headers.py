@@ -7,7 +7,7 @@ from tests.tables.helpers import read
 def test_two_candidates_are_a_question_that_column_answers():
     text = "station,vs30,Vs_30 (km/s)\nA,450,0.5\n"
     with pytest.raises(InputError, match=r"could each be vs30.*--column"):
-        read(text)
+        read(text, columns={})
     frame = read(text, columns={"vs30": "Vs_30 (km/s)"})
     assert frame.loc[2, ["vs30", "vs30_2"]].tolist() == [500, 450]
 

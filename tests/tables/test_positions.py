@@ -66,7 +66,7 @@ def test_positions(text, crs, lat):
 )
 def test_refusals(text, crs, message):
     with pytest.raises(InputError, match=message):
-        read(text, positions="required", crs=crs)
+        read(text, positions="required", crs=crs, columns={})
 
 
 def test_optional_positions_may_be_absent():
