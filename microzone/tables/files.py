@@ -17,6 +17,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000
 
+_QUOTED_OR_UNSEEN = re.compile("(\"[^\"\n]*\"|'[^'\n]*')|[\u00a0\u200b\u200e\u200f\u202a-\u202f]")
 _SAVE_AS = "Save it as CSV UTF-8 or as an Excel workbook (.xlsx)."
 
 
@@ -74,13 +75,16 @@ def decode(data: bytes, name: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{name} is not text in a known encoding (see byte {error.start}). {_SAVE_AS}"
+            f"{name} is not text in a known encoding (see line {line}). {_SAVE_AS}"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file, or is damaged. {_SAVE_AS}")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    # Text copied from a README keeps its code fence.
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
 def read_text(path: Path | str) -> str:
@@ -90,7 +94,8 @@ def read_text(path: Path | str) -> str:
 
 def read_settings(path: Path | str) -> dict[str, Any]:
     """A TOML file in any ordinary encoding."""
-    text = read_text(path)
+    # Web pages and right-to-left editors leave spaces and marks that no one can see.
+    text = _QUOTED_OR_UNSEEN.sub(lambda match: match[1] or " ", read_text(path))
     try:
         settings = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -23,7 +23,7 @@ def merged_header(
         headers.append(_joined(group, low, wanted))
     known = wanted.recognised(headers)
     gains = known - wanted.recognised(upper)
-    return headers if gains and known >= wanted.recognised(lower) else None
+    return headers if gains and len(known) >= len(wanted.recognised(lower)) else None
 
 
 def _joined(group: str, own: str, wanted: Wanted) -> str:
@@ -32,7 +32,10 @@ def _joined(group: str, own: str, wanted: Wanted) -> str:
     if known_unit(own):
         return f"{group} ({own.strip('()[]')})"
     both = f"{group} {own}"
-    if wanted.recognised([both]) or not wanted.recognised([own]):
+    if wanted.recognised([both]):
         return both
+    if not wanted.recognised([own]):
+        # `Vs30` above `min` and `max` gives two candidates, and so a question.
+        return f"{group} ({own})" if wanted.recognised([group]) else both
     unit = split_unit(group)[1]
     return f"{own} ({unit})" if known_unit(unit) and not split_unit(own)[1] else own

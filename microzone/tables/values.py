@@ -25,6 +25,7 @@ from microzone.tables.text import cell_text, fold, header_key, quoted
 SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -99999, -999999, -32768)
 _NOT_POSITIVE = (0, -1, -9, -9.99, -99, -99.9, -99.99, *SENTINELS)
 _NO_TEXT = frozenset(("", "-", "--", "—", "–", "n/a", "N/A", "#N/A"))
+_MONTHS = "january february march april may june july august september october november december"
 _YES = "yes y true t 1 1.0 on ✓ ja oui wahr vrai بله بلی اری درست"
 _NO = "no n false f 0 0.0 off nein non falsch faux خیر نه نادرست"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -120,9 +121,21 @@ def _choices(
     return values
 
 
+def _month_as_number(text: str) -> str:
+    """`26 dec 2003` and `december 26, 2003` as `2003-12-26`, whatever the computer's language."""
+    match = re.fullmatch(
+        r"(?:(\d\d?)[ -]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?)),?[ -](\d{4}),?( .*)?", text
+    )
+    if match:
+        for number, month in enumerate(_MONTHS.split(), 1):
+            if month.startswith(match[2] or match[3]):
+                return f"{match[5]}-{number}-{match[1] or match[4]}{match[6] or ''}"
+    return text
+
+
 def _times(column: Column, numbers: NumberReader) -> Any:
     """Times in UTC, which is also what a time without an offset is taken to be."""
-    texts = _present(column, numbers)
+    texts = {row: _month_as_number(text) for row, text in _present(column, numbers).items()}
     year_last = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})(.*)")
     dates = {row: match for row, text in texts.items() if (match := year_last.fullmatch(text))}
     day_first = any(int(match[1]) > 12 for match in dates.values())
@@ -140,7 +153,8 @@ def _times(column: Column, numbers: NumberReader) -> Any:
             raise InputError(
                 f"{numbers.sheet.at(row)}: {quoted(numbers.sheet.columns[column.index][row])} in "
                 f"{quoted(column.header)} is not a clear Gregorian time. "
-                "Write the year first, as in 2024-03-21 14:05:30."
+                "Write the year first, as in 2024-03-21 14:05:30; in a spreadsheet, format the "
+                "column as dates."
             )
     return times.array
 

@@ -3,6 +3,7 @@ import io
 import openpyxl
 import pytest
 
+from microzone.errors import InputError
 from tests.tables.helpers import read
 
 ROWS = [["007", 35.7, 51.4, 0.45], ["B", 35.8, 51.5, 0.6]]
@@ -38,3 +39,11 @@ def test_merged_cells_of_a_workbook():
 def test_a_first_row_of_words_stays_data():
     frame = read("station,class2800,note,\nA,II,,depth\nB,III,soft,")
     assert frame["station"].tolist() == ["A", "B"]
+
+
+def test_two_columns_under_one_quantity_are_a_question():
+    text = "Station,Position,,Vs30,\n,Lat,Lon,min,max\nA,35.7,51.4,300,400"
+    with pytest.raises(InputError, match="could each be vs30"):
+        read(text, positions="required")
+    frame = read(text, positions="required", columns={"vs30": "Vs30 (min)"})
+    assert frame["vs30"].tolist() == [300]
