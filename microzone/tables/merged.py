@@ -17,6 +17,8 @@ def merged_header(
     spans_across = any(low and not top for top, low in pairs)
     if not (spans_down and spans_across):
         return None
+    if pairs[0][1] and len(wanted.recognised(lower)) < 2:
+        return None  # a first row of data, all in words
     headers, group = [], ""
     for top, low in pairs:
         group = top or (group if low else "")

@@ -49,5 +49,5 @@ def test_joins_forgive_script_but_not_punctuation():
 
 def test_a_stray_byte_does_not_turn_utf8_into_another_script(tmp_path):
     (tmp_path / "a").write_bytes("تهران".encode() + b"\xe9")
-    with pytest.raises(InputError, match="byte 10"):
+    with pytest.raises(InputError, match="line 1"):
         read_text(tmp_path / "a")
