@@ -17,7 +17,11 @@ Crs = Annotated[
 ]
 Columns = Annotated[
     list[str] | None,
-    Option("--column", metavar="OURS=THEIRS", help="Read their column as ours. Repeatable."),
+    Option(
+        "--column",
+        metavar="OURS=THEIRS",
+        help="Read their column as ours; sheet=NAME picks a sheet.",
+    ),
 ]
 Geometry = Annotated[
     Path | None, Option(metavar="FILE", help="Positions, joined to the results by station name.")
