@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: maps test lint test-install
+.PHONY: maps test lint test-install bench
 
 maps: .venv/.installed
 	$(BIN)/microzone build
@@ -11,6 +11,12 @@ test: .venv/.installed-test
 
 test-install: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/installed.sh
+
+BENCHMARKS ?= accuracy relation learning kriging commands server hvsr fk transfer inversion \
+	calibration_hv calibration_joint spectra
+
+bench: .venv/.installed-bench
+	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

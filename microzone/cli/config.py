@@ -60,5 +60,8 @@ def _default(option: Any, value: Any, folder: Path) -> Any:
     if metavar in ("FILE", "DIR"):
         items = [str(folder / item) for item in items]
     elif "FILE" in metavar:
-        items = [str(folder / item) if (folder / item).is_file() else item for item in items]
+        items = [
+            str(folder / item) if (folder / item.partition(":")[0]).is_file() else item
+            for item in items
+        ]
     return items if option.multiple or option.nargs != 1 else ",".join(items)

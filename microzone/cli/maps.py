@@ -55,7 +55,11 @@ def build(
     resolution: Annotated[float | None, Option(metavar="M", help="Cell size in metres.")] = None,
     dem: Dem = None,
     covariate: Annotated[
-        list[str] | None, Option(metavar="FILE", help="A raster for the trend. Repeatable.")
+        list[str] | None,
+        Option(
+            metavar="FILE[:COLUMN]",
+            help="A raster, or polygons of units, for the trend. Repeatable.",
+        ),
     ] = None,
     relation: Relation = None,
     thickness_law: Annotated[
@@ -134,7 +138,9 @@ def validate(
     ] = None,
     covariate: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN|FILE", help="A column or a raster for the trend. Repeatable."),
+        Option(
+            metavar="COLUMN|FILE", help="A column, a raster or polygons for the trend. Repeatable."
+        ),
     ] = None,
     with_bundled: WithBundled = False,
     geometry: Geometry = None,

@@ -59,6 +59,40 @@ def fit_covariance(sample: Sample, terms: Sequence[Term], prior_ln_sigma: float)
     return _covariance(best.x)
 
 
+def choose_priors(
+    sample: Sample, terms: Sequence[Term], covariance: Covariance
+) -> tuple[list[Term], Array]:
+    """Give each group the rival prior that makes the stations likeliest, and fit the trend."""
+    information, score = np.zeros((len(terms), len(terms))), np.zeros(len(terms))
+    with threads_for(EXACT_FIT_STATIONS):
+        for block in map(sample.take, _blocks(sample.xyz_km)):
+            matrix = covariance.at(cdist(block.xyz_km, block.xyz_km))
+            matrix.flat[:: len(block) + 1] += covariance.nugget + block.error_variance
+            weights = invert_in_place(matrix)[0] @ block.design
+            information += block.design.T @ weights
+            score += weights.T @ block.ln_value
+
+    def fitted(candidate: Sequence[Term]) -> tuple[float, Array]:
+        """Twice the negative log marginal likelihood, to a constant, and the coefficients."""
+        mean, precision = prior_mean(candidate), prior_precision(candidate)
+        pull = score + precision @ mean
+        coefficients = np.linalg.solve(information + precision, pull)
+        spread = np.linalg.slogdet(information + precision)[1] - np.linalg.slogdet(precision)[1]
+        return float(spread + mean @ precision @ mean - pull @ coefficients), coefficients
+
+    chosen = list(terms)
+    for group, rivals in {term.group: term.rivals for term in terms if term.rivals}.items():
+        candidates = [
+            [
+                t._replace(prior_mean=mean, prior_sigma=sigma) if t.group == group else t
+                for t in chosen
+            ]
+            for mean, sigma in rivals
+        ]
+        chosen = min(candidates, key=lambda candidate: fitted(candidate)[0])
+    return chosen, fitted(chosen)[1]
+
+
 def _prior_mode(ln_sigma: float) -> Array:
     return np.log(np.concatenate([_PRIOR_SHARES * ln_sigma**2, _PRIOR_RANGES_KM]))
 

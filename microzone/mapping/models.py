@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from microzone.mapping.covariance import Array, Covariance
 from microzone.mapping.kriging import Field, Kriged
-from microzone.mapping.likelihood import fit_covariance
+from microzone.mapping.likelihood import choose_priors, fit_covariance
 from microzone.mapping.places import Places
 from microzone.mapping.sample import Sample, Term, prior_mean
 from microzone.mapping.trend import (
     Column,
-    CovariateTerm,
     SlopeTerm,
+    TrendPart,
     covariate_terms,
     doubt_variance,
     level,
@@ -70,6 +70,11 @@ class TrendModel(ABC):
         error_variance = evidence.ln_sigma**2 + doubt_variance(columns, prior_mean(terms))
         sample = Sample(evidence.places.xyz_km, evidence.ln_value, error_variance, stack(columns))
         covariance = fit_covariance(sample.take(fits_covariance), terms, prior_ln_sigma)
+        if any(term.rivals for term in terms) and fits_covariance.any():
+            terms, coefficients = choose_priors(sample.take(fits_covariance), terms, covariance)
+            doubt = doubt_variance(columns, coefficients)
+            sample = replace(sample, error_variance=evidence.ln_sigma**2 + doubt)
+            covariance = fit_covariance(sample.take(fits_covariance), terms, prior_ln_sigma)
         terms = self._terms_given(covariance, terms)
         self.field = Field(sample, terms, covariance, evidence.calibrating)
 
@@ -79,7 +84,9 @@ class TrendModel(ABC):
     def _krige_columns(self, places: Places, columns: list[Column]) -> Kriged:
         kriged = self.field.predict(places.xyz_km, stack(columns), places.wanted)
         doubt = doubt_variance(columns, self.field.coefficients)
-        return kriged._replace(variance=kriged.variance + doubt)
+        gains = zip(columns, self.field.coefficients**2, strict=True)
+        removed = sum((gain * column.removed for column, gain in gains), kriged.removed)
+        return Kriged(kriged.mean, kriged.variance + doubt, removed)
 
     @abstractmethod
     def krige(self, places: Places) -> Kriged: ...
@@ -117,13 +124,18 @@ class PlainModel(TrendModel):
     """Any quantity but Vs30: its trend is learnt from the stations alone."""
 
     def __init__(
-        self, quantity: str, evidence: Evidence, use_slope: bool, shared_variance: float = 0.0
+        self,
+        quantity: str,
+        evidence: Evidence,
+        use_slope: bool,
+        shared_variance: float = 0.0,
+        partner: TrendPart | None = None,
     ) -> None:
         """`shared_variance` is an error that all stations have in common."""
         self._shared_variance = shared_variance
         ln_typical, prior_ln_sigma = _PRIORS[quantity]
         self._level = Term("level", ln_typical, _LEVEL_PRIOR_SIGMA)
-        self._parts: list[CovariateTerm | SlopeTerm] = [*covariate_terms(evidence.places)]
+        self._parts = covariate_terms(evidence.places) + ([partner] if partner else [])
         sloped = evidence.calibrating & ~np.isnan(evidence.places.ln_proxy)
         if use_slope and sloped.sum() >= _SLOPE_LEARNING_STATIONS:
             self._parts.append(SlopeTerm.fit(evidence.places, Term("ln slope proxy", 0.0, 0.5)))
@@ -131,7 +143,10 @@ class PlainModel(TrendModel):
         self._solve(evidence, columns, prior_ln_sigma, evidence.calibrating)
 
     def _columns(self, places: Places) -> list[Column]:
-        return [level(places, self._level), *(part.column(places) for part in self._parts)]
+        return [
+            level(places, self._level),
+            *(column for part in self._parts for column in part.columns(places)),
+        ]
 
     def krige(self, places: Places) -> Kriged:
         kriged = self._krige_columns(places, self._columns(places))

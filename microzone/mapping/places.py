@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from microzone.errors import InputError
 from microzone.geography.positions import earth_centred_km
 from microzone.geography.terrain import Terrain
+from microzone.geography.units import unit_names
 from microzone.mapping.covariance import Array
 from microzone.site.relations import vs30_from_slope
 
@@ -22,7 +23,7 @@ class CovariateMap(Protocol):
     @property
     def name(self) -> str: ...
 
-    def sample(self, lon: Array, lat: Array) -> Array: ...
+    def sample(self, lon: Array, lat: Array) -> NDArray[Any]: ...
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Places:
     lon: Array
     lat: Array
     ln_proxy: Array  # ln Vs30 by slope; NaN where there is no slope
-    covariates: Mapping[str, Array] = field(default_factory=dict)
+    # Numbers, or the names of units as objects, "" where there is none.
+    covariates: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     wanted: NDArray[np.bool_] | None = None  # the cells of a block that will be mapped
 
     @cached_property
@@ -52,6 +54,7 @@ class Surroundings:
     terrain: Terrain | None = None
     maps: Sequence[CovariateMap] = ()
     columns: Sequence[str] = ()
+    unit_columns: Sequence[str] = ()
     tectonics: str = "active"
 
     def of_cells(self, lon: Array, lat: Array, wanted: NDArray[np.bool_] | None = None) -> Places:
@@ -65,6 +68,7 @@ class Surroundings:
             own = np.log(vs30_from_slope(_numbers(table, "slope"), self.tectonics))
             ln_proxy = np.where(np.isnan(own), ln_proxy, own)
         covariates = {name: _numbers(table, name) for name in self.columns}
+        covariates |= {name: unit_names(_column(table, name)) for name in self.unit_columns}
         return Places(lon, lat, ln_proxy, covariates | self._sample_maps(lon, lat))
 
     def _ln_proxy(self, lon: Array, lat: Array) -> Array:
@@ -76,12 +80,17 @@ class Surroundings:
         return {covariate.name: covariate.sample(lon, lat) for covariate in self.maps}
 
 
-def _numbers(table: pd.DataFrame, column: str) -> Array:
+def _column(table: pd.DataFrame, column: str) -> pd.Series:
     if column not in table:
         have = ", ".join(str(name) for name in table.columns if name != "geometry")
         raise InputError(f"The table has no column {column!r}. Its columns are: {have}.")
+    return table[column]
+
+
+def _numbers(table: pd.DataFrame, column: str) -> Array:
+    given = _column(table, column)
     try:
-        values = table[column].to_numpy(dtype=float, na_value=np.nan)
+        values = given.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError(f"The column {column!r} must hold only numbers.") from None
     return np.where(np.isfinite(values), values, np.nan)

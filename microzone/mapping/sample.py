@@ -11,11 +11,16 @@ from microzone.mapping.covariance import Array
 
 
 class Term(NamedTuple):
-    """One coefficient of the trend, with its normal prior. An infinite sigma leaves it free."""
+    """One coefficient of the trend, with its normal prior. An infinite sigma leaves it free.
+
+    Terms of one `group` share a prior, which the stations choose among the `rivals`.
+    """
 
     name: str
     prior_mean: float
     prior_sigma: float
+    group: str = ""
+    rivals: tuple[tuple[float, float], ...] = ()  # each a mean and a sigma
 
 
 def prior_mean(terms: Sequence[Term]) -> Array:

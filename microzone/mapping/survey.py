@@ -13,6 +13,7 @@ from microzone.mapping.covariance import Array
 from microzone.mapping.frequency_prior import LEAST_STATIONS_TO_FIT, PriorFrequencyModel
 from microzone.mapping.models import Evidence, LayerModel, PlainModel
 from microzone.mapping.ordinary import OrdinaryModel
+from microzone.mapping.partner import Partner, local_relation
 from microzone.mapping.places import Places
 from microzone.mapping.thickness import ThicknessModel
 from microzone.mapping.vs30 import PeakGuide, Vs30Model
@@ -22,6 +23,9 @@ from microzone.stations import peak_column
 
 METHODS = ("reml", "ordinary")
 PEAKS = ("highest", "lowest")
+# Wide priors on a learnt exponent, about the published relations.
+_VS30_ON_FREQUENCY = (0.3, 0.3)
+_FREQUENCY_ON_VS30 = (1.0, 1.0)
 _OUTCROP_DEPTH_M = 0.5  # a depth of zero has no logarithm
 MOST_STATIONS = 20_000  # a layer's system is stations² numbers: 3.2 GB here
 
@@ -136,9 +140,27 @@ class Survey:
             own = replace(evidence, ln_sigma=evidence.ln_sigma * ~shared)
             variance = float(np.mean(evidence.ln_sigma**2 * shared))
             return PlainModel(quantity, own, self.use_slope, variance)
-        return (
-            self._frequency if quantity == "f0" else PlainModel(quantity, evidence, self.use_slope)
-        )
+        if quantity != "f0":
+            return PlainModel(quantity, evidence, self.use_slope)
+        ln_peak, ln_vs30 = self.ln_observed("f0"), self._ln_direct_vs30
+        if local_relation(ln_peak, ln_vs30) and np.any(np.isnan(ln_peak) & ~np.isnan(ln_vs30)):
+            known = Evidence.among(self.places, ln_vs30, self.ln_error("vs30"), self.calibrating)
+            alone = Vs30Model(known, np.zeros(len(known), bool), self.use_slope)
+            partner = Partner("ln Vs30", alone, _FREQUENCY_ON_VS30)
+            return PlainModel("f0", evidence, self.use_slope, partner=partner)
+        return self._frequency
+
+    @cached_property
+    def learnt_relation(self) -> PeakRelation | None:
+        """The survey's own relation, which takes a published one's place."""
+        if self.method != "reml":
+            return None
+        return local_relation(np.log(self._numbers(self.relation_column)), self._ln_direct_vs30)
+
+    @property
+    def _ln_direct_vs30(self) -> Array:
+        """Values that owe nothing to a peak, and that may calibrate."""
+        return np.where(self.calibrating & ~self.indirect, self.ln_observed("vs30"), np.nan)
 
     def _numbers(self, column: str | None) -> Array:
         if column not in self.stations:
@@ -201,12 +223,17 @@ class Survey:
             )
         if self.method == "ordinary":
             return self._ordinary_vs30()
+        indirect = self.indirect[~np.isnan(self.ln_observed("vs30"))]
+        if self.learnt_relation:
+            same = self.relation_column == self.f0_kind
+            frequency = (self if same else replace(self, f0_kind=self.relation_column))._frequency
+            partner = Partner("ln peak frequency", frequency, _VS30_ON_FREQUENCY)
+            return Vs30Model(evidence, indirect, self.use_slope, partner=partner)
         guide = None
         if len(peaks):
             same = np.array_equal(peaks.ln_value, self.evidence("f0").ln_value)
             model = self._frequency if same else PlainModel("f0", peaks, self.use_slope)
             guide = PeakGuide(model, self._peak_relation)
-        indirect = self.indirect[~np.isnan(self.ln_observed("vs30"))]
         return Vs30Model(evidence, indirect, self.use_slope, guide)
 
     def _ordinary_vs30(self) -> OrdinaryModel:

@@ -1,11 +1,13 @@
 """The parts of a trend: a level, the slope proxy, and the user's covariates."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
 from microzone.errors import warn
 from microzone.mapping.covariance import Array
@@ -16,6 +18,8 @@ LN_TYPICAL_VS30 = math.log(400)
 _PROXY_LN_SPREAD = 0.4  # of the proxy over land, for places whose slope is unknown
 _COVARIATE_PRIOR_SIGMA = 0.5  # in ln(value) for one standard deviation of the covariate
 _EXTRAPOLATION_SPREADS = 2.0
+_MOST_UNITS = 40
+_UNIT_PRIORS = tuple((0.0, sigma) for sigma in (0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0))
 
 
 class Column(NamedTuple):
@@ -24,9 +28,14 @@ class Column(NamedTuple):
     term: Term
     values: Array
     doubt: Array | float = 0.0
+    removed: Array | float = 0.0  # the variance that stations took from the values
 
     def weighted(self, weight: Array, term: Term | None = None) -> "Column":
         return Column(term or self.term, self.values * weight, self.doubt * weight**2)
+
+
+class TrendPart(Protocol):
+    def columns(self, places: Places) -> list[Column]: ...
 
 
 def stack(columns: Sequence[Column]) -> Array:
@@ -60,6 +69,9 @@ class SlopeTerm:
         values = np.where(missing, self.ln_proxy_fill, places.ln_proxy) - LN_TYPICAL_VS30
         return Column(self.term, values, missing * _PROXY_LN_SPREAD**2)
 
+    def columns(self, places: Places) -> list[Column]:
+        return [self.column(places)]
+
 
 @dataclass(frozen=True)
 class CovariateTerm:
@@ -70,18 +82,48 @@ class CovariateTerm:
     spread: float
     limits: tuple[float, float]
 
-    def column(self, places: Places) -> Column:
+    def columns(self, places: Places) -> list[Column]:
         standard = (places.covariates[self.name] - self.centre) / self.spread
         # Far past the stations' range a straight line is fiction: hold it, and widen the sigma.
         held = np.clip(standard, *self.limits)
         doubt = np.where(np.isnan(standard), 1.0, np.minimum((standard - held) ** 2, 4.0))
         term = Term(f"{self.name} (per {self.spread:.3g})", 0.0, _COVARIATE_PRIOR_SIGMA)
-        return Column(term, np.nan_to_num(held), doubt)
+        return [Column(term, np.nan_to_num(held), doubt)]
 
 
-def covariate_terms(stations: Places) -> list[CovariateTerm]:
-    terms = []
+@dataclass(frozen=True)
+class UnitsTerm:
+    """An offset for each unit, such as of geology. They share a prior about zero, so a unit with
+    few stations shrinks toward the common trend, and one with none keeps the units' spread."""
+
+    name: str
+    units: tuple[str, ...]
+
+    def columns(self, places: Places) -> list[Column]:
+        labels = places.covariates[self.name]
+        index = pd.Index(self.units).get_indexer(labels.ravel()).reshape(labels.shape)
+        named = [*enumerate(self.units), (-1, "any other unit")]
+        return [
+            Column(
+                Term(f"{self.name}: {unit or 'no unit'}", 0.0, 0.3, self.name, _UNIT_PRIORS),
+                1.0 * (index == number),
+            )
+            for number, unit in named
+        ]
+
+
+def covariate_terms(stations: Places) -> list[TrendPart]:
+    terms: list[TrendPart] = []
     for name, values in stations.covariates.items():
+        if values.dtype == object:
+            units = [unit for unit, _ in Counter(values).most_common()]
+            if len(units) > _MOST_UNITS:
+                warn(
+                    f"{name} has {len(units)} units at the stations. The rarest, beyond "
+                    f"{_MOST_UNITS}, count as one."
+                )
+            terms.append(UnitsTerm(name, tuple(sorted(units[:_MOST_UNITS]))))
+            continue
         known = values[~np.isnan(values)]
         if len(known) < 3 or np.ptp(known) == 0:
             warn(f"The covariate {name} does not vary over three stations, so it is left out.")

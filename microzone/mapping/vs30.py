@@ -16,7 +16,14 @@ from microzone.mapping.kriging import Kriged
 from microzone.mapping.models import Evidence, PlainModel, TrendModel
 from microzone.mapping.places import Places
 from microzone.mapping.sample import Term
-from microzone.mapping.trend import LN_TYPICAL_VS30, Column, SlopeTerm, covariate_terms, level
+from microzone.mapping.trend import (
+    LN_TYPICAL_VS30,
+    Column,
+    SlopeTerm,
+    TrendPart,
+    covariate_terms,
+    level,
+)
 from microzone.site.classes import normal_cdf
 from microzone.site.relations import EXTENDED_LN_SIGMA, PeakRelation
 
@@ -70,10 +77,12 @@ class Vs30Model(TrendModel):
         indirect: NDArray[np.bool_],
         use_slope: bool,
         guide: PeakGuide | None = None,
+        partner: TrendPart | None = None,
     ) -> None:
-        self.guide, self.uses_slope = guide, use_slope
+        self.guide = guide
         self._slope = SlopeTerm.fit(evidence.places, _SLOPE) if use_slope else None
         self._covariates = covariate_terms(evidence.places) if len(evidence) else []
+        self._covariates += [partner] if partner else []
         self._level = self._level_term(evidence)
         measuring = evidence.calibrating & ~indirect
         # An indirect value's error is as wide for a hundred stations as for one.
@@ -134,7 +143,7 @@ class Vs30Model(TrendModel):
                 )
             columns = [column.weighted(1 - peaks.trust) for column in columns]
             columns += [column.weighted(peaks.trust) for column in near_peaks]
-        return columns + [covariate.column(places) for covariate in self._covariates]
+        return columns + [column for part in self._covariates for column in part.columns(places)]
 
     def krige(self, places: Places) -> Kriged:
         peaks = self.guide.at(places) if self.guide else None

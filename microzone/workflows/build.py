@@ -26,13 +26,13 @@ from microzone.publish.rasters import RasterWriter
 from microzone.publish.vectors import write_vectors
 from microzone.publish.zones import write_zones
 from microzone.site.thickness import ThicknessLaw
-from microzone.stations import peak_column, read_stations
+from microzone.stations import check_stations, peak_column, read_stations
 from microzone.stations.laws import is_thickness_law, load_thickness_law
 from microzone.stations.relations import refuse_synthetic_relation
 from microzone.tables import safe_filename
 from microzone.workflows.drapes import Drapes, read_drapes
 from microzone.workflows.layers import FittedLayers, draw_diagnostics, fit_layers, krige_region
-from microzone.workflows.model import surroundings_of
+from microzone.workflows.model import covariate_file, surroundings_of
 from microzone.workflows.notes import evidence_notes
 from microzone.workflows.popups import read_plots
 from microzone.workflows.progress import Progress, silent
@@ -78,6 +78,9 @@ def build(
     drapes = read_drapes(regions, settings.zones, settings.zone_name, settings.overlays)
     surroundings = _surroundings(stations, settings)
     places = surroundings.of_table(stations)
+    learnt = Survey.of(stations, places, use_slope=False, method=settings.method).learnt_relation
+    if learnt:  # the stations' own values follow the map's relation
+        stations = check_stations(stations, learnt)
 
     if stations["synthetic"].any():
         for region in regions:
@@ -180,10 +183,10 @@ def _surroundings(stations: gpd.GeoDataFrame, settings: BuildSettings) -> Surrou
             "Leave them out, or use --method reml."
         )
     surroundings = surroundings_of(stations, settings.covariates, settings.dem, settings.tectonics)
-    for column in surroundings.columns:
+    for column in (*surroundings.columns, *surroundings.unit_columns):
         raise InputError(
             f"The covariate {column} is a column, known only at the stations. A map needs it at "
-            "every cell: give a raster file. The column serves `microzone validate`."
+            "every cell: give a raster or polygons. The column serves `microzone validate`."
         )
     return surroundings
 
@@ -248,7 +251,12 @@ def _record_origins(
         settings.zones,
     ]
     manifest.inputs = input_hashes(
-        [*stations.attrs["files"], *named, *settings.covariates, *settings.overlays]
+        [
+            *stations.attrs["files"],
+            *named,
+            *(covariate_file(given)[0] for given in settings.covariates),
+            *settings.overlays,
+        ]
     )
     manifest.settings = {name: recorded(value) for name, value in asdict(settings).items()}
     manifest.credits = credits_of(

@@ -98,7 +98,7 @@ def krige_region(
         cells += int(wanted.sum())
         unknown["slope"] += layers.survey.use_slope * int(np.isnan(places.ln_proxy[wanted]).sum())
         for name, values in places.covariates.items():
-            unknown[name] += int(np.isnan(values[wanted]).sum())
+            unknown[name] += 0 if values.dtype == object else int(np.isnan(values[wanted]).sum())
         for quantity, kriged in layers.krige(places).items():
             values = np.where(
                 wanted, [np.exp(kriged.mean), np.sqrt(kriged.variance), kriged.support], np.nan

@@ -11,13 +11,15 @@ from microzone.atlas.layers import QUANTITIES
 from microzone.errors import InputError, warn
 from microzone.geography.rasters import RasterCovariate
 from microzone.geography.terrain import Terrain
-from microzone.mapping.places import Surroundings
+from microzone.geography.units import POLYGON_SUFFIXES, PolygonCovariate
+from microzone.mapping.places import CovariateMap, Surroundings
 from microzone.mapping.survey import Survey
 from microzone.mapping.validation import Validation, cross_validate
 from microzone.site.relations import SLOPE_KNOTS
 from microzone.stations import check_stations
 from microzone.tables import Field, name_key, table_from_frame
 
+_AS_UNITS = "units:"
 Covariates = Sequence[str | Path] | str | Path
 
 
@@ -71,7 +73,7 @@ def fit(
     peak: str = "highest",
     method: str = "reml",
 ) -> Model:
-    """Fit one layer to stations. Each covariate is a column's name or a raster file."""
+    """Fit one layer to stations. Each covariate is a column, a raster or a polygon file."""
     return Model(*_prepare(stations, layer, covariates, dem, tectonics, peak, method), layer)
 
 
@@ -97,21 +99,42 @@ def surroundings_of(
     if tectonics not in SLOPE_KNOTS:
         raise InputError(f"tectonics is {tectonics!r}. Use {' or '.join(SLOPE_KNOTS)}.")
     headers = {name_key(str(header)): header for header in stations.columns}
-    maps, columns = [], []
+    maps: list[CovariateMap] = []
+    columns, unit_columns = [], []
     for covariate in [covariates] if isinstance(covariates, str | Path) else covariates:
-        if Path(covariate).is_file():
-            maps.append(RasterCovariate(covariate))
-        elif name_key(str(covariate)) in headers:
-            columns.append(headers[name_key(str(covariate))])
-        else:
+        path, attribute = covariate_file(covariate)
+        named = name_key(str(covariate).removeprefix(_AS_UNITS))
+        if path and (attribute or path.suffix.lower() in POLYGON_SUFFIXES):
+            maps.append(PolygonCovariate(path, attribute))
+        elif path:
+            maps.append(RasterCovariate(path))
+        elif named not in headers:
             raise InputError(
                 f"The covariate {str(covariate)!r} is neither a file nor a column of the stations. "
                 "Check its spelling."
             )
-    if len({covariate.name for covariate in maps} | set(columns)) < len(maps) + len(columns):
+        elif str(covariate).startswith(_AS_UNITS) or _holds_units(stations[headers[named]]):
+            unit_columns.append(headers[named])
+        else:
+            columns.append(headers[named])
+    names = [*(covariate.name for covariate in maps), *columns, *unit_columns]
+    if len(set(names)) < len(names):
         raise InputError("Two covariates have the same name. Give each once, or rename one.")
     terrain = Terrain.from_file(dem) if dem else Terrain.bundled()
-    return Surroundings(terrain, maps, columns, tectonics)
+    return Surroundings(terrain, maps, columns, unit_columns, tectonics)
+
+
+def covariate_file(covariate: str | Path) -> tuple[Path | None, str | None]:
+    """The file of `FILE` or `FILE:COLUMN`, if it exists, and the column."""
+    if Path(covariate).is_file():
+        return Path(covariate), None
+    file, _, column = str(covariate).rpartition(":")
+    return (Path(file), column) if Path(file).is_file() else (None, None)
+
+
+def _holds_units(column: pd.Series) -> bool:
+    """Mostly words. A column of numbers with a slip in it is not taken for units."""
+    return bool(pd.to_numeric(column.dropna(), errors="coerce").isna().mean() > 0.5)
 
 
 def _prepare(

@@ -22,6 +22,15 @@ def evidence_notes(
         notes.append(_peaks_note(survey, with_vs30, with_peak))
     elif mean_support.get("vs30", 1) < _MOSTLY_PRIOR_SUPPORT:
         notes.append(_thin_note(survey, with_vs30, with_peak))
+    if relation := survey.learnt_relation:
+        law = f"Vs30 = {10**relation.log10_intercept:.0f}·f^{relation.exponent:.2f}"
+        notes.append(
+            Note(
+                f"The relation between peak and Vs30 is learnt from {relation.credit}: {law}, ln "
+                f"sigma {relation.ln_sigma:.2f}. It takes the place of any other.",
+                f"رابطهٔ میان قله و Vs30 از ایستگاه‌های همین برداشت به دست آمده است: {law}",
+            )
+        )
     if f0_from_prior:
         notes.append(
             Note(
