@@ -14,6 +14,7 @@ from microzone.cli.options import (
     Out,
     Picks,
     Relation,
+    Scheduler,
     StationXml,
     Vertical,
     Workers,
@@ -80,6 +81,7 @@ def hvsr(
     min_magnitude: Annotated[Number, Option(metavar="M", help="Earthquakes: from (2.5).")] = None,
     max_distance: Annotated[Number, Option(metavar="KM", help="Earthquakes: within (300).")] = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     config: Config = None,
 ) -> None:
     """Turn recordings into H/V curves, peaks and a station table."""
@@ -92,7 +94,12 @@ def hvsr(
     settings = HvsrSettings(**{field.name: options[field.name] for field in fields(HvsrSettings)})
     with progress_bar() as progress:
         stations, failures = process_hvsr(
-            *paths, out=out, settings=settings, workers=workers, progress=progress
+            *paths,
+            out=out,
+            settings=settings,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
 
     rows = [["Station", "fpeak, Hz", "f0, Hz", "A0", "Reliable", "Clear", "Class by peak"]]

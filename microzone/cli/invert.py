@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from microzone.cli.messages import progress_bar, show_warning
-from microzone.cli.options import Config, Workers
+from microzone.cli.options import Config, Scheduler, Workers
 
 File = Path | None
 Number = float | None
@@ -74,6 +74,7 @@ def invert(
         Triple, Option(metavar="FROM TO STEP", help="Bedrock depths to try, m.")
     ] = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     config: Config = None,
 ) -> None:
     """Invert H/V, dispersion or ellipticity curves for shear-wave profiles and Vs30."""
@@ -88,7 +89,12 @@ def invert(
     )
     with progress_bar() as progress:
         stations, results, failures = invert(
-            survey, out=out, settings=settings, workers=workers, progress=progress
+            survey,
+            out=out,
+            settings=settings,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
     label = "SYNTHETIC " * bool("synthetic" in stations and stations["synthetic"].any())
     for name, row in results.items():

@@ -60,6 +60,10 @@ Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Workers = Annotated[
     int | None, Option(metavar="N", help="Processes to use. The default is one a core.")
 ]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run the stations on this Dask cluster, in place of --workers."),
+]
 Vertical = Annotated[
     str | None, Option(metavar="CHANNEL", help="The vertical channel, where the files do not say.")
 ]

@@ -76,13 +76,20 @@ def process_hvsr(
     out: str | Path,
     settings: HvsrSettings | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> SurveyResult:
-    """Find the stations among recordings and finished curves, and write a survey folder."""
+    """Find the stations among recordings and finished curves, and write a survey folder.
+
+    With `scheduler`, the stations run on the dask.distributed cluster at that address.
+    """
     settings = settings or HvsrSettings()
     inputs, out = [Path(path) for path in paths], Path(out)
     if any(path.resolve() in (out.resolve(), out.resolve() / "curves") for path in inputs):
         raise InputError(f"{out} holds the input. Give --out a folder of its own.")
+    if scheduler is not None:  # its workers start in other folders
+        inputs = [path.absolute() for path in inputs]
+        settings = replace(settings, stationxml=[Path(p).absolute() for p in settings.stationxml])
     processing = _processing(settings)
     relation = load_relation(settings.relation) if settings.relation else None
     table = (
@@ -116,7 +123,9 @@ def process_hvsr(
     ]
 
     with survey_folder(out) as folder:
-        outcomes = run_tasks(tasks, folder, "Processing stations", progress, workers=workers)
+        outcomes = run_tasks(
+            tasks, folder, "Processing stations", progress, workers=workers, scheduler=scheduler
+        )
         failures = [
             *found.problems,
             *((t.name, o.failure) for t, o in zip(tasks, outcomes, strict=True) if o.failure),
@@ -197,7 +206,10 @@ def _sources(found: Found, inputs: Sequence[Path]) -> list[Site | Path]:
     curves = [path for path in found.other_files if path in inputs or is_curve_file(path)]
     if twins := [path.name for path in curves if name_key(path.stem) in recorded]:
         warn(f"These curves have their recordings beside them, which are used: {listed(twins)}.")
-    sources = [*found.sites, *(path for path in curves if path.name not in twins)]
+    sources: list[Site | Path] = [
+        *found.sites,
+        *(path for path in curves if path.name not in twins),
+    ]
     if not sources:
         raise InputError(
             f"There is no recording or H/V curve in {listed([str(path) for path in inputs])}. "
@@ -253,12 +265,13 @@ def _task(
     synthetic = bool(facts.get("synthetic")) or (isinstance(source, Site) and source.synthetic)
     work = StationWork(name, stem, source, place.get("lat"), place.get("lon"), synthetic, how)
     picks = [Path(settings.picks)] if settings.picks else []
+    opened = [*_files(source), *_files(how.reference), *how.inventories]
     key = task_key(
-        [*_files(source), *_files(how.reference), *how.inventories, *picks],
+        [*opened, *picks],
         ("hvsr", name, stem, work.lat, work.lon, synthetic),
         (how.noise, how.earthquake, how.source, how.vertical),
     )
-    return Task(name, key, work)
+    return Task(name, key, work, opened)
 
 
 def _full_row(outcome: Outcome, facts: Row, source: Site | Path) -> Row:

@@ -79,9 +79,13 @@ def invert(
     out: str | Path | None = None,
     settings: InvertSettings | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Inverted:
-    """Invert the curves that `settings` names, or those of a survey folder, by default in place."""
+    """Invert the curves that `settings` names, or those of a survey folder, by default in place.
+
+    With `scheduler`, the stations run on the dask.distributed cluster at that address.
+    """
     survey = Path(survey) if survey else None
     settings = _with_curves_of(survey, settings or InvertSettings())
     if not (target := out or survey):
@@ -92,7 +96,7 @@ def invert(
     failures: list[tuple[str, str]] = []
     single = bool(settings.hv or settings.dispersion or settings.ellipticity)
     if single:
-        jobs = [_one_station(settings, workers)]
+        jobs = [_one_station(settings, workers if scheduler is None else 1)]
     elif survey and table is not None and "curve" in table:
         jobs = _survey_stations(survey, table, _search(settings), failures)
     else:
@@ -103,7 +107,9 @@ def invert(
     tasks = [Task(job.work.name, _key(job, settings), job.work) for job in jobs]
 
     with survey_folder(home) as folder:
-        outcomes = run_tasks(tasks, folder, "Inverting", progress, workers=workers)
+        outcomes = run_tasks(
+            tasks, folder, "Inverting", progress, workers=workers, scheduler=scheduler
+        )
         results = {}
         for job, outcome in zip(jobs, outcomes, strict=True):
             if outcome.failure:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from microzone import __version__
 from microzone.errors import InputError, MicrozoneError, MicrozoneWarning
 from microzone.tables import safe_filename
+from microzone.workflows.cluster import Job, on_cluster
 from microzone.workflows.progress import Progress
 from microzone.workflows.survey_folder import SurveyFolder, files_under
 
@@ -33,6 +35,7 @@ class Task:
     name: str
     key: str
     work: Callable[[Path], Row]
+    inputs: Sequence[Path] = ()  # the files that `work` opens, which a cluster must see
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     failure: str | None = None
     files: dict[str, bytes] = field(default_factory=dict)
+
+
+_DIED = Outcome(failure="Its process died, from a damaged file or for want of memory.")
 
 
 def task_key(inputs: Iterable[Path], *settings: object) -> str:
@@ -74,6 +80,7 @@ def run_tasks(
     progress: Progress,
     *,
     workers: int | None = None,
+    scheduler: str | None = None,
 ) -> list[Outcome]:
     """The outcomes in the tasks' order. Each success is stored as soon as it comes."""
     outcomes = {
@@ -83,7 +90,12 @@ def run_tasks(
     }
     waiting = {number: task for number, task in enumerate(tasks) if number not in outcomes}
     progress(step, len(outcomes), len(tasks))
-    for number, outcome in _in_local_pool(waiting, min(worker_count(workers), len(waiting))):
+    finishing = (
+        _in_local_pool(waiting, min(worker_count(workers), len(waiting)))
+        if scheduler is None
+        else _in_cluster(waiting, scheduler)
+    )
+    for number, outcome in finishing:
         result = {"row": outcome.row, "warnings": outcome.warnings}
         if outcome.failure is None:
             folder.remember(tasks[number].key, result, outcome.files)
@@ -111,6 +123,12 @@ def attempt(task: Task) -> Outcome:
     return Outcome(row, list(dict.fromkeys(said)), None, files)
 
 
+def _in_cluster(tasks: dict[int, Task], scheduler: str) -> Iterator[tuple[int, Outcome]]:
+    jobs = {number: Job(partial(attempt, task), task.inputs) for number, task in tasks.items()}
+    for number, outcome in on_cluster(jobs, scheduler):
+        yield number, outcome or _DIED
+
+
 def _in_local_pool(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, Outcome]]:
     if workers <= 1:
         yield from ((number, attempt(task)) for number, task in tasks.items())
@@ -121,8 +139,7 @@ def _in_local_pool(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, 
         yield number, outcome
     # A worker died. Alone, each task shows whether it was the cause.
     for number, task in waiting.items():
-        died = Outcome(failure="Its process died, from a damaged file or for want of memory.")
-        yield number, dict(_until_a_worker_dies({number: task}, 1)).get(number, died)
+        yield number, dict(_until_a_worker_dies({number: task}, 1)).get(number, _DIED)
 
 
 def _until_a_worker_dies(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, Outcome]]:
