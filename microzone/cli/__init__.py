@@ -12,6 +12,7 @@ from microzone import __version__
 from microzone.cli.array import array
 from microzone.cli.attenuation import attenuation
 from microzone.cli.calibrate import calibrate
+from microzone.cli.demo import demo
 from microzone.cli.ellipticity import ellipticity
 from microzone.cli.export import export
 from microzone.cli.hvsr import hvsr
@@ -46,6 +47,7 @@ app.command(cls=SectionCommand)(section)
 app.command()(attenuation)
 app.command()(calibrate)
 app.command()(serve)
+app.command()(demo)
 app.add_typer(export, name="export")
 
 
