@@ -23,6 +23,7 @@ from microzone.cli.query import query
 from microzone.cli.section import SectionCommand, section
 from microzone.cli.serve import serve
 from microzone.cli.spectra import spectra
+from microzone.cli.suggest import suggest
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -46,6 +47,7 @@ app.command()(spectra)
 app.command(cls=SectionCommand)(section)
 app.command()(attenuation)
 app.command()(calibrate)
+app.command()(suggest)
 app.command()(serve)
 app.command()(demo)
 app.add_typer(export, name="export")
