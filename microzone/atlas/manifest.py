@@ -81,7 +81,7 @@ class Manifest:
             raise damaged(folder, f"{MANIFEST_FILE} cannot be read ({error.strerror})") from error
         except KeyError as error:
             raise damaged(folder, f"{MANIFEST_FILE} lacks {error}") from error
-        except (ValueError, TypeError, AttributeError) as error:
+        except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
             raise damaged(folder, f"{MANIFEST_FILE} is not a valid manifest ({error})") from error
         return manifest
 

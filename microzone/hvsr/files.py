@@ -16,9 +16,10 @@ from microzone.tables.text import fold, quoted
 
 _SNIFFED_BYTES = 16_384
 _FEWEST_FREQUENCIES = 5
-_GEOPSY_TITLES = re.compile(r"^\W*frequency\W+average\b", re.M | re.I)
-_GEOPSY_HEADER = re.compile(r"^\W*#\s*(?:f0 from |number of windows)", re.M | re.I)
-_GRILLA_TITLES = re.compile(r"^\W*freq\.?\s+h/v\b[^\n]*", re.M | re.I)
+_MOST_WINDOWS = 1e9
+_GEOPSY_TITLES = re.compile(r"^[^\w\n]*frequency\W+average\b", re.M | re.I)
+_GEOPSY_HEADER = re.compile(r"^[^\w\n]*#\s*(?:f0 from |number of windows)", re.M | re.I)
+_GRILLA_TITLES = re.compile(r"^[^\w\n]*freq\.?\s+h/v\b[^\n]*", re.M | re.I)
 _NUMBER = r"([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)"
 _NOT_A_NUMBER = re.compile(r"[-+]?(?:nan(?:\(ind\))?|inf|1[.,]#\w+)")
 _COLUMNS = (
@@ -126,7 +127,7 @@ def _is_geopsy(text: str, path: Path) -> bool:
         return False
     if _GEOPSY_TITLES.search(text) or path.suffix.lower() == ".hv":
         return bool(_GEOPSY_TITLES.search(text) or re.search(r"^[\s\ufeff]*[#\d]", text))
-    four_numbers = r"^\s*" + r"[ \t;]+".join([_NUMBER] * 4) + r"\s*$"
+    four_numbers = r"^[^\S\n]*" + r"[ \t;]+".join([_NUMBER] * 4) + r"\s*$"
     marked = _GEOPSY_HEADER.search(text) or "geopsy output" in text.lower()
     return bool(marked and re.search(four_numbers, text, re.M | re.I))
 
@@ -204,6 +205,8 @@ def _read_geopsy(path: Path, text: str, search_hz: tuple[float, float] | None) -
     frequency_hz, ratio, lowest, highest = _rows(path, text, 4).T
     curve = _curve(path, frequency_hz, ratio, _ln_sigma(lowest, highest))
     if count := _header(text, "number of windows"):
+        if not 0 <= count[0] < _MOST_WINDOWS:
+            raise InputError(f"{path} cannot have {count[0]:g} windows. Mend its header.")
         curve = replace(curve, count=int(count[0]) or None)
     peak = Hvsr("curve", curve, tuple(significant_peaks(curve, search_hz))).fpeak
     sigma_hz, notes = None, []
@@ -257,10 +260,10 @@ def _read_grilla(path: Path, text: str, search_hz: tuple[float, float] | None) -
 
 def _gps_degrees(head: str, hemispheres: str, limit: float) -> float | None:
     """Degrees and decimal minutes, as in `35°42.1200 N`."""
-    match = re.search(rf"(\d+)\s*°\s*(\d+[.,]\d+)'?\s*([{hemispheres}])\b", head)
+    match = re.search(rf"(?<!\d)(\d+)\s*°\s*(\d+[.,]\d+)'?\s*([{hemispheres}])\b", head)
     if not match:
         return None
-    degrees = int(match[1]) + float(match[2].replace(",", ".")) / 60
+    degrees = float(match[1]) + float(match[2].replace(",", ".")) / 60
     if not 0 < degrees <= limit:
         return None
     return degrees if match[3] == hemispheres[0] else -degrees

@@ -147,6 +147,6 @@ def _lower(table: dict[str, Any]) -> dict[str, Any]:
 
 def _pair(place: str, value: Any) -> tuple[float, float]:
     ends = value if isinstance(value, list) else [value, value]
-    if len(ends) != 2 or not all(type(end) in (int, float) and math.isfinite(end) for end in ends):
+    if len(ends) != 2 or not all(type(end) in (int, float) and abs(end) < 1e300 for end in ends):
         raise InputError(f"{place} must be a number, which fixes it, or [low, high].")
     return float(ends[0]), float(ends[1])

@@ -41,7 +41,7 @@ def parse_angle(text: str, axis: Axis) -> Numeral | None:
     parts = [re.sub("[,/٫]", ".", p) for p in match.group("degrees", "minutes", "seconds") if p]
     if any("." in part for part in parts[:-1]):
         return None
-    if any(float(part) > 60 for part in parts[1:]) or (len(parts) == 3 and int(parts[1]) == 60):
+    if any(float(part) > 60 for part in parts[1:]) or (len(parts) == 3 and float(parts[1]) == 60):
         raise InputError(f"{quoted(text)} has 60 or more minutes or seconds. Correct it.")
     letter = match["before"] or match["after"] or ""
     if letter and letter not in ("ns" if axis == "lat" else "ew"):
