@@ -55,7 +55,7 @@ def survey(model: Array, random: np.random.Generator) -> tuple[Target, Target]:
     )
 
 
-def main(profiles: int = 100, first_seed: int = 0) -> None:
+def main(profiles: int = 100, first_seed: int = 1000) -> None:
     heading(
         f"Vs30 of {profiles} synthetic profiles",
         *("Data", "In the 90% interval", "Median error", "Bias", "Median ln σ", "CPU s each"),

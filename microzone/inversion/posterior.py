@@ -72,7 +72,7 @@ def sample_posterior(
 def _stretch(space: Space) -> Array:
     """The direction that scales thicknesses and velocities alike, which ellipticity cannot see."""
     scaled = space.axes[:, [THICKNESS, VS, VP]].reshape(-1, len(space.centre))
-    return np.linalg.lstsq(scaled, np.ones(len(scaled)))[0]
+    return np.linalg.lstsq(scaled, np.ones(len(scaled)))[0].astype(float)
 
 
 @njit(cache=True, nogil=True)

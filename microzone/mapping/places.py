@@ -67,7 +67,7 @@ class Surroundings:
         if "slope" in table:
             own = np.log(vs30_from_slope(_numbers(table, "slope"), self.tectonics))
             ln_proxy = np.where(np.isnan(own), ln_proxy, own)
-        covariates = {name: _numbers(table, name) for name in self.columns}
+        covariates: dict[str, NDArray[Any]] = {name: _numbers(table, name) for name in self.columns}
         covariates |= {name: unit_names(_column(table, name)) for name in self.unit_columns}
         return Places(lon, lat, ln_proxy, covariates | self._sample_maps(lon, lat))
 

@@ -14,9 +14,6 @@ QUARTER_WAVELENGTH_M = 120.0
 # The stiffest and the softest class have one limit only; each is taken to span this factor.
 _OPEN_CLASS_SPAN = 2.0
 
-# Zhao et al. 2006: the period at which each class ends.
-_PERIOD_CLASSES_S = {"SC I": 0.2, "SC II": 0.4, "SC III": 0.6, "SC IV": math.inf}
-
 _erfc = np.vectorize(math.erfc, otypes=[float])
 _FEW_VALUES = 100_000
 
@@ -98,12 +95,3 @@ def class_by_peak(peak_hz: float) -> str | None:
     ('II', 'III')
     """
     return STANDARD_2800.label(QUARTER_WAVELENGTH_M * peak_hz)
-
-
-def class_by_period(period_s: float) -> str | None:
-    """The class of Zhao et al. 2006 by the site's period, or None for NaN.
-
-    >>> class_by_period(0.19), class_by_period(0.6)
-    ('SC I', 'SC IV')
-    """
-    return next((label for label, end in _PERIOD_CLASSES_S.items() if period_s < end), None)

@@ -77,8 +77,9 @@ class StationWork:
                 how.earthquake,
                 picks=how.picks,
                 aliases=[self.name, *site.aliases],
-                reference=rock
-                and rock.records(how.vertical, _inventory_for(rock, how.inventories)),
+                reference=rock.records(how.vertical, _inventory_for(rock, how.inventories))
+                if rock
+                else None,
             )
         return replace(result, warnings=(*result.warnings, *dict.fromkeys(troubles)))
 

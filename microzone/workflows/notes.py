@@ -3,6 +3,7 @@
 import numpy as np
 
 from microzone.atlas.manifest import Note
+from microzone.geography.bundled import in_iran
 from microzone.geography.regions import Region
 from microzone.mapping.survey import Survey
 
@@ -78,10 +79,11 @@ def _thin_note(survey: Survey, with_vs30: int, with_peak: int) -> Note:
         if survey.use_slope and survey.method == "reml"
         else ("the stations' overall trend", "روند کلی ایستگاه‌ها")
     )
+    bundled = " --with-bundled" * bool(in_iran(survey.places.lon, survey.places.lat).any())
     return Note(
         f"Vs30 and class here are mostly {prior}, not measurement: the region holds "
         f"{_count(with_vs30, 'Vs30 value')} and {_count(with_peak, 'H/V peak')}. "
-        "Your own survey improves it: microzone build YOUR_TABLE --with-bundled.",
+        f"Your own survey improves it: microzone build YOUR_TABLE{bundled}.",
         f"Vs30 و نوع زمین در این نقشه بیشتر {prior_fa} است، نه اندازه‌گیری: این محدوده "
         f"{with_vs30} مقدار Vs30 و {with_peak} قلهٔ H/V دارد. افزودن برداشت‌های خودتان آن را "
         "بهتر می‌کند.",

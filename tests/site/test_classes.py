@@ -9,7 +9,6 @@ from microzone.site.classes import (
     NEHRP,
     STANDARD_2800,
     class_by_peak,
-    class_by_period,
     normal_cdf,
 )
 
@@ -53,6 +52,4 @@ def test_a_class_estimate_lies_in_its_class(scheme):
 def test_classes_by_peak_and_period():
     peaks = {6.3: "I", 6.25: "II", 3.125: "II", 3.1: "III", 1.46: "III", 1.45: "IV"}
     assert {peak: class_by_peak(peak) for peak in peaks} == peaks
-    periods = {0.1: "SC I", 0.2: "SC II", 0.4: "SC III", 0.6: "SC IV"}
-    assert {period: class_by_period(period) for period in periods} == periods
-    assert class_by_peak(math.nan) is class_by_period(math.nan) is None
+    assert class_by_peak(math.nan) is None
