@@ -17,7 +17,7 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 PEAKS_HZ = [7.0, 5.0, 11.0, 3.0, 9.0, 1.8]
 QUICKER = {
     "hvsr": ["--workers", 1],
-    "invert": ["--workers", 1, "--models", 300, "--layers", 2],
+    "invert": ["--workers", 1, "--models", 1000, "--layers", 2],
     "build": ["--resolution", 5000],
 }
 

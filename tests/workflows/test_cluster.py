@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -21,7 +22,8 @@ from tests.noise import resonant_noise
 
 distributed = pytest.importorskip("distributed")
 PATIENCE_S = 120
-MODELS = 300
+MODELS = 1000
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 
 
 def until(condition):
@@ -170,12 +172,19 @@ def test_no_worker_and_a_lost_scheduler_end_the_wait(tmp_path, monkeypatch):
             list(on_cluster({0: Job(Path.cwd)}, empty.address))
 
         empty.worker()
-        jobs = {0: Job(Path.cwd), 1: Job(partial(time.sleep, PATIENCE_S))}
+        kill_the_scheduler = Job(partial(os.kill, empty.scheduler.pid, KILL))
         monkeypatch.setattr(cluster, "_CONNECT_S", 3)
-        finishing = on_cluster(jobs, empty.address)
-        threading.Timer(5, empty.scheduler.kill).start()
-        with pytest.raises(InputError, match=r"stopped answering|No scheduler"):
-            list(finishing)
+        with pytest.raises(InputError, match="stopped answering"):
+            list(on_cluster({0: kill_the_scheduler}, empty.address))
+
+
+def test_a_job_that_kills_its_workers_costs_only_itself(tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    with Cluster(tmp_path) as frail:
+        for _ in range(3):
+            frail.worker()
+        jobs = {0: Job(partial(os._exit, 1))} | {n: Job(partial(abs, -n)) for n in range(1, 5)}
+        assert dict(on_cluster(jobs, frail.address)) == {0: None, 1: 1, 2: 2, 3: 3, 4: 4}
 
 
 def test_no_scheduler_is_an_error(local, tmp_path, monkeypatch):
