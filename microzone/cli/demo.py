@@ -33,7 +33,7 @@ def demo(
     for layer, score in result.scores.items():
         errors = f"{score.ln_rmse:.3f}", f"{score.ln_bias:+.3f}"
         rows.append(
-            [LAYERS[layer].title, *errors, f"{score.coverage_90:.0%}", f"{score.flat_ln_rmse:.3f}"]
+            [LAYERS[layer].title, *errors, f"{score.coverage_90:.1%}", f"{score.flat_ln_rmse:.3f}"]
         )
     print_columns(rows)
     print(

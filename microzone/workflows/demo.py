@@ -159,7 +159,7 @@ def _compare(
     for layer, true in (("vs30", truth.vs30_ms), ("f0", truth.f0_hz)):
         mapped = _read(maps, layer)
         found = scores[layer] = score(true, mapped, _read(maps, f"{layer}_sigma"))
-        verdict = f"RMSE {found.ln_rmse:.2f}, {found.coverage_90:.0%} in the 90% range"
+        verdict = f"RMSE {found.ln_rmse:.2f}, {found.coverage_90:.1%} in the 90% range"
         comparisons.append(Comparison(layer, true, mapped, verdict))
     stations = positions["lon"].to_numpy(), positions["lat"].to_numpy()
     drilled = positions["vs30"].notna().to_numpy()
