@@ -16,7 +16,13 @@ from microzone.atlas.placing import staged_folder
 from microzone.errors import InputError, LimitError, MapFolderError, warn
 from microzone.mapping.suggest import best_places, chance_wrong
 from microzone.publish.page import write_page
-from microzone.publish.suggestions import GEOJSON_FILE, GPX_FILE, write_suggestions
+from microzone.publish.suggestions import (
+    GEOJSON_FILE,
+    GPX_FILE,
+    MARKS_FILE,
+    write_marks,
+    write_suggestions,
+)
 from microzone.site.classes import QUARTER_WAVELENGTH_M, STANDARD_2800
 from microzone.workflows.export import _open as usable_maps
 from microzone.workflows.progress import Progress
@@ -157,12 +163,10 @@ def _rank(
 def _add_to_map(folder: MapFolder, places: gpd.GeoDataFrame, summary: str) -> None:
     """Replace the folder whole, so that a server never meets half of the change."""
     old = folder.manifest
-    overlay = {"name": "SYNTHETIC " * old.synthetic + "Where to measure next", "file": GEOJSON_FILE}
-    others = [each for each in old.overlays if each["file"] != GEOJSON_FILE]
-    manifest = replace(old, overlays=[*others, overlay])
+    others = [each for each in old.overlays if each["file"] != MARKS_FILE]
     wanted = {*old.files, STATIONS_FILE, ZONES_FILE, *(each["file"] for each in others)}
     wanted |= {LAYERS[name].file for name in old.layers if name in LAYERS}
-    wanted -= {GEOJSON_FILE, GPX_FILE, "index.html"}
+    wanted -= {GEOJSON_FILE, GPX_FILE, MARKS_FILE, "index.html"}
     with staged_folder(folder.path) as staging:
         with folder.same_build(MANIFEST_FILE):
             paths = (path for path in folder.path.rglob("*") if path.is_file())
@@ -170,7 +174,8 @@ def _add_to_map(folder: MapFolder, places: gpd.GeoDataFrame, summary: str) -> No
         for name in names:
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(folder.path / name, staging / name)
-        write_suggestions(staging, places, manifest, summary)
+        write_suggestions(staging, places, old, summary)
+        manifest = replace(old, overlays=[*others, write_marks(staging, places, old)])
         write_page(staging, manifest)
         # A file that the user changed stays theirs: listed as ours, the next build would delete it.
         for name in names:
