@@ -56,6 +56,9 @@ def field(tmp_path, monkeypatch):
     Path("field").mkdir()
     for number, f0_hz in enumerate(PEAKS_HZ, 1):
         stream = resonant_noise(f0_hz, "BOX", seed=number, start=f"2024-01-01T{number + 8:02}:00")
+        if number == 5:  # the page's site with a true peak below a stronger one from machinery
+            for trace, ground in zip(stream, resonant_noise(2.1, seed=number), strict=True):
+                trace.data = 3 * trace.data + 2 * ground.data
         stream.write(f"field/site{number}.mseed", "MSEED")
 
 
