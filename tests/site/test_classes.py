@@ -49,7 +49,7 @@ def test_a_class_estimate_lies_in_its_class(scheme):
     assert tuple(scheme.label(scheme.estimate(c).median) for c in scheme.labels) == scheme.labels
 
 
-def test_classes_by_peak_and_period():
+def test_classes_by_peak():
     peaks = {6.3: "I", 6.25: "II", 3.125: "II", 3.1: "III", 1.46: "III", 1.45: "IV"}
     assert {peak: class_by_peak(peak) for peak in peaks} == peaks
     assert class_by_peak(math.nan) is None
