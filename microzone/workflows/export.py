@@ -39,7 +39,7 @@ def export_openquake_grid(
     maps: Path, *, region: str | None = None, out: Path | None = None, spacing: str | None = None
 ) -> Export:
     """A site model on a grid. The default spacing is a multiple of the map's cell."""
-    folder = _one_of(_open(maps, region, needs_vs30=True))
+    folder = _one_of(usable_maps(maps, region, needs_vs30=True))
     manifest = folder.manifest
     if spacing is None:
         cells = manifest.grid.width * manifest.grid.height
@@ -63,7 +63,7 @@ def export_openquake_sites(
     columns: Mapping[str, str] | None = None,
 ) -> Export:
     """A site model for a table of sites. The finest map with a Vs30 answers for each."""
-    folders = _open(maps, region, needs_vs30=True)
+    folders = usable_maps(maps, region, needs_vs30=True)
     files = _files(out, "site_model.csv", folders, openquake.model_files)
     table = read_table(
         sites, [], positions="required", crs=crs, columns=columns, headerless=("lon", "lat")
@@ -106,7 +106,7 @@ def export_shakemap(
     low, high = _VS30_RANGE_MS
     if fill_ms is not None and not low <= fill_ms <= high:
         raise InputError(f"--fill {fill_ms:g} is no Vs30. Give {low} to {high}, in m/s.")
-    folder = _one_of(sorted(_open(maps, region, needs_vs30=True), key=_area_m2, reverse=True))
+    folder = _one_of(sorted(usable_maps(maps, region, needs_vs30=True), key=_area_m2, reverse=True))
     manifest = folder.manifest
     spacing_m = manifest.cell_m
     if spacing is not None:
@@ -131,14 +131,14 @@ def export_shakemap(
 def export_kmz(maps: Path, *, region: str | None = None, out: Path | None = None) -> Export:
     from microzone.publish.exports.kmz import write_kmz
 
-    folder = _one_of(_open(maps, region, needs_vs30=False))
+    folder = _one_of(usable_maps(maps, region, needs_vs30=False))
     files = _files(out, "map.kmz", [folder], lambda path: [path])
     layers = write_kmz(folder, files[0])
     summary = f"{len(layers)} layers of {folder.manifest.region}"
     return Export(files, summary, folder.manifest.synthetic)
 
 
-def _open(maps: Path, region: str | None, *, needs_vs30: bool) -> list[MapFolder]:
+def usable_maps(maps: Path, region: str | None, *, needs_vs30: bool) -> list[MapFolder]:
     """The maps that may serve, finest first. Synthetic ones never join real ones."""
     atlas = open_maps(maps)
     regions = atlas.regions

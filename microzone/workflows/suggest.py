@@ -24,7 +24,7 @@ from microzone.publish.suggestions import (
     write_suggestions,
 )
 from microzone.site.classes import QUARTER_WAVELENGTH_M, STANDARD_2800
-from microzone.workflows.export import _open as usable_maps
+from microzone.workflows.export import usable_maps
 from microzone.workflows.progress import Progress
 from microzone.workflows.suggest_places import cells_and_candidates, network_of
 from microzone.workflows.survey_folder import survey_folder
