@@ -13,6 +13,7 @@ from microzone.tables import read_settings
 RelationSource = PeakRelation | Path | str
 
 _NUMBERS = ("exponent", "log10_intercept", "log10_sigma", "lowest_hz")
+_MOST = {"exponent": 3, "log10_sigma": 1, "lowest_hz": 100}
 _LEAST_SHARE_IN_IRAN = 0.9
 
 
@@ -41,6 +42,9 @@ def load_relation(name_or_file: RelationSource) -> PeakRelation:
             raise InputError(f"{path} needs a number for {key}, as in {key} = 0.3.")
         if not (0 < value < math.inf or (key == "lowest_hz" and value == 0)):
             raise InputError(f"{path}: {key} is {value}, and must be above 0.")
+    for key, most in _MOST.items():
+        if settings[key] > most:
+            raise InputError(f"{path}: {key} must be at most {most}.")
     if not 1 < settings["log10_intercept"] < 3.7:
         raise InputError(f"{path}: log10_intercept must be log10 of the Vs30 at 1 Hz, in m/s.")
     return PeakRelation(name, **settings, credit=credit)
