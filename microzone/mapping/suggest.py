@@ -180,7 +180,7 @@ def _merged(xyz_km: Array, noise: Array) -> tuple[Array, Array]:
     positions, precision, side_km = xyz_km, 1 / noise, 0.02
     while len(positions) > _MOST_STATIONS:
         group = np.unique(np.floor(xyz_km / side_km), axis=0, return_inverse=True)[1].ravel()
-        precision = np.bincount(group, 1 / noise)
+        precision = np.bincount(group, 1 / noise).astype(float)
         sums = [np.bincount(group, axis / noise) for axis in xyz_km.T]
         positions = np.column_stack(sums) / precision[:, None]
         side_km *= 1.3
