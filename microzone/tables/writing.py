@@ -21,25 +21,31 @@ def _guarded(cell: object) -> object:
     )
 
 
-def write_csv(frame: pd.DataFrame, destination: Path | str | TextIO) -> None:
-    """Write a frame without its index. A file is replaced whole or not at all.
-
-    Text that a spreadsheet would run gets a leading apostrophe, which `read_table` removes.
-    A file with more than ASCII in it starts with a byte-order mark, which Excel needs.
-    """
+def _csv_text(frame: pd.DataFrame) -> str:
     safe = pd.DataFrame(frame).copy()
     for place, dtype in enumerate(safe.dtypes):
         if dtype.kind == "O":
             safe.isetitem(place, safe.iloc[:, place].astype(object).map(_guarded))
     buffer = io.StringIO()
     safe.rename(columns=_guarded).to_csv(buffer, index=False, lineterminator="\n")
-    text = buffer.getvalue()
-    if not isinstance(destination, str | Path):
-        destination.write(text)
-        return
-    write_whole(
-        Path(destination), text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
-    )
+    return buffer.getvalue()
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """A CSV file's content. More than ASCII gets a byte-order mark, which Excel needs."""
+    text = _csv_text(frame)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def write_csv(frame: pd.DataFrame, destination: Path | str | TextIO) -> None:
+    """Write a frame without its index. A file is replaced whole or not at all.
+
+    Text that a spreadsheet would run gets a leading apostrophe, which `read_table` removes.
+    """
+    if isinstance(destination, str | Path):
+        write_whole(Path(destination), csv_bytes(frame))
+    else:
+        destination.write(_csv_text(frame))
 
 
 def safe_filename(name: str) -> str:

@@ -1,7 +1,6 @@
 """A survey folder: written one whole file at a time, and never over a user's own work."""
 
 import hashlib
-import io
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -17,7 +16,7 @@ from filelock import FileLock, Timeout
 from microzone import __version__
 from microzone.disk import write_whole
 from microzone.errors import InputError, warn
-from microzone.tables import write_csv
+from microzone.tables.writing import csv_bytes
 
 FORMAT_VERSION = 1
 RECORD_FILE = "survey.json"
@@ -51,11 +50,7 @@ class SurveyFolder:
         write_whole(path, content)
 
     def write_table(self, name: str, table: pd.DataFrame, *, keep_old: bool = False) -> None:
-        text = io.StringIO()
-        write_csv(table, text)
-        # Excel reads UTF-8 only behind a byte-order mark.
-        encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
-        self.write(name, text.getvalue().encode(encoding, "replace"), keep_old=keep_old)
+        self.write(name, csv_bytes(table), keep_old=keep_old)
 
     @contextmanager
     def drafting(self) -> Iterator[Path]:
