@@ -1,0 +1,49 @@
+<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" styleCategories="Symbology|Labeling">
+  <renderer-v2 type="categorizedSymbol" attr="class2800">
+    <categories>
+      <category value="I" label="I: above 750 m/s (SYNTHETIC)" symbol="0" render="true" />
+      <category value="II" label="II: 375 to 750 m/s (SYNTHETIC)" symbol="1" render="true" />
+      <category value="III" label="III: 175 to 375 m/s (SYNTHETIC)" symbol="2" render="true" />
+      <category value="IV" label="IV: below 175 m/s (SYNTHETIC)" symbol="3" render="true" />
+    </categories>
+    <symbols>
+      <symbol name="0" type="fill" alpha="1">
+        <layer class="SimpleFill" enabled="1">
+          <Option type="Map">
+            <Option name="outline_color" type="QString" value="34,34,34,255" />
+            <Option name="outline_style" type="QString" value="no" />
+            <Option name="color" type="QString" value="63,125,70,255" />
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="fill" alpha="1">
+        <layer class="SimpleFill" enabled="1">
+          <Option type="Map">
+            <Option name="outline_color" type="QString" value="34,34,34,255" />
+            <Option name="outline_style" type="QString" value="no" />
+            <Option name="color" type="QString" value="207,227,163,255" />
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="2" type="fill" alpha="1">
+        <layer class="SimpleFill" enabled="1">
+          <Option type="Map">
+            <Option name="outline_color" type="QString" value="34,34,34,255" />
+            <Option name="outline_style" type="QString" value="no" />
+            <Option name="color" type="QString" value="240,154,62,255" />
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="3" type="fill" alpha="1">
+        <layer class="SimpleFill" enabled="1">
+          <Option type="Map">
+            <Option name="outline_color" type="QString" value="34,34,34,255" />
+            <Option name="outline_style" type="QString" value="no" />
+            <Option name="color" type="QString" value="176,26,110,255" />
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>
