@@ -19,7 +19,7 @@ from microzone.errors import (
     OutsideMapsError,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "open_maps": "microzone.workflows.query",
