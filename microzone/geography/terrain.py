@@ -73,6 +73,10 @@ class Terrain:
         """The steepest gradient in m/m, bilinear between cells; NaN where there is no elevation."""
         return _sample(lon, lat, lambda top, left: _without_rim(self._surface(top, left)[1]))
 
+    def height_m(self, lon: ArrayLike, lat: ArrayLike) -> Array:
+        """The mean height of each 30″ cell, bilinear between cells; NaN where there is none."""
+        return _sample(lon, lat, lambda top, left: _without_rim(self._surface(top, left)[0]))
+
     def features(self, lon: ArrayLike, lat: ArrayLike) -> Array:
         """Three measures of the terrain along a new last axis; NaN where there is no elevation.
 
