@@ -95,20 +95,28 @@ class Survey:
         own = self.thickness_law.frequency
         return own if self.stations[own].notna().any() else self.relation_column
 
+    @property
+    def has_both_peaks(self) -> bool:
+        """Whether the layer f0 maps the dominant frequency, and stations have a fundamental too."""
+        return self.f0_kind == "fpeak" and bool(self.stations["f0"].notna().any())
+
+    def column_of(self, quantity: str) -> str | None:
+        """The stations' column that a layer maps."""
+        return {"f0": self.f0_kind, "f0_lowest": "f0"}.get(quantity, quantity)
+
     def take(self, rows: NDArray[np.intp]) -> "Survey":
         return replace(self, stations=self.stations.iloc[rows], places=self.places.take(rows))
 
     def ln_observed(self, quantity: str) -> Array:
         """Each station's own value, or NaN. A Vs30 from a peak is no observation of Vs30."""
-        values = self._numbers(self.f0_kind if quantity == "f0" else quantity)
+        values = self._numbers(self.column_of(quantity))
         values = np.log(
             np.maximum(values, _OUTCROP_DEPTH_M) if quantity == "bedrock_depth" else values
         )
         return np.where(self._from_peak, np.nan, values) if quantity == "vs30" else values
 
     def ln_error(self, quantity: str) -> Array:
-        column = self.f0_kind if quantity == "f0" else quantity
-        return np.nan_to_num(self._numbers(f"{column}_sigma"))
+        return np.nan_to_num(self._numbers(f"{self.column_of(quantity)}_sigma"))
 
     @cached_property
     def _from_peak(self) -> NDArray[np.bool_]:
@@ -133,9 +141,10 @@ class Survey:
         if quantity == "f0" and self.method == "reml":
             return self._frequency(self.f0_kind)
         if not len(evidence):
-            raise NoEvidenceError(
-                f"No station has {'fpeak or f0' if quantity == 'f0' else quantity}."
-            )
+            lacking = "fpeak or f0" if quantity == "f0" else self.column_of(quantity)
+            raise NoEvidenceError(f"No station has {lacking}.")
+        if quantity == "f0_lowest" and self.method == "reml":
+            return self._frequency("f0")
         if self.method == "ordinary":
             return OrdinaryModel(evidence)
         # Depths inverted with no dispersion curve share one error: that of the bounds.
@@ -178,7 +187,9 @@ class Survey:
             flat = self._flags("no_peak").sum()
             why = f": the H/V curve is flat at {flat} of {len(self.stations)}" if flat else ""
             raise NoEvidenceError(f"No station has fpeak or f0{why}.")
-        if column == self.relation_column:
+        # Where every station has a single peak, the two frequencies are one map.
+        peaks = self._numbers(column), self._numbers(self.relation_column)
+        if np.array_equal(*peaks, equal_nan=True):
             return self._joint.frequency
         return fit_plain("f0", own, self.use_terrain)
 
