@@ -15,8 +15,9 @@ from contextlib import contextmanager
 import pytest
 from PIL import Image
 
-from microzone.atlas.layers import LAYERS, MEDIANS
+from microzone.atlas.layers import MEDIANS, layers_for
 from microzone.atlas.phrases import PHRASES
+from microzone.site.classes import STANDARD_2800
 from tests.folders import centre
 
 _FLAGS = [
@@ -159,7 +160,7 @@ def assert_card_agrees(card, answer, language="en"):
     for quantity in MEDIANS:
         assert (quantity in card) == (answer.get(quantity) is not None)
         if quantity in card:
-            layer = LAYERS[quantity]
+            layer = layers_for(STANDARD_2800, answer.f0_kind)[quantity]
             title, unit = (
                 (layer.title, layer.unit) if language == "en" else (layer.title_fa, layer.unit_fa)
             )
@@ -173,10 +174,11 @@ def assert_card_agrees(card, answer, language="en"):
                 "title": title,
                 "unit": "" if layer.unit == "1" else f" {unit}",
             }
-            expected.append(say.get(quantity, say["any_median"]).format(**blanks))
+            key = "vs30_mapped" if quantity == "vs30" and answer.measured_here else quantity
+            expected.append(say.get(key, say["any_median"]).format(**blanks))
     for sentence in expected:
         assert latin(sentence) in text, f"{sentence!r} is not in:\n{text}"
-    for optional in ("deep_or_soft", "by_peak"):
+    for optional in ("deep_or_soft", "by_peak", "class_mapped", "no_peak_nearby"):
         opening = say[optional].partition("{")[0][:30]
         assert (opening in latin(card["text"])) == (opening in text), opening
 

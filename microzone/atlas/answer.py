@@ -7,9 +7,12 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from microzone.atlas import shown
 from microzone.atlas.layers import LAYERS, MEDIANS, layers_for
 from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.phrases import PHRASES
 from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
@@ -23,8 +26,8 @@ OTHER_CLASSES = {"class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
 class Answer(Mapping[str, Any]):
     """Each key of `microzone query --json`, as `answer.vs30` or as `answer["vs30"]`.
 
-    Values are the rasters' own, and None where the map has no such layer. `str(answer)` is the
-    answer in sentences.
+    Values are the rasters' own, and None where the map has no such layer. Only the classes give
+    way to a softer `measured_here`. `str(answer)` is the answer in sentences.
     """
 
     def __init__(
@@ -38,6 +41,7 @@ class Answer(Mapping[str, Any]):
         zone: str | None = None,
         name: str | None = None,
         others: Sequence[dict[str, Any]] = (),
+        nearby: Nearby | None = None,
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first.
 
@@ -48,10 +52,17 @@ class Answer(Mapping[str, Any]):
         grades = grades or {
             name: _grade(name, cell[name]) for name in JUDGED_LAYERS if name in cell
         }
-        classes, vs30 = _classes(manifest, cell), cell.get("vs30", math.nan)
+        nearby = nearby or Nearby()
+        if not is_near(nearby.peak_km):
+            cell = {name: value for name, value in cell.items() if name != "class2800_by_peak"}
+        mapped_ms, here = cell.get("vs30", math.nan), nearby.measured_here
+        classed_ms = min(here["vs30"], mapped_ms) if here else mapped_ms
+        classes = _classes(manifest, cell, classed_ms)
+        point = np.array([lat]), np.array([lon])
+        local_notes = [note for note in manifest.local_notes if note.holds_at(*point)[0]]
         self._cell, self._zone = cell, zone
         station = stations[0] if stations else None
-        self._reading = reading = Reading(manifest, grades, station)
+        self._reading = reading = Reading(manifest, grades, station, nearby, local_notes)
         self._fields: dict[str, Any] = {
             "lat": lat,
             "lon": lon,
@@ -59,12 +70,14 @@ class Answer(Mapping[str, Any]):
             "map": name or manifest.region,
             "cell_m": manifest.cell_m,
             "synthetic": manifest.synthetic,
+            "measured_here": here,
             "site_class": classes[manifest.class_layer],
+            "mapped_site_class": manifest.scheme.label(mapped_ms),
             "site_class_probability": classes[f"{manifest.class_layer}_probability"],
             "site_class_scheme": manifest.scheme.name,
             **classes,
             "class2800_edition": STANDARD_2800.name,
-            **{key: scheme.label(vs30) for key, scheme in OTHER_CLASSES.items()},
+            **{key: scheme.label(classed_ms) for key, scheme in OTHER_CLASSES.items()},
             **_estimate("vs30", cell),
             "vs30_basis": reading.vs30_basis,
             **_estimate("f0", cell),
@@ -82,12 +95,12 @@ class Answer(Mapping[str, Any]):
             "nearest_station": reading.station,
             "nearest_stations": stations,
             "other_maps": list(others),
-            "notes": [note.en for note in manifest.notes],
+            "notes": [note.en for note in local_notes] + [note.en for note in manifest.notes],
             "caution": PHRASES["en"]["caution"],
         }
         if zone:
             self._fields["design_spectrum"] = spectra_record(
-                zone, self._codes(CLASS_LAYERS), self._fields["class2800_probability"]
+                zone, self._codes(CLASS_LAYERS), self._fields["class2800_probability"], here
             )
 
     def to_dict(self) -> dict[str, Any]:
@@ -108,7 +121,7 @@ class Answer(Mapping[str, Any]):
         reading = replace(self._reading, codes=self._codes())
         lines = paragraphs(reading, self["lat"], self["lon"], language, self["other_maps"])
         if self._zone:
-            lines += spectra_lines(self._zone, reading.codes, language)
+            lines += spectra_lines(self._zone, reading.codes, language, self["measured_here"])
         return shown.in_digits_of(language, "\n".join(lines))
 
     def _codes(self, layers: tuple[str, ...] = shown.CODED_LAYERS) -> dict[str, int]:
@@ -147,6 +160,11 @@ def shown_codes(answer: Answer) -> dict[str, int]:
     return answer._codes()
 
 
+def nearby_of(answer: Answer) -> dict[str, Any]:
+    """What was measured around the point, as the page's script takes it."""
+    return answer._reading.nearby._asdict()
+
+
 @lru_cache(maxsize=8192)  # stored values are rounded, so they recur
 def _grade(layer: str, value: float) -> int:
     return int(shown.encode(layer, value))
@@ -157,7 +175,7 @@ def grades_of(layers: Mapping[str, Any]) -> dict[str, Any]:
     return {name: shown.encode(name, layers[name]) for name in JUDGED_LAYERS if name in layers}
 
 
-def _classes(manifest: Manifest, cell: Mapping[str, Any]) -> dict[str, Any]:
+def _classes(manifest: Manifest, cell: Mapping[str, Any], vs30_ms: float) -> dict[str, Any]:
     """Each class layer's label, and each probability layer's chances by label."""
     classes: dict[str, Any] = {}
     for name, layer in layers_for(manifest.scheme).items():
@@ -165,7 +183,7 @@ def _classes(manifest: Manifest, cell: Mapping[str, Any]) -> dict[str, Any]:
         if layer.kind == "probability":
             classes[name] = dict(zip(labels, cell[name], strict=True)) if name in cell else None
         elif layer.by_vs30:
-            classes[name] = layer.scheme.label(cell.get("vs30", math.nan))
+            classes[name] = layer.scheme.label(vs30_ms)
         elif layer.kind == "class" and not layer.given:
             classes[name] = labels[int(cell[name]) - 1] if name in cell else None
     return classes

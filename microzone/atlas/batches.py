@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas.answer import Answer, grades_of
-from microzone.atlas.choosing import answering, knowledge, other_map
+from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot, other_map
 from microzone.atlas.folder import MapFolder
+from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
 from microzone.numeric import Array
 
@@ -22,6 +23,7 @@ class Share(NamedTuple):
 
     folder: MapFolder
     stations: StationIndex
+    nearby: NearbyIndex
     rows: NDArray[np.intp]
     values: NDArray[np.float32]
     answers: NDArray[np.bool_]  # those at which it is the map that answers
@@ -31,12 +33,20 @@ def shares_of(folders: Sequence[MapFolder], lat: Array, lon: Array) -> list[Shar
     valid = np.flatnonzero((np.abs(lat) <= 90) & (np.abs(lon) <= 180))
     covered = [folder.cells_at(lat[valid], lon[valid]) for folder in folders]
     supports = np.full((len(folders), len(valid)), np.nan)
+    finest_cell_m, cover = np.full(len(valid), np.inf), np.zeros(len(valid), dtype=int)
     for support, folder, (found, values) in zip(supports, folders, covered, strict=True):
         cells = {name: values[:, bands.start] for name, bands in folder.bands.items()}
         support[found] = knowledge(cells)
-    chosen = answering([folder.manifest for folder in folders], supports)
+        finest_cell_m[found] = np.minimum(finest_cell_m[found], folder.manifest.cell_m)
+        cover[found] += 1
+    measured_ms = np.full(supports.shape, np.inf)
+    for measured, folder, (found, _) in zip(measured_ms, folders, covered, strict=True):
+        if (shared := found[cover[found] > 1]).size:
+            stations = folder.nearby.measured_at(lat[valid[shared]], lon[valid[shared]])
+            measured[shared] = measured_on_the_spot(stations, finest_cell_m[shared].tolist())
+    chosen = answering([folder.manifest for folder in folders], supports, measured_ms)
     return [
-        Share(folder, folder.stations, valid[found], values, chosen[found] == number)
+        Share(folder, folder.stations, folder.nearby, valid[found], values, chosen[found] == number)
         for number, (folder, (found, values)) in enumerate(zip(folders, covered, strict=True))
         if found.size
     ]
@@ -51,7 +61,7 @@ def answers_of(
         step: dict[int, Answer] = {}
         others: dict[int, list[dict[str, Any]]] = defaultdict(list)
         parts = [slice(*np.searchsorted(share.rows, [start, stop])) for share in shares]
-        for (folder, _, rows, values, own), part in zip(shares, parts, strict=True):
+        for (folder, _, _, rows, values, own), part in zip(shares, parts, strict=True):
             passed = ~own[part]
             for row, cell in zip(rows[part][passed], values[part][passed].tolist(), strict=True):
                 others[row].append(
@@ -79,8 +89,9 @@ def _answers(
     grades = grades_of({name: values[:, bands.start] for name, bands in folder.bands.items()})
     graded = np.column_stack(np.broadcast_arrays(*grades.values())).tolist()
     nearest = share.stations.around_each(lats, lons, NEAREST_STATIONS)
-    for lat, lon, row, stations, numbers, beside in zip(
-        lats.tolist(), lons.tolist(), values.tolist(), nearest, graded, others, strict=True
+    around = share.nearby.around_each(lats, lons)
+    for lat, lon, row, stations, nearby, numbers, beside in zip(
+        lats.tolist(), lons.tolist(), values.tolist(), nearest, around, graded, others, strict=True
     ):
         own_grades = dict(zip(grades, numbers, strict=True))
         yield Answer(
@@ -93,4 +104,5 @@ def _answers(
             zone,
             folder.name,
             beside,
+            nearby,
         )

@@ -1,5 +1,6 @@
 """Which of several maps answers at a point: the one whose stations say most about it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from microzone.atlas.basis import BASES
 from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearby import HERE_KM
 from microzone.numeric import Array
 
 NEAR_TIE = 0.1
@@ -25,21 +27,43 @@ def knowledge(cells: Mapping[str, Any]) -> Array:
     return np.maximum(vs30 * np.where(basis == _ZONATION, 0.5, 1), f0 / 2)
 
 
-def answering(manifests: Sequence[Manifest], known: Array) -> NDArray[np.intp]:
+def answering(
+    manifests: Sequence[Manifest], known: Array, measured_ms: Array | None = None
+) -> NDArray[np.intp]:
     """For each column of `knowledge`, with a row a map and NaN for no data: a row, or -1.
 
     Maps come real before synthetic, then finest first. The first within `NEAR_TIE` of the highest
-    answers.
+    answers. Before that counts `measured_ms`, from `measured_on_the_spot`: the softest wins.
     """
     scores = np.fmax(known, -np.inf)  # as nan_to_num, which costs a tenth of a query
     for row, manifest in enumerate(manifests):
-        scores[row] -= 2 * manifest.synthetic
+        if manifest.synthetic:
+            scores[row] -= 3  # so that it stays over 1 behind any real map
         for finer in range(row):
             # From the same files, a coarser map knows no more, wherever its cell's centre falls.
             if manifest.inputs and manifest.inputs == manifests[finer].inputs:
                 scores[row][~np.isnan(known[finer])] = -np.inf
+    if measured_ms is not None:
+        rivals_ms = np.where(scores >= scores.max(axis=0) - 1, measured_ms, np.inf)
+        scores[rivals_ms > rivals_ms.min(axis=0)] = -np.inf
     best = scores.max(axis=0)
     return np.where(np.isfinite(best), (scores >= best - NEAR_TIE).argmax(axis=0), -1)
+
+
+def measured_on_the_spot(
+    stations: Sequence[Mapping[str, Any] | None], finest_cell_m: Sequence[float]
+) -> list[float]:
+    """The Vs30 of each point's `measured_here` on one map, or infinity if it decides nothing.
+
+    It must be as near as a station in the finest map's cell could be. Otherwise a station far
+    across a country's cell would take the answer from a town's survey.
+    """
+    return [
+        station["vs30"]
+        if station and station["distance_km"] <= max(HERE_KM, math.sqrt(2) * cell_m / 1000)
+        else math.inf
+        for station, cell_m in zip(stations, finest_cell_m, strict=True)
+    ]
 
 
 def other_map(name: str, manifest: Manifest, cell: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from microzone.atlas import shown
 from microzone.atlas.answer import OTHER_CLASSES
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
+from microzone.atlas.nearby import is_near
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
 from microzone.numeric import Z_90, Array
 from microzone.site.classes import ClassScheme
@@ -23,6 +24,12 @@ STATION_COLUMNS = {
     "nearest_station_vs30_method": "vs30_method",
     "nearest_station_fpeak": "fpeak",
     "nearest_station_f0": "f0",
+}
+MEASURED_COLUMNS = {
+    "measured_here": "station",
+    "measured_here_distance_km": "distance_km",
+    "measured_here_vs30": "vs30",
+    "measured_here_vs30_method": "vs30_method",
 }
 
 
@@ -51,6 +58,9 @@ def empty_columns(count: int, folders: tuple[MapFolder, ...]) -> Columns:
         if name not in columns and any(name in folder.bands for folder in folders):
             columns |= estimate(name)
     columns |= blank(*STATION_COLUMNS, "map", "other_maps") | numbers("no_peak_probability")
+    columns |= blank(*MEASURED_COLUMNS, "mapped_site_class")
+    if any(folder.manifest.local_notes for folder in folders):
+        columns |= blank("local_notes")
     for folder in folders:
         scheme = folder.manifest.scheme
         columns |= numbers(*(f"site_class_probability_{label}" for label in scheme.labels))
@@ -74,12 +84,20 @@ def fill_columns(
     columns["synthetic"][rows] = manifest.synthetic
     layers, lead = layers_for(manifest.scheme), manifest.class_layer
     cells = {name: values[:, bands.start] for name, bands in folder.bands.items()}
-    vs30 = cells.get("vs30", np.full(len(rows), np.nan))
+    lat, lon = columns["lat"][rows], columns["lon"][rows]
+    around = folder.nearby.around_each(lat, lon)
+    measured = [nearby.measured_here for nearby in around]
+    for column, key in MEASURED_COLUMNS.items():
+        columns[column][rows] = [station and station.get(key) for station in measured]
+    mapped_ms = cells.get("vs30", np.full(len(rows), np.nan))
+    classed_ms = np.fmin(mapped_ms, columns["measured_here_vs30"][rows].astype(float))
+    near_peak = np.array([is_near(nearby.peak_km) for nearby in around], dtype=bool)
+    classed = cells | {"vs30": classed_ms, "near_peak": near_peak}
     for name, layer in layers.items():
         if layer.kind in ("chance", "input") and name in cells:
             columns[name][rows] = cells[name]
         elif layer.kind == "class" and layer.quantity in cells and not layer.given:
-            columns[name][rows] = _labels(layer.scheme, layer.values(cells))
+            columns[name][rows] = _labels(layer.scheme, layer.values(classed))
         elif layer.kind == "probability" and name in cells:
             prefixes = {name, "site_class_probability" if name == f"{lead}_probability" else name}
             for prefix in prefixes:
@@ -93,19 +111,24 @@ def fill_columns(
             for ending, part in zip(_ENDINGS, parts, strict=True):
                 columns[name + ending][rows] = part
     columns["site_class"][rows] = columns[lead][rows]
+    columns["mapped_site_class"][rows] = _labels(manifest.scheme, manifest.scheme.number(mapped_ms))
     columns["site_class_scheme"][rows] = manifest.scheme.name
     for column, scheme in OTHER_CLASSES.items():
-        columns[column][rows] = _labels(scheme, scheme.number(vs30))
+        columns[column][rows] = _labels(scheme, scheme.number(classed_ms))
     columns["f0_kind"][rows[~np.isnan(columns["f0"][rows])]] = manifest.f0_kind
 
-    stations = _nearest_stations(folder, columns["lat"][rows], columns["lon"][rows])
+    for note in manifest.local_notes:
+        noted, notes = rows[note.holds_at(lat, lon)], columns["local_notes"]
+        notes[noted] = [f"{had} {note.en}" if had else note.en for had in notes[noted]]
+
+    stations = _nearest_stations(folder, lat, lon)
     for column, key in STATION_COLUMNS.items():
         columns[column][rows] = [station and station.get(key) for station in stations]
     judged = [name for name in JUDGED_LAYERS if name in cells]
     codes = [shown.encode(name, cells[name]).tolist() for name in judged]
     readings = [
-        Reading(manifest, dict(zip(judged, cell, strict=True)), station)
-        for *cell, station in zip(*codes, stations, strict=True)
+        Reading(manifest, dict(zip(judged, cell, strict=True)), station, nearby)
+        for *cell, station, nearby in zip(*codes, stations, around, strict=True)
     ]
     for judgement in ("vs30_basis", "f0_basis", "deep_or_soft"):
         columns[judgement][rows] = [getattr(reading, judgement) for reading in readings]

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from microzone.atlas.cache import Block, BlockCache
 from microzone.atlas.layers import LAYERS, NO_CLASS, NODATA, QUANTITIES, TILE_CELLS, layers_for
 from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest, damaged
+from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
 from microzone.atlas.placing import target_of
 from microzone.errors import MapFolderError
@@ -110,6 +111,19 @@ class MapFolder:
     def stations(self) -> StationIndex:
         with self.same_build(STATIONS_FILE):
             return StationIndex((self.path / STATIONS_FILE).read_bytes(), self.manifest.layers)
+
+    @cached_property
+    def nearby(self) -> NearbyIndex:
+        with self.same_build(STATIONS_FILE):
+            return NearbyIndex(self.stations, self.manifest, self._cell_numbers)
+
+    def _cell_numbers(self, lat: Array, lon: Array) -> Array:
+        """A number for the cell that holds each point, or NaN off the grid."""
+        numbers = np.full(len(lat), np.nan)
+        if (near := np.flatnonzero(self._is_near(lat, lon))).size:
+            rows, columns, inside = self._locate(lat[near], lon[near])
+            numbers[near[inside]] = rows[inside] * self.manifest.grid.width + columns[inside]
+        return numbers
 
     def _is_near(self, lat: Any, lon: Any) -> Any:
         """Far from its zone a projection folds back on itself, so far points are not projected."""

@@ -131,10 +131,22 @@ def _classes(name: str, title: str, title_fa: str) -> tuple[Layer, Layer]:
 
 
 def _quarter_wavelength_ms(cells: Cells) -> Array:
-    return np.where(cells["f0_support"] >= HIGH_SUPPORT, QUARTER_WAVELENGTH_M * cells["f0"], np.nan)
+    """Vs30 = 120·f, where support is high. A build also gives `near_peak`, a mask of cells."""
+    trusted = (cells["f0_support"] >= HIGH_SUPPORT) & (cells.get("near_peak", 1) != 0)
+    return np.where(trusted, QUARTER_WAVELENGTH_M * cells["f0"], np.nan)
 
 
-_GAIN, _PGA_G = (0.5, 4), (0.05, 1)
+# By the stations' column: the names of that peak's frequency and of its period.
+FREQUENCY_TITLES = {
+    "fpeak": ("Dominant frequency", "فرکانس غالب"),
+    "f0": ("Fundamental frequency", "فرکانس پایه"),
+}
+_PERIOD_TITLES = {
+    "fpeak": ("Dominant period", "دورهٔ تناوب غالب"),
+    "f0": ("Fundamental period", "دورهٔ تناوب پایه"),
+}
+FREQUENCIES = ("f0", "f0_lowest")
+_GAIN, _PGA_G, _FREQUENCY_HZ = (0.5, 4), (0.05, 1), (0.2, 20)
 _VS30 = _median("vs30", (120, 1200), "Vs30", "سرعت موج برشی Vs30", "m/s", "متر بر ثانیه")
 _SHAKING = (
     _median("amplification_pga", _GAIN, "Amplification of PGA", "بزرگ‌نمایی بیشینهٔ شتاب"),
@@ -155,7 +167,7 @@ _DECLARED = (
         scheme=BASES,
         given=True,
     ),
-    *_kriged(_median("f0", (0.2, 20), "Resonance frequency", "فرکانس تشدید", "Hz", "هرتز")),
+    *_kriged(_median("f0", _FREQUENCY_HZ, "Resonance frequency", "فرکانس تشدید", "Hz", "هرتز")),
     Layer(
         "period",
         "median",
@@ -181,6 +193,7 @@ _DECLARED = (
         colours=_ORANGES,
         given=True,
     ),
+    *_kriged(_median("f0_lowest", _FREQUENCY_HZ, *FREQUENCY_TITLES["f0"], "Hz", "هرتز")),
     *_kriged(_median("a0", (1, 20), "H/V peak amplitude", "دامنهٔ قلهٔ H/V")),
     *_kriged(
         _median("kg", (0.5, 500), "Vulnerability index Kg", "شاخص آسیب‌پذیری Kg", "s", "ثانیه")
@@ -204,9 +217,18 @@ FITTED = tuple(name for name in QUANTITIES if name not in SHAKING)
 
 
 @cache
-def layers_for(scheme: ClassScheme) -> dict[str, Layer]:
-    """The layers of a map in a scheme. In Standard 2800, `site_class` would repeat `class2800`."""
+def layers_for(scheme: ClassScheme, f0_kind: str | None = None) -> dict[str, Layer]:
+    """The layers of a map in a scheme, with `f0` and `period` titled by the peak that they hold.
+
+    In Standard 2800, `site_class` would repeat `class2800`.
+    """
     layers = dict(LAYERS)
+    if f0_kind:
+        title, title_fa = FREQUENCY_TITLES[f0_kind]
+        frequency = replace(LAYERS["f0"], title=title, title_fa=title_fa)
+        layers |= {part.name: part for part in _kriged(frequency)}
+        title, title_fa = _PERIOD_TITLES[f0_kind]
+        layers["period"] = replace(LAYERS["period"], title=title, title_fa=title_fa)
     for name in ("site_class", "site_class_probability"):
         own = layers[name]
         title, title_fa = own.title.format(scheme=scheme.name), own.title_fa

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from microzone.atlas.answer import Answer
 from microzone.atlas.batches import NEAREST_STATIONS, answers_of, shares_of
 from microzone.atlas.cache import BlockCache
-from microzone.atlas.choosing import answering, knowledge, other_map
+from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot, other_map
 from microzone.atlas.columns import Columns, empty_columns, fill_columns
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS, QUANTITIES
@@ -37,8 +37,9 @@ def open_maps(path: str | os.PathLike[str] = "maps", *, cache_mb: float = 256) -
 class Atlas:
     """Maps that answer for points. Threads may share one, and a call never mixes two builds.
 
-    The map whose stations say most about a point answers: on a near tie the finer, and any real
-    map before a synthetic one. `region`, a folder's name, asks that map alone.
+    The map that measured Vs30 at a point answers, or else the one whose stations say most about
+    it: on a near tie the finer, and any real map before a synthetic one. `region`, a folder's
+    name, asks that map alone.
     """
 
     def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 256) -> None:
@@ -255,14 +256,14 @@ def _zone(hazard: str | None) -> str | None:
 def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answer:
     found = [(folder, cell) for folder in folders if (cell := folder.cell_at(lat, lon))]
     if found:
-        chosen = 0
-        if len(found) > 1:
-            supports = [[knowledge(cell)] for _, cell in found]
-            chosen = int(answering([one.manifest for one, _ in found], np.array(supports))[0])
-        folder, cell = found.pop(chosen)
+        point = np.array([lat]), np.array([lon])
+        folder, cell = found.pop(_chosen(found, *point))
         stations = folder.stations.around(lat, lon, NEAREST_STATIONS)
         others = [other_map(one.name, one.manifest, theirs) for one, theirs in found]
-        return Answer(lat, lon, folder.manifest, cell, stations, None, zone, folder.name, others)
+        (nearby,) = folder.nearby.around_each(*point)
+        return Answer(
+            lat, lon, folder.manifest, cell, stations, None, zone, folder.name, others, nearby
+        )
     extents = "; ".join(_extent(folder.manifest) for folder in folders)
     message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."
     around = [folder for folder in folders if _within(folder.manifest, lat, lon)]
@@ -278,6 +279,20 @@ def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answe
     elif around:
         message += " The point is within those limits, but outside the outline that was mapped."
     raise OutsideMapsError(message)
+
+
+def _chosen(found: list[tuple[MapFolder, dict[str, Any]]], lat: Array, lon: Array) -> int:
+    """Which of the maps that have a cell at one point answers."""
+    if len(found) == 1:
+        return 0
+    manifests = [folder.manifest for folder, _ in found]
+    finest_cell_m = [min(manifest.cell_m for manifest in manifests)]
+    supports = [[knowledge(cell)] for _, cell in found]
+    measured_ms = [
+        measured_on_the_spot(folder.nearby.measured_at(lat, lon), finest_cell_m)
+        for folder, _ in found
+    ]
+    return int(answering(manifests, np.array(supports), np.array(measured_ms))[0])
 
 
 def _is_water(folders: list[MapFolder], lat: float, lon: float) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from microzone.atlas.layers import Layer, layers_for
+from microzone.atlas.local_notes import District, LocalNote
 from microzone.errors import MapFolderError
 from microzone.site.classes import STANDARD_2800, ClassScheme
 
@@ -45,13 +46,14 @@ class Manifest:
     cell_m: float
     layers: dict[str, tuple[float, float]]  # each layer present, with the range of its colours
     left_out: dict[str, str] = field(default_factory=dict)  # quantity: the reason
-    f0_kind: str | None = None  # "fpeak", the strongest peak, or "f0", the lowest in frequency
+    f0_kind: str | None = None  # "fpeak", the dominant frequency, or "f0", the fundamental
     f0_from_prior: bool = False  # too few stations to fit: the layer is a weak estimate
     vs30_prior: str | None = None  # far from stations: "terrain" (learnt), "slope" or "mean"
     relation: dict[str, Any] | None = None  # the PeakRelation in use, field by field
     scheme: ClassScheme = STANDARD_2800  # the classes that the map leads with
     synthetic: bool = False
     notes: list[Note] = field(default_factory=list)
+    local_notes: list[LocalNote] = field(default_factory=list)
     least_patch_cells: int = 1  # class polygons smaller than this were sieved out
     overlays: list[dict[str, str]] = field(default_factory=list)  # name, file (in the folder)
     inputs: list[dict[str, str]] = field(default_factory=list)  # name, sha256
@@ -66,14 +68,23 @@ class Manifest:
     files: dict[str, dict[str, Any]] = field(default_factory=dict)  # path: bytes, sha256
 
     @property
+    def declared(self) -> dict[str, Layer]:
+        """Every layer that the folder could hold, titled by its scheme and its kind of peak."""
+        return layers_for(self.scheme, self.f0_kind)
+
+    @property
     def held(self) -> dict[str, Layer]:
         """The declaration of each layer that the folder holds."""
-        return {name: one for name, one in layers_for(self.scheme).items() if name in self.layers}
+        return {name: one for name, one in self.declared.items() if name in self.layers}
 
     @property
     def class_layer(self) -> str:
         """The layer, and the stations' and zones' column, that has the class in `scheme`."""
         return "class2800" if self.scheme == STANDARD_2800 else "site_class"
+
+    def column_of(self, quantity: str) -> str:
+        """The stations' column that a quantity maps."""
+        return {"f0": self.f0_kind or "fpeak", "f0_lowest": "f0"}.get(quantity, quantity)
 
     def write(self, folder: Path) -> None:
         text = json.dumps(asdict(self), indent=2, ensure_ascii=False, allow_nan=False)
@@ -106,6 +117,7 @@ class Manifest:
         self.bounds = west, south, east, north
         self.layers = {name: (low, high) for name, (low, high) in self.layers.items()}
         self.notes = [Note(**_known_to(Note, note)) for note in self.notes]
+        self.local_notes = [_local_note(note) for note in self.local_notes]
         self.left_out = {name: str(reason) for name, reason in self.left_out.items()}
         self.files = {name: dict(record) for name, record in self.files.items()}
         if not isinstance(self.scheme, ClassScheme):
@@ -114,6 +126,8 @@ class Manifest:
             self.scheme = ClassScheme(**typed)
             if len(self.scheme.labels) != len([*map(float, self.scheme.limits_ms)]) + 1:
                 raise ValueError("its scheme's labels and limits do not match")
+        if self.f0_kind not in (None, "fpeak", "f0"):
+            raise ValueError("f0_kind is neither fpeak nor f0")
         # Earlier folders have ranges of their own, and are drawn on the common scale all the same.
         self.layers |= {name: layer.colour_range for name, layer in self.held.items()}
         sizes = (grid.cell, grid.width, grid.height, self.cell_m)
@@ -121,8 +135,6 @@ class Manifest:
             raise ValueError("its grid is impossible")
         if not isinstance(self.synthetic, bool):
             raise ValueError("synthetic is neither true nor false")
-        if self.f0_kind not in (None, "fpeak", "f0"):
-            raise ValueError("f0_kind is neither fpeak nor f0")
         if self.relation:
             self.relation["lowest_hz"] = float(self.relation["lowest_hz"])
 
@@ -136,6 +148,16 @@ def damaged(folder: Path, reason: str) -> MapFolderError:
         f"The map in {folder} is damaged: {reason}. "
         "Make it again with `microzone build`, or move the folder away."
     )
+
+
+def _local_note(record: Any) -> LocalNote:
+    districts = [
+        District(float(lat), float(lon), float(radius_km), bool(noted))
+        for lat, lon, radius_km, noted in record["districts"]
+    ]
+    if not min(district.radius_km for district in districts) > 0:
+        raise ValueError("a note's district has no size")
+    return LocalNote(record["en"], record["fa"], districts)
 
 
 def _known_to(kind: type, record: Any) -> dict[str, Any]:

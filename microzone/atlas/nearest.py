@@ -32,45 +32,28 @@ def is_evidence(station: Mapping[str, Any], layers: Collection[str]) -> bool:
     )
 
 
-class StationIndex:
-    """Those that inform one of `layers`. Distances are along a sphere, as on the map page."""
+class Positions:
+    """Some places, and how far points are from them along a sphere, as on the map page."""
 
-    def __init__(self, geojson: bytes, layers: Collection[str]) -> None:
-        features = json.loads(geojson, parse_constant=lambda _: None)["features"]
-        features = [one for one in features if is_evidence(one["properties"], layers)]
-        self.records: list[dict[str, Any]] = [dict(feature["properties"]) for feature in features]
-        places = [feature["geometry"]["coordinates"][:2] for feature in features]
-        lon, lat = np.array(places, dtype=float).reshape(-1, 2).T
-        self._vectors = _unit_vectors(lat, lon)
+    def __init__(self, lat: Array, lon: Array) -> None:
+        self.lat, self.lon, self._vectors = lat, lon, _unit_vectors(lat, lon)
 
-    def around(self, lat: float, lon: float, count: int) -> list[dict[str, Any]]:
-        """The nearest stations' own values with `distance_km`, nearest first."""
-        point = _unit_vectors(lat, lon)
-        closeness = self._vectors @ point
-        found = []
-        for _ in range(min(count, len(self.records))):
-            index = closeness.argmax()
-            closeness[index] = -2
-            found.append(index)
-        distances_km = _arc_km(self._vectors[found] - point).tolist()
-        return [
-            self.records[index] | {"distance_km": distance_km}
-            for index, distance_km in zip(found, distances_km, strict=True)
-        ]
+    def __len__(self) -> int:
+        return len(self._vectors)
 
-    def around_each(self, lat: Array, lon: Array, count: int) -> list[list[dict[str, Any]]]:
-        """What `around` gives, for each of a few thousand points."""
-        found, distances_km = self.nearest(lat, lon, count)
-        return [
-            [self.records[i] | {"distance_km": km} for i, km in zip(*near, strict=True)]
-            for near in zip(found.tolist(), distances_km.tolist(), strict=True)
-        ]
+    def each_km(self, lat: ArrayLike, lon: ArrayLike) -> Array:
+        """The distance to every place, from one point, or in a row for each of several."""
+        return _arc_km(self._vectors - _unit_vectors(lat, lon)[..., None, :])
+
+    def distances_km(self, lat: Array, lon: Array) -> Array:
+        """Each point's distance to the nearest place; infinite if there is none."""
+        return self.nearest(lat, lon)[1][:, 0] if len(self) else np.full(len(lat), np.inf)
 
     def nearest(self, lat: Array, lon: Array, count: int = 1) -> tuple[NDArray[np.intp], Array]:
-        """A row a point: its nearest stations' places in `records`, and their distances in km."""
-        points, count = _unit_vectors(lat, lon), min(count, len(self.records))
+        """A row a point: the numbers of its nearest places, and their distances in km."""
+        points, count = _unit_vectors(lat, lon), min(count, len(self))
         found = np.empty((len(points), count), dtype=np.intp)
-        if len(points) * len(self.records) <= _MOST_PAIRS:
+        if len(points) * len(self) <= _MOST_PAIRS:
             closeness = points @ self._vectors.T
             for rank in range(count):
                 found[:, rank] = closeness.argmax(axis=1)
@@ -84,6 +67,30 @@ class StationIndex:
         from scipy.spatial import KDTree
 
         return KDTree(self._vectors)
+
+
+class StationIndex(Positions):
+    """The stations that inform one of `layers`."""
+
+    def __init__(self, geojson: bytes, layers: Collection[str]) -> None:
+        features = json.loads(geojson, parse_constant=lambda _: None)["features"]
+        features = [one for one in features if is_evidence(one["properties"], layers)]
+        self.records: list[dict[str, Any]] = [dict(feature["properties"]) for feature in features]
+        places = [feature["geometry"]["coordinates"][:2] for feature in features]
+        lon, lat = np.array(places, dtype=float).reshape(-1, 2).T
+        super().__init__(lat, lon)
+
+    def around(self, lat: float, lon: float, count: int) -> list[dict[str, Any]]:
+        """The nearest stations' own values with `distance_km`, nearest first."""
+        return self.around_each(np.array([lat]), np.array([lon]), count)[0]
+
+    def around_each(self, lat: Array, lon: Array, count: int) -> list[list[dict[str, Any]]]:
+        """What `around` gives, for each of a few thousand points."""
+        found, distances_km = self.nearest(lat, lon, count)
+        return [
+            [self.records[i] | {"distance_km": km} for i, km in zip(*near, strict=True)]
+            for near in zip(found.tolist(), distances_km.tolist(), strict=True)
+        ]
 
 
 def _unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:

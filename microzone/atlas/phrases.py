@@ -19,6 +19,13 @@ THRESHOLDS = {
 _ENGLISH = {
     "synthetic": "SYNTHETIC MAP: made from made-up data. Do not use it for any real site.",
     "place": "Latitude {lat}, longitude {lon}, on the map {region} ({cell} m cells).",
+    "measured_here": "Site class {label} ({scheme}) at the station {station}, {distance} m from "
+    "here: Vs30 {value} m/s ({method}).",
+    "measured_softer": "That is softer than the map, so use class {label}.",
+    "measured_stiffer": "The map is softer, so its class {label} is the safe one.",
+    "class_mapped": "The map's cell has class {label}, with probability {percent}%.",
+    "vs30_mapped": "The map's Vs30 is about {median} m/s (90% range {low} to {high} m/s, ln sigma "
+    "{sigma}).",
     "class": "Site class {label} ({scheme}), with probability {percent}%.",
     "class_chances": "All classes: {chances}.",
     "class_chance": "{label} {percent}%",
@@ -26,9 +33,9 @@ _ENGLISH = {
     "vs30": "Vs30 is about {median} m/s (90% range {low} to {high} m/s, ln sigma {sigma}).",
     "other_classes": "In other codes its class is {classes}.",
     "vs30_stations": "This rests on Vs30 measured nearby (support {support}%).",
-    "vs30_mixed": "This rests partly on measurements, which are some way off, and partly on less "
+    "vs30_mixed": "This rests partly on measurements {where}, and partly on less "
     "direct evidence, such as {prior} (support {support}%).",
-    "vs30_mixed_peaks": "This rests partly on measurements, which are some way off, and partly "
+    "vs30_mixed_peaks": "This rests partly on measurements {where}, and partly "
     "on H/V peaks, {through} (support {support}%).",
     "vs30_peaks": "Vs30 here is only inferred, from H/V peaks {through} (support {support}%).",
     "vs30_spt": "Vs30 here is only inferred, from SPT blow counts in boreholes (support "
@@ -40,6 +47,10 @@ _ENGLISH = {
     "vs30_prior": "No measurement nearby: estimated from {prior} (support {support}%).",
     "vs30_prior_adjusted": "No measurement nearby: estimated from {prior}, adjusted by evidence "
     "from farther off (support {support}%).",
+    "vs30_prior_near": "Measurements nearby say little of this cell: estimated mainly from {prior} "
+    "(support {support}%).",
+    "where_near": "nearby",
+    "where_far": "some way off",
     "prior_terrain": "the terrain",
     "prior_mean": "the general trend of the stations",
     "prior_terrain_and_vs30": "the terrain and Vs30",
@@ -48,18 +59,21 @@ _ENGLISH = {
     "zonation_own": "an earlier zonation",
     "through_relation": "through the relation of {relation}",
     "through_stations": "through their trend with Vs30",
-    "f0": "The resonance frequency ({kind}) is about {median} Hz "
-    "(90% range {low} to {high} Hz, ln sigma {sigma}).",
-    "kind_fpeak": "strongest H/V peak",
-    "kind_f0": "lowest-frequency H/V peak",
-    "no_peak": "Stations here found no H/V peak (chance of none: {percent}%), so no resonance "
+    "f0": "The {kind} is about {median} Hz (90% range {low} to {high} Hz, ln sigma {sigma}).",
+    "f0_lowest": "The fundamental frequency (lowest H/V peak) is about {median} Hz "
+    "(90% range {low} to {high} Hz; support {support}%).",
+    "kind_fpeak": "dominant frequency (strongest H/V peak)",
+    "kind_f0": "fundamental frequency (lowest H/V peak)",
+    "no_peak_nearby": "No H/V peak was measured nearby: the nearest is {distance} km away.",
+    "no_peak_measured": "No H/V peak was measured anywhere on this map.",
+    "no_peak": "There is probably no H/V peak here (chance of none: {percent}%), so no resonance "
     "frequency is stated. A flat curve shows no strong contrast at depth; it does not prove rock.",
     "maybe_no_peak": "Some stations found no H/V peak: the chance of none here is {percent}%.",
     "f0_stations": "It rests mainly on stations' H/V peaks (support {support}%).",
     "f0_mixed": "It rests only partly on stations' H/V peaks (support {support}%).",
-    "f0_prior": "No H/V peak nearby: estimated from {f0_prior} (support {support}%).",
-    "f0_weak": "It is a weak estimate, drawn from the mapped Vs30 and the spread of peaks across "
-    "Iran, not from measurement here (support {support}%).",
+    "f0_prior": "It is estimated mainly from {f0_prior} (support {support}%).",
+    "f0_weak": "It is a weak estimate, drawn mainly from the terrain and the mapped Vs30 "
+    "(support {support}%).",
     "f0_weak_mixed": "It is a weak estimate, drawn from the mapped Vs30 and only partly corrected "
     "by measured peaks (support {support}%).",
     "by_peak": "By the peak alone (quarter-wavelength rule) the class is {label}.",
@@ -74,7 +88,7 @@ _ENGLISH = {
     "factor_amplification_pga": "{median} at PGA (90% range {low} to {high})",
     "factor_amplification_0_2s": "{median} at 0.2 s ({low} to {high})",
     "factor_amplification_1s": "{median} at 1 s ({low} to {high})",
-    "shaking_profiles": "This rests on Vs30 and on profiles analysed nearby (support {support}%).",
+    "shaking_profiles": "This rests on Vs30 and on profiles analysed {where} (support {support}%).",
     "shaking_vs30": "This rests mainly on the mapped Vs30, not on analysed profiles (support "
     "{support}%).",
     "shaking_caution": "Maps of amplification and surface shaking are for planning and "
@@ -93,8 +107,8 @@ _ENGLISH = {
     "peak_vs30_own": "A Vs30 inferred from a peak is what a relation alone gives.",
     "peak_vs30_corrected": "The map corrects it by the rest of the survey, so the two can differ.",
     "station_differs": "Its own class, {own}, differs from the map's there, {mapped}.",
-    "station_fpeak": "H/V peak {value} Hz",
-    "station_f0": "lowest H/V peak {value} Hz",
+    "station_fpeak": "dominant frequency {value} Hz",
+    "station_f0": "fundamental frequency {value} Hz",
     "station_flat": "no H/V peak",
     "station_class": "class {value}",
     "other_maps": "Other maps cover this point too: {maps}.",
@@ -106,8 +120,9 @@ _ENGLISH = {
     "caution": "This is an estimate from a map. It does not replace a site investigation.",
     "spectrum": "Design spectrum of Standard 2800 (4th edition, 5% damping) for the hazard zone "
     "that you named, {zone}: Sa = A·B, with A = {a} g.",
-    "spectrum_estimated": "Class {label} of the 4th edition, the estimate ({percent}%): "
+    "spectrum_estimated": "Class {label} of the 4th edition, the map's estimate ({percent}%): "
     "{parameters}.",
+    "spectrum_measured": "Class {label} of the 4th edition, by the station here: {parameters}.",
     "spectrum_likely": "Class {label} is also likely ({percent}%): {parameters}.",
     "spectrum_parameters": "T0 = {t0_s} s, Ts = {ts_s} s, S = {s}, S0 = {s0}",
     "spectrum_caution": "A class estimated from a map does not replace the site investigation "
@@ -124,6 +139,13 @@ _PERSIAN = {
     "synthetic": "نقشهٔ ساختگی: از داده‌های مصنوعی ساخته شده است. آن را برای هیچ ساختگاه واقعی "
     "به کار نبرید.",
     "place": "عرض {lat} و طول {lon}، روی نقشهٔ {region} (سلول‌های {cell} متری).",
+    "measured_here": "زمین نوع {label} ({scheme}) در ایستگاه {station}، در {distance} متری اینجا: "
+    "Vs30 برابر {value} متر بر ثانیه ({method}).",
+    "measured_softer": "این نرم‌تر از نقشه است؛ پس نوع {label} را به کار ببرید.",
+    "measured_stiffer": "نقشه نرم‌تر است؛ پس نوع {label} آن در جهت اطمینان است.",
+    "class_mapped": "سلول نقشه از نوع {label} است، با احتمال {percent}٪.",
+    "vs30_mapped": "مقدار Vs30 در نقشه حدود {median} متر بر ثانیه است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "انحراف معیار لگاریتمی {sigma}).",
     "class": "زمین نوع {label} ({scheme})، با احتمال {percent}٪.",
     "class_chances": "احتمال هر نوع زمین: {chances}.",
     "class_chance": "نوع {label} {percent}٪",
@@ -133,10 +155,10 @@ _PERSIAN = {
     "other_classes": "نوع زمین در آیین‌نامه‌های دیگر: {classes}.",
     "vs30_stations": "این برآورد بر Vs30 اندازه‌گیری‌شده در این نزدیکی تکیه دارد (پشتوانه "
     "{support}٪).",
-    "vs30_mixed": "بخشی از این برآورد بر اندازه‌گیری‌هایی تکیه دارد که با اینجا فاصله دارند، و "
+    "vs30_mixed": "بخشی از این برآورد بر اندازه‌گیری‌هایی {where} تکیه دارد، و "
     "بخشی بر شواهد غیرمستقیم، مانند {prior} (پشتوانه {support}٪).",
-    "vs30_mixed_peaks": "بخشی از این برآورد بر اندازه‌گیری‌هایی تکیه دارد که با اینجا فاصله "
-    "دارند، و بخشی، {through}، بر قله‌های H/V (پشتوانه {support}٪).",
+    "vs30_mixed_peaks": "بخشی از این برآورد بر اندازه‌گیری‌هایی {where} تکیه "
+    "دارد، و بخشی، {through}، بر قله‌های H/V (پشتوانه {support}٪).",
     "vs30_peaks": "در اینجا Vs30 تنها از قله‌های H/V و {through} برآورد شده است (پشتوانه "
     "{support}٪).",
     "vs30_spt": "در اینجا Vs30 تنها از عدد نفوذ استاندارد (SPT) گمانه‌ها برآورد شده است (پشتوانه "
@@ -149,6 +171,10 @@ _PERSIAN = {
     "{support}٪).",
     "vs30_prior_adjusted": "در این نزدیکی اندازه‌گیری‌ای نیست: از روی {prior} برآورد و با شواهد "
     "دورتر تعدیل شده است (پشتوانه {support}٪).",
+    "vs30_prior_near": "اندازه‌گیری‌های نزدیک دربارهٔ این سلول چندان نمی‌گویند: بیشتر از روی {prior} "
+    "برآورد شده است (پشتوانه {support}٪).",
+    "where_near": "در این نزدیکی",
+    "where_far": "دورتر از اینجا",
     "prior_terrain": "توپوگرافی",
     "prior_mean": "روند کلی ایستگاه‌ها",
     "prior_terrain_and_vs30": "توپوگرافی و Vs30",
@@ -157,20 +183,24 @@ _PERSIAN = {
     "zonation_own": "یک پهنه‌بندی پیشین",
     "through_relation": "با رابطهٔ {relation}",
     "through_stations": "با روند آن‌ها با Vs30",
-    "f0": "فرکانس تشدید ({kind}) حدود {median} هرتز است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "f0": "{kind} حدود {median} هرتز است (بازهٔ ۹۰٪: {low} تا {high}؛ "
     "انحراف معیار لگاریتمی {sigma}).",
-    "kind_fpeak": "قوی‌ترین قلهٔ H/V",
-    "kind_f0": "قلهٔ H/V با کمترین فرکانس",
-    "no_peak": "ایستگاه‌های اینجا قلهٔ H/V نیافته‌اند (احتمال نبود قله: {percent}٪) و از این رو "
+    "f0_lowest": "فرکانس پایه (نخستین قلهٔ H/V) حدود {median} هرتز است (بازهٔ ۹۰٪: {low} تا {high}؛ "
+    "پشتوانه {support}٪).",
+    "kind_fpeak": "فرکانس غالب (قوی‌ترین قلهٔ H/V)",
+    "kind_f0": "فرکانس پایه (نخستین قلهٔ H/V)",
+    "no_peak_nearby": "در این نزدیکی قلهٔ H/V اندازه‌گیری نشده است: نزدیک‌ترین قله در {distance} "
+    "کیلومتری است.",
+    "no_peak_measured": "در هیچ جای این نقشه قلهٔ H/V اندازه‌گیری نشده است.",
+    "no_peak": "اینجا احتمالاً قلهٔ H/V ندارد (احتمال نبود قله: {percent}٪) و از این رو "
     "فرکانس تشدیدی داده نمی‌شود. منحنی تخت یعنی تباین شدیدی در عمق دیده نشده است، و دلیل بر سنگی "
     "بودن زمین نیست.",
     "maybe_no_peak": "برخی ایستگاه‌ها قلهٔ H/V نیافته‌اند: احتمال نبود قله در اینجا {percent}٪ است.",
     "f0_stations": "این برآورد بیشتر بر قله‌های H/V ایستگاه‌ها تکیه دارد (پشتوانه {support}٪).",
     "f0_mixed": "تنها بخشی از این برآورد بر قله‌های H/V ایستگاه‌ها تکیه دارد (پشتوانه {support}٪).",
-    "f0_prior": "در این نزدیکی قلهٔ H/V ثبت نشده است: از روی {f0_prior} برآورد شده است (پشتوانه "
-    "{support}٪).",
-    "f0_weak": "این برآوردی ضعیف است که از Vs30 نقشه و توزیع قله‌ها در ایران به دست آمده، نه از "
-    "اندازه‌گیری در این محل (پشتوانه {support}٪).",
+    "f0_prior": "این مقدار بیشتر از روی {f0_prior} برآورد شده است (پشتوانه {support}٪).",
+    "f0_weak": "این برآوردی ضعیف است که بیشتر از توپوگرافی و Vs30 نقشه به دست آمده است "
+    "(پشتوانه {support}٪).",
     "f0_weak_mixed": "این برآوردی ضعیف است که از Vs30 نقشه به دست آمده و قله‌های اندازه‌گیری‌شده "
     "آن را تنها تا اندازه‌ای اصلاح کرده‌اند (پشتوانه {support}٪).",
     "by_peak": "تنها بر پایهٔ فرکانس قله (قاعدهٔ ربع طول موج)، زمین از نوع {label} است.",
@@ -186,7 +216,7 @@ _PERSIAN = {
     "factor_amplification_pga": "{median} در بیشینهٔ شتاب (بازهٔ ۹۰٪: {low} تا {high})",
     "factor_amplification_0_2s": "{median} در دورهٔ ۰٫۲ ثانیه ({low} تا {high})",
     "factor_amplification_1s": "{median} در دورهٔ ۱ ثانیه ({low} تا {high})",
-    "shaking_profiles": "این برآورد بر Vs30 و پروفیل‌های تحلیل‌شده در این نزدیکی تکیه دارد (پشتوانه "
+    "shaking_profiles": "این برآورد بر Vs30 و پروفیل‌های تحلیل‌شده {where} تکیه دارد (پشتوانه "
     "{support}٪).",
     "shaking_vs30": "این برآورد بیشتر بر Vs30 نقشه تکیه دارد، نه بر پروفیل‌های تحلیل‌شده (پشتوانه "
     "{support}٪).",
@@ -207,8 +237,8 @@ _PERSIAN = {
     "یکی نباشند.",
     "station_differs": "نوع زمین خود ایستگاه ({own}) با نوع زمین نقشه در آنجا ({mapped}) "
     "تفاوت دارد.",
-    "station_fpeak": "قلهٔ H/V در {value} هرتز",
-    "station_f0": "نخستین قلهٔ H/V در {value} هرتز",
+    "station_fpeak": "فرکانس غالب {value} هرتز",
+    "station_f0": "فرکانس پایه {value} هرتز",
     "station_flat": "بدون قلهٔ H/V",
     "station_class": "زمین نوع {value}",
     "other_maps": "نقشه‌های دیگری نیز این نقطه را در بر دارند: {maps}.",
@@ -222,6 +252,7 @@ _PERSIAN = {
     "با خطر نسبی {zone}: Sa = A·B، با نسبت شتاب مبنای طرح A = {a}.",
     "spectrum_estimated": "زمین نوع {label} در ویرایش چهارم، برآورد نقشه ({percent}٪): "
     "{parameters}.",
+    "spectrum_measured": "زمین نوع {label} در ویرایش چهارم، بر پایهٔ ایستگاه اینجا: {parameters}.",
     "spectrum_likely": "زمین نوع {label} نیز محتمل است ({percent}٪): {parameters}.",
     "spectrum_parameters": "T0 = {t0_s} s, Ts = {ts_s} s, S = {s}, S0 = {s0}",
     "spectrum_caution": "نوع زمینِ برآوردشده از نقشه جای مطالعات ژئوتکنیکی ساختگاه را که "

@@ -56,7 +56,7 @@ def precision_words(layer: "Layer") -> str:
 def _limits(layer: "Layer", scheme: ClassScheme) -> list[float]:
     if layer.name == "vs30":
         return [*{limit for one in (scheme, *SCHEMES.values()) for limit in one.limits_ms}]
-    if layer.name == "f0":
+    if layer.name in ("f0", "f0_lowest"):  # rounded alike, they keep their order
         return [limit / QUARTER_WAVELENGTH_M for limit in STANDARD_2800.limits_ms]
     return _SHARE_LIMITS if layer.kind in ("support", "chance") else []
 

@@ -24,15 +24,26 @@ TABLE_PERIODS_S = (0.0, 0.2, 0.5, 1.0, 2.0, 4.0)
 _SHAPE = tuple(field.name for field in fields(DesignSpectrum) if field.name != "a_g")
 
 
-def likely_classes(codes: Mapping[str, int]) -> dict[str, str]:
-    """Each class with its shown percentage: the estimated one, then others, likeliest first."""
+def likely_classes(
+    codes: Mapping[str, int], measured_ms: float | None = None
+) -> dict[str, tuple[str, str]]:
+    """Each class with its role and its shown percentage on the map.
+
+    The "measured" class leads if it is no stiffer than the map's "estimated" one. Other "likely"
+    ones follow, likeliest first.
+    """
     if not (found := shown.shown_class(codes)):
         return {}
     estimated, texts = found
-    percents = {label: int(text.strip("<>")) for label, text in texts.items() if label != estimated}
-    others = [label for label in percents if percents[label] >= THRESHOLDS["likely_class_percent"]]
-    others.sort(key=lambda label: -percents[label])
-    return {label: texts[label] for label in (estimated, *others)}
+    percents = {label: int(text.strip("<>")) for label, text in texts.items()}
+    roles = {}
+    if measured_ms and STANDARD_2800.number(measured_ms) >= STANDARD_2800.number(codes["vs30"]):
+        roles[str(STANDARD_2800.label(measured_ms))] = "measured"
+    roles.setdefault(estimated, "estimated")
+    for label in sorted(percents, key=lambda label: -percents[label]):
+        if percents[label] >= THRESHOLDS["likely_class_percent"]:
+            roles.setdefault(label, "likely")
+    return {label: (role, texts[label]) for label, role in roles.items()}
 
 
 @cache
@@ -55,13 +66,17 @@ def shown_curve(label: str, zone: str) -> dict[str, Any]:
 
 
 def spectra_record(
-    zone: str, codes: Mapping[str, int], chances: Mapping[str, float] | None
+    zone: str,
+    codes: Mapping[str, int],
+    chances: Mapping[str, float] | None,
+    measured_here: Mapping[str, Any] | None = None,
 ) -> dict[str, Any] | None:
     """The `design_spectrum` of an answer, or None where the map has no class."""
+    likely = likely_classes(codes, measured_here["vs30"] if measured_here else None)
     classes = [
         {"class2800": label, "estimated": rank == 0, "probability": chances and chances[label]}
         | {key: list(v) if isinstance(v, tuple) else v for key, v in curve(label, zone).items()}
-        for rank, label in enumerate(likely_classes(codes))
+        for rank, label in enumerate(likely)
     ]
     if not classes:
         return None
@@ -76,16 +91,22 @@ def spectra_record(
     }
 
 
-def spectra_lines(zone: str, codes: Mapping[str, int], language: str) -> list[str]:
+def spectra_lines(
+    zone: str,
+    codes: Mapping[str, int],
+    language: str,
+    measured_here: Mapping[str, Any] | None = None,
+) -> list[str]:
     """Sentences, and a table whose lines are indented."""
-    say, classes = PHRASES[language], likely_classes(codes)
+    say = PHRASES[language]
+    classes = likely_classes(codes, measured_here["vs30"] if measured_here else None)
     if not classes:
         return [say["spectrum_no_class"]]
     lines = [say["spectrum"].format(zone=say[f"hazard_{zone}"], a=f"{HAZARD_ZONES[zone]:.2f}")]
     table = {"T (s)": [f"{period:g}" for period in TABLE_PERIODS_S]}
-    for rank, (label, percent) in enumerate(classes.items()):
+    for label, (role, percent) in classes.items():
         texts = shown_curve(label, zone)
-        phrase = say["spectrum_likely" if rank else "spectrum_estimated"]
+        phrase = say[f"spectrum_{role}"]
         parameters = say["spectrum_parameters"].format(**texts)
         lines.append(phrase.format(label=label, percent=percent, parameters=parameters))
         table |= {f"B {label}": texts["b"], f"Sa {label} (g)": texts["sa_g"]}
@@ -95,12 +116,15 @@ def spectra_lines(zone: str, codes: Mapping[str, int], language: str) -> list[st
 
 
 def spectra_columns(zone: str, columns: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-    """The parameters of each point's estimated class, and of the likeliest other if any."""
-    codes = np.column_stack([shown.encode(name, columns[name]) for name in CLASS_LAYERS])
+    """The parameters of each point's leading class, and of the next if any."""
+    measured_ms = np.nan_to_num(columns["measured_here_vs30"].astype(float))
+    codes = np.column_stack(
+        [*(shown.encode(name, columns[name]) for name in CLASS_LAYERS), measured_ms]
+    )
     cells, cell_of_point = np.unique(codes, axis=0, return_inverse=True)
     rows = [
-        _row(zone, *likely_classes(dict(zip(CLASS_LAYERS, cell, strict=True))))
-        for cell in cells.tolist()
+        _row(zone, *likely_classes({"vs30": int(vs30), "vs30_sigma": int(sigma)}, measured))
+        for vs30, sigma, measured in cells.tolist()
     ]
     labels = ("hazard_zone", "design_classes", "design_next_class", "design_caution")
     return {

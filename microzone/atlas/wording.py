@@ -8,8 +8,10 @@ from typing import Any
 
 from microzone.atlas import shown
 from microzone.atlas.basis import BASES
-from microzone.atlas.layers import LAYERS, SHAKING
+from microzone.atlas.layers import SHAKING
+from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.phrases import PHRASES, REASONS_FA, THRESHOLDS
 from microzone.site.amplification import PERIODS_S
 from microzone.site.classes import SCHEMES, STANDARD_2800
@@ -20,9 +22,9 @@ from microzone.site.relations import PEAK_RELATIONS
 JUDGED_LAYERS = ("vs30_support", "f0_support", "f0", "vs30_basis")
 
 # Layers that have sentences of their own. Any other gets a plain one from its declaration.
-WORDED_LAYERS = ("vs30", "f0", "class2800_by_peak", "vs30_basis", *SHAKING)
+WORDED_LAYERS = ("vs30", "f0", "f0_lowest", "class2800_by_peak", "vs30_basis", *SHAKING)
 # These describe a peak, and go unsaid where there is probably none.
-OF_A_PEAK = ("f0", "period", "a0", "kg")
+OF_A_PEAK = ("f0", "f0_lowest", "period", "a0", "kg")
 _HIGH = THRESHOLDS["high_support_percent"]
 _SOME = THRESHOLDS["some_support_percent"]
 _ADJUSTED = THRESHOLDS["adjusted_support_percent"]
@@ -32,11 +34,13 @@ _ADVICE = re.compile(r"[:.] (?:(?!\. |: ).)*(?:--[a-z]|`microzone )(?:(?!\. ).)*
 
 @dataclass(frozen=True)
 class Reading:
-    """One cell of a map as a reader sees it: its codes by layer, and the nearest station."""
+    """One cell of a map as a reader sees it: its codes by layer, and the stations around."""
 
     manifest: Manifest
     codes: Mapping[str, int]
-    station: Mapping[str, Any] | None
+    station: Mapping[str, Any] | None  # the nearest
+    nearby: Nearby
+    local_notes: Sequence[LocalNote] = ()
 
     def _support(self, quantity: str) -> int:
         """A percentage, or -1 where the quantity is not mapped."""
@@ -50,23 +54,32 @@ class Reading:
         support = self._support("vs30")
         if support < 0:
             return None
-        if support >= _HIGH:
+        if support >= _HIGH and is_near(self.nearby.vs30_km):
             return "stations"
-        if self.manifest.relation and self._support("f0") >= _HIGH:
-            return "mixed_peaks" if support >= _SOME else "peaks"
-        return "mixed" if support >= _SOME else "prior"
+        partly_measured = support >= _SOME and self.nearby.vs30_km is not None
+        if self.manifest.relation and self.f0_basis == "stations":
+            return "mixed_peaks" if partly_measured else "peaks"
+        if partly_measured:
+            return "mixed"
+        if support < _SOME:
+            return "prior"
+        method = self.station.get("vs30_method") if self.station else None
+        return {"peak": "peaks", "spt": "spt"}.get(str(method), "inferred")
 
     @property
     def f0_basis(self) -> str | None:
-        """By support: stations, mixed or prior, or with `f0_from_prior` weak_mixed or weak."""
-        support = self._support("f0")
+        """One of stations, mixed and prior, or with `f0_from_prior` weak_mixed and weak.
+
+        Vs30 gives the frequency support too, so only a real peak lets support speak of peaks.
+        """
+        support, peak_km = self._support("f0"), self.nearby.peak_km
         if support < 0:
             return None
-        if support >= _HIGH:
+        if support >= _HIGH and is_near(peak_km):
             return "stations"
         if self.manifest.f0_from_prior:
-            return "weak_mixed" if support >= _SOME else "weak"
-        return "mixed" if support >= _SOME else "prior"
+            return "weak_mixed" if support >= _SOME and is_near(peak_km) else "weak"
+        return "mixed" if support >= _SOME and peak_km is not None else "prior"
 
     @property
     def no_peak_percent(self) -> int:
@@ -82,7 +95,8 @@ class Reading:
         if not self.manifest.relation:
             return False
         limit_hz = self.manifest.relation["lowest_hz"]
-        if self._support("f0") >= _SOME and shown.decode("f0", self.codes["f0"]) < limit_hz:
+        supported = self._support("f0") >= _SOME and is_near(self.nearby.low_peak_km)
+        if supported and shown.decode("f0", self.codes["f0"]) < limit_hz:
             return True
         return bool(
             self.station
@@ -128,9 +142,11 @@ def paragraphs(
     topics = [
         [say["synthetic"]] if manifest.synthetic else [],
         [place],
+        _measured_here(reading, language),
         _class(reading, language),
         _vs30(reading, language),
         _frequency(reading, language),
+        [getattr(note, language) for note in reading.local_notes],
         _other_layers(reading, language),
         shaking,
         _station(reading.station, manifest, say),
@@ -145,11 +161,17 @@ def _fill(phrase: str, estimate: shown.ShownEstimate, **more: str) -> str:
     return phrase.format(**vars(estimate), support=estimate.support_percent, **more)
 
 
-def _basis(key: str, estimate: shown.ShownEstimate, manifest: Manifest, language: str) -> str:
-    say, relation = PHRASES[language], manifest.relation or {}
+def _basis(key: str, estimate: shown.ShownEstimate, reading: Reading, language: str) -> str:
+    say, manifest = PHRASES[language], reading.manifest
+    relation = manifest.relation or {}
     credit = relation.get("credit") or relation.get("name", "")
     sources = {k: say[one].format(relation=credit) for k, one in source_phrases(manifest).items()}
+    sources["where"] = _where(reading.nearby.vs30_km, say)
     return _fill(say[key], estimate, **sources)
+
+
+def _where(distance_km: float | None, say: Mapping[str, str]) -> str:
+    return say["where_near" if is_near(distance_km) else "where_far"]
 
 
 def public_reason(reason: str, language: str = "en") -> str:
@@ -169,14 +191,38 @@ def _left_out(quantity: str, manifest: Manifest, language: str) -> list[str]:
     return [PHRASES[language][f"{quantity}_left_out"].format(reason=reason).strip()]
 
 
+def _measured_here(reading: Reading, language: str) -> list[str]:
+    """The measurement and its class, and which class holds if the map's differs."""
+    say, scheme = PHRASES[language], reading.manifest.scheme
+    if not (station := reading.nearby.measured_here):
+        return []
+    own_ms, mapped_ms = station["vs30"], reading.codes["vs30"]
+    method = station.get("vs30_method") or "measured"
+    sentences = [
+        say["measured_here"].format(
+            label=scheme.label(own_ms),
+            scheme=scheme.name_in(language),
+            station=station.get("station"),
+            distance=math.floor(1000 * station["distance_km"] + 0.5),
+            value=shown.vs30_text(own_ms, scheme),
+            method=say.get(f"method_{method}", method),
+        )
+    ]
+    if scheme.label(own_ms) != scheme.label(mapped_ms):
+        key = "measured_softer" if own_ms < mapped_ms else "measured_stiffer"
+        sentences.append(say[key].format(label=scheme.label(min(own_ms, mapped_ms))))
+    return [*sentences, _other_classes(min(own_ms, mapped_ms), reading.manifest, language)]
+
+
 def _class(reading: Reading, language: str) -> list[str]:
     say, scheme = PHRASES[language], reading.manifest.scheme
     if not (found := shown.shown_class(reading.codes, scheme)):
         return []
     label, percents = found
+    phrase = say["class_mapped" if reading.nearby.measured_here else "class"]
     chances = (say["class_chance"].format(label=one, percent=percents[one]) for one in percents)
     return [
-        say["class"].format(label=label, scheme=scheme.name_in(language), percent=percents[label]),
+        phrase.format(label=label, scheme=scheme.name_in(language), percent=percents[label]),
         say["class_chances"].format(chances=say["separator"].join(chances)),
     ]
 
@@ -185,18 +231,27 @@ def _vs30(reading: Reading, language: str) -> list[str]:
     say, manifest = PHRASES[language], reading.manifest
     if not (estimate := shown.shown_estimate("vs30", reading.codes)):
         return _left_out("vs30", manifest, language)
-    vs30 = reading.codes["vs30"]
+    here = reading.nearby.measured_here
+    basis = f"vs30_{reading.vs30_basis}"
+    if basis == "vs30_prior" and is_near(reading.nearby.vs30_km):
+        basis = "vs30_prior_near"
+    elif basis == "vs30_prior" and estimate.support_percent >= _ADJUSTED:
+        basis = "vs30_prior_adjusted"
+    return [
+        _fill(say["vs30_mapped" if here else "vs30"], estimate),
+        _basis(basis, estimate, reading, language),
+        *([] if here else [_other_classes(reading.codes["vs30"], manifest, language)]),
+    ]
+
+
+def _other_classes(vs30_ms: float, manifest: Manifest, language: str) -> str:
+    say = PHRASES[language]
     others = (
-        say["class_in"].format(label=scheme.label(vs30), scheme=scheme.name_in(language))
+        say["class_in"].format(label=scheme.label(vs30_ms), scheme=scheme.name_in(language))
         for scheme in SCHEMES.values()
         if scheme != manifest.scheme
     )
-    adjusted = reading.vs30_basis == "prior" and estimate.support_percent >= _ADJUSTED
-    return [
-        _fill(say["vs30"], estimate),
-        _basis(f"vs30_{reading.vs30_basis}{'_adjusted' * adjusted}", estimate, manifest, language),
-        say["other_classes"].format(classes=say["separator"].join(others)),
-    ]
+    return say["other_classes"].format(classes=say["separator"].join(others))
 
 
 def _frequency(reading: Reading, language: str) -> list[str]:
@@ -207,8 +262,11 @@ def _frequency(reading: Reading, language: str) -> list[str]:
     elif estimate := shown.shown_estimate("f0", reading.codes):
         sentences = [
             _fill(say["f0"], estimate, kind=say[f"kind_{manifest.f0_kind or 'fpeak'}"]),
-            _basis(f"f0_{reading.f0_basis}", estimate, manifest, language),
+            *_unmeasured(reading.nearby.peak_km, say),
+            _basis(f"f0_{reading.f0_basis}", estimate, reading, language),
         ]
+        if lowest := shown.shown_estimate("f0_lowest", reading.codes):
+            sentences.append(_fill(say["f0_lowest"], lowest))
     else:
         sentences = _left_out("f0", manifest, language)
     if THRESHOLDS["maybe_no_peak_percent"] <= reading.no_peak_percent and not reading.peakless:
@@ -226,6 +284,14 @@ def _frequency(reading: Reading, language: str) -> list[str]:
     return sentences
 
 
+def _unmeasured(peak_km: float | None, say: Mapping[str, str]) -> list[str]:
+    if peak_km is None:
+        return [say["no_peak_measured"]]
+    if is_near(peak_km):
+        return []
+    return [say["no_peak_nearby"].format(distance=shown.distance_text(peak_km))]
+
+
 def _shaking(reading: Reading, say: Mapping[str, str]) -> list[str]:
     codes = reading.codes
     if not (surface := shown.shown_estimate("surface_pga", codes)):
@@ -237,7 +303,7 @@ def _shaking(reading: Reading, say: Mapping[str, str]) -> list[str]:
     return [
         _fill(say["shaking"], surface, rock=rock),
         say["amplifications"].format(factors=say["separator"].join(factors)),
-        _fill(say[basis], surface),
+        _fill(say[basis], surface, where=_where(reading.nearby.analysis_km, say)),
         say["shaking_caution"],
     ]
 
@@ -247,7 +313,7 @@ def _other_layers(reading: Reading, language: str) -> list[str]:
     for name, code in reading.codes.items():
         if name in WORDED_LAYERS or not code or (reading.peakless and name in OF_A_PEAK):
             continue
-        layer = LAYERS[name]
+        layer = reading.manifest.declared[name]
         title = layer.title_fa if language == "fa" else layer.title
         if layer.kind == "class":
             label = layer.scheme.labels[code - 1]

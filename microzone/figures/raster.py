@@ -119,7 +119,7 @@ def _in_256_colours(pixels: NDArray[np.uint8]) -> Image.Image:
 
 
 class Cells(AxesImage):
-    """Opaque RGB cells on linear axes. Each pixel takes its own cell's bytes, with no blending."""
+    """RGB or RGBA cells on linear axes. Each pixel takes its own cell's bytes, with no blending."""
 
     def make_image(
         self, renderer: RendererBase, magnification: float = 1.0, unsampled: bool = False
@@ -133,7 +133,7 @@ class Cells(AxesImage):
         x0, y0, x1, y1 = np.rint(np.multiply(shown.extents, magnification))
         across = ((np.arange(x0, x1) + 0.5) / magnification - whole.x0) / whole.width
         down = (whole.y1 - (np.arange(y0, y1) + 0.5) / magnification) / whole.height
-        opaque = np.asarray(Image.fromarray(cells).convert("RGBA"))
-        pixels = opaque.take((down * cells.shape[0]).astype(int), axis=0, mode="clip")
+        rgba = np.asarray(Image.fromarray(cells).convert("RGBA"))
+        pixels = rgba.take((down * cells.shape[0]).astype(int), axis=0, mode="clip")
         pixels = pixels.take((across * cells.shape[1]).astype(int), axis=1, mode="clip")
         return pixels, x0 / magnification, y0 / magnification, IdentityTransform()

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from microzone.atlas import Atlas
-from microzone.atlas.layers import LAYERS
+from microzone.atlas.layers import FREQUENCIES
 from microzone.errors import OutsideMapsError
 from microzone.server.ows import add, document, xml_text
 from microzone.server.tile_images import layer_title, veils
@@ -40,22 +40,31 @@ def feature_info(atlas: Atlas, region: str, layer: str, lat: float, lon: float) 
     manifest = atlas.regions[region]
     shown = manifest.held[veils(manifest).get(layer, layer)]
     classes = shown.name.removesuffix("_probability") if shown.by_vs30 else manifest.class_layer
-    label = answer[classes]
+    # `value` is the raster's own class, even where a measurement on the spot overrules it.
+    scheme = manifest.declared[classes].scheme
+    label = None if answer["vs30"] is None else scheme.label(answer["vs30"])
     chance = answer[f"{classes}_probability"][label] if label else None
-    value = chance if shown.kind == "probability" else answer[shown.name]
+    if shown.by_vs30:
+        value = chance if shown.kind == "probability" else label
+    else:
+        value = answer[shown.name]
     if value is None:
         return None
     median = shown.name if shown.kind == "median" else shown.quantity
     keys = [median + ending for ending in ("", "_low90", "_high90", "_sigma", "_support")]
     keys += [f"{shown.quantity}_basis"]
-    keys += ["no_peak_probability"] * (shown.quantity in ("f0", "a0", "kg"))
+    if shown.quantity in (*FREQUENCIES, "a0", "kg"):
+        keys.append("no_peak_probability")
+    here = answer["measured_here"] or {}
     fields = {
         "value": value,
         "unit": None if shown.unit == "1" else shown.unit,
         **{key: answer.get(key) for key in keys},
-        "site_class": label,
-        "site_class_probability": chance,
-        "site_class_scheme": label and manifest.held.get(classes, LAYERS[classes]).scheme.name,
+        "site_class": answer[classes],
+        "site_class_probability": label and answer[f"{classes}_probability"][answer[classes]],
+        "site_class_scheme": label and scheme.name,
+        "measured_here": here.get("station"),
+        "measured_here_vs30": here.get("vs30"),
         "synthetic": answer["synthetic"],
         "map": answer["map"],
     }

@@ -57,7 +57,8 @@ class Region(BaseModel):
     synthetic: bool = Field(description="The map was made from made-up data.")
     created: str
     f0_kind: str | None = Field(
-        description="fpeak, the strongest H/V peak, or f0, the lowest in frequency."
+        description="What the layer f0 holds: fpeak, the dominant frequency (the strongest H/V "
+        "peak), or f0, the fundamental (the lowest)."
     )
     site_class_scheme: str
     layers: list[LayerInfo]
@@ -89,8 +90,8 @@ class NearStation(BaseModel):
     distance_km: float
     vs30: float | None = None
     vs30_method: str | None = None
-    fpeak: float | None = None
-    f0: float | None = None
+    fpeak: float | None = Field(None, description="The dominant frequency, in Hz.")
+    f0: float | None = Field(None, description="The fundamental frequency, in Hz.")
 
 
 class OtherMap(BaseModel):
@@ -132,7 +133,7 @@ _Estimates: Any = create_model("Estimates", **_DECLARED)
 
 class ClassSpectrum(BaseModel):
     class2800: SiteClass
-    estimated: bool = Field(description="It is the class of the median Vs30.")
+    estimated: bool = Field(description="It is the answer's `class2800`.")
     probability: float | None
     t0_s: float
     ts_s: float
@@ -151,7 +152,7 @@ class DesignSpectra(BaseModel):
     edition: str
     damping: float
     periods_s: list[float]
-    classes: list[ClassSpectrum] = Field(description="The estimated class, then likely others.")
+    classes: list[ClassSpectrum] = Field(description="The answer's class, then likely others.")
     caution: str
 
 
@@ -164,10 +165,17 @@ class PointAnswer(_Estimates):
     map: str = Field(description="The folder of the map that answered: a value for `region`.")
     cell_m: float
     synthetic: bool = Field(description="The map was made from made-up data.")
-    site_class: str | None = Field(description="The class of the median Vs30 in the map's scheme.")
-    site_class_probability: dict[str, float] | None
+    measured_here: NearStation | None = Field(
+        description="The softest station that measured Vs30 within the cell or 50 m."
+    )
+    site_class: str | None = Field(
+        description="In the map's scheme: the class of the median Vs30, or of `measured_here` "
+        "if that is softer."
+    )
+    mapped_site_class: str | None = Field(description="The class of the map's cell alone.")
+    site_class_probability: dict[str, float] | None = Field(description="The map's own.")
     site_class_scheme: str
-    class2800: SiteClass | None = Field(description="The same in Standard 2800.")
+    class2800: SiteClass | None = Field(description="As `site_class`, in Standard 2800.")
     class2800_probability: dict[SiteClass, float] | None
     class2800_edition: str
     class_nehrp: str | None
@@ -177,7 +185,9 @@ class PointAnswer(_Estimates):
         description=f"What the Vs30 rests on: {', '.join(BASES.labels)}."
     )
     f0_basis: str | None = Field(description="How much of the frequency rests on stations.")
-    f0_kind: Literal["fpeak", "f0"] | None
+    f0_kind: Literal["fpeak", "f0"] | None = Field(
+        description="What `f0` is: fpeak, the dominant frequency, or f0, the fundamental."
+    )
     no_peak_probability: float | None = Field(description="The chance of a flat H/V curve.")
     deep_or_soft: bool | None = Field(description="The ground nearby is deep or soft.")
     left_out: dict[str, str]
@@ -219,7 +229,9 @@ class BriefPoint(BaseModel):
     lat: float
     lon: float
     region: str
+    measured_here: NearStation | None
     site_class: str | None
+    mapped_site_class: str | None
     site_class_probability: dict[str, float] | None
     site_class_scheme: str
     class2800: SiteClass | None

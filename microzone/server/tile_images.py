@@ -43,7 +43,7 @@ def quantity_title(manifest: Manifest, layer: str) -> str:
     if layer == RELIEF:
         return "Shaded relief"
     if support := veils(manifest).get(layer):
-        return f"{LAYERS[support].title}, grey where it is low"
+        return f"{manifest.held[support].title}, grey where it is low"
     held = manifest.held[layer]
     if held.kind == "probability":
         return f"Probability of the mapped site class, {held.scheme.name}"
@@ -74,6 +74,8 @@ def draw_tile(
     indices = _indices(folder, source, z, x, y)
     if indices is None:
         return empty_tile()
+    if source != layer and source == "f0_support" and manifest.f0_from_prior:
+        indices = _support_by_peaks(folder, indices, z, x, y)
     beneath = among[among.index(folder) + 1 :] if folder in among else ()
     if any(one.manifest.inputs != manifest.inputs or not manifest.inputs for one in beneath):
         supports = np.full((len(among), TILE_PIXELS**2), np.nan)
@@ -83,6 +85,14 @@ def draw_tile(
         indices[chosen.reshape(indices.shape) > among.index(folder)] = 0
     colours = palette(manifest.held[source], manifest.layers[source], veil=source != layer)
     return png(indices, colours)
+
+
+def _support_by_peaks(folder: MapFolder, support: Indices, z: int, x: int, y: int) -> Indices:
+    """Keep the support only near measured peaks: a weak frequency has some from Vs30 too."""
+    if "class2800_by_peak" not in folder.manifest.layers:
+        return support
+    by_peak = _indices(folder, "class2800_by_peak", z, x, y)
+    return support if by_peak is None else np.where(by_peak > 0, support, np.minimum(support, 1))
 
 
 def _knowledge(folder: MapFolder, z: int, x: int, y: int) -> NDArray[np.float64]:

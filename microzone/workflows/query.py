@@ -79,6 +79,9 @@ def query(
 
         90% range = median · exp(±1.645·sigma)
 
+    Where a station measured Vs30 in the cell or within 50 m, it is `measured_here`, and the class
+    and the design spectrum are never lighter than its own. `vs30` stays the map's.
+
     To ask many times, open the maps once with `open_maps`.
 
     Parameters

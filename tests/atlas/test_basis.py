@@ -46,7 +46,7 @@ def test_answers_take_their_words_from_the_given_layers(tmp_path):
     maybe, flat = (maps.query(*centre(manifest, row, 0)) for row in (8, 20))
     assert "chance of none here is 20%" in str(maybe)
     assert flat.no_peak_probability == 0.5
-    assert "Stations here found no H/V peak" in str(flat)
+    assert "There is probably no H/V peak here" in str(flat)
     assert "Hz (90%" not in str(flat)
     assert "period" not in str(flat)
 

@@ -20,12 +20,12 @@ def level(vs30, support):
 
 
 def two_maps(parent, fine=0.1, coarse=0.8, coarse_synthetic=False, **both):
-    """A fine map of class II over a coarse one of class III, and a point on both."""
+    """A fine map of class II over a coarse one of III, and a point on both, off any station."""
     options = {"quantities": ["vs30"], **both}
     _, manifest = make_folder(parent, "fine", values=level(510, fine), synthetic=False, **options)
     options |= {"values": level(250, coarse), "synthetic": coarse_synthetic}
     make_folder(parent, "coarse", "EPSG:4326", **options)
-    return centre(manifest, 20, 30)
+    return centre(manifest, 20, 34)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import rasterio
 from pyproj import Transformer
 
 from microzone import InputError, MapFolderError, OutsideMapsError, open_maps
+from microzone.atlas.columns import MEASURED_COLUMNS
 from microzone.atlas.placing import staged_folder
 from microzone.geography.grid import Grid
 from tests.folders import centre, expected, make_folder
@@ -94,6 +95,8 @@ def test_many_points_equal_one_at_a_time(tmp_path):
             one |= {f"{key}_{part}": value for part, value in one[key].items()}
         one["other_maps"] = "; ".join(other["map"] for other in one["other_maps"]) or None
         one["nearest_station"] = one["nearest_station_station"]
+        here = one["measured_here"] or {}
+        one |= {column: here.get(key) for column, key in MEASURED_COLUMNS.items()}
         for key, column in columns.items():
             value = None if column[row] != column[row] else column[row]
             assert value == one[key] or value == pytest.approx(one[key], rel=1e-5), key

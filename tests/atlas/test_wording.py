@@ -6,6 +6,7 @@ import pytest
 from microzone.atlas import Answer
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import GridRecord, Manifest
+from microzone.atlas.nearby import Nearby
 from microzone.atlas.shown import in_digits_of
 from microzone.atlas.wording import public_reason
 from microzone.site.relations import IRAN_RELATION
@@ -21,7 +22,9 @@ def answer(vs30_support, f0_support, f0=4.0, stations=(), **fields):
         cell |= {"f0": f0, "f0_sigma": 0.5, "f0_support": f0_support}
         if number := int(LAYERS["class2800_by_peak"].values(cell)):
             cell["class2800_by_peak"] = number
-    return Answer(35.5, 51.5, manifest, cell, list(stations))
+    # Stations are near where there is much support.
+    nearby = Nearby(vs30_km=2.0 if vs30_support > 0.2 else 20.0, peak_km=2.0, low_peak_km=2.0)
+    return Answer(35.5, 51.5, manifest, cell, list(stations), nearby=nearby)
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_a_click_on_any_layer_gives_its_rasters_value(served, region):
     layers = layers_of(client)
     for name, held in manifest.held.items():
         address = templates(layers[f"{region}_{name}"])["application/json"]
-        cell = (5, 7) if name == "class2800_by_peak" else CELL
+        cell = (20, 27) if name == "class2800_by_peak" else CELL  # well supported, near a peak
         (feature,) = client.get(address.format(**click(manifest, cell))).json()["features"]
         found, bands = feature["properties"], stored(folder, name, cell)
         if held.kind == "class":

@@ -110,6 +110,11 @@ class Basemap:
         )
         return np.asarray(x), np.asarray(y)
 
+    def degrees(self, x: NDArray, y: NDArray) -> tuple[NDArray, NDArray]:
+        """The longitudes and latitudes of points in the map's coordinates."""
+        lon, lat = self._to_map.transform(x, y, direction="INVERSE")
+        return np.asarray(lon), np.asarray(lat)
+
     def place(self, shapes: NDArray[np.object_]) -> NDArray[np.object_]:
         """Shapes in degrees, cut just beyond the frame and put in the map's coordinates."""
         west, south, east, north = self._bounds

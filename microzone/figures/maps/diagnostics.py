@@ -46,9 +46,9 @@ def variogram_figure(
     return figure
 
 
-def validation_figure(result: Validation) -> Figure:
+def validation_figure(result: Validation, title: str | None = None) -> Figure:
     """Each station against its prediction from the others, with the 95% range, on log axes."""
-    title, unit = LAYERS[result.layer].title, LAYERS[result.layer].unit
+    title, unit = title or LAYERS[result.layer].title, LAYERS[result.layer].unit
     seen, median, sigma = result.observed, result.predicted, result.ln_sigma
     usable = np.isfinite(seen + median + sigma) & (seen > 0) & (median > 0)
     seen, median, sigma = seen[usable], median[usable], sigma[usable]

@@ -6,7 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from microzone.atlas.layers import LAYERS, SHAKING
+from microzone.atlas.layers import FREQUENCIES, LAYERS, SHAKING
 from microzone.atlas.manifest import Manifest
 from microzone.figures.canvas import INK, literal
 from microzone.figures.maps.basemap import Basemap
@@ -24,10 +24,10 @@ def draw_stations(
 ) -> list[Artist]:
     """Fill each station with its own value's colour. Return the legend's entries."""
     declared = manifest.held[layer]
-    column = (manifest.f0_kind or "f0") if declared.quantity == "f0" else declared.quantity
+    column = manifest.column_of(declared.quantity)
     table = stations.reindex(columns=["station", column, "vs30_method", NO_PEAK])
     zoned = (table["vs30_method"] == ZONATION).to_numpy()
-    flat = table[NO_PEAK].isin([True]).to_numpy() & (declared.quantity == "f0")
+    flat = table[NO_PEAK].isin([True]).to_numpy() & (declared.quantity in FREQUENCIES)
     values = table[column].to_numpy(dtype=float, na_value=np.nan)
     unsound = flagged(stations).to_numpy() & (layer in SHAKING)
     values = np.where(unsound, np.nan, values)

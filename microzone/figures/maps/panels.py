@@ -57,7 +57,7 @@ def layer_panels(folder: Path, layer: Layer, say: Words) -> list[Panel]:
         if layer.given:
             label = say.line(say.with_unit(say.name(layer), layer))
         elif layer.kind == "class":
-            label = say("Class of Vs30 = 120·f. Blank where no station is near enough.")
+            label = say("Class of Vs30 = 120·f. Blank where no measured peak is near.")
         about = say("Uncertainty (ln sigma)")
         if name != sigma.removesuffix("_sigma"):
             about = say("Uncertainty of {} (ln sigma)", layer.quantity.replace("vs30", "Vs30"))
@@ -80,7 +80,7 @@ def zone_panels(
     numbers = np.zeros((_MAIN_CELLS, _MAIN_CELLS), np.int32)
     if drawn:
         rasterize(drawn, out=numbers, transform=basemap.pixels(numbers.shape))
-    layer = LAYERS[zone_quantity(manifest)]
+    layer = manifest.held[zone_quantity(manifest)]
     labels = (
         say.with_unit(say("{}, median of the zone's mapped part", say.name(layer)), layer),
         say("Uncertainty at a site (ln sigma)"),

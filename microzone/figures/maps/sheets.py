@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from microzone.atlas.layers import FREQUENCIES
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, Manifest
 from microzone.disk import ogr_folder
 from microzone.figures.canvas import INK, literal, missing_letters_allowed, new_figure, save
@@ -25,6 +26,7 @@ from microzone.figures.maps.panels import (
     zone_panels,
     zone_quantity,
 )
+from microzone.figures.maps.unmeasured import hatch_unmeasured
 from microzone.figures.maps.words import Words
 
 ZONES = "zones"  # the figure of the zones' summary
@@ -106,10 +108,15 @@ class Sheets:
         else:
             main, *small = layer_panels(self.folder, manifest.held[name], self.say)
         draw_main(axes, key, main, manifest, basemap)
+        hatching: list[Artist] = []
+        layer = manifest.held[main.layer]
+        if name != ZONES and layer.kind == "median" and layer.quantity in FREQUENCIES:
+            hatching = hatch_unmeasured(axes, main, basemap, self._stations)
         basemap.draw(axes, detailed=True, projected=projected)
         if name != ZONES:
             draw_contours(axes, main, manifest, basemap)
         handles = draw_stations(axes, main.layer, manifest, basemap, self._stations)
+        handles += hatching
         handles += outlines.draw(axes, detailed=True)
         if name == ZONES:
             outlines.name_zones(axes)

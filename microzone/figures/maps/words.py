@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from microzone.atlas.captions import layer_title, region_title
+from microzone.atlas.captions import region_title
 from microzone.atlas.layers import Layer
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.shown import in_digits_of
@@ -12,14 +12,13 @@ _RIGHT_TO_LEFT = "\u200f"  # or a line that starts with "Vs30" would run from th
 
 _PERSIAN = {
     "{} by zone": "{} به تفکیک پهنه",
-    "{}, a weak estimate": "{}، برآورد ضعیف",
+    "{}, mostly not measured": "{}، بیشتر بدون اندازه‌گیری",
+    "Not measured: no peak within {:g} km": "اندازه‌گیری‌نشده: بدون قله تا {:g} کیلومتری",
     "{}, median": "{}، میانه",
     "{}, median of the zone's mapped part": "{}، میانهٔ بخش نقشه‌شدهٔ پهنه",
-    "strongest H/V peak": "قوی‌ترین قلهٔ H/V",
-    "lowest H/V peak": "کم‌بسامدترین قلهٔ H/V",
     "Class of the median Vs30": "نوع زمین بر پایهٔ میانهٔ Vs30",
-    "Class of Vs30 = 120·f. Blank where no station is near enough.": (
-        "نوع زمین با Vs30 برابر 120 ضرب در فرکانس. جای خالی: ایستگاهی نزدیک نیست."
+    "Class of Vs30 = 120·f. Blank where no measured peak is near.": (
+        "نوع زمین با Vs30 برابر 120 ضرب در فرکانس. جای خالی: قلهٔ اندازه‌گیری‌شده‌ای نزدیک نیست."
     ),
     "Probability of the class shown": "احتمال نوع زمین نشان‌داده‌شده",
     "Uncertainty (ln sigma)": "عدم قطعیت (انحراف معیار لگاریتمی)",
@@ -89,14 +88,11 @@ class Words:
 
     def title(self, name: str, manifest: Manifest, by_zone: bool = False) -> str:
         layer = manifest.held[name]
-        title = layer_title(name, manifest)
-        if self.persian:
-            peak = "strongest H/V peak" if manifest.f0_kind == "fpeak" else "lowest H/V peak"
-            title = self.line(layer.title_fa + f" ({self(peak)})" * (name == "f0"))
+        title = self.line(self.name(layer))
         if by_zone:
             title = self("{} by zone", title)
-        if layer.quantity == "f0" and manifest.f0_from_prior:
-            title = self("{}, a weak estimate", title)
+        if layer.quantity == "f0" and layer.kind == "median" and manifest.f0_from_prior:
+            title = self("{}, mostly not measured", title)
         return title
 
     def region(self, manifest: Manifest) -> str:

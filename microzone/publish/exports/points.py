@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from microzone.atlas import Atlas
-from microzone.atlas.columns import STATION_COLUMNS
+from microzone.atlas.columns import MEASURED_COLUMNS, STATION_COLUMNS
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.phrases import PHRASES
 from microzone.tables import workbook_bytes
 
 OUTSIDE = "outside the maps"
 _CHANCES = [name for name, layer in LAYERS.items() if layer.kind == "probability"]
+_DISTANCES = ("nearest_station_distance_km", "measured_here_distance_km")
 _COLUMN_NOTES = (
     "Velocities are in m/s, frequencies in Hz, periods in s, depths in m and accelerations in g. "
     "Each estimate is a median: _low90 and _high90 bound its 90% range, and _sigma is the "
@@ -93,7 +94,7 @@ def points_workbook(table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] =
         table,
         "Answers",
         notes=[*notes, *warnings],
-        rounded=[*answers.select_dtypes("float32"), "nearest_station_distance_km"],
+        rounded=[*answers.select_dtypes("float32"), *_DISTANCES],
         synthetic=bool(table["synthetic"].any()),
     )
 
@@ -102,6 +103,7 @@ def _nested(record: dict[str, Any], chances: dict[str, list[str]]) -> dict[str, 
     for name, columns in chances.items():
         by_label = {column[len(name) + 1 :]: record.pop(column) for column in columns}
         record[name] = {k: chance for k, chance in by_label.items() if chance is not None} or None
-    station = {key: record.pop(column) for column, key in STATION_COLUMNS.items()}
-    record["nearest_station"] = None if station["distance_km"] is None else station
+    for name, keys in (("nearest_station", STATION_COLUMNS), ("measured_here", MEASURED_COLUMNS)):
+        station = {key: record.pop(column) for column, key in keys.items()}
+        record[name] = None if station["distance_km"] is None else station
     return record

@@ -49,7 +49,7 @@ class RasterWriter:
         self._scheme = scheme
         self._layers = [
             one
-            for one in layers_for(scheme).values()
+            for one in layers_for(scheme, tags.get("f0_kind")).values()
             if (one.name in given if one.given else one.quantity in quantities)
         ]
         self._mapped = {
@@ -83,12 +83,22 @@ class RasterWriter:
                     path.replace(self._folder / layer.file)
 
     def write(
-        self, block: Block, quantity: str, median: ArrayLike, sigma: ArrayLike, support: ArrayLike
+        self,
+        block: Block,
+        quantity: str,
+        median: ArrayLike,
+        sigma: ArrayLike,
+        support: ArrayLike,
+        near_peak: ArrayLike = True,
     ) -> None:
-        """Store one block of a quantity, with NaN outside the region."""
+        """Store one block of a quantity, with NaN outside the region.
+
+        The class by peak is drawn only in the cells that are `near_peak`.
+        """
         # Derived from the values as stored, so that a reader of vs30.tif finds the same class.
         parts = zip(LAYERS[quantity].parts, (median, sigma, support), strict=True)
         cells = {name: stored(LAYERS[name], part, self._scheme) for name, part in parts}
+        cells["near_peak"] = np.asarray(near_peak)
         classes = {}
         for layer in self._layers:
             if layer.quantity != quantity or layer.given:

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from microzone.atlas import shown, spectra
-from microzone.atlas.basis import BASES
-from microzone.atlas.layers import LAYERS, SHAKING, Layer
+from microzone.atlas.basis import BASES, NEARBY_KM
+from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
+from microzone.atlas.local_notes import DISTRICT_RADII
 from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearby import HERE_KM
 from microzone.atlas.nearest import EVIDENCE_COLUMNS
 from microzone.atlas.phrases import PHRASES, THRESHOLDS
 from microzone.atlas.wording import (
@@ -38,7 +40,8 @@ MOST_STATION_BYTES = 8_000_000
 _ESSENTIAL_COLUMNS = {
     *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "class2800", "fpeak", "f0"),
     *("synthetic", "below_relation_limit", "class_conflict", "site_class", "inverted_from"),
-    *("response_flags", *(name for names in EVIDENCE_COLUMNS.values() for name in names)),
+    *("vs30_lower_bound", "response_flags"),
+    *(name for names in EVIDENCE_COLUMNS.values() for name in names),
 }
 
 
@@ -52,6 +55,10 @@ def strings() -> dict[str, dict[str, str]]:
             sentences[f"column_{name}"] = {"en": layer.title + unit, "fa": layer.title_fa + unit}
         if layer.unit != "1":
             sentences[f"unit_{name}"] = {"en": layer.unit, "fa": layer.unit_fa or layer.unit}
+    for kind in FREQUENCY_TITLES:
+        for name in ("f0", "period"):
+            layer = layers_for(STANDARD_2800, kind)[name]
+            sentences[f"name_{name}_{kind}"] = {"en": layer.title, "fa": layer.title_fa}
     for name, relation in PEAK_RELATIONS.items():
         sentences[f"relation_{name}"] = dict.fromkeys(PHRASES, relation.credit)
     return sentences | json.loads((ASSETS / "strings.json").read_text(encoding="utf-8"))
@@ -74,6 +81,9 @@ def rules() -> dict[str, Any]:
         "inferred_kinds": [name for name, kind in KINDS.items() if not kind.validates],
         "hv_curves": sorted(HV_CURVES),
         "spectra": _design_spectra(),
+        "nearby_km": NEARBY_KM,
+        "here_km": HERE_KM,
+        "district_radii": DISTRICT_RADII,
         "z90": Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,
         "least_exponent": shown.LEAST_EXPONENT,
@@ -128,6 +138,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "relation": manifest.relation,
         "synthetic": manifest.synthetic,
         "notes": [asdict(note) for note in manifest.notes],
+        "local_notes": [asdict(note) for note in manifest.local_notes],
         "credits": manifest.credits,
         "created": manifest.created,
         "version": manifest.microzone_version,

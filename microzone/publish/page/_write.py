@@ -114,6 +114,7 @@ def _data(folder: Path, manifest: Manifest) -> dict[str, Any]:
         # Fractions, where the map ends inside the last coarse cell.
         "width": grid.width / packed.step,
         "height": grid.height / packed.step,
+        "step": packed.step,
         "chunk": CHUNK_CELLS,
     }
     return data

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlsplit
 
-from microzone.atlas.answer import Answer, shown_codes
+from microzone.atlas.answer import Answer, nearby_of, shown_codes
 from microzone.atlas.manifest import RELIEF_FILE, ZONES_FILE, Manifest
 from microzone.atlas.water import WATER_FILE
 from microzone.publish.page import _content
@@ -79,5 +79,6 @@ def describe_answer(answer: Answer, name: str, manifest: Manifest) -> dict[str, 
         "info": _content.describe(manifest, name),
         "codes": shown_codes(answer),
         "stations": answer["nearest_stations"],
+        "nearby": nearby_of(answer),
         "others": answer["other_maps"],
     }

@@ -52,4 +52,4 @@ class Draft:
         self.cited[work] = self.words(use)
 
     def title(self, name: str, *, unit: bool = False) -> str:
-        return self.words.title(LAYERS[name], unit=unit)
+        return self.words.title(self.manifest.declared.get(name, LAYERS[name]), unit=unit)

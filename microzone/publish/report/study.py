@@ -16,6 +16,7 @@ from microzone.atlas import shown
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, QUANTITIES
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, damaged
+from microzone.atlas.nearby import Nearby
 from microzone.atlas.nearest import is_evidence
 from microzone.atlas.rasters import open_layer
 from microzone.geography.grid import METRES_PER_DEGREE
@@ -46,6 +47,7 @@ class Station:
 
     own: Record
     codes: dict[str, int]
+    nearby: Nearby
 
 
 class Study:
@@ -169,7 +171,8 @@ class Study:
             point: {name: column[at] for name, column in codes.items() if column[at]}
             for at, point in enumerate(points.tolist())
         }
-        return [Station(row, found.get(at, {})) for at, row in enumerate(rows)]
+        around = self.folder.nearby.around_each(lat, lon)
+        return [Station(row, found.get(at, {}), around[at]) for at, row in enumerate(rows)]
 
     def _holds(self, file: str) -> bool:
         """A file that the build wrote and that is gone would leave a chapter out in silence."""

@@ -9,8 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from microzone.atlas.basis import HIGH_SUPPORT, NEARBY_KM, SOME_SHARE, ZONATION_RADII, basis_numbers
-from microzone.atlas.layers import FITTED, LAYERS, SHAKING
+from microzone.atlas.basis import (
+    HIGH_SUPPORT,
+    NEARBY_KM,
+    SOME_SHARE,
+    SOME_SUPPORT,
+    ZONATION_RADII,
+    basis_numbers,
+)
+from microzone.atlas.layers import FITTED, FREQUENCIES, SHAKING, layers_for
 from microzone.atlas.wording import public_reason
 from microzone.errors import InputError, LimitError, warn
 from microzone.figures.canvas import save
@@ -26,6 +33,7 @@ from microzone.mapping.variogram import variogram
 from microzone.numeric import Array
 from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.amplification import VS30_RANGE_MS
+from microzone.site.classes import STANDARD_2800
 from microzone.site.evidence import ZONATION
 from microzone.stations.account import LEAST_STATIONS
 from microzone.stations.evidence import having
@@ -51,6 +59,11 @@ class FittedLayers:
         return [*self.models, *(SHAKING if self.shaking else ())]
 
     @property
+    def f0_kind(self) -> str | None:
+        """The stations' column that the layer `f0` maps."""
+        return (self.survey.f0_kind or "fpeak") if "f0" in self.models else None
+
+    @property
     def given(self) -> list[str]:
         """The layers that the models give beside their quantities."""
         basis = "vs30" in self.models and self.survey.method == "reml"
@@ -71,11 +84,15 @@ class FittedLayers:
         """Each quantity, and each of the `given` layers."""
         kriged = {quantity: model.krige(places) for quantity, model in self.models.items()}
         given = {}
+        if lowest := kriged.get("f0_lowest"):
+            # Kriged apart, the two could cross. The lowest peak is never above the strongest.
+            kriged["f0_lowest"] = lowest._replace(mean=np.minimum(lowest.mean, kriged["f0"].mean))
         if self.no_peak:
             given["no_peak_probability"] = self.no_peak.krige(places).mean.clip(0, 1)
             peaked = 1 - given["no_peak_probability"]
             # Peaks around a flat curve say nothing of it: support' = support · P(a peak).
-            kriged["f0"] = kriged["f0"].with_support(kriged["f0"].support * peaked)
+            for name in kriged.keys() & FREQUENCIES:
+                kriged[name] = kriged[name].with_support(kriged[name].support * peaked)
         if "vs30_basis" in self.given:
             vs30 = kriged["vs30"]
             near = self._near_measured(places, vs30), self._near_zonation(places, vs30)
@@ -84,6 +101,15 @@ class FittedLayers:
             shaken, given["rock_pga"] = self.shaking.krige(places, kriged["vs30"])
             kriged |= shaken
         return kriged, given
+
+    def near_peak(self, places: Places, f0: Kriged, cell_m: float) -> NDArray[np.bool_]:
+        """The cells that reach within `NEARBY_KM` of a measured peak, where support may be high."""
+        peaked = self.survey.stations[["fpeak", "f0"]].notna().any(axis=1).to_numpy()
+        near = f0.support >= SOME_SUPPORT
+        tree = KDTree(self.survey.places.xyz_km[peaked])
+        half_diagonal_km = cell_m / 1000 / np.sqrt(2)
+        near[near] = tree.query(places.xyz_km[near])[0] <= NEARBY_KM + half_diagonal_km
+        return near
 
     def _near_measured(self, places: Places, vs30: Kriged) -> NDArray[np.bool_]:
         measured = ~np.isnan(self.survey.ln_observed("vs30"))
@@ -111,7 +137,9 @@ class FittedLayers:
 def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = None) -> FittedLayers:
     layers = FittedLayers(survey)
     for quantity in FITTED:
-        has_prior = quantity in ("vs30", "f0") or (
+        if quantity == "f0_lowest" and not (layers.f0_kind == "fpeak" and survey.has_both_peaks):
+            continue
+        has_prior = quantity in ("vs30", *FREQUENCIES) or (
             quantity == "bedrock_depth" and survey.law_column
         )
         if not has_prior and len(survey.evidence(quantity)) < LEAST_STATIONS:
@@ -191,7 +219,8 @@ def krige_region(
                 [np.exp(kriged.mean), np.sqrt(kriged.variance), kriged.support],
                 np.nan,
             )
-            writer.write(block, quantity, *values)
+            near = quantity == "f0" and layers.near_peak(places, kriged, region.grid.cell_m)
+            writer.write(block, quantity, values[0], values[1], values[2], near_peak=near)
             support[quantity] += float(np.nansum(values[2]))
     for name, missing in unknown.items():
         if missing > 0.01 * cells:
@@ -205,10 +234,10 @@ def krige_region(
 def draw_diagnostics(layers: FittedLayers, figures: Path, synthetic: bool) -> None:
     figures.mkdir(exist_ok=True)
     for quantity, model in layers.models.items():
-        layer = LAYERS[quantity]
+        layer = layers_for(STANDARD_2800, layers.f0_kind)[quantity]
         if fitted := variogram(model, layers.survey.evidence(quantity)):
             path = figures / f"{quantity}_variogram.png"
             save(variogram_figure(layer.title, **fitted._asdict()), path, synthetic=synthetic)
         if result := layers.validations.get(quantity):
             path = figures / f"{quantity}_validation.png"
-            save(validation_figure(result), path, synthetic=synthetic)
+            save(validation_figure(result, layer.title), path, synthetic=synthetic)

@@ -36,7 +36,7 @@ from microzone.publish.zones.summary import write_zones
 from microzone.site.classes import ClassScheme
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import peak_column, read_stations
-from microzone.stations.account import ACCOUNT_FILE
+from microzone.stations.account import ACCOUNT_FILE, LEAST_STATIONS
 from microzone.stations.relations import (
     is_thickness_law,
     load_thickness_law,
@@ -44,6 +44,7 @@ from microzone.stations.relations import (
 )
 from microzone.tables import safe_filename, write_csv
 from microzone.workflows.build.aside import second_thread
+from microzone.workflows.build.basin_note import basin_notes
 from microzone.workflows.build.drapes import Drapes, read_drapes
 from microzone.workflows.build.earlier import report_replaced, write_sources
 from microzone.workflows.build.layers import (
@@ -272,14 +273,10 @@ def _has_elevation(region: Region, surroundings: Surroundings, settings: BuildSe
     return False
 
 
-def _f0_kind(layers: FittedLayers) -> str | None:
-    return (layers.survey.f0_kind or "fpeak") if "f0" in layers.models else None
-
-
 def _raster_writer(
     folder: Path, region: Region, layers: FittedLayers, scheme: ClassScheme
 ) -> RasterWriter:
-    survey, f0_kind = layers.survey, _f0_kind(layers)
+    survey, f0_kind = layers.survey, layers.f0_kind
     synthetic = str(survey.stations["synthetic"].any()).lower()
     tags = {"region": region.name, "method": survey.method, "synthetic": synthetic}
     tags |= {"f0_kind": f0_kind} if f0_kind else {}
@@ -296,11 +293,15 @@ def _write_layers(
     scheme: ClassScheme,
     progress: Progress,
 ) -> Manifest:
-    survey, grid, f0_kind = layers.survey, region.grid, _f0_kind(layers)
+    survey, grid, f0_kind = layers.survey, region.grid, layers.f0_kind
     mean_support, beyond_share = krige_region(layers, region, surroundings, writer, progress)
     terrain = "terrain" if surroundings.learnt else "slope"
-    # The frequency is a weak estimate where it is mostly Iran's prior.
-    weak = survey.in_iran and f0_kind == "fpeak" and mean_support["f0"] < HIGH_SUPPORT
+    # The frequency is a weak estimate where it is mostly Iran's prior, or Vs30 in other colours.
+    few_peaks = len(survey.evidence("f0")) < LEAST_STATIONS
+    weak = (
+        survey.in_iran and f0_kind == "fpeak" and (few_peaks or mean_support["f0"] < HIGH_SUPPORT)
+    )
+    synthetic = bool(survey.stations["synthetic"].any())
     return Manifest(
         region=region.name,
         grid=GridRecord(grid.crs, grid.west, grid.north, grid.cell, grid.width, grid.height),
@@ -313,7 +314,8 @@ def _write_layers(
         vs30_prior=terrain if survey.use_terrain else "mean",
         relation=asdict(survey.relation) if survey.relation else None,
         scheme=scheme,
-        synthetic=bool(survey.stations["synthetic"].any()),
+        synthetic=synthetic,
+        local_notes=[] if synthetic else basin_notes(region),
         notes=evidence_notes(layers, region, mean_support, weak)
         + (layers.shaking.notes(beyond_share) if layers.shaking else []),
         model={

@@ -58,8 +58,9 @@ class Atlas(Result, atlas.Atlas):
             The site's zone in Standard 2800: very-high, high, moderate or low. It adds
             `design_spectrum`. The maps do not know the zone.
         region
-            The folder name of the map to ask. By default the map whose stations say most about
-            the point answers: on a near tie the finer, and a real map before a synthetic one.
+            The folder name of the map to ask. By default the map that measured Vs30 there
+            answers, or else the one whose stations say most: on a near tie the finer, and a real
+            map before a synthetic one.
 
         Returns
         -------

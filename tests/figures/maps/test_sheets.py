@@ -35,7 +35,8 @@ def test_any_name_is_drawn_without_warnings(tmp_path):
 def test_the_words_that_a_reader_needs(tmp_path, monkeypatch):
     made = make_folder(tmp_path, quantities=["f0"], f0_kind="f0", f0_from_prior=True)
     words = " ".join(text.get_text() for text in drawn(monkeypatch, *made)["f0"].findobj(Text))
-    for phrase in ("lowest H/V peak", "weak estimate", NOTE.en, "Synthetic test data", "Tehran"):
+    title = "Fundamental frequency, mostly not measured"
+    for phrase in (title, NOTE.en, "Synthetic test data", "Tehran"):
         assert phrase in words
 
 

@@ -171,7 +171,7 @@ def test_every_layer_has_a_legend_and_a_hole_is_clear(browser, plain):
         for name in manifest.layers.keys() - {"class2800_probability"}:
             page.tab.select_option("#layer", name)
             legends.add(page.tab.inner_text("#legend"))
-            assert ("strongest H/V peak" in page.tab.inner_text("#legend")) == name.startswith("f0")
+            assert ("Dominant frequency" in page.tab.inner_text("#legend")) == name.startswith("f0")
         assert len(legends) == 9
         page.tab.uncheck("#show-places")
         assert page.colour_at(*centre(manifest, 11, 22)) == rgb("#fbfaf7")
@@ -213,7 +213,7 @@ def test_a_map_of_frequency_alone_says_what_is_left_out(browser, tmp_path):
     with open_page(browser, path) as page:
         assert left_out["vs30"] in page.tab.inner_text("#notes")
         card = page.click(*centre(manifest, 2, 2))
-        assert "lowest H/V peak" in card["text"] and "class2800" not in card
+        assert "Fundamental frequency" in card["text"] and "class2800" not in card
         answer = microzone.open_maps(tmp_path).query(lat=card["lat"], lon=card["lon"])
         assert_card_agrees(card, answer)
 

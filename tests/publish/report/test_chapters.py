@@ -89,7 +89,7 @@ def test_every_station_has_a_sheet_that_agrees_with_a_query(tmp_path):
     [
         (
             {"quantities": ["f0"], "left_out": {"vs30": "No station has a Vs30."}},
-            ["Vs30 is not mapped. No station has a Vs30", "Resonance frequency was not validated"],
+            ["Vs30 is not mapped. No station has a Vs30", "Dominant frequency was not validated"],
             ["Allen", "Area by site class", "Results by zone", "Seyhan", "In cross-validation"],
         ),
         (

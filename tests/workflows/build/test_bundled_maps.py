@@ -53,6 +53,13 @@ def test_only_ground_near_its_districts_is_said_to_rest_on_the_zonation(maps):
     assert "from the terrain, adjusted" in atlas.query(lat=35.8327, lon=50.9915).text()  # Karaj
 
 
+def test_south_tehran_cites_the_basin_and_no_peak_that_does_not_exist(maps):
+    answer = microzone.query(35.64, 51.40, maps=maps)
+    assert (answer.deep_or_soft, answer.class2800_by_peak, answer.f0_basis) == (False, None, "weak")
+    assert "No H/V peak was measured nearby: the nearest is 10 km away" in answer.text()
+    assert "0.27 to 0.5 Hz" in answer.text()
+
+
 def test_the_query_answers_from_the_finest_map_and_says_that_the_prior_speaks(maps):
     answer = run("query", 35.70, 51.39, "--maps", maps, "--json").json()
     assert (answer["region"], answer["f0_kind"]) == ("tehran", "fpeak")
@@ -99,7 +106,8 @@ def test_query_geotiff_netcdf_polygons_and_model_agree(maps, region):
     labels = [
         polygons[polygons.contains(point)]["class2800"].item() for point in shapely.points(lon, lat)
     ]
-    agreeing = sum(label == answer.class2800 for label, answer in zip(labels, answers, strict=True))
+    mapped = [answer.mapped_site_class for answer in answers]
+    agreeing = sum(label == own for label, own in zip(labels, mapped, strict=True))
     assert agreeing >= (len(points) if least_cells == 1 else math.floor(0.8 * len(points)))
 
 

@@ -9,12 +9,13 @@ const field = (name, text) => el("bdi", { "data-field": name }, text instanceof 
 
 const sentence = (text, style = "words") => text && el("p", { class: style, "data-sentence": "" }, text);
 
-/** The class, its probability, and what it rests on. */
+/** The class, its probability, and what it rests on. A measurement on the spot comes first. */
 function classSection(reading) {
   const { codes, words, info: { scheme, class_layer: layer } } = reading;
   const found = shownClass(codes, scheme);
   if (!found) return [];
-  const [label, colour] = [scheme.labels[found.index], scheme.colours[found.index]];
+  const leading = classIndex(scheme, reading.classedVs30);
+  const [label, colour] = [scheme.labels[leading], scheme.colours[leading]];
   const badge = el("span", { class: "badge", "aria-hidden": "true" }, field(layer, label));
   Object.assign(badge.style, { background: colour, color: inkOn(colour) });
   const percent = percentText(found.chances[found.index]);
@@ -26,8 +27,11 @@ function classSection(reading) {
   });
   const headline = el("h2", {}, words.say("card_class", { label }));
   const detail = el("p", { class: "muted" }, words.say("card_chance", { percent: `\u2066${percent}%\u2069`, scheme: scheme.names[words.language] }));
+  const [measured, differing] = reading.measuredSentences;
   return [
-    el("div", { class: "verdict" }, badge, el("div", {}, headline, detail)),
+    el("div", { class: "verdict" }, badge, el("div", {}, headline, measured ? sentence(measured, "basis") : detail)),
+    sentence(differing, "caution"),
+    measured && sentence(words.say("class_mapped", { label: scheme.labels[found.index], percent }), "basis"),
     basisLine("vs30", reading),
     el("div", { class: "chances", role: "group", "aria-label": words.say("card_chances") }, chances),
   ];
@@ -44,11 +48,13 @@ function briefEstimate(quantity, reading) {
   const estimate = shownEstimate(quantity, codes);
   if (!estimate || (reading.peakless && RULES.of_a_peak.includes(quantity))) return null;
   const weak = reading.support(RULES.layers[quantity].parts[2].replace(/_support$/, "")) === "little";
+  const name = quantity === "vs30" && reading.nearby.measured_here ? words.say("card_mapped_vs30") : quantityName(quantity, info, words);
   return el(
     "div",
     { class: "estimate brief" },
-    el("h3", {}, el("span", {}, quantityName(quantity, info, words)), el("span", {}, estimate.median, unitOf(quantity, words))),
+    el("h3", {}, el("span", {}, name), el("span", {}, estimate.median, unitOf(quantity, words))),
     el("p", { class: "muted" }, words.say("card_brief", estimate), weak && quantity !== "vs30" && el("b", {}, ` · ${words.say("card_weak")}`)),
+    quantity === "f0" && sentence(reading.unmeasuredSentence, "caution"),
     quantity === "f0" && !codes.vs30 && basisLine(quantity, reading),
     RULES.shaking.includes(quantity) && sentence(words.say("shaking_caution"), "caution"),
   );
@@ -127,8 +133,9 @@ function answerCard(answer, { position, near, zone, quantity, hazard, opened, op
     ...classSection(reading),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
     sentence(reading.deepOrSoftSentence, "caution"),
-    ...[...new Set(["vs30", "f0", quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
+    ...[...new Set(["vs30", "f0", "f0_lowest", quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
     sentence(reading.noPeakSentence, "caution"),
+    ...localNotes(info, position).map((note) => sentence(note[words.language], "caution")),
     sentence(words.say("caution"), "muted"),
     fold(
       "details", words.say("card_details"), opened,
@@ -158,11 +165,12 @@ function offMapCard({ position, place, swapped }, regions, gazetteer, go, words)
 }
 
 /** One line for a phone, where the card is below the fold. */
-function glanceText({ info, codes }, words) {
+function glanceText(answer, words) {
+  const { info, codes, nearby } = answer;
   const found = shownClass(codes, info.scheme);
   const parts = found ? [
-    words.say("card_class", { label: info.scheme.labels[found.index] }),
-    words.say("glance_chance", { percent: `\u2066${percentText(found.chances[found.index])}%\u2069` }),
+    words.say("card_class", { label: classLabel(info.scheme, new Reading(answer, words).classedVs30) }),
+    nearby.measured_here ? words.say("glance_measured") : words.say("glance_chance", { percent: `\u2066${percentText(found.chances[found.index])}%\u2069` }),
   ] : [];
   return ownDigits([info.synthetic && words.say("synthetic_stamp"), ...parts, words.say("glance_more")].filter(Boolean).join(" · "));
 }

@@ -12,7 +12,7 @@ function rampColour({ colours, low, high, logarithmic }, value) {
 class EmbeddedSource {
   constructor({ info, grid, chunks, relief, missing }, geography, stations, { zones, overlays, plots }) {
     Object.assign(this, { info, regions: [info], geography, stations, overlays, missing, zones: Zone.all(zones, info) });
-    Object.assign(this, { locate: gridLocator(grid), cell: grid.cell, palettes: {}, plots, water: geography.own_water });
+    Object.assign(this, { locate: gridLocator(grid), cell: grid.cell, step: grid.step, palettes: {}, plots, water: geography.own_water });
     this.shade = relief && { ...relief, grid: { ...grid, ...relief.grid } };
     this.grids = Object.fromEntries(Object.entries(chunks).map(([name, packed]) => [name, new PackedGrid(grid, packed)]));
   }
@@ -37,7 +37,17 @@ class EmbeddedSource {
   veil(info, quantity) {
     const { colour, alpha_by_percent: alphas } = RULES.veil;
     const bytes = new Uint8Array([0, 0, 0, 0, ...alphas.flatMap((alpha) => [...colour, alpha])]);
-    return gridTiles(this.grids[`${quantity}_support`], this.locate, new Uint32Array(bytes.buffer), { bounds: boundsOf(info), className: "hatch" });
+    const grid = quantity === "f0" && info.f0_from_prior ? this.supportByPeaks() : this.grids[`${quantity}_support`];
+    return gridTiles(grid, this.locate, new Uint32Array(bytes.buffer), { bounds: boundsOf(info), className: "hatch" });
+  }
+
+  /** A weak frequency has support from Vs30 too, which must not lift the hatching: only a class by peak does. */
+  supportByPeaks() {
+    const window = async (...box) => {
+      const [support, byPeak] = await Promise.all(["f0_support", "class2800_by_peak"].map((name) => this.grids[name].window(...box)));
+      return (column, row) => (byPeak(column, row) ? support(column, row) : Math.min(support(column, row), 1));
+    };
+    return { window };
   }
 
   relief(info) {
@@ -57,16 +67,18 @@ class EmbeddedSource {
     const [column, row] = this.locate(lon, lat);
     const codes = {};
     for (const [name, grid] of Object.entries(this.grids)) codes[name] = await grid.at(column, row);
-    return Object.values(codes).some(Boolean) ? { info: this.info, codes, stations: this.nearestStations(lat, lon) } : null;
+    if (!Object.values(codes).some(Boolean)) return null;
+    const { info } = this;
+    const ranked = this.stations.filter((station) => isEvidence(station, info)).map((station) => [distanceKm(lat, lon, station), station]).sort(([a], [b]) => a - b);
+    const stations = ranked.slice(0, NEAREST_STATIONS).map(([km, station]) => ({ ...station, distance_km: km }));
+    // The map's own cells, even where the page shows coarser ones.
+    const cellOf = (place) => String(this.locate(place.lon, place.lat).map((along) => Math.floor(along * this.step)));
+    const nearby = findNearby(ranked, info, (station) => cellOf(station) === cellOf({ lat, lon }));
+    return { info, codes, stations, nearby };
   }
 
   async plotsFor() {
     return this.plots;
-  }
-
-  nearestStations(lat, lon) {
-    const ranked = this.stations.filter((station) => isEvidence(station, this.info)).map((station) => [distanceKm(lat, lon, station), station]).sort(([a], [b]) => a - b);
-    return ranked.slice(0, NEAREST_STATIONS).map(([km, station]) => ({ ...station, distance_km: km }));
   }
 }
 

@@ -51,9 +51,10 @@ function rampScale({ kind, ramp }, scheme) {
   return el("div", { class: "scale" }, names && el("div", { class: "ticks classes" }, names), bar, el("div", { class: "ticks" }, ticks));
 }
 
-/** What a quantity is called. The frequency's name says which peak it is. */
+/** What a quantity is called. The names of the frequency and the period say which peak they are of. */
 function quantityName(quantity, info, words) {
-  return words.say(quantity === "f0" && info.f0_kind ? `name_f0_${info.f0_kind}` : `name_${quantity}`);
+  const byPeak = `name_${quantity}_${info.f0_kind}`;
+  return words.say(words.has(byPeak) ? byPeak : `name_${quantity}`);
 }
 
 function layerName(layer, info, words) {

@@ -3,11 +3,13 @@
 const SPECTRUM_PLOT = { width: 300, height: 128, left: 34, right: 292, top: 8, bottom: 100 };
 const SPECTRUM_STROKES = [["#14506e", "none"], ["#c2410c", "6 3"], ["#555", "2 2"], ["#7b3294", "8 2 2 2"]];
 
-/** The estimated class, then the others that are likely, the likeliest first. */
-function likelyClasses({ index, chances }) {
-  const all = STANDARD_2800.labels.map((label, at) => ({ label, whole: Math.round(100 * chances[at]), percent: percentText(chances[at]) }));
-  const others = all.filter(({ whole }, at) => at !== index && whole >= RULES.likely_class_percent);
-  return [all[index], ...others.sort((one, other) => other.whole - one.whole)];
+/** A measured class that is no stiffer than the map's, the map's, then the others that are likely, the likeliest first. */
+function likelyClasses({ index, chances }, station) {
+  const all = STANDARD_2800.labels.map((label, at) => ({ label, role: "likely", whole: Math.round(100 * chances[at]), percent: percentText(chances[at]) }));
+  const measured = station ? classIndex(STANDARD_2800, station.vs30) : -1;
+  const leading = measured >= index ? [...new Set([measured, index])] : [index];
+  const others = all.filter(({ whole }, at) => !leading.includes(at) && whole >= RULES.likely_class_percent);
+  return [...leading.map((at) => ({ ...all[at], role: at === measured ? "measured" : "estimated" })), ...others.sort((one, other) => other.whole - one.whole)];
 }
 
 function spectraFigure(curves, words) {
@@ -46,7 +48,7 @@ function spectraTable(curves) {
 }
 
 /** `hazard` is {zone, choose}. No spectrum is drawn until the reader has named the zone. */
-function spectraSection({ codes, info }, { zone, choose }, words) {
+function spectraSection({ codes, info, nearby }, { zone, choose }, words) {
   const found = shownClass(codes, STANDARD_2800);
   if (!found || (info.class_layer !== "class2800" && !zone)) return null;
   const options = Object.keys(RULES.spectra.zones).map((name) => el("option", { value: name }, words.say(`hazard_${name}`)));
@@ -64,10 +66,10 @@ function spectraSection({ codes, info }, { zone, choose }, words) {
     return section;
   }
   const { a, classes } = RULES.spectra.zones[zone];
-  const curves = likelyClasses(found).map((entry) => ({ ...entry, ...classes[entry.label] }));
-  const described = curves.map(({ label, percent, shown }, rank) => {
+  const curves = likelyClasses(found, nearby.measured_here).map((entry) => ({ ...entry, ...classes[entry.label] }));
+  const described = curves.map(({ label, role, percent, shown }) => {
     const parameters = el("bdi", { class: "parameters", dir: "ltr" }, words.say("spectrum_parameters", shown));
-    const [before, after] = words.say(rank ? "spectrum_likely" : "spectrum_estimated", { label, percent, parameters: "\n" }).split("\n");
+    const [before, after] = words.say(`spectrum_${role}`, { label, percent, parameters: "\n" }).split("\n");
     return sentence([before, parameters, after]);
   });
   section.append(

@@ -19,8 +19,7 @@ const CORNERS = { diamond: [[0, -1.4], [1.4, 0], [0, 1.4], [-1.4, 0]], triangle:
 /** As on the figures, only a measured Vs30 is a triangle. */
 function stationShape(station) {
   if (isZonation(station)) return "diamond";
-  const fromHv = station.vs30_method === "inversion" && String(station.inverted_from).split("+").every((curve) => RULES.hv_curves.includes(curve));
-  return station.vs30 && !fromHv && !RULES.inferred_kinds.includes(station.vs30_method) ? "triangle" : "circle";
+  return hasMeasuredVs30(station) ? "triangle" : "circle";
 }
 
 /** What is said wherever a Vs30 from a peak is shown, if one of `stations` has such. */

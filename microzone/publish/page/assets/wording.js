@@ -1,8 +1,8 @@
 // Which sentences an answer gets. This mirrors microzone/atlas/wording.py.
 
 class Reading {
-  constructor({ info, codes, stations, others = [] }, words) {
-    Object.assign(this, { codes, station: stations[0], others, info, words });
+  constructor({ info, codes, stations, nearby, others = [] }, words) {
+    Object.assign(this, { codes, station: stations[0], nearby, others, info, words });
   }
 
   /** "high", "some" or "little". */
@@ -12,22 +12,66 @@ class Reading {
     return percent >= RULES.some_support_percent ? "some" : "little";
   }
 
-  basis(quantity) {
-    if (quantity === "vs30" && this.codes.vs30_basis) return RULES.bases[this.codes.vs30_basis - 1];
-    if (this.support(quantity) === "high") return "stations";
-    const some = this.support(quantity) === "some";
-    if (quantity === "vs30" && this.info.relation && this.support("f0") === "high") return some ? "mixed_peaks" : "peaks";
-    if (quantity === "f0" && this.info.f0_from_prior) return some ? "weak_mixed" : "weak";
-    return some ? "mixed" : "prior";
+  get vs30Basis() {
+    const { codes, info, nearby } = this;
+    if (codes.vs30_basis) return RULES.bases[codes.vs30_basis - 1];
+    const support = this.support("vs30");
+    if (support === "high" && isNear(nearby.vs30_km)) return "stations";
+    const partlyMeasured = support !== "little" && nearby.vs30_km !== null;
+    if (info.relation && this.f0Basis === "stations") return partlyMeasured ? "mixed_peaks" : "peaks";
+    if (partlyMeasured) return "mixed";
+    if (support === "little") return "prior";
+    return { peak: "peaks", spt: "spt" }[this.station?.vs30_method] ?? "inferred";
+  }
+
+  get f0Basis() {
+    const [support, km] = [this.support("f0"), this.nearby.peak_km];
+    if (support === "high" && isNear(km)) return "stations";
+    if (this.info.f0_from_prior) return support !== "little" && isNear(km) ? "weak_mixed" : "weak";
+    return support !== "little" && km !== null ? "mixed" : "prior";
+  }
+
+  where(km) {
+    return this.words.say(isNear(km) ? "where_near" : "where_far");
   }
 
   /** What the estimate rests on. */
   basisSentence(quantity, estimate) {
-    const { info, words } = this;
+    const { info, nearby, words } = this;
     const relation = isolated(info.relation?.credit || info.relation?.name || "");
     const sources = Object.entries(info.sources).map(([place, key]) => [place, words.say(key, { relation })]);
-    const adjusted = quantity === "vs30" && this.basis(quantity) === "prior" && estimate.support >= RULES.adjusted_support_percent;
-    return words.say(`${quantity}_${this.basis(quantity)}${adjusted ? "_adjusted" : ""}`, { ...estimate, ...Object.fromEntries(sources) });
+    let key = quantity === "vs30" ? `vs30_${this.vs30Basis}` : `f0_${this.f0Basis}`;
+    if (key === "vs30_prior" && isNear(nearby.vs30_km)) key = "vs30_prior_near";
+    else if (key === "vs30_prior" && estimate.support >= RULES.adjusted_support_percent) key = "vs30_prior_adjusted";
+    return words.say(key, { ...estimate, ...Object.fromEntries(sources), where: this.where(nearby.vs30_km) });
+  }
+
+  /** The Vs30 that decides the class: the map's, or a softer one measured here. */
+  get classedVs30() {
+    return Math.min(this.codes.vs30, this.nearby.measured_here?.vs30 ?? Infinity);
+  }
+
+  /** The measurement and its class, and which class holds if the map's differs. */
+  get measuredSentences() {
+    const { codes, info: { scheme }, nearby: { measured_here: station }, words } = this;
+    if (!station) return [];
+    const label = classLabel(scheme, station.vs30);
+    const measured = words.say("measured_here", {
+      label,
+      scheme: scheme.names[words.language],
+      station: isolated(station.station),
+      distance: Math.round(1000 * station.distance_km),
+      value: vs30Text(station.vs30, scheme),
+      method: stationValue("vs30_method", station.vs30_method || "measured", words),
+    });
+    if (label === classLabel(scheme, codes.vs30)) return [measured];
+    return [measured, words.say(station.vs30 < codes.vs30 ? "measured_softer" : "measured_stiffer", { label: classLabel(scheme, this.classedVs30) })];
+  }
+
+  get unmeasuredSentence() {
+    const { codes, nearby: { peak_km: km }, words } = this;
+    if (!codes.f0 || this.peakless || isNear(km)) return null;
+    return km === null ? words.say("no_peak_measured") : words.say("no_peak_nearby", { distance: distanceText(km) });
   }
 
   get noPeakPercent() {
@@ -44,9 +88,9 @@ class Reading {
   }
 
   get otherClassesSentence() {
-    const { codes, info, words } = this;
+    const { info, words } = this;
     const others = Object.values(RULES.schemes).filter(({ name }) => name !== info.scheme.name);
-    const classes = others.map((scheme) => this.classIn(scheme, classLabel(scheme, codes.vs30)));
+    const classes = others.map((scheme) => this.classIn(scheme, classLabel(scheme, this.classedVs30)));
     return words.say("other_classes", { classes: classes.join(words.say("separator")) });
   }
 
@@ -57,7 +101,7 @@ class Reading {
   get byPeakSentence() {
     const { codes, info, words } = this;
     const label = STANDARD_2800.labels[codes.class2800_by_peak - 1];
-    if (!label) return null;
+    if (!label || !isNear(this.nearby.peak_km)) return null;
     const differs = codes.vs30 && classLabel(STANDARD_2800, codes.vs30) !== label;
     return words.say(differs ? "by_peak_differs" : "by_peak", { label: info.class_layer === "class2800" ? label : this.classIn(STANDARD_2800, label) });
   }
@@ -65,10 +109,10 @@ class Reading {
   get deepOrSoftSentence() {
     const { info, station } = this;
     if (!info.relation) return null;
-    const byMap = this.support("f0") !== "little" && decode("f0", this.codes.f0) < info.relation.lowest_hz;
+    const byMap = this.support("f0") !== "little" && isNear(this.nearby.low_peak_km) && decode("f0", this.codes.f0) < info.relation.lowest_hz;
     const byStation = station?.below_relation_limit && station.distance_km <= RULES.near_station_km;
     if (!byMap && !byStation) return null;
-    const key = this.basis("vs30") === "stations" ? "deep_or_soft_measured" : "deep_or_soft";
+    const key = this.vs30Basis === "stations" ? "deep_or_soft_measured" : "deep_or_soft";
     return this.words.say(key, { limit: twoDigits(info.relation.lowest_hz) });
   }
 
@@ -79,7 +123,7 @@ class Reading {
     if (!surface) return [words.say("no_shaking")];
     const rock = twoDigits(decode("rock_pga", codes.rock_pga));
     const basis = this.support("surface_pga") === "little" ? "shaking_vs30" : "shaking_profiles";
-    return [words.say("shaking", { ...surface, rock }), words.say(basis, surface), words.say("shaking_caution")];
+    return [words.say("shaking", { ...surface, rock }), words.say(basis, { ...surface, where: this.where(this.nearby.analysis_km) }), words.say("shaking_caution")];
   }
 
   get otherMapsSentence() {

@@ -174,6 +174,7 @@ def _others(draft: Draft) -> None:
         flat = study.having("no_peak") if "no_peak_probability" in manifest.layers else 0
         draft.prose(
             words("frequency", kind=words.answers[f"kind_{manifest.f0_kind or 'fpeak'}"]),
+            words("frequency_lowest") if "f0_lowest" in manifest.layers else "",
             "" if study.peaks else words("no_peak_measured"),
             words("frequency_prior") if prior else "",
             words("period") if "period" in manifest.layers else "",
@@ -182,6 +183,8 @@ def _others(draft: Draft) -> None:
         )
         if prior and not any(work.startswith("Eshaghi") for work in draft.cited):
             draft.cite("Eshaghi et al.", "use_frequency_prior")
+    if manifest.local_notes:
+        draft.cite("Shabani, Mirzaei, Haghshenas & Eskandari-Ghadi", "use_basin_note")
     law = _model(draft, "bedrock_depth").get("law")
     alone = [x for x in ("a0", "kg", *(() if law else ("bedrock_depth",))) if x in study.quantities]
     sloping = [x for x in FITTED[1:] if _TERRAIN_TERM in _model(draft, x).get("trend", ())]

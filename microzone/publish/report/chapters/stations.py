@@ -62,7 +62,7 @@ def write(draft: Draft, progress: Callable[[str, int, int], None]) -> None:
 
 def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlots) -> None:
     words, out, own = draft.words, draft.out, station.own
-    reading = Reading(draft.manifest, station.codes, None)
+    reading = Reading(draft.manifest, station.codes, None, station.nearby)
     out.heading(literal(own["station"]), 3)
     out.paragraph(" ".join(_about(draft, own)), "SheetLead")
     columns = 5 if station.codes else 2
@@ -117,18 +117,21 @@ def _values(draft: Draft, own: Record, reading: Reading) -> list[list[str]]:
     words, manifest = draft.words, draft.manifest
     peak = manifest.f0_kind or ("fpeak" if own.get("fpeak") else "f0")
     lines = []
+    both_mapped = "f0_lowest" in manifest.layers
     for name in QUANTITIES:
+        if name == "f0_lowest" and not both_mapped:
+            continue
         mapped = [BLANK] * 3
         estimate = shown.shown_estimate(name, reading.codes)
         if estimate and not (reading.peakless and name in OF_A_PEAK):
             span = words.span(estimate.low, estimate.high)
             mapped = [estimate.median, span, f"{estimate.support_percent}%"]
-        value = _own(draft, own, peak if name == "f0" else name)
+        value = _own(draft, own, peak if name == "f0" else manifest.column_of(name))
         lines.append([draft.title(name, unit=True), value, *mapped])
         if name == "vs30":
             lines.append(_class(draft, own, reading))
         other = "f0" if peak == "fpeak" else "fpeak"
-        if name == "f0" and own.get(other) not in (None, own.get(peak)):
+        if name == "f0" and not both_mapped and own.get(other) not in (None, own.get(peak)):
             title = words(f"sheet_{other}") + f" ({words.unit(LAYERS['f0']).strip()})"
             lines.append([title, _own(draft, own, other), *[BLANK] * 3])
     return lines

@@ -63,7 +63,7 @@ def _class_findings(draft: Draft) -> list[str]:
 def _value_findings(draft: Draft) -> list[str]:
     study, words, manifest = draft.study, draft.words, draft.manifest
     found = []
-    for name in ("vs30", "f0", "bedrock_depth", "surface_pga"):
+    for name in ("vs30", "f0", "f0_lowest", "bedrock_depth", "surface_pga"):
         if spread := study.spreads.get(name):
             layer = LAYERS[name]
             median, low, high = (value_text(layer, x, manifest.scheme) for x in spread[:3])
@@ -77,6 +77,7 @@ def _value_findings(draft: Draft) -> list[str]:
         elif name in manifest.left_out:
             why = reason(words, manifest.left_out[name])
             found.append(words("left_out", title=draft.title(name), why=why))
+    found += [getattr(note, words.language) for note in manifest.local_notes]
     if "no_peak_probability" in manifest.layers:
         chance = study.cells("no_peak_probability")
         if share := study.share(chance, 100 * chance >= THRESHOLDS["no_peak_percent"]):

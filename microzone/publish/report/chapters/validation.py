@@ -49,9 +49,9 @@ def doubts(draft: Draft, name: str, record: Record) -> list[str]:
 
 
 def _observed(draft: Draft, station: Station, name: str) -> bool:
-    own, column = station.own, draft.manifest.f0_kind if name == "f0" else name
+    own, column = station.own, draft.manifest.column_of(name)
     counts = own.get("calibrate") is not False and (name != "vs30" or kind_of(own).validates)
-    return counts and own.get(str(column)) is not None
+    return counts and own.get(column) is not None
 
 
 def _scored(draft: Draft) -> dict[str, Record]:
@@ -87,7 +87,8 @@ def write(draft: Draft) -> None:
             why = reason(words, why) if why else ""
             draft.say("not_validated", title=draft.title(name), why=why)
     for name, record in scored.items():
-        draft.section(f"validation_{name}")
+        is_fundamental = draft.manifest.column_of(name) == "f0"
+        draft.section("validation_f0_lowest" if is_fundamental else f"validation_{name}")
         _layer(draft, name, record)
     if "surface_pga" in draft.study.quantities:
         draft.section("method_shaking")

@@ -1,0 +1,111 @@
+"""What was really measured at a point and around it. `nearby.js` finds the same on the page.
+
+Support cannot tell this: a zonation raises it with no station, and Vs30 raises the frequency's.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.atlas.basis import NEARBY_KM
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearest import Positions, StationIndex, is_evidence
+from microzone.numeric import Array
+from microzone.site.amplification import PERIODS_S
+from microzone.site.evidence import kind_of
+
+HERE_KM = 0.05  # a station this near is on the spot, even across the edge of a cell
+
+Station = Mapping[str, Any]
+CellNumbers = Callable[[Array, Array], Array]
+
+
+class Nearby(NamedTuple):
+    """Each distance is to the nearest station of its kind, or None if the map has none."""
+
+    measured_here: dict[str, Any] | None = None
+    vs30_km: float | None = None  # a measured Vs30, or a measured lower bound
+    peak_km: float | None = None
+    low_peak_km: float | None = None  # a peak below the limit of the map's relation
+    analysis_km: float | None = None  # a profile's response
+
+
+def is_near(distance_km: float | None) -> bool:
+    """Whether a distance of `Nearby` may be called nearby."""
+    return distance_km is not None and distance_km <= NEARBY_KM
+
+
+def has_measured_vs30(station: Station) -> bool:
+    """Whether its Vs30 is from waves, and not from blow counts, a class or H/V alone."""
+    return bool(station.get("vs30")) and kind_of(station).validates
+
+
+def has_peak(station: Station) -> bool:
+    """Whether it has a peak of either kind."""
+    return bool(station.get("fpeak") or station.get("f0"))
+
+
+def _has_low_peak(station: Station, manifest: Manifest) -> bool:
+    peak_hz = station.get(manifest.column_of("f0"))
+    return bool(manifest.relation and peak_hz and peak_hz < manifest.relation["lowest_hz"])
+
+
+class NearbyIndex:
+    """Finds `Nearby` on one map. `cell_numbers` numbers the cells that hold some points."""
+
+    def __init__(
+        self, stations: StationIndex, manifest: Manifest, cell_numbers: CellNumbers
+    ) -> None:
+        records = stations.records
+
+        def positions(rows: list[int]) -> Positions:
+            return Positions(stations.lat[rows], stations.lon[rows])
+
+        def rows_with(holds: Callable[[Station], bool]) -> list[int]:
+            return [row for row, station in enumerate(records) if holds(station)]
+
+        measured = rows_with(has_measured_vs30) if "vs30" in manifest.layers else []
+        self._kinds = (  # in the order of the distances of `Nearby`
+            positions(measured),
+            positions(rows_with(has_peak)),
+            positions(rows_with(lambda station: _has_low_peak(station, manifest))),
+            positions(rows_with(lambda station: is_evidence(station, PERIODS_S))),
+        )
+        # Softest first, so that of several stations on one spot the lowest number is the safe one.
+        exact = [row for row in measured if not records[row].get("vs30_lower_bound")]
+        exact.sort(key=lambda row: records[row]["vs30"])
+        self._exact, self._exact_positions = [records[row] for row in exact], positions(exact)
+        self._cell_numbers = cell_numbers
+        self._softest_by_cell: dict[float, int] = {}
+        for rank, cell in enumerate(cell_numbers(stations.lat[exact], stations.lon[exact])):
+            if not np.isnan(cell):
+                self._softest_by_cell.setdefault(cell, rank)
+        self._reach_km = max(HERE_KM, 2 * manifest.cell_m / 1000)  # past any cell's diagonal
+
+    def around_each(self, lat: Array, lon: Array) -> list[Nearby]:
+        """What is nearby, for each point."""
+        distances_km = (
+            kind.distances_km(lat, lon).tolist() if len(kind) else [None] * len(lat)
+            for kind in self._kinds
+        )
+        return list(map(Nearby, self.measured_at(lat, lon), *distances_km))
+
+    def measured_at(self, lat: Array, lon: Array) -> list[dict[str, Any] | None]:
+        """For each point, the softest station that measured Vs30 in its cell or within 50 m."""
+        found: list[dict[str, Any] | None] = [None] * len(lat)
+        close: NDArray[np.intp] = np.flatnonzero(
+            self._exact_positions.distances_km(lat, lon) <= self._reach_km
+        )
+        if not close.size:
+            return found
+        for point, cell in zip(close, self._cell_numbers(lat[close], lon[close]), strict=True):
+            distances_km = self._exact_positions.each_km(lat[point], lon[point])
+            ranks = np.flatnonzero(distances_km <= HERE_KM).tolist()
+            if cell in self._softest_by_cell:
+                ranks.append(self._softest_by_cell[cell])
+            if ranks:
+                rank = min(ranks)
+                found[point] = self._exact[rank] | {"distance_km": float(distances_km[rank])}
+        return found
