@@ -5,7 +5,7 @@ is strongest, where they matter least.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import scipy
@@ -34,7 +34,7 @@ _LEAST_PEAK = 1.5
 _LEAST_PROMINENCE = 2**0.5
 _LEAST_FALL = 2.0
 _LEAST_RECOVERY = 1.2
-_NEAR_FLOOR = 1.1
+_NEAR_LEVEL = 1.1
 
 
 _DEFAULTS = WaveletSettings()
@@ -130,7 +130,10 @@ def _check(
 
 
 def find_flank(curve: Curve) -> Pair | None:
-    """The frequencies of the highest distinct peak and of the first trough after it, if any."""
+    """The frequencies between which the curve falls to a trough, if it does.
+
+    The fall is from the highest distinct peak, or else from the edge of a plateau.
+    """
     known = np.isfinite(curve.ratio)
     hz = curve.frequency_hz[known]
     if hz.size < 3:
@@ -139,17 +142,47 @@ def find_flank(curve: Curve) -> Pair | None:
     level = weights @ np.log(curve.ratio[known]) / weights.sum(axis=1)
     peaks = distinct_maxima(np.exp(level), _LEAST_PEAK, _LEAST_PROMINENCE)
     for peak in sorted(peaks, key=level.item, reverse=True):
-        after = level[peak:]
-        lowest = np.minimum.accumulate(after)
-        fallen = lowest <= after[0] - math.log(_LEAST_FALL)
-        if fallen.any():
-            # A wiggle on the way down is no trough: the curve must have fallen, and then rise.
-            risen = np.flatnonzero(fallen & (after - lowest >= math.log(_LEAST_RECOVERY)))
-            floor = after[: risen[0] if risen.size else None].min()
-            # A wide trough's floor is set by other waves, so the flank ends where it begins.
-            trough = peak + np.argmax(after <= floor + math.log(_NEAR_FLOOR))
+        if (trough := _trough_after(hz, level, peak)) is not None:
             return float(hz[peak]), float(hz[trough])
+    for edge, trough in _plateau_flanks(hz, level):
+        return float(hz[edge]), float(hz[trough])
     return None
+
+
+def _trough_after(hz: Array, level: Array, top: int) -> int | None:
+    """Where the first trough begins, if the curve falls to half. `level` is its logarithm."""
+    after = level[top:]
+    lowest = np.minimum.accumulate(after)
+    fallen = lowest <= after[0] - math.log(_LEAST_FALL)
+    if not fallen.any():
+        return None
+    # A wiggle on the way down is no trough: the curve must have fallen, and then rise.
+    risen = np.flatnonzero(fallen & (after - lowest >= math.log(_LEAST_RECOVERY)))
+    valley = after[: risen[0] if risen.size else None]
+    # A wide trough's floor is set by other waves, so the flank ends where it begins.
+    bottom = np.flatnonzero(valley <= valley.min() + math.log(_LEAST_RECOVERY))
+    is_wide = hz[top + bottom[-1]] >= 2 * hz[top + bottom[0]]
+    floor = np.median(valley[bottom]) if is_wide else valley.min()  # its lowest point is chance
+    return top + int(np.argmax(after <= floor + math.log(_NEAR_LEVEL)))
+
+
+def _plateau_flanks(hz: Array, level: Array) -> Iterator[tuple[int, int]]:
+    """Falls from a level octave to a trough under 1, as where two resonances merge.
+
+    Wind keeps rising toward low frequencies, and so has no plateau.
+    """
+    for last in range(hz.size - 1, 0, -1):
+        octave = level[(hz >= hz[last] / 2) & (hz <= hz[last])]
+        height = float(np.median(octave))
+        is_plateau = (
+            hz[0] <= hz[last] / 2
+            and height > math.log(_LEAST_PEAK)
+            and np.ptp(octave) < math.log(_LEAST_PROMINENCE)
+            and level[last] >= height - math.log(_NEAR_LEVEL)
+        )
+        trough = _trough_after(hz, level, last) if is_plateau else None
+        if trough is not None and level[trough] < 0:
+            yield last, trough
 
 
 def mean_curve(curves: Sequence[Curve]) -> Curve:

@@ -204,7 +204,7 @@ def _write(
         folder.write_table(FLANK_FILE, flank[(hz >= flank_hz[0]) & (hz <= flank_hz[1])])
     else:
         warn(
-            "The curve has no flank: it is flat, or no distinct peak falls to half its height "
+            "The curve has no flank: it is flat, or no peak or plateau falls to half its height "
             f"within the band. There is nothing to invert. Look at {folder.path / FIGURE_FILE}, "
             "and widen --band or give --flank if you see one."
         )

@@ -91,3 +91,16 @@ def test_a_short_recording_is_refused():
 def test_the_mean_holds_the_scatter_within_and_between():
     mean = mean_curve([Curve(np.ones(1), np.exp([x]), np.array([0.4])) for x in (-0.3, 0.3)])
     assert (mean.ratio[0], mean.ln_sigma[0]) == pytest.approx((1, 0.5))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_fall_from_a_plateau_is_a_flank_and_one_from_wind_is_not(seed):
+    hz = np.geomspace(0.2, 20, 128)
+    ripple = np.random.default_rng(seed).normal(0, 0.05, hz.size)
+
+    def flank(corners_hz, ratios):
+        level = np.interp(np.log(hz), np.log(corners_hz), np.log(ratios)) + ripple
+        return find_flank(Curve(hz, np.exp(level), np.full(hz.size, 0.3)))
+
+    assert flank([0.2, 0.3, 1.6, 2.7], [6, 2.1, 2.1, 0.75]) == pytest.approx((1.6, 2.7), rel=0.12)
+    assert flank([0.2, 2], [8, 0.75]) is None

@@ -30,3 +30,10 @@ def test_a_flat_curve_has_no_flank_and_leaves_no_stale_one(tmp_path):
     assert "no flank" in measure(tmp_path, []).err
     assert pd.read_csv(tmp_path / "out/ellipticity.csv").empty
     assert measure(tmp_path, [], "--flank", 2, 1).status == 2
+
+
+def test_the_flank_below_a_plateau_at_wghs(shared, tmp_path):
+    result = run("ellipticity", shared / "data/array/wghs_c50", "--out", tmp_path, "--workers", 1)
+    assert result.status == 0, result.err
+    hz = pd.read_csv(tmp_path / "ellipticity.csv")["frequency"]
+    assert (hz.min(), hz.max()) == pytest.approx((1.6, 2.7), rel=0.06)
