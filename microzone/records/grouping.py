@@ -14,6 +14,7 @@ from statistics import median
 
 from microzone.errors import warn
 from microzone.records.scanning import Part
+from microzone.records.spelling import spelling_key
 from microzone.tables.text import name_key
 
 _HOUR_S, _DAY_S = 3600.0, 86400.0
@@ -21,6 +22,8 @@ _SDS_NAME = re.compile(r"\w*\.\w+\.[\w-]*\.\w{3}\.D\.\d{4}\.\d{3}(\.\w+)?")
 _SAME_SITE_M = 100.0
 _SAME_STATION_M = 2000.0  # strong-motion headers round positions to 0.01°
 _LONGEST_EVENT_S = 600.0
+
+_Stations = dict[tuple[str, str, bool], list[Part]]  # by network, code and whether triggered
 
 
 @dataclass(frozen=True)
@@ -86,15 +89,45 @@ class Group:
 
 def group(parts: Iterable[Part], known: Collection[str]) -> list[Group]:
     """One group for each site. `known` holds the keys of the position table's names."""
-    stations: dict[tuple[str, str, bool], list[Part]] = defaultdict(list)
+    stations: _Stations = defaultdict(list)
     for part in parts:
         code = part.code or part.header.station_name
         stations[part.network, code, part.header.triggered].append(part)
     return [
         site
-        for (_, _, triggered), own in sorted(stations.items())
+        for (_, _, triggered), own in sorted(_spellings_joined(stations, known).items())
         for site in _sites(_recordings(own), triggered, known)
     ]
+
+
+def _spellings_joined(stations: _Stations, known: Collection[str]) -> _Stations:
+    """Join the earthquake stations that stand at one position, and whose names read alike.
+
+    Two names that the position table lists apart stay apart.
+    """
+    joined: _Stations = {}
+    alike: dict[tuple[str, ...], list[tuple[str, str, bool]]] = defaultdict(list)
+    for key, parts in sorted(stations.items(), key=lambda item: (-len(item[1]), item[0])):
+        network, code, triggered = key
+        earlier = alike[network, *spelling_key(code)] if triggered and code else []
+        same = [
+            other
+            for other in earlier
+            if _at_one_station(joined[other], parts)
+            and len({name_key(code), name_key(other[1])}.intersection(known)) < 2
+        ]
+        if same:
+            warn(f"{code} and {same[0][1]} are at one position, and are taken as one station.")
+            joined[same[0]] += parts
+        else:
+            earlier.append(key)
+            joined[key] = list(parts)
+    return joined
+
+
+def _at_one_station(parts: Sequence[Part], others: Sequence[Part]) -> bool:
+    here, there = Recording(tuple(parts)).position, Recording(tuple(others)).position
+    return here is not None and there is not None and _distance_m(here, there) <= _SAME_STATION_M
 
 
 def _overlap(one: Part | Recording, other: Part | Recording) -> bool:
