@@ -1,4 +1,4 @@
-"""`--config`: a TOML file whose keys are a command's options."""
+"""`--config`: a TOML file whose keys are a command's options, or the name of a study."""
 
 from difflib import get_close_matches
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 import typer
 
 from microzone.cli import COMMANDS
+from microzone.cli.studies import STUDIES
 from microzone.errors import InputError
 
 
@@ -14,15 +15,13 @@ def load_config(context: typer.Context, path: Path | None) -> Path | None:
     """Make the settings the command's defaults. A `[command]` table overrides the top level."""
     if path is None:
         return None
-    from microzone.tables import read_settings
-
-    path = Path(path)
-    settings = read_settings(path)
+    path, command = Path(path), context.command_path.split()[1]
+    settings = _settings(path, command)
     sections = {
         key: value for key, value in settings.items() if key in COMMANDS and isinstance(value, dict)
     }
     chosen = {key: value for key, value in settings.items() if key not in sections}
-    chosen |= sections.get(context.command_path.split()[1], {})
+    chosen |= sections.get(command, {})
 
     options = {
         _plain(flag): option
@@ -45,6 +44,26 @@ def load_config(context: typer.Context, path: Path | None) -> Path | None:
         defaults[str(option.name)] = default
     context.default_map = defaults
     return path
+
+
+def _settings(path: Path, command: str) -> dict[str, Any]:
+    """Read the file, or where there is none, take the study of that name."""
+    study = STUDIES.get(_plain(str(path)))
+    if study is not None and not path.is_file():
+        if command not in study:
+            raise InputError(
+                f"--config {path}: that study has settings for {', '.join(study)}, and none for "
+                f"{command}. Leave --config out."
+            )
+        return study
+    if not path.exists():
+        raise InputError(
+            f"--config {path} is neither a file nor a study. Check the path, or name one of: "
+            f"{', '.join(STUDIES)}."
+        )
+    from microzone.tables import read_settings
+
+    return read_settings(path)
 
 
 def _plain(name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from microzone.cli.config import load_config
+from microzone.cli.studies import STUDIES
 from microzone.settings import COLUMNS, CRS, GEOMETRY
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -18,10 +19,11 @@ Geometry = Annotated[Path | None, Option(metavar=GEOMETRY.metavar, help=GEOMETRY
 Config = Annotated[
     Path | None,
     Option(
-        metavar="FILE",
+        metavar="FILE|STUDY",
         is_eager=True,
         callback=load_config,
-        help="Read options from a TOML file. The command line wins.",
+        help=f"Read options from a TOML file, or take a study's: {', '.join(STUDIES)}. "
+        "The command line wins.",
     ),
 ]
 
