@@ -28,6 +28,7 @@ def hvsr(
     Of two defaults, the first is for noise and the second for earthquakes.
     """
     from microzone.workflows.hvsr.steps import process_hvsr
+    from microzone.workflows.results.hvsr import peak_text
 
     with progress_bar() as progress:
         stations, failures = process_hvsr(
@@ -43,17 +44,16 @@ def hvsr(
     for row in stations.astype(object).where(stations.notna(), None).to_dict("records"):
         numbers = [f"{row[key]:.3g}" if row[key] else "-" for key in ("f0", "a0")]
         verdicts = [_VERDICTS.get(row[f"sesame_{key}"], "-") for key in ("reliable", "clear")]
-        peak = f"{row['fpeak']:.3g}" if row["fpeak"] else "no peak"
+        peak = peak_text(row)
         rows.append([row["station"], peak, *numbers, *verdicts, row["class2800_by_peak"] or "-"])
         if row["warnings"]:
             show_warning(f"{row['station']}: {row['warnings']}")
     for name, reason in failures:
         show_warning(f"{name} is left out: {reason}")
     print_columns(rows)
-    label = "SYNTHETIC " * bool(stations["synthetic"].any())
+    label = "SYNTHETIC " if stations["synthetic"].any() else ""
+    geometry = " --geometry POSITIONS" if stations["lat"].isna().all() else ""
     print(
         f"\n{label}Stations: {len(stations)}, with a peak: {stations['fpeak'].count()}, left out: "
-        f"{len(failures)}. Review {out / 'index.html'}, then: microzone build {out}"
-        + " --geometry POSITIONS"
-        * bool(stations["lat"].isna().all())
+        f"{len(failures)}. Review {out / 'index.html'}, then: microzone build {out}{geometry}"
     )

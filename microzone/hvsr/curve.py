@@ -59,7 +59,10 @@ def _verdict(criteria: tuple[Criterion, ...], needed: int) -> bool | None:
 
 @dataclass(frozen=True)
 class Hvsr:
-    """One station's result. With no significant peak, `fpeak` and `f0` are None."""
+    """One station's result. With no significant peak, `fpeak` and `f0` are None.
+
+    The curve is then flat, unless `unresolved` says why it could not have shown one.
+    """
 
     source: Literal["noise", "earthquake", "curve"]
     curve: Curve
@@ -74,13 +77,14 @@ class Hvsr:
     to_reference: Curve | None = None  # the horizontal spectrum over a rock station's
     warnings: tuple[str, ...] = field(default_factory=tuple)
     by_azimuth_ln_sigma: Array | None = None
+    unresolved: str | None = None
 
     @property
     def fpeak(self) -> Peak | None:
-        """The strongest peak."""
+        """The strongest peak, at the dominant frequency."""
         return max(self.peaks, key=lambda peak: peak.amplitude, default=None)
 
     @property
     def f0(self) -> Peak | None:
-        """The peak lowest in frequency."""
+        """The lowest peak, at the fundamental frequency."""
         return self.peaks[0] if self.peaks else None

@@ -10,11 +10,14 @@ from obspy import Stream
 from obspy.geodetics import degrees2kilometers, locations2degrees
 
 from microzone.errors import InputError
+from microzone.hvsr.chance import RecordCurves
 from microzone.hvsr.curve import Curve, Hvsr, Peak
-from microzone.hvsr.peaks import significant_peaks
-from microzone.hvsr.screening import screen
+from microzone.hvsr.fates import USED, RecordFate
+from microzone.hvsr.peaks import peak_at
+from microzone.hvsr.screening import cut_off_note, screen
 from microzone.hvsr.settings import EarthquakeSettings
 from microzone.hvsr.smoothing import konno_ohmachi
+from microzone.hvsr.unresolved import CUT_OFF, UNCONFIRMED, dead_channel, judged
 from microzone.numeric import Array
 from microzone.records.assembly import three_components
 from microzone.records.components import ThreeComponents
@@ -25,7 +28,7 @@ from microzone.records.picks import Picks, record_label
 _DEFAULTS = EarthquakeSettings()
 _TAPERED_SHARE = 0.05  # of a window, at each end
 _SAME_ORIGIN_S = 10.0
-_FEW_CYCLES = 5  # the smoothing then averages less than two independent values
+_OVERTONE = (2.3, 3.7)  # a layer rings again near three times its fundamental frequency
 _SAME_RECORD_GAP_S = 30.0
 
 
@@ -38,6 +41,8 @@ class _Spectra:
     horizontal: Array
     vertical: Array
     duration_s: float
+    shaking_s: float
+    dead_channel: str | None
 
 
 def earthquake_hvsr(
@@ -48,15 +53,20 @@ def earthquake_hvsr(
     aliases: Sequence[str] = (),
     reference: Sequence[Stream | ThreeComponents] | None = None,
     vertical: str | None = None,
+    fates: list[RecordFate] | None = None,
 ) -> Hvsr:
     """One station's mean H/V over its records, each taken from P to the end of S.
 
     `aliases` are the station's other names in `picks`. `reference` holds a rock station's
-    records. Records that are left out are named in the result's `warnings`.
+    records. Records that are left out are named in the result's `warnings`. `fates` gains a row
+    for each record, even where they give no curve.
     """
     frequency_hz = np.geomspace(*settings.band_hz, settings.frequencies)
     offered = _assemble(records, vertical)
-    spectra, notes = _usable_spectra(offered, frequency_hz, settings, picks, aliases)
+    spectra, own_fates = _usable_spectra(offered, frequency_hz, settings, picks, aliases)
+    if fates is not None:
+        fates += own_fates
+    notes = _notes(own_fates)
     if len(spectra) < settings.min_records:
         remedy = f"Add records, or give --min-records {len(spectra)}."
         raise InputError(
@@ -77,21 +87,19 @@ def earthquake_hvsr(
         )
     to_reference = None
     if reference is not None:
-        rock, left_out = _usable_spectra(
+        rock, rock_fates = _usable_spectra(
             _assemble(reference, vertical), frequency_hz, settings, picks, ()
         )
         to_reference, remarks = _reference_ratio(spectra, rock, frequency_hz, settings.min_records)
-        notes += [f"Reference: {note}" for note in left_out] + remarks
-    peaks = significant_peaks(curve, settings.search_hz, settings)
-    notes += screen(curve, settings.search_hz, settings).notes
-    window_s = float(np.median([one.duration_s for one in spectra]))
-    notes += [
-        f"The peak at {peak.frequency_hz:.3g} Hz has under {_FEW_CYCLES} cycles in a window of "
-        f"{window_s:.0f} s, so it may be chance. Check it against longer records or noise."
-        for peak in peaks
-        if peak.frequency_hz * window_s < _FEW_CYCLES
-    ]
-    return Hvsr(
+        notes += [f"Reference: {note}" for note in _notes(rock_fates)] + remarks
+    own = RecordCurves(
+        frequency_hz,
+        ln_ratios,
+        np.array([one.duration_s for one in spectra]),
+        np.array([one.shaking_s for one in spectra]),
+    )
+    peaks, set_aside, doubt = _believed_peaks(curve, own, settings)
+    result = Hvsr(
         "earthquake",
         curve,
         tuple(_with_spread(peak, frequency_hz, ln_ratios) for peak in peaks),
@@ -99,8 +107,44 @@ def earthquake_hvsr(
         members=np.exp(ln_ratios),
         members_kept=np.ones(len(spectra), dtype=bool),
         to_reference=to_reference,
-        warnings=tuple(notes),
+        warnings=(*notes, *set_aside),
     )
+    return judged(result, settings.search_hz, doubt)
+
+
+def _believed_peaks(
+    curve: Curve, records: RecordCurves, settings: EarthquakeSettings
+) -> tuple[list[Peak], list[str], str | None]:
+    """The peaks that the records bear out, notes on the other maxima, and why it is not flat."""
+    candidates, notes, cut_off = screen(curve, settings.search_hz, settings)
+    sure = [index for index in candidates if records.doubt(index, settings) is None]
+    tallest = max((curve.ratio[index] for index in sure), default=math.inf)
+    peaks, doubt, outgrown = [], None, False
+    for index in candidates:
+        peak = peak_at(curve, index)
+        taller = peak.amplitude > tallest
+        ratios = curve.frequency_hz[sure] / peak.frequency_hz
+        has_overtone = bool(((ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])).any())
+        supported = taller or has_overtone
+        if (why := records.doubt(index, settings, supported=supported)) is None:
+            peaks.append(peak)
+            continue
+        notes.append(
+            f"The maximum at {peak.frequency_hz:.3g} Hz (H/V {peak.amplitude:.1f}) is not taken "
+            f"for a peak: {why}. More records would tell."
+        )
+        if records.may_be_real(index, settings):
+            doubt = UNCONFIRMED
+            outgrown |= taller and index < min(sure)
+    if outgrown:
+        # Mapping what may be an overtone would make soft ground stiff.
+        notes.append("The weaker peaks above it may be its overtones, and are not taken either.")
+        peaks = []
+    for index in cut_off:
+        if records.may_be_real(index, settings):
+            notes.append(cut_off_note(curve, index, settings))
+            doubt = doubt or CUT_OFF
+    return peaks, notes, doubt
 
 
 def _assemble(
@@ -129,48 +173,76 @@ def _usable_spectra(
     settings: EarthquakeSettings,
     picks: Picks | None,
     aliases: Sequence[str],
-) -> tuple[list[_Spectra], list[str]]:
+) -> tuple[list[_Spectra], list[RecordFate]]:
     usable: list[_Spectra] = []
-    notes = []
+    fates = []
     for record, given in zip(records, (picks or Picks()).find_all(records, aliases), strict=True):
-        label = record_label(record)
-        reason = _out_of_range(record, settings)
+        fate = _described(record)
+        reason = _out_of_range(fate, settings)
         if any(np.array_equal(record.samples, other.record.samples) for other in usable):
             reason = "it is a copy of another record"
         if reason:
-            notes.append(f"Left out {label}: {reason}.")
+            fates.append(replace(fate, reason=reason))
             continue
         try:
             arrivals = pick_arrivals(record, given)
         except InputError as error:
-            notes.append(f"Left out: {error}")
+            fates.append(replace(fate, reason=str(error).removesuffix(".")))
             continue
         noise = noise_window(record, arrivals) if settings.min_snr else None
         spectra = _spectra(record, arrivals, noise, frequency_hz, settings)
-        if np.isfinite(spectra.horizontal - spectra.vertical).sum() < 0.1 * frequency_hz.size:
-            notes.append(
-                f"Left out {label}: too little of the band is resolved and {settings.min_snr:g} "
-                "times above the noise."
+        usable_hz = frequency_hz[np.isfinite(spectra.horizontal - spectra.vertical)]
+        fate = _with_window(fate, arrivals, usable_hz)
+        if spectra.dead_channel:
+            reason = f"a channel is dead, since {spectra.dead_channel}"
+        elif usable_hz.size < 0.1 * frequency_hz.size:
+            reason = (
+                f"too little of the band is resolved and {settings.min_snr:g} times above the noise"
             )
-            continue
-        if noise is None and settings.min_snr:
-            notes.append(f"{label} has no quiet part, so its signal-to-noise ratio is unchecked.")
-        usable.append(spectra)
-    return usable, notes
+        else:
+            usable.append(spectra)
+            fate = replace(fate, fate=USED)
+            if noise is None and settings.min_snr:
+                reason = "it has no quiet part, so its signal-to-noise ratio is unchecked"
+        fates.append(replace(fate, reason=reason))
+    return usable, fates
 
 
-def _out_of_range(record: ThreeComponents, settings: EarthquakeSettings) -> str | None:
-    """Why the event does not qualify. What a header does not say is not held against it."""
+def _notes(fates: Sequence[RecordFate]) -> list[str]:
+    return [f"{one.fate.capitalize()} {one.file}: {one.reason}." for one in fates if one.reason]
+
+
+def _described(record: ThreeComponents) -> RecordFate:
+    """Begin a record's row with what its header says."""
     header = record.headers[2]
+    fate = RecordFate(record_label(record), str(record.start)[:19] if header.has_clock else None)
     if (event := header.event) is None:
-        return None
-    if event.magnitude is not None and event.magnitude < settings.min_magnitude:
-        return f"magnitude {event.magnitude:g} is below {settings.min_magnitude:g}"
+        return fate
     places = (header.lat, header.lon, event.lat, event.lon)
-    if None not in places:
-        distance_km = degrees2kilometers(locations2degrees(*places))
-        if distance_km > settings.max_distance_km:
-            return f"{distance_km:.0f} km is beyond {settings.max_distance_km:g} km"
+    distance_km = None if None in places else float(degrees2kilometers(locations2degrees(*places)))
+    return replace(fate, magnitude=event.magnitude, distance_km=distance_km)
+
+
+def _with_window(fate: RecordFate, arrivals: Arrivals, usable_hz: Array) -> RecordFate:
+    """Add the picks and the usable band to a record's row."""
+    fate = replace(
+        fate,
+        p=float(arrivals.p_s),
+        s=float(arrivals.s_s),
+        end=float(arrivals.s_end_s),
+        picked_by="user" if arrivals.picked else "program",
+    )
+    if not usable_hz.size:
+        return fate
+    return replace(fate, usable_from_hz=float(usable_hz[0]), usable_to_hz=float(usable_hz[-1]))
+
+
+def _out_of_range(record: RecordFate, settings: EarthquakeSettings) -> str | None:
+    """Why the event does not qualify. What a header does not say is not held against it."""
+    if record.magnitude is not None and record.magnitude < settings.min_magnitude:
+        return f"magnitude {record.magnitude:g} is below {settings.min_magnitude:g}"
+    if record.distance_km is not None and record.distance_km > settings.max_distance_km:
+        return f"{record.distance_km:.0f} km is beyond {settings.max_distance_km:g} km"
     return None
 
 
@@ -193,12 +265,15 @@ def _spectra(
     highest_hz = min(rate_hz / 2, *(header.band_hz[1] or math.inf for header in record.headers))
     inside = (frequency_hz >= lowest_hz) & (frequency_hz < highest_hz)
     amplitude = np.full((3, frequency_hz.size), np.nan)
+    dead = None
     if inside.any():
         # Padding puts several lines under the smoothing window even at the lowest frequency.
         size = 2 ** math.ceil(math.log2(max(4 * window.shape[1], 4 * rate_hz)))
         lines_hz = np.fft.rfftfreq(size, 1 / rate_hz)
         smoother = konno_ohmachi(lines_hz, frequency_hz[inside], settings.smoothing)
         smooth = (smoother @ _fourier_amplitude(window, rate_hz, size).T).T
+        if smooth.all():
+            dead = dead_channel(np.sqrt(smooth[0] * smooth[1]) / smooth[2], smooth[0] / smooth[1])
         floor = np.zeros_like(smooth)
         if noise is not None:
             quiet = _fourier_amplitude(record.samples[:, noise], rate_hz, size)
@@ -206,7 +281,18 @@ def _spectra(
         amplitude[:, inside] = np.where(smooth > floor, smooth, np.nan)
     one, two, up = amplitude
     squared = one * two if settings.horizontal == "geometric" else (one**2 + two**2) / 2
-    return _Spectra(record, arrivals, np.log(squared) / 2, np.log(up), duration_s)
+    shaking_s = _shaking_s(window, rate_hz)
+    return _Spectra(record, arrivals, np.log(squared) / 2, np.log(up), duration_s, shaking_s, dead)
+
+
+def _shaking_s(window: Array, rate_hz: float) -> float:
+    """The length of steady shaking that is as random as this window: (∫P)² / ∫P², P the power."""
+    power = (scipy.signal.detrend(window[:2]) ** 2).sum(axis=0)
+    power = scipy.ndimage.uniform_filter1d(power, round(rate_hz), mode="constant")
+    if not power.any():
+        return 0.0
+    power /= power.max()
+    return float(power.sum() ** 2 / (power**2).sum() / rate_hz)
 
 
 def _fourier_amplitude(samples: Array, rate_hz: float, size: int) -> Array:

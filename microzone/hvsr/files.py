@@ -15,6 +15,7 @@ from microzone.hvsr.curve import Curve, Hvsr
 from microzone.hvsr.hvsrpy_file import is_hvsrpy, ln_sigma_of, read_hvsrpy
 from microzone.hvsr.peaks import from_curve, significant_peaks
 from microzone.hvsr.settings import DEFAULT_RULE, PeakRule
+from microzone.hvsr.unresolved import unresolved
 from microzone.numeric import Array
 from microzone.tables import Field, parse_coordinate, read_table, read_text
 from microzone.tables.coordinates import Axis
@@ -116,11 +117,19 @@ def write_hv(
         lines += [f"# Latitude\t{lat:.7f}", f"# Longitude\t{lon:.7f}"]
     if result.window_s is not None:
         lines.append(f"# Window length (s)\t{_decimal(result.window_s)}")
+    if result.unresolved:
+        lines.append(f"# Unresolved\t{result.unresolved}")
     lines.append("# Frequency\tAverage\tMin\tMax")
     factor = np.exp(np.nan_to_num(curve.ln_sigma))
     rows = np.c_[curve.frequency_hz, curve.ratio, curve.ratio / factor, curve.ratio * factor]
     lines += ["\t".join(map(_decimal, row)) for row in rows[np.isfinite(curve.ratio)]]
     write_whole(Path(path), "\n".join([*lines, ""]).encode("ascii"))
+
+
+def read_written_curve(path: Path) -> Curve:
+    """Read back what `write_hv` wrote, however few its frequencies, and without judging it."""
+    frequency_hz, ratio, lowest, highest = _rows(path, read_text(path), 4).T
+    return Curve(frequency_hz, ratio, _ln_sigma(lowest, highest))
 
 
 def _decimal(number: float) -> str:
@@ -248,6 +257,9 @@ def _read_geopsy(
         curve, search_hz=search_hz, rule=rule, window_s=window_s, frequency_sigma_hz=sigma_hz
     )
     result = replace(result, warnings=(*result.warnings, *notes, *position_notes))
+    # The curve alone shows neither a weak channel nor records that disagree.
+    if marked := re.search(r"^#\s*unresolved[ \t]+([a-z][a-z ]*)$", text, re.M):
+        result = unresolved(result, marked[1], f"The header of {path.name} says so.")
     return CurveFile(result, lat, lon, bool(re.search(r"^#.*\bsynthetic\b", text, re.M)))
 
 

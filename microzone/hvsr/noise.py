@@ -14,6 +14,14 @@ from microzone.hvsr.peaks import from_curve
 from microzone.hvsr.rejection import Group, Tally, consistent_groups, quiet_groups
 from microzone.hvsr.screening import Recorded
 from microzone.hvsr.settings import NoiseSettings
+from microzone.hvsr.unresolved import (
+    DEAD_CHANNEL,
+    WEAK_CHANNEL,
+    dead_channel,
+    imbalance,
+    judged,
+    unresolved,
+)
 from microzone.numeric import Array
 from microzone.records.assembly import three_components
 from microzone.records.components import ThreeComponents
@@ -84,6 +92,7 @@ def _result(tally: Tally, shown: Mask, census: Census, sums: Sums) -> Hvsr:
         # The windows agreed on something else, such as wind at the band's low end.
         kept = quiet
         result = _read_peaks(tally, kept, own, settings, recorded)
+    result = _with_channels_judged(result, compass[0] / compass[AZIMUTHS_DEG.size // 2], settings)
     by_azimuth, ln_sigma = sums.by_azimuth(grade, sums.wanted_deg, shown)
     return replace(
         result,
@@ -98,9 +107,24 @@ def _result(tally: Tally, shown: Mask, census: Census, sums: Sums) -> Hvsr:
             *result.warnings,
             *_window_warnings(census, tally, grade, settings),
             *_scatter_warnings(tally, kept, result.fpeak),
-            *_curve_warnings(result, compass, sums),
+            *_curve_warnings(result, sums),
         ),
     )
+
+
+def _with_channels_judged(result: Hvsr, balance: Array, settings: NoiseSettings) -> Hvsr:
+    """Void a dead channel's curve, and doubt a weak one's. `balance` is the horizontals' ratio."""
+    if dead := dead_channel(result.curve.ratio, balance):
+        advice = "Check the sensor and its cable, and record the site again."
+        return unresolved(result, DEAD_CHANNEL, f"Across the band {dead}. {advice}")
+    if (factor := imbalance(balance)) <= _MOST_IMBALANCE:
+        return result
+    note = (
+        f"One horizontal is {factor:.0f} times weaker than the other across the band, so the "
+        "curve's level is suspect. Check the sensor and the gains."
+    )
+    result = replace(result, warnings=(*result.warnings, note))
+    return judged(result, settings.search_hz, WEAK_CHANNEL)
 
 
 def _require_data(census: Census, sums: Sums, settings: NoiseSettings) -> None:
@@ -205,18 +229,12 @@ def _window_warnings(
         )
 
 
-def _curve_warnings(result: Hvsr, by_azimuth: Array, sums: Sums) -> Iterator[str]:
+def _curve_warnings(result: Hvsr, sums: Sums) -> Iterator[str]:
     low_hz, high_hz = result.curve.frequency_hz[[0, -1]]
     if not sums.resolved[sums.in_band].all():
         yield (
             f"The curve covers only {low_hz:.3g} to {high_hz:.3g} Hz: the window, the sampling "
             "rate and the recording's filters resolve no more."
-        )
-    ln_balance = np.log(by_azimuth[0] / by_azimuth[AZIMUTHS_DEG.size // 2])
-    if (imbalance := np.exp(abs(np.nanmedian(ln_balance)))) > _MOST_IMBALANCE:
-        yield (
-            f"One horizontal is {imbalance:.0f} times weaker than the other across the band, so "
-            "the curve's level is suspect. Check the sensor and the gains."
         )
     for peak in result.peaks:
         if (line_hz := sums.lines.near(peak.frequency_hz)) is not None:

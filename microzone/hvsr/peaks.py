@@ -5,9 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from microzone.hvsr.curve import Curve, Hvsr, Peak
-from microzone.hvsr.screening import Band, Recorded, known_ratio, screen, without_wind
+from microzone.hvsr.screening import Band, Recorded, cut_off_note, known_ratio, screen, without_wind
 from microzone.hvsr.sesame import criteria
 from microzone.hvsr.settings import DEFAULT_RULE, PeakRule
+from microzone.hvsr.unresolved import (
+    CUT_OFF,
+    DEAD_CHANNEL,
+    WIND,
+    dead_channel,
+    is_high_only_at_the_bottom,
+    judged,
+    unresolved,
+)
 from microzone.site.maxima import is_maximum
 
 
@@ -15,7 +24,7 @@ def significant_peaks(
     curve: Curve, search_hz: Band | None = None, rule: PeakRule = DEFAULT_RULE
 ) -> tuple[Peak, ...]:
     """Distinct maxima that meet the rule, by rising frequency."""
-    return tuple(_peak(curve, index) for index in screen(curve, search_hz, rule).peaks)
+    return tuple(peak_at(curve, index) for index in screen(curve, search_hz, rule).peaks)
 
 
 def from_curve(
@@ -28,26 +37,34 @@ def from_curve(
     recorded: Recorded | None = None,
 ) -> Hvsr:
     """Read a curve. `frequency_sigma_hz` is the spread of its windows' highest peaks."""
-    significant, warnings = screen(curve, search_hz, rule)
+    significant, warnings, cut_off = screen(curve, search_hz, rule)
+    warnings += [cut_off_note(curve, index, rule) for index in cut_off]
+    doubt = CUT_OFF if cut_off else None
     if not search_hz:
         significant, windy = without_wind(curve, significant, rule, recorded)
         warnings += windy
-    peaks = {index: _peak(curve, index) for index in significant}
-    judged = max(significant or _maxima(curve, search_hz), key=curve.ratio.item, default=None)
+        doubt = WIND if windy else doubt
+    if is_high_only_at_the_bottom(curve, rule):
+        doubt = None
+    peaks = {index: peak_at(curve, index) for index in significant}
+    tested = max(significant or _maxima(curve, search_hz), key=curve.ratio.item, default=None)
     sesame = None
-    if judged is not None:
+    if tested is not None:
         sesame = criteria(
             curve,
-            judged,
+            tested,
             window_s=window_s,
             frequency_sigma_hz=frequency_sigma_hz,
             search_hz=search_hz,
         )
         if peaks and frequency_sigma_hz is not None and np.isfinite(frequency_sigma_hz):
-            variation = frequency_sigma_hz / peaks[judged].frequency_hz
+            variation = frequency_sigma_hz / peaks[tested].frequency_hz
             ln_sigma = float(np.sqrt(np.log1p(variation**2)))
-            peaks[judged] = replace(peaks[judged], frequency_ln_sigma=ln_sigma)
-    return Hvsr("curve", curve, tuple(peaks.values()), sesame, window_s, warnings=tuple(warnings))
+            peaks[tested] = replace(peaks[tested], frequency_ln_sigma=ln_sigma)
+    result = Hvsr("curve", curve, tuple(peaks.values()), sesame, window_s, warnings=tuple(warnings))
+    if dead := dead_channel(curve.ratio):
+        return unresolved(result, DEAD_CHANNEL, f"Across the band {dead}. Check the sensor.")
+    return judged(result, search_hz, doubt)
 
 
 def frequency_ln_error(peak: Peak, windows: int | None) -> float | None:
@@ -56,7 +73,7 @@ def frequency_ln_error(peak: Peak, windows: int | None) -> float | None:
     return None if spread is None or not windows else spread / windows**0.5
 
 
-def _peak(curve: Curve, index: int) -> Peak:
+def peak_at(curve: Curve, index: int) -> Peak:
     ln_sigma = float(curve.ln_sigma[index])
     return Peak(
         float(curve.frequency_hz[index]),

@@ -1,12 +1,13 @@
 """Which maxima of an H/V curve are peaks, and why the others are set aside."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from microzone.hvsr.curve import Curve
-from microzone.hvsr.settings import PeakRule
+from microzone.hvsr.settings import EarthquakeSettings, PeakRule
 from microzone.numeric import Array
 from microzone.site.maxima import distinct_maxima, half_power_width
 
@@ -16,6 +17,7 @@ Band = tuple[float, float]
 class Screened(NamedTuple):
     peaks: list[int]  # indices into the curve
     notes: list[str]
+    cut_off: list[int]  # the maxima that the curve's ends leave open
 
 
 class Recorded(NamedTuple):
@@ -30,22 +32,24 @@ def known_ratio(curve: Curve) -> Array:
 
 
 def screen(curve: Curve, search_hz: Band | None, rule: PeakRule) -> Screened:
-    """The significant peaks, and a note on each spike and on what the curve's ends cut off.
+    """The significant peaks, a note on each spike, and the maxima that the curve's ends cut off.
 
     The rule's mean is that of the whole curve, so a narrow `search_hz` hides no peak.
     """
     hz, ratio = curve.frequency_hz, known_ratio(curve)
     if np.isfinite(ratio).sum() < 3:
-        return Screened([], [])
+        return Screened([], [], [])
     least = max(rule.min_amplitude, rule.min_over_mean * _geometric_mean(hz, ratio))
     whole = distinct_maxima(ratio, least, rule.min_fall)
     low_hz, high_hz = search_hz or (0, np.inf)
-    peaks, notes = [], []
+    peaks, notes, cut_off = [], [], []
     for index in _with_open_ends(ratio, least, rule.min_fall):
         if not low_hz <= hz[index] <= high_hz:
             continue
         if index not in whole and not _is_cut_resonance(curve, index, rule):
-            notes.append(_cut_off_note(hz, ratio, index))
+            # One that falls to half power on both sides is whole, and only fails --min-fall.
+            if math.isinf(half_power_width(hz, ratio, index)):
+                cut_off.append(index)
         elif _is_spike(hz, ratio, index, least, rule):
             notes.append(
                 f"The spike at {hz[index]:.3g} Hz is not taken for a peak: it rests on one "
@@ -53,12 +57,12 @@ def screen(curve: Curve, search_hz: Band | None, rule: PeakRule) -> Screened:
             )
         else:
             peaks.append(index)
-    return Screened(peaks, notes)
+    return Screened(peaks, notes, cut_off)
 
 
 def without_wind(
     curve: Curve, peaks: list[int], rule: PeakRule, recorded: Recorded | None
-) -> Screened:
+) -> tuple[list[int], list[str]]:
     """Set aside low maxima on a plateau that runs off the band's edge, if wind or tilt made it."""
     hz, ratio = curve.frequency_hz, known_ratio(curve)
     closed = [index for index in peaks if (ratio[:index] < ratio[index] / 2).any()]
@@ -84,7 +88,7 @@ def without_wind(
         if doubtful or signs:
             reason = " and ".join(signs) or "the curve stays high down to the band's edge"
             notes.append(f"The peak at {hz[index]:.2g} Hz is kept, but may be wind: {reason}.")
-    return Screened(kept, notes)
+    return kept, notes
 
 
 def _signs_of_wind(curve: Curve, index: int, recorded: Recorded, rule: PeakRule) -> Iterator[str]:
@@ -123,17 +127,21 @@ def _is_cut_resonance(curve: Curve, index: int, rule: PeakRule) -> bool:
     return bool(begins_to_fall and falls_after) and _has_trough(curve, index, rule)
 
 
-def _cut_off_note(hz: Array, ratio: Array, index: int) -> str:
+def cut_off_note(curve: Curve, index: int, rule: PeakRule) -> str:
+    """Name a maximum that the band cuts off, with advice that suits the kind of recording."""
+    hz, ratio = curve.frequency_hz, known_ratio(curve)
     low_hz, high_hz = hz[np.isfinite(ratio)][[0, -1]]
     at_low_end = hz[index] ** 2 < low_hz * high_hz
+    if isinstance(rule, EarthquakeSettings):
+        better = "larger" if at_low_end else "nearer"
+        advice = f"Records of {better} earthquakes, or a lower --min-snr, may show it whole."
+    elif at_low_end:
+        advice = "It may be wind, or a deep resonance: a lower --band and a longer --window tell."
+    else:
+        advice = "A higher --band may show it whole."
     return (
         f"The band cuts off a maximum at {hz[index]:.3g} Hz (H/V {ratio[index]:.1f}), which is not "
-        "taken for a peak. "
-        + (
-            "It may be wind, or a deep resonance: a lower --band and a longer --window tell."
-            if at_low_end
-            else "A higher --band may show it whole."
-        )
+        f"taken for a peak. {advice}"
     )
 
 

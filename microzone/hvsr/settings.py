@@ -138,6 +138,9 @@ class EarthquakeSettings(PeakRule):
     max_distance_km: Annotated[
         float, Option("KM", "Earthquakes: within.", "max_distance", above=0, within=(0, inf))
     ] = 300
+    min_cycles: Annotated[
+        float, Option("N", "Earthquakes: cycles of a peak in all its records together.", least=0)
+    ] = 10
 
     def check(self) -> None:
         _require_in_band(self, "search_hz")

@@ -12,9 +12,9 @@ _COLUMNS = {
     "hvsr_source": "Source",
     "lat": "Latitude",
     "lon": "Longitude",
-    "fpeak": "fpeak (Hz)",
+    "fpeak": "Dominant frequency, fpeak (Hz)",
     "fpeak_spread": "ln σ",
-    "f0": "f0 (Hz)",
+    "f0": "Fundamental frequency, f0 (Hz)",
     "a0": "A0",
     "kg": "Kg",
     "sesame_reliable": "Reliable",
@@ -85,9 +85,17 @@ EXAMPLE2,,2.4,,3.8,the higher peak is industrial</pre>
 
 
 def write_review(
-    folder: Path, rows: list[Row], failures: list[tuple[str, str]], *, synthetic: bool
+    folder: Path,
+    rows: list[Row],
+    failures: list[tuple[str, str]],
+    *,
+    synthetic: bool,
+    overviews: dict[str, str] | None = None,
 ) -> None:
-    """Write `index.html` from the rows of stations.csv and each failed station's reason."""
+    """Write `index.html` from the rows of stations.csv and each failed station's reason.
+
+    `overviews` are files about the whole survey to link to, by their titles.
+    """
     rows = [{name: value for name, value in row.items() if _known(value)} for row in rows]
     title = escape(f"{'SYNTHETIC ' * synthetic}H/V survey: {folder.resolve().name}")
     banner = '<p class="synthetic">SYNTHETIC: these stations are made up.</p>' * synthetic
@@ -95,6 +103,7 @@ def write_review(
         f'<th scope="col"><button>{label}</button></th>'
         for label in ("Station", "Review", *_COLUMNS.values())
     )
+    links = _links({"stations.csv": "stations.csv"} | (overviews or {}))
     page = f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -102,7 +111,7 @@ def write_review(
 <body>{banner}<h1>{title}</h1>
 <p>Stations: {len(rows)}. With a peak: {sum("fpeak" in row for row in rows)}.
 Doubtful: {sum(bool(_doubts(row)) for row in rows)}. Without a result: {len(failures)}.
-<a href="stations.csv">stations.csv</a> · <a href="#correct">Correct or exclude a station</a></p>
+{links}<a href="#correct">Correct or exclude a station</a></p>
 {_failed(failures)}
 <h2 id="top">Summary</h2>
 <p><label>Find <input id="find" type="search" dir="auto"></label>
@@ -129,7 +138,8 @@ def _known(value: Any) -> bool:
 
 def _doubts(row: Row) -> list[str]:
     reasons = {
-        "no peak": "fpeak" not in row,
+        "no peak": "fpeak" not in row and "unresolved" not in row,
+        "unresolved": "fpeak" not in row and "unresolved" in row,
         "unreliable curve": not row.get("sesame_reliable", True),
         "unclear peak": "fpeak" in row and not row.get("sesame_clear", True),
         "most rejected": row.get("windows", math.inf) < row.get("windows_offered", 0) / 2,
@@ -179,6 +189,10 @@ def _address(path: str | Path) -> str:
     return quote(str(path).replace("\\", "/"))
 
 
+def _links(files: dict[str, str]) -> str:
+    return "".join(f'<a href="{_address(path)}">{title}</a> · ' for title, path in files.items())
+
+
 def _section(number: int, row: Row) -> str:
     parts = [f"<h3>{_text(row['station'])}</h3>"]
     if remarks := _remarks(row):
@@ -188,8 +202,7 @@ def _section(number: int, row: Row) -> str:
         label = escape(f"H/V at {row['station']}")
         parts.append(f'<img loading="lazy" src="{_address(row["figure"])}" alt="{label}">')
     files = ({"Curve file": row["curve"]} if "curve" in row else {}) | row.get("attachments", {})
-    links = "".join(f'<a href="{_address(path)}">{title}</a> · ' for title, path in files.items())
-    parts.append(f'<p>{links}<a href="#top">Summary</a></p>')
+    parts.append(f'<p>{_links(files)}<a href="#top">Summary</a></p>')
     return f'<section id="s{number}" class="{_state(row)}">{"".join(parts)}</section>\n'
 
 

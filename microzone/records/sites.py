@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
 from obspy import Inventory, Stream, UTCDateTime
@@ -18,6 +18,7 @@ from microzone.records.components import ThreeComponents
 from microzone.records.formats import sniff
 from microzone.records.formats.traces import Layout
 from microzone.records.grouping import Group, Recording, group
+from microzone.records.header import header_of
 from microzone.records.response import is_station_xml, remove_response
 from microzone.records.scanning import Part, Source, joined_spans, scan, span_of, walk
 from microzone.tables.text import name_key
@@ -92,13 +93,18 @@ class Site:
             warn(f"{self.name}: part of the data is left out. {failures[0]}")
 
     def records(
-        self, vertical: str | None = None, inventory: Inventory | None = None
+        self,
+        vertical: str | None = None,
+        inventory: Inventory | None = None,
+        left_out: list[tuple[str, str]] | None = None,
     ) -> list[ThreeComponents]:
         """One record for each event: its longest stretch with no gap.
 
         An unusable record is left out with a warning, and is an error if no other is usable.
+        `left_out` gains its file's name, where that is known, and the reason.
         """
         records = []
+        files: dict[InputError, str] = {}
         failures: list[InputError] = []
         for stream in self._streams(failures):
             try:
@@ -106,6 +112,7 @@ class Site:
                 stretches = three_components(_corrected(sensor, inventory), vertical=vertical)
             except InputError as error:
                 failures.append(error)
+                files[error] = PureWindowsPath(header_of(stream[0]).file).name
                 continue
             longest = max(stretches, key=lambda stretch: stretch.duration_s)
             if len(stretches) > 1:
@@ -114,6 +121,8 @@ class Site:
                     f"stretch is used ({longest.duration_s:.0f} s)."
                 )
             records.append(replace(longest, station=self.name))
+        if left_out is not None:
+            left_out += [(files.get(failure, ""), str(failure)) for failure in failures]
         self._report(failures, usable=bool(records))
         return records
 

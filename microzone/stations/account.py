@@ -23,6 +23,7 @@ from microzone.stations.columns import (
     RESPONSE_FLAGS,
     ROW,
     SET_ASIDE,
+    UNRESOLVED,
 )
 from microzone.stations.merging import vs30_ranks
 from microzone.tables import Table
@@ -174,11 +175,12 @@ class Account:
     def _verdicts(self) -> list[tuple[str, str, str, str]]:
         losers = pd.DataFrame({k: stated & ~wins for k, (stated, wins) in self._values.items()})
         verdicts = []
-        for name, station, method, log, unused, offered, lost in zip(
+        for name, station, method, log, unresolved, unused, offered, lost in zip(
             self.placed["station"],
             self._own_station["station"],
             self._own_station["vs30_method"],
             self.placed["profile_method"],
+            self.placed.reindex(columns=[UNRESOLVED])[UNRESOLVED].fillna(""),
             self._unused_analyses,
             _flagged(self._offers),
             _flagged(losers),
@@ -196,11 +198,17 @@ class Account:
                 reasons.append(unused)
             if log in WITHOUT_VS30:
                 reasons.append(f"its log gives no Vs30 ({log})")
+            if unresolved:
+                reasons.append(f"its H/V curve is unresolved ({unresolved})")
             if layers:
                 # A name that was numbered for being used twice is still the row's own.
                 verdict = USED if station.rsplit(" (", 1)[0] == name or station == name else MERGED
+            elif lost:
+                verdict = OVERRULED
+            elif offered or unused:
+                verdict = NOT_MAPPED
             else:
-                verdict = OVERRULED if lost else NOT_MAPPED if offered or unused else NO_VALUE
+                verdict = UNRESOLVED if unresolved else NO_VALUE
             reason = "; ".join(reasons) or _WHY.get(verdict, "")
             verdicts.append((station, verdict, " ".join(layers), reason))
         return verdicts

@@ -18,6 +18,7 @@ SET_ASIDE = "_set_aside"  # the verdict on a row that is only to be accounted fo
 OF_THE_INPUT = (PLACE, FILE, ROW, BUNDLED, SET_ASIDE)  # these are dropped from the result
 LOWER_BOUND = "vs30_lower_bound"
 NO_PEAK = "no_peak"
+UNRESOLVED = "unresolved"  # why a curve with no peak is not flat
 AMPLIFICATIONS = tuple(PERIODS_S)
 RESPONSE_FLAGS = "response_flags"
 _MOST_LISTED = 10
@@ -122,6 +123,7 @@ FIELDS = (
     Field("profile", "text", names("profile file, فایل پروفیل")),
     Field("profile_method", "text"),
     Field("curve", "text", names("curve file, فایل منحنی")),
+    Field(UNRESOLVED, "text"),
     Field("calibrate", "flag"),
     Field("synthetic", "flag"),
     Field("source", "text", fallbacks=names("reference, credit, منبع, مرجع")),

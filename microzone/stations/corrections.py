@@ -9,7 +9,7 @@ import pandas as pd
 
 from microzone.errors import InputError, warn
 from microzone.site.amplification import PERIODS_S
-from microzone.stations.columns import F0, FPEAK, listed, names
+from microzone.stations.columns import F0, FPEAK, UNRESOLVED, listed, names
 from microzone.stations.failures import failed_names
 from microzone.tables import STATION, Field, name_key, read_table, safe_filename
 from microzone.tables.survey import CORRECTIONS_FILE, STATIONS_FILE
@@ -29,7 +29,7 @@ _OF_THE_OLD_PEAK = ("a0", "fpeak_sigma", "fpeak_spread", "a0_spread")
 _OF_A_DERIVED_VS30 = ("vs30", "vs30_sigma", "vs30_method", "class2800")
 _OF_AN_INVERSION = names(
     "vs30_spread, vs30_inverted, vs30_inverted_sigma, inverted_from, misfit, constrained_depth, "
-    "ensemble, inversion_figure, inversion_warnings"
+    "ensemble, inversion_figure, inversion_warnings, f0_low, f0_high"
 )
 RESPONSE_COLUMNS = (
     *(name + ending for name in (*PERIODS_S, "surface_pga") for ending in ("", "_sigma")),
@@ -54,7 +54,7 @@ def read_corrections(path: Path) -> pd.DataFrame:
     if (twice := keys.duplicated()).any():
         raise InputError(f"{table.where(twice.idxmax())} corrects a station again. Keep one row.")
     if (crossed := rows["f0"] > rows["fpeak"]).any():
-        raise InputError(f"{table.where(crossed.idxmax())}: f0, the lowest peak, is above fpeak.")
+        raise InputError(f"{table.where(crossed.idxmax())}: f0, the fundamental, is above fpeak.")
     rows["exclude"] = rows["exclude"].astype("boolean").fillna(False).astype(bool)
     # A station that has left the table is still known by its curve, or by its failure.
     stems = {name_key(curve.stem) for curve in path.parent.glob("curves/*.hv")}
@@ -113,6 +113,7 @@ def apply_corrections(
     stations["f0"] = stations["f0"].mask(follows, given["fpeak"])
     sesame = [column for column in stations if str(column).startswith("sesame_")]
     _clear(stations, moved, [*_OF_THE_OLD_PEAK, *sesame])
+    _clear(stations, moved | differs["f0"], [UNRESOLVED])
     _clear(stations, follows | differs["f0"], ["f0_sigma"])
     _clear(stations, moved | differs["a0"], ["kg"])
     if "vs30_method" in stations:

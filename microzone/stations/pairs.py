@@ -138,7 +138,7 @@ def _only_target(rows: pd.DataFrame, named: Mapping[str, str], name: str) -> str
 
 
 def _frequency_column(rows: pd.DataFrame, target: str, named: Mapping[str, str], name: str) -> str:
-    """By default Vs30 follows the strongest peak, and thickness the lowest in frequency."""
+    """By default Vs30 follows the dominant frequency, and thickness the fundamental."""
     order = ("fpeak", "f0") if target == "vs30" else ("f0", "fpeak")
     for column in sorted(order, key=lambda column: column not in named):
         if rows[column].notna().any():

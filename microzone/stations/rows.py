@@ -8,9 +8,9 @@ import pandas as pd
 
 from microzone.errors import InputError, warn
 from microzone.site.evidence import KINDS, kinds_by_spelling
-from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN
+from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
-from microzone.stations.flat import flat_rows
+from microzone.stations.flat import flat_rows, unresolved_reasons
 from microzone.tables import Table, name_key
 from microzone.tables.units import split_unit
 
@@ -39,6 +39,7 @@ def station_rows(table: Table) -> pd.DataFrame:
     rows = rows.reindex(columns=[*rows.columns, *absent])
     rows = rows.astype({field.name: object for field in FIELDS if field.kind != "number"})
     rows[PLACE] = [table.where(row) for row in rows.index]
+    rows[UNRESOLVED] = unresolved_reasons(rows)
     if (flat := flat_rows(rows, table)).notna().any() or NO_PEAK in rows:
         rows[NO_PEAK] = flat
     kinds, words = kinds_by_spelling(name_key), rows["vs30_method"].dropna()

@@ -258,7 +258,7 @@ class ModelOptions(TableOptions):
     peak: Annotated[
         Literal["strongest", "lowest"],
         Option(
-            help="Map the strongest H/V peak, or the lowest in frequency.",
+            help="Map the dominant frequency (strongest peak) or the fundamental (lowest).",
             synonym=("highest", "strongest"),
         ),
     ] = "strongest"

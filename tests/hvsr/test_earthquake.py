@@ -43,13 +43,10 @@ def test_flat_ratio_has_its_level_and_no_peak(mean, level):
     assert result.fpeak is None
 
 
-def test_a_peak_of_few_cycles_is_doubted():
-    def doubted(peak_hz):
-        result = earthquake_hvsr([quake(seed, peak_hz=peak_hz) for seed in range(4)], NO_MASK)
-        return any(f"{result.fpeak.frequency_hz:.3g} Hz has under 5" in w for w in result.warnings)
-
-    assert doubted(0.2)
-    assert not doubted(4)
+def test_a_maximum_of_few_cycles_is_no_peak():
+    result = earthquake_hvsr([quake(seed, peak_hz=0.2) for seed in range(4)], NO_MASK)
+    assert not result.peaks and result.unresolved
+    assert any("cycles of it" in warning for warning in result.warnings)
 
 
 def test_a_hum_is_masked():

@@ -54,6 +54,7 @@ def test_flat_curves(shared, pattern, reject):
     result = noise_hvsr(recording(shared, pattern), NoiseSettings(reject=reject))
     assert result.fpeak is None
     assert result.sesame.clear is False
+    assert result.unresolved == ("dead channel" if "Site10" in pattern else None)
 
 
 @pytest.mark.parametrize(("site", "peak_hz"), [("05", 3.0), ("11", 4.23), ("14", 3.53)])

@@ -124,6 +124,11 @@ def summary(result: Hvsr) -> str:
     return ", ".join(parts)
 
 
+def without_peak(result: Hvsr) -> str:
+    """Say what a curve with no peak tells."""
+    return f"Unresolved: {result.unresolved}" if result.unresolved else "No significant peak"
+
+
 def _panel(
     figure: Figure, top_in: float, height_in: float, frequency_hz: Array, label: str
 ) -> Axes:
@@ -186,12 +191,12 @@ def _draw_ratio(axes: Axes, result: Hvsr) -> None:
 
 def _list_peaks(figure: Figure, result: Hvsr) -> None:
     lines = []
-    for name, peak in (("fpeak", result.fpeak), ("f0", result.f0)):
-        if peak and (name == "fpeak" or peak is not result.fpeak):
+    for name, peak in (("Dominant", result.fpeak), ("Fundamental", result.f0)):
+        if peak and (name == "Dominant" or peak is not result.fpeak):
             spread = f" (ln σ {peak.frequency_ln_sigma:.2f})" if peak.frequency_ln_sigma else ""
             lines.append(f"{name} {peak.frequency_hz:.3g} Hz{spread}, H/V {peak.amplitude:.1f}")
     if not lines:
-        lines.append("No significant peak")
+        lines.append(without_peak(result))
         if result.sesame and (judged_hz := result.sesame.frequency_hz):
             lines.append(f"The tests are of the maximum at {judged_hz:.3g} Hz")
     _write(figure, _SIDE_IN, 0.15, "\n".join(lines), size=11)

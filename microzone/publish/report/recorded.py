@@ -14,6 +14,7 @@ _REASONS = {
     r"no row of results takes this position": "why_no_partner",
     r"it has no coordinates": "why_no_position",
     r"processing it gave no H/V curve": "why_no_result",
+    r"its H/V curve is unresolved \((?P<text>.*)\)": "why_unresolved",
     r"it has no Vs30, peak": "why_no_value",
     r"its (?P<value>.+) gives way to the station's Vs30 \((?P<kind>\w+)\)": "why_better_vs30",
     r"its (?P<value>.+) gives way to the station's f": "why_other_peak",

@@ -41,9 +41,11 @@ def noise_hvsr(
     Returns
     -------
     HvsrResult
-        `curve` (`frequency_hz`, `ratio`, `ln_sigma`), `peaks`, the strongest peak `fpeak`, the
-        lowest in frequency `f0`, `sesame`, `warnings` and `synthetic`. With no significant peak,
-        `fpeak` and `f0` are None. `plot()` draws the curve, and `plot("azimuths")` H/V by azimuth.
+        `curve` (`frequency_hz`, `ratio`, `ln_sigma`), `peaks`, `fpeak` (the strongest, at the
+        dominant frequency), `f0` (the lowest, at the fundamental frequency), `sesame`, `warnings`
+        and `synthetic`. With no significant peak, `fpeak` and `f0` are None, and the curve is flat
+        unless `unresolved` gives a reason. `plot()` draws the curve, and `plot("azimuths")` H/V by
+        azimuth.
 
     Examples
     --------

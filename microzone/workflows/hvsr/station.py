@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from obspy import Inventory
 
-from microzone.errors import warn
+from microzone.errors import InputError, warn
 from microzone.figures.canvas import save
 from microzone.figures.curves.hvsr import azimuth_figure, hvsr_figure
 from microzone.hvsr.curve import Criterion, Hvsr
 from microzone.hvsr.earthquake import EarthquakeSettings, earthquake_hvsr
+from microzone.hvsr.fates import RecordFate
 from microzone.hvsr.files import CurveFile, read_curve, write_hv
 from microzone.hvsr.industrial import narrow_lines_hz
 from microzone.hvsr.noise import NoiseSettings, noise_hvsr
@@ -24,11 +25,13 @@ from microzone.records.components import ThreeComponents
 from microzone.records.picks import Picks
 from microzone.records.response import read_inventory
 from microzone.records.sites import Site
+from microzone.stations.columns import UNRESOLVED
 from microzone.workflows.hvsr.stretches import compared
 from microzone.workflows.running.pool import Row
 
 # Entries of a station's row that serve the survey, and are no columns of its table.
 LINES, ATTACHMENTS = "narrow_lines_hz", "attachments"
+RECORDS, FAILURE = "record_fates", "failure"  # a station that fails still accounts for its records
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,19 @@ class StationWork:
 
     def __call__(self, folder: Path) -> Row:
         lat, lon, synthetic = self.lat, self.lon, self.synthetic
+        fates: list[RecordFate] = []
         if isinstance(self.data, Path):
             given = self._read(self.data)
             result, synthetic = given.result, synthetic or given.synthetic
             if lat is None:
                 lat, lon = given.lat, given.lon
         else:
-            result = self._process(self.data)
+            try:
+                result = self._process(self.data, fates)
+            except InputError as error:
+                if not fates:
+                    raise
+                return {FAILURE: str(error), RECORDS: list(map(asdict, fates))}
         for warning in result.warnings:
             warn(warning)
         curve, figure = f"curves/{self.stem}.hv", f"figures/{self.stem}.png"
@@ -78,12 +87,13 @@ class StationWork:
         aside = {
             LINES: narrow_lines_hz(result.curve, self.processing.rule),
             ATTACHMENTS: self._attach(folder, result, synthetic),
+            RECORDS: list(map(asdict, fates)),
         }
         return place | _row(result) | files | aside
 
     def figure(self) -> Figure:
         data = self.data
-        result = self._read(data).result if isinstance(data, Path) else self._process(data)
+        result = self._read(data).result if isinstance(data, Path) else self._process(data, [])
         return hvsr_figure(result, self.name)
 
     def _read(self, path: Path) -> CurveFile:
@@ -109,7 +119,7 @@ class StationWork:
             write_reference_ratio(folder / table, result.to_reference, synthetic=synthetic)
         return files
 
-    def _process(self, site: Site) -> Hvsr:
+    def _process(self, site: Site, fates: list[RecordFate]) -> Hvsr:
         how = self.processing
         inventory = _inventory_for(site, how.inventories)
         troubles: list[str] = []
@@ -118,7 +128,11 @@ class StationWork:
                 compared(self._checked(site, inventory, troubles), how.noise), how.noise
             )
         else:
-            records = site.records(how.vertical, inventory)
+            unread: list[tuple[str, str]] = []
+            try:
+                records = site.records(how.vertical, inventory, unread)
+            finally:
+                fates += [RecordFate(file, reason=why) for file, why in unread]
             troubles += [trouble for record in records for trouble in health(record)]
             rock = how.reference if how.reference != site else None
             result = earthquake_hvsr(
@@ -129,6 +143,7 @@ class StationWork:
                 reference=rock.records(how.vertical, _inventory_for(rock, how.inventories))
                 if rock
                 else None,
+                fates=fates,
             )
         return replace(result, warnings=(*result.warnings, *dict.fromkeys(troubles)))
 
@@ -162,7 +177,8 @@ def _row(result: Hvsr) -> Row:
         "f0_sigma": f0 and _round(frequency_ln_error(f0, result.curve.count)),
         "a0": fpeak and _round(fpeak.amplitude),
         "a0_spread": fpeak and _round(fpeak.amplitude_ln_sigma),
-        "peaks": len(result.peaks),
+        "peaks": None if result.unresolved else len(result.peaks),  # 0 means flat
+        UNRESOLVED: result.unresolved,
         "sesame_reliable": sesame and sesame.reliable,
         "sesame_clear": sesame and (sesame.clear if fpeak else False),
         "sesame_reliability": sesame and _marks(sesame.reliability),

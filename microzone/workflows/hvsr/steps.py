@@ -20,8 +20,21 @@ from microzone.stations.site_table import SiteTable
 from microzone.tables import name_key
 from microzone.tables.survey import CORRECTIONS_FILE, FAILURES_FILE, STATIONS_FILE
 from microzone.workflows.hvsr.inversions import EarlierInversions
+from microzone.workflows.hvsr.network import (
+    NETWORK_FIGURE,
+    RECORDS_FILE,
+    write_network_figure,
+    write_records,
+)
 from microzone.workflows.hvsr.sources import aliases_of, name_of, sources_in, with_rows
-from microzone.workflows.hvsr.station import ATTACHMENTS, LINES, Processing, StationWork
+from microzone.workflows.hvsr.station import (
+    ATTACHMENTS,
+    FAILURE,
+    LINES,
+    RECORDS,
+    Processing,
+    StationWork,
+)
 from microzone.workflows.results.hvsr import SurveyResult, curves_overview
 from microzone.workflows.results.redrawing import Redrawing, with_overview
 from microzone.workflows.results.view import drawn_by, keeping_warnings
@@ -140,6 +153,8 @@ def process_hvsr(
         outcomes = run_tasks(
             tasks, folder, "Processing stations", progress, workers=workers, scheduler=scheduler
         )
+        fates = {t.name: o.row.pop(RECORDS, []) for t, o in zip(tasks, outcomes, strict=True)}
+        outcomes = [Outcome(failure=o.row[FAILURE]) if FAILURE in o.row else o for o in outcomes]
         failures = [
             *unused,
             *((t.name, o.failure) for t, o in zip(tasks, outcomes, strict=True) if o.failure),
@@ -161,11 +176,16 @@ def process_hvsr(
             gone = {row["station"] for row in rows} - set(stations["station"])
             failures += [(name, f"Excluded in {CORRECTIONS_FILE}.") for name in sorted(gone)]
         stations, lost_inversion = inversions.restore(with_estimates(stations, relation))
-        _write(folder, stations, failures, attachments, lost_inversion)
+        has_records = write_records(folder, fates, stations)
+        overviews = {"Each record's picks, band and fate": RECORDS_FILE} if has_records else {}
+        if write_network_figure(folder, stations):
+            overviews["The network's curves and peaks"] = NETWORK_FIGURE
+        _write(folder, stations, failures, attachments, overviews, lost_inversion)
         folder.record(
             "hvsr",
             settings.saved() | {"relation": relation_file(settings.relation) or settings.relation},
             stations=list(stations["station"]),
+            records=sum(map(len, fates.values())),
             noise=asdict(processing.noise),
             earthquake=asdict(processing.earthquake),
         )
@@ -254,6 +274,7 @@ def _write(
     stations: pd.DataFrame,
     failures: list[tuple[str, str]],
     attachments: dict[str, dict[str, str]],
+    overviews: dict[str, str],
     lost_inversion: bool,
 ) -> None:
     leading = [column for column in _LEADING_COLUMNS if column in stations]
@@ -265,4 +286,5 @@ def _write(
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     rows = [row | {ATTACHMENTS: attachments.get(row["station"])} for row in rows]
     with folder.drafting() as draft:
-        write_review(draft, rows, failures, synthetic=bool(table["synthetic"].any()))
+        synthetic = bool(table["synthetic"].any())
+        write_review(draft, rows, failures, synthetic=synthetic, overviews=overviews)

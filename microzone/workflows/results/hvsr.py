@@ -3,16 +3,23 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from microzone.figures.curves.hvsr import VERDICTS, azimuth_figure, hvsr_figure, summary
+from microzone.figures.curves.hvsr import (
+    VERDICTS,
+    azimuth_figure,
+    hvsr_figure,
+    summary,
+    without_peak,
+)
 from microzone.figures.curves.overview import Member, overview_figure
 from microzone.hvsr.curve import Hvsr, Peak
-from microzone.hvsr.files import read_curve
+from microzone.hvsr.files import read_written_curve
 from microzone.hvsr.peaks import frequency_ln_error
+from microzone.stations.columns import UNRESOLVED
 from microzone.workflows.results.redrawing import Redrawing
 from microzone.workflows.results.view import (
     OVERVIEW,
@@ -34,11 +41,11 @@ class HvsrResult(Result, Hvsr):
     synthetic: bool = False
 
     def _view(self) -> View:
-        lines = ["No significant peak"]
+        lines = [without_peak(self)]
         if self.fpeak and self.f0:
-            lines = [f"Strongest peak (fpeak): {self._said(self.fpeak)}"]
+            lines = [f"Dominant frequency (fpeak): {self._said(self.fpeak)}"]
             if self.f0 is not self.fpeak:
-                lines.append(f"Lowest in frequency (f0): {self._said(self.f0)}")
+                lines.append(f"Fundamental frequency (f0): {self._said(self.f0)}")
         if sesame := self.sesame:
             reliable, clear = sesame.reliable, sesame.clear if self.fpeak else False
             lines.append(
@@ -72,7 +79,7 @@ class SurveyResult(Result, _Survey):
         rows = [["Station", "fpeak, Hz", "90% range", "f0, Hz", "A0", "Reliable", "Clear"]]
         rows[0].append("Class by peak")
         for row in own:
-            peak = short(row["fpeak"]) if row["fpeak"] else "no peak"
+            peak = peak_text(row)
             rows.append(
                 [
                     *(row["station"], peak, range_90(row["fpeak"], row["fpeak_sigma"])),
@@ -94,6 +101,13 @@ class SurveyResult(Result, _Survey):
         )
 
 
+def peak_text(row: dict[str, Any]) -> str:
+    """A station's dominant frequency for a table, or why it has none."""
+    if row["fpeak"]:
+        return short(row["fpeak"])
+    return "unresolved" if row.get(UNRESOLVED) else "no peak"
+
+
 def curves_overview(folder: Path, stations: pd.DataFrame) -> Redrawing:
     paths = [folder.absolute() / name for name in stations["curve"]]
     return Redrawing(partial(_curves_figure, paths, stations), paths)
@@ -102,7 +116,7 @@ def curves_overview(folder: Path, stations: pd.DataFrame) -> Redrawing:
 def _curves_figure(paths: list[Path], stations: pd.DataFrame) -> Figure:
     members = []
     for path, row in zip(paths, records(stations), strict=True):
-        curve = read_curve(path).result.curve
+        curve = read_written_curve(path)
         peak = row["fpeak"], row["fpeak_sigma"]
         members.append(Member(row["station"], curve.frequency_hz, curve.ratio, *peak))
-    return overview_figure(members, "Frequency (Hz)", "H/V", "Strongest peak (Hz)")
+    return overview_figure(members, "Frequency (Hz)", "H/V", "Dominant frequency (Hz)")
