@@ -54,7 +54,12 @@ class JointSettings(Settings):
     ] = 1.0
     f0_hz: Annotated[
         Pair | None,
-        Option("LO HI", "The resonance, Hz: a target, and gives bedrock depth.", "f0", above=0),
+        Option(
+            "LO HI",
+            "The fundamental frequency, Hz. Gives bedrock depth.",
+            "f0",
+            above=0,
+        ),
     ] = None
     misfit_limit: Annotated[
         float | None, Option("M", "Joint: accept only models below it.", above=0, within=(0, inf))

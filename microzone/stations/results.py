@@ -13,6 +13,7 @@ from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, names
 from microzone.stations.corrections import RESPONSE_COLUMNS
 from microzone.stations.relations import RelationSource, default_relation, load_relation
 from microzone.stations.rows import read_rows
+from microzone.stations.stated_range import drop_stated_range, take_stated_range
 from microzone.tables import name_key, read_table
 
 _ALWAYS = ("lat", "lon", *names("fpeak, f0, a0, kg, vs30, vs30_sigma, vs30_method, class2800"))
@@ -61,6 +62,7 @@ def with_inversion(
     rows = {name_key(row["station"]): row for row in earlier}
     for name, result in results.items():
         row = rows.setdefault(name_key(name), {"station": name})
+        drop_stated_range(row)
         row |= {key: value for key, value in facts[name].items() if value is not None}
         new = {
             "inversion_warnings" if key == "warnings" else key: value
@@ -80,6 +82,7 @@ def with_inversion(
         if "bedrock_depth" in row and "bedrock_depth_low" not in row:
             new = {key: value for key, value in new.items() if not key.startswith("bedrock_depth")}
         row |= new
+        take_stated_range(row)
     stations = with_estimates(pd.DataFrame(rows.values()), None, derive=False)
     depths = ["bedrock_depth", "bedrock_depth_sigma"]  # blank where no station reaches rock
     return stations.reindex(columns=stations.columns.union(depths, sort=False))

@@ -8,6 +8,7 @@ from microzone.errors import InputError, warn
 from microzone.stations.columns import FIELDS, listed
 from microzone.stations.corrections import inversion_columns
 from microzone.stations.results import with_inversion
+from microzone.stations.stated_range import drop_stated_range
 from microzone.tables import read_table
 from microzone.tables.survey import STATIONS_FILE
 from microzone.workflows.running.pool import Row
@@ -53,7 +54,9 @@ class EarlierInversions:
         path = self._folder / row.get("curve", "")
         lines = path.read_bytes().splitlines() if path.is_file() else []
         cells = [cell for line in lines if line[:1] != b"#" for cell in line.split()]
-        return row.get("fpeak"), row.get("f0"), [cell.removesuffix(b".0") for cell in cells]
+        measured = dict(row)
+        drop_stated_range(measured)
+        return row.get("fpeak"), measured.get("f0"), [cell.removesuffix(b".0") for cell in cells]
 
 
 def _result(row: Row) -> Row:

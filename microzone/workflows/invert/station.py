@@ -57,6 +57,7 @@ class InversionWork:
     dispersion: tuple[Target, ...] = ()
     ellipticity: Target | None = None
     workers: int | None = 1
+    stated_hz: tuple[float, float] | None = None  # --f0, where the user gave it
 
     def __call__(self, folder: Path) -> Row:
         bounds, ensemble, scan = _solved(self)
@@ -96,7 +97,10 @@ class InversionWork:
 
     def _row(self, ensemble: Ensemble, scan: BedrockScan | None) -> Row:
         own_bounds = self.search.bounds is not None
-        return _vs30_row(ensemble, own_bounds) | _bedrock_row(ensemble, scan, self.search)
+        row = _vs30_row(ensemble, own_bounds) | _bedrock_row(ensemble, scan, self.search)
+        if self.stated_hz:
+            row["f0_low"], row["f0_high"] = self.stated_hz
+        return row
 
     def _figure(self, row: Row, ensemble: Ensemble, scan: BedrockScan | None) -> Figure:
         title = f"{self.name}\n{summary(row)}"

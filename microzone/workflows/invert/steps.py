@@ -15,8 +15,10 @@ from microzone.inversion.hv import HvInversionSettings
 from microzone.inversion.hv_curve import resonance_range_hz
 from microzone.inversion.joint import JointSettings
 from microzone.stations import read_profile
+from microzone.stations.columns import UNRESOLVED
 from microzone.stations.corrections import has_corrected_position, is_marked
 from microzone.stations.results import read_results, with_inversion
+from microzone.stations.stated_range import drop_stated_range
 from microzone.tables import name_key
 from microzone.tables.survey import STATIONS_FILE
 from microzone.workflows.invert.band import fitted_band_hz
@@ -173,7 +175,8 @@ def _one_station(settings: InvertSettings, table: pd.DataFrame | None, workers: 
     first = paths[0].resolve()
     name = settings.station or (first.parent.name if first.stem in _FILES else first.stem)
     corrected = _corrected_values(table, name)
-    if hv and joint and not settings.f0:
+    stated_hz = settings.of(JointSettings).f0_hz
+    if hv and joint and not stated_hz:
         if not (f0_hz := corrected.get("f0") or (hv.result.f0 and hv.result.f0.frequency_hz)):
             raise InputError(
                 f"{settings.hv} has no peak to serve as the resonance. Leave --hv out."
@@ -206,6 +209,7 @@ def _one_station(settings: InvertSettings, table: pd.DataFrame | None, workers: 
         dispersion=tuple(curve.target for curve in dispersion),
         ellipticity=ellipticity.target if ellipticity else None,
         workers=workers,
+        stated_hz=stated_hz,
     )
     return _Job(work, paths, facts)
 
@@ -232,17 +236,22 @@ def _survey_stations(
         if not row["curve"] or by_array:
             continue
         if not row["fpeak"]:
-            failures.append((name, "Its curve has no peak."))
+            lack = "is unresolved" if row.get(UNRESOLVED) else "has no peak"
+            failures.append((name, f"Its curve {lack}."))
             continue
         path = survey / row["curve"]
+        measured = {key: value for key, value in row.items() if value is not None}
+        drop_stated_range(measured)
         try:
             curve = read_curve(path)
-            band_hz = fitted_band_hz(curve.result, row, search.hv.band_hz)
+            band_hz = fitted_band_hz(curve.result, measured, search.hv.band_hz)
         except InputError as error:
             failures.append((name, str(error)))
             continue
         synthetic = curve.synthetic or bool(row["synthetic"])
-        work = InversionWork(name, stem, search, synthetic, curve.result.curve, band_hz)
+        work = InversionWork(
+            name, stem, search, synthetic, curve.result.curve, band_hz, stated_hz=search.joint.f0_hz
+        )
         jobs.append(_Job(work, [path], {}))
     return jobs
 

@@ -123,3 +123,20 @@ def test_a_real_array_is_inverted_with_no_settings(shared, tmp_path):
     (row,) = pd.read_csv(tmp_path / "stations.csv").itertuples()
     # Vs30 is about 1.045 times the phase velocity at a wavelength of 40 m (Brown et al. 2000).
     assert row.vs30 == pytest.approx(1.045 * 245, rel=0.15)
+
+
+def test_a_stated_resonance_reaches_the_map_and_outlasts_another_hvsr(tmp_path):
+    resonant_noise(4.0, "A").write(tmp_path / "A.mseed", "MSEED")
+    (tmp_path / "at.csv").write_text("station,lat,lon\nA,35.6,51.4\n")
+    survey = tmp_path / "survey"
+    hvsr = ("hvsr", tmp_path / "A.mseed", "--geometry", tmp_path / "at.csv", "--out", survey)
+    assert run(*hvsr).status == 0
+    assert run("invert", survey, "--models", 2000, "--f0", 0.27, 0.5).status == 0
+    assert run(*hvsr).status == 0
+    (row,) = microzone.read_stations(survey).itertuples()
+    assert (row.f0, row.fpeak) == pytest.approx(((0.27 * 0.5) ** 0.5, 4), rel=0.04)
+    assert row.vs30_method == "inversion" and row.bedrock_depth > 100
+    options = ("--out", tmp_path / "maps", "--resolution", 500, "--peak", "lowest")
+    assert run("build", survey, *options).status == 0
+    answer = microzone.open_maps(tmp_path / "maps").query(35.6, 51.4).to_dict()
+    assert 0.27 < answer["f0"] < 0.5
