@@ -154,6 +154,12 @@ def sample_tiles(
     return values.reshape(np.shape(row))
 
 
+def window_transform(transform: Affine, window: Window) -> Affine:
+    """The transform of a window of a grid."""
+    x, y = _apply(transform, window.col_off, window.row_off)
+    return Affine(transform.a, transform.b, float(x), transform.d, transform.e, float(y))
+
+
 def _apply(transform: Affine, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
     """Spelled out, since the operator for this differs between versions of `affine`."""
     a, b, c, d, e, f = transform[:6]

@@ -8,10 +8,10 @@ import rasterio
 from affine import Affine
 from numpy.typing import NDArray
 from pyproj import CRS
-from rasterio.warp import Resampling, reproject
+from rasterio.warp import Resampling
 
 from microzone.geography.grid import Grid
-from microzone.geography.terrain import Terrain, in_metres
+from microzone.geography.terrain import Terrain
 from microzone.numeric import Array
 
 _MOST_CELLS = 1400  # a side
@@ -33,23 +33,13 @@ def hillshade(elevation_m: Array, width_m: Array | float, height_m: float) -> ND
 
 def write_relief(path: Path, grid: Grid, terrain: Terrain, **tags: str) -> None:
     """Write nothing where the elevation model does not reach the map."""
-    elevation = terrain.file
     step = max(1.0, max(grid.width, grid.height) / _MOST_CELLS)
     height, width = (max(math.ceil(cells / step), 2) for cells in (grid.height, grid.width))
     wide, high = grid.width / width, grid.height / height  # in the grid's cells
     transform = Affine(wide * grid.cell, 0, grid.west, 0, -high * grid.cell, grid.north)
-    stored = np.full((height, width), np.nan, np.float32)
-    with elevation.open() as raster:
-        reproject(
-            rasterio.band(raster, 1),
-            stored,
-            src_crs=elevation.crs,
-            src_nodata=elevation.nodata,
-            dst_crs=grid.crs,
-            dst_transform=transform,
-            dst_nodata=np.nan,
-            resampling=Resampling.cubic_spline,
-        )
+    heights_m = terrain.file.heights_m(
+        grid.crs, transform, (height, width), Resampling.cubic_spline
+    )
     width_m: Array | float = grid.cell_m * wide
     if CRS(grid.crs).is_geographic:
         lat = grid.north + transform.e * (np.arange(height)[:, None] + 0.5)
@@ -57,7 +47,7 @@ def write_relief(path: Path, grid: Grid, terrain: Terrain, **tags: str) -> None:
     # Coarse cells flatten slopes, so they are steepened to read alike at any scale.
     coarsest_m = max(grid.cell_m * high, 1000 * terrain.cell_km.max())
     stretch = np.clip(np.sqrt(coarsest_m / 100), 1, 4)
-    shade = hillshade(stretch * in_metres(stored, elevation), width_m, grid.cell_m * high)
+    shade = hillshade(stretch * heights_m, width_m, grid.cell_m * high)
     if not shade.any():
         return
     path.parent.mkdir(exist_ok=True)

@@ -7,16 +7,16 @@ from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
-import rasterio
 from affine import Affine
 from numpy.typing import ArrayLike
-from rasterio.warp import Resampling, reproject
+from rasterio.warp import Resampling
 from scipy.ndimage import convolve
 
 from microzone.errors import InputError, warn
 from microzone.geography.bundled import data_path
-from microzone.geography.positions import as_degrees, earth_centred_km, metres_per_degree
-from microzone.geography.rasters import TILE_CELLS, RasterFile, sample_tiles
+from microzone.geography.elevation import ElevationFile
+from microzone.geography.positions import as_degrees, metres_per_degree
+from microzone.geography.rasters import TILE_CELLS, sample_tiles
 from microzone.geography.relief import lowest_within, smoothed
 from microzone.numeric import Array
 
@@ -30,31 +30,28 @@ _RELIEF_RADII_KM = (2, 10)
 _SLOPE_FLOOR, _HEIGHT_FLOOR_M = 0.003, 10
 _RIM_ROWS = math.ceil(max(_RELIEF_RADII_KM) / _CELL_KM) + 2
 _MOST_LATITUDE = 80  # Beyond it, cells count as no narrower.
-_FEET = {"ft", "foot", "feet", "us survey foot", "ftus", "us-ft"}
 
 
 class Terrain:
     """Elevation on the world's 30″ lattice, read only where it is asked for."""
 
-    def __init__(self, file: RasterFile) -> None:
+    def __init__(self, file: ElevationFile) -> None:
         self.file = file
         self._surface = lru_cache(maxsize=128)(self._read_surface)
         self._features = lru_cache(maxsize=128)(self._compute_features)
-        row, column = file.height / 2 + np.array([0, 1, 0]), file.width / 2 + np.array([0, 0, 1])
-        middle, *neighbours = earth_centred_km(*file.degrees(row, column))
-        self.cell_km = np.linalg.norm(neighbours - middle, axis=-1)
+        self.cell_km = file.cell_km
         self._coarse = bool(self.cell_km.max() > 1.1 * _CELL_KM)
 
     @classmethod
     @cache
     def bundled(cls) -> "Terrain":
-        """NOAA GLOBE over Iran. The sea and land below it read 0 m, so their slope is 0."""
-        return cls(RasterFile(data_path("iran_elevation.tif")))
+        """NOAA GLOBE over Iran, without its seams. The sea and land below it read a flat 0 m."""
+        return cls(ElevationFile(data_path("iran_elevation.tif"), trusted=True))
 
     @classmethod
     def from_file(cls, path: str | Path) -> "Terrain":
         """A user's elevation model in any CRS, in metres unless the file says feet."""
-        file = RasterFile(path)
+        file = ElevationFile(path)
         terrain = cls(file)
         extent_km = terrain.cell_km * (file.height, file.width)
         if not extent_km.min() >= 3 * _CELL_KM:
@@ -62,6 +59,7 @@ class Terrain:
                 f"{path} covers {extent_km[1]:.2g} by {extent_km[0]:.2g} km, too little for a "
                 "slope at 30″. Give an elevation model at least 3 km a side."
             )
+        file.check_heights()
         if terrain._coarse:
             warn(
                 f"{path} has cells of {terrain.cell_km.max():.1f} km, coarser than the 30″ "
@@ -135,26 +133,10 @@ class Terrain:
         return elevation_m.astype(np.float32), slope
 
     def _elevation_m(self, west: float, north: float, shape: tuple[int, int]) -> Array:
-        file, cell = self.file, 1 / CELLS_PER_DEGREE
-        stored = np.full(shape, np.nan)
-        with file.open() as raster:
-            reproject(  # GDAL works through the file in pieces.
-                rasterio.band(raster, 1),
-                stored,
-                src_crs=file.crs,
-                src_nodata=file.nodata,
-                dst_crs="EPSG:4326",
-                dst_transform=Affine(cell, 0, west, 0, -cell, north),
-                dst_nodata=np.nan,
-                resampling=Resampling.bilinear if self._coarse else Resampling.average,
-            )
-        return in_metres(stored, file)
-
-
-def in_metres(stored: Array, file: RasterFile) -> Array:
-    """Heights from an elevation model's stored numbers."""
-    metres_per_unit = 0.3048 if (file.unit or "").lower() in _FEET else 1
-    return (stored * file.scale + file.offset) * metres_per_unit
+        cell = 1 / CELLS_PER_DEGREE
+        resampling = Resampling.bilinear if self._coarse else Resampling.average
+        transform = Affine(cell, 0, west, 0, -cell, north)
+        return self.file.heights_m("EPSG:4326", transform, shape, resampling)
 
 
 def _sample(lon: ArrayLike, lat: ArrayLike, read_tile: Callable[[int, int], Array]) -> Array:
