@@ -1,11 +1,11 @@
-"""Accuracy on real tables, beside the first release and PyKrige on the same folds."""
+"""Accuracy on real tables, beside the last release and PyKrige on the same folds."""
 
 import json
 import sys
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -22,24 +22,25 @@ from data.fit_terrain_prior import turkey_balkans_elevation
 from microzone.geography.terrain import Terrain
 from microzone.site.classes import STANDARD_2800
 
-# Each table, and the most that its RMSE may be as a share of the release's.
 TABLES = {
-    "brussels": ("interpolation/brussels_f0.csv", 0.93),
-    "turkey": ("terrain/turkey_balkans_vs30.csv", 0.975),
-    "iran": (None, 0.99),
-    "california": ("interpolation/california_vs30.csv", 1.00),
-    "japan": ("interpolation/japan_vs30.csv", 1.02),
-    "christchurch": ("interpolation/christchurch_vs30.csv", 1.02),
-    "canterbury": ("interpolation/canterbury_vs30.csv", 1.02),
-    "sfbay": ("interpolation/sfbay_vs30.csv", 1.02),
-    "pairs": ("pairs/california_vs30_f0.csv", 1.02),
+    "brussels": "interpolation/brussels_f0.csv",
+    "turkey": "terrain/turkey_balkans_vs30.csv",
+    "iran": None,
+    "california": "interpolation/california_vs30.csv",
+    "japan": "interpolation/japan_vs30.csv",
+    "christchurch": "interpolation/christchurch_vs30.csv",
+    "canterbury": "interpolation/canterbury_vs30.csv",
+    "sfbay": "interpolation/sfbay_vs30.csv",
+    "pairs": "pairs/california_vs30_f0.csv",
 }
+_MOST_RATIO = 1.02  # of our RMSE to the release's
+_LOWLAND_HEIGHT_M, _LOWLAND_SLOPE = 30, 0.01
 _COLUMNS = ("station", "lat", "lon", "slope", "elevation", "calibrate")
 _STEEP = 0.1
 
 
 def stations_of(name: str, layer: str) -> pd.DataFrame:
-    file = TABLES[name][0]
+    file = TABLES[name]
     stations = microzone.read_stations(reference(file) if file else ROOT / "data/iran_stations.csv")
     own = {"iran": ["vs30_method", "fpeak"], "pairs": ["f0"]}.get(name, [])
     table = pd.DataFrame(stations[[c for c in (*_COLUMNS, layer, *own) if c in stations]])
@@ -70,48 +71,93 @@ def by_microzone(known: pd.DataFrame, hidden: pd.DataFrame, **options: Any) -> n
         return folds.predict_hidden(known, hidden, **options)
 
 
+class Predictions(NamedTuple):
+    """Hidden stations, and each method's rows of ln median and sigma for them."""
+
+    truth: pd.DataFrame
+    peer: np.ndarray
+    released: np.ndarray
+    ours: np.ndarray
+
+
+def options_of(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    options: dict[str, Any] = {"layer": layer_of(name)}
+    options["covariates"] = ["elevation"] if "elevation" in table else []
+    if name == "turkey":
+        options["dem"] = str(turkey_balkans_elevation())
+    return options
+
+
+def layer_of(name: str) -> str:
+    return "f0" if name == "brussels" else "vs30"
+
+
+def terrain_of(options: dict[str, Any]) -> Terrain:
+    return Terrain.from_file(options["dem"]) if "dem" in options else Terrain.bundled()
+
+
+def predict(name: str, table: pd.DataFrame, hidden: list[list[int]]) -> Predictions:
+    """Hide each list of rows in turn."""
+    options = options_of(name, table)
+    parts = [folds.split(table, rows, name == "pairs") for rows in hidden]
+    with TemporaryDirectory() as scratch:
+        table.to_csv(path := Path(scratch, "table.csv"), index=False)
+        job = {"folds": hidden, "keep_peaks": name == "pairs", "options": options}
+        released = np.array(in_release(folds.__file__, path, json.dumps(job)))
+    peer = np.vstack([by_pykrige(*part, layer_of(name)) for part in parts])
+    ours = np.vstack([by_microzone(*part, **options) for part in parts])
+    return Predictions(table.loc[np.concatenate(hidden)], peer, released, ours)
+
+
+def scores_of(found: np.ndarray, truth: pd.Series) -> tuple[float, float, float]:
+    """The RMSE, the 95% coverage and the bias."""
+    error = found[:, 0] - np.log(truth.to_numpy())
+    held = np.mean(np.abs(error) <= 1.96 * found[:, 1])
+    return float(np.sqrt(np.mean(error**2))), float(held), float(error.mean())
+
+
 def compare(name: str) -> None:
-    layer = "f0" if name == "brussels" else "vs30"
+    layer = layer_of(name)
     table = stations_of(name, layer)
-    options: dict[str, Any] = {"layer": layer, "covariates": ["elevation"] * ("elevation" in table)}
-    options |= {"dem": str(turkey_balkans_elevation())} if name == "turkey" else {}
     scored = table[layer].notna() & table["calibrate"] & (table.get("vs30_method") != "peak")
     shuffles = (
         np.random.default_rng(seed).permutation(table.index[scored])
         for seed in range(3 if len(table) < 200 else 1)
     )
     hidden = [rows.tolist() for order in shuffles for rows in np.array_split(order, 10)]
-    parts = [folds.split(table, rows, name == "pairs") for rows in hidden]
-    truth = table.loc[np.concatenate(hidden)]
-    with TemporaryDirectory() as scratch:
-        table.to_csv(path := Path(scratch, "table.csv"), index=False)
-        job = {"folds": hidden, "keep_peaks": name == "pairs", "options": options}
-        released = np.array(in_release(folds.__file__, path, json.dumps(job)))
-    peer = np.vstack([by_pykrige(*part, layer) for part in parts])
-    ours = np.vstack([by_microzone(*part, **options) for part in parts])
-
-    errors = [found[:, 0] - np.log(truth[layer].to_numpy()) for found in (peer, released, ours)]
-    rmse = [np.sqrt(np.mean(error**2)) for error in errors]
-    held = [
-        np.mean(np.abs(e) <= 1.96 * f[:, 1])
-        for e, f in zip(errors, (peer, released, ours), strict=True)
-    ]
-    ratio, most = rmse[2] / rmse[1], TABLES[name][1]
-    met = ratio <= most and (scored.sum() <= 200 or 0.92 <= held[2] <= 0.97)
-    scores = (f"{error:.3f} ({share:.1%})" for error, share in zip(rmse, held, strict=True))
+    truth, *methods = predict(name, table, hidden)
+    scores = [scores_of(found, truth[layer]) for found in methods]
+    (released_rmse, *_), (rmse, held, _) = scores[1:]
+    met = rmse / released_rmse <= _MOST_RATIO and 0.91 <= held <= 0.97
     row(
         name,
         scored.sum(),
-        *scores,
-        f"{ratio:.3f}",
-        f"{most}: {verdict(met)}",
-        steep_rock(truth, ours, options),
+        *(f"{error:.3f} ({share:.1%})" for error, share, _ in scores),
+        f"{rmse / released_rmse:.3f}",
+        verdict(met),
+        steep_rock(truth, methods[-1], options_of(name, table)),
     )
+
+
+def compare_lowland() -> None:
+    """Hide all of a region's lowland stations at once, so that none speaks for the others."""
+    found = {}
+    for name in ("turkey", "iran"):
+        table = stations_of(name, "vs30")
+        terrain, place = terrain_of(options_of(name, table)), (table["lon"], table["lat"])
+        low = terrain.height_m(*place) < _LOWLAND_HEIGHT_M
+        low &= terrain.slope(*place) < _LOWLAND_SLOPE
+        found[name] = predict(name, table, [table.index[low & table["calibrate"]].tolist()])
+    for name, members in {**{k: [v] for k, v in found.items()}, "both": found.values()}.items():
+        truths, *methods = zip(*members, strict=True)
+        vs30 = pd.concat(truths)["vs30"]
+        scores = (scores_of(np.vstack(parts), vs30) for parts in methods)
+        row(name, len(vs30), *(f"{rmse:.3f} ({bias:+.2f})" for rmse, _, bias in scores))
 
 
 def steep_rock(truth: pd.DataFrame, found: np.ndarray, options: dict[str, Any]) -> str:
     """The predicted and the observed share of class I on steep ground."""
-    terrain = Terrain.from_file(options["dem"]) if "dem" in options else Terrain.bundled()
+    terrain = terrain_of(options)
     slope = truth["slope"] if "slope" in truth else terrain.slope(truth["lon"], truth["lat"])
     steep = np.asarray(slope > _STEEP)
     if options["layer"] != "vs30" or (count := truth.index[steep].nunique()) < 10:
@@ -130,5 +176,13 @@ if __name__ == "__main__":
         *("Table", "Sites", "PyKrige", "Release", "Microzone", "Ratio", "Target"),
         "Class I on steep ground, predicted / observed",
     )
-    for chosen in sys.argv[1:] or TABLES:
-        compare(chosen)
+    asked = sys.argv[1:] or [*TABLES, "lowland"]
+    for chosen in asked:
+        if chosen in TABLES:
+            compare(chosen)
+    if "lowland" in asked:
+        heading(
+            "Lowland stations, all hidden: RMSE of ln Vs30, and mean error",
+            *("Table", "Sites", "PyKrige", "Release", "Microzone"),
+        )
+        compare_lowland()

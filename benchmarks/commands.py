@@ -1,4 +1,4 @@
-"""Whole commands, each beside the first release: the bundled build, the demo, a query, the help."""
+"""Whole commands, each beside the last release: the bundled build, the demo, a query, the help."""
 
 import os
 import sys

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-RELEASE = "119e927"
+RELEASE = "d6049cb"
 ROOT = Path(__file__).resolve().parents[1]
 _SCRATCH = TemporaryDirectory()
 

@@ -1,4 +1,4 @@
-"""The CPU time of `make test`, beside the first release's. Each starts with nothing compiled."""
+"""The CPU time of `make test`, beside the last release's. Each starts with nothing compiled."""
 
 import os
 import sys
@@ -22,7 +22,7 @@ def _cost(project: Path, *options: str) -> Cost:
 
 def main() -> None:
     heading("make test", "Version", "CPU", "Outcome", "Half")
-    now, then = _cost(ROOT, "-m", "not slow"), _cost(release_folder())
+    now, then = (_cost(folder, "-m", "not slow") for folder in (ROOT, release_folder()))
     met = verdict(now.cpu_seconds <= then.cpu_seconds / 2)
     for name, cost, target in (("Now", now, met), (RELEASE, then, "")):
         row(name, f"{cost.cpu_seconds:.0f} s", cost.output.splitlines()[-1], target)

@@ -12,14 +12,12 @@ from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.models import Evidence
 from microzone.mapping.places import Places
 from microzone.mapping.priors import CovariancePrior
-from microzone.mapping.sample import Sample, Term
+from microzone.mapping.sample import ZERO_MEAN, Sample
 from microzone.numeric import Z_95, Array
 from microzone.site.amplification import ln_site_term, site_term_slope
 
 RESIDUAL_LN_SIGMA = 0.35  # what Vs30 does not tell
 _ANALYSIS_LN_SIGMA = 0.15  # what varied profiles do not show: the soil curves, and one dimension
-# A level that stations could move would carry one town's residual over the whole map.
-_ZERO_MEAN = Term("level", 0.0, 1e-6)
 
 
 class AmplificationModel:
@@ -40,7 +38,7 @@ class AmplificationModel:
             np.empty((count, 0)),
         )
         self._system = System(sample, prior.covariance(prior.mode))
-        self._field = Field(self._system, sample, [_ZERO_MEAN])
+        self._field = Field(self._system, sample, [ZERO_MEAN])
 
     def krige(self, places: Places, vs30: Kriged, rock_pga_g: Array) -> Kriged:
         """variance = (d ln F / d ln Vs30)² · Vs30's + the residual's. Only profiles support it."""

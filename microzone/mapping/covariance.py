@@ -1,6 +1,6 @@
 """The covariance of ln(value) between two places, and between kinds of evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -70,6 +70,12 @@ class NestedCovariance:
         between = np.einsum("af,fk,bf->kab", self.loading, self.sills, self.loading)
         between[3] += LEAST_NUGGET
         return between
+
+    def with_range(self, range_km: float) -> "NestedCovariance":
+        """The same variances, with all that is correlated moved to one exponential."""
+        sills = np.zeros_like(self.sills)
+        sills[:, 0], sills[:, 3] = self.sills[:, :3].sum(axis=1), self.sills[:, 3]
+        return replace(self, sills=sills, ranges_km=(range_km, range_km))
 
     def of_level(self, level: int) -> Covariance:
         short, long, regional, nugget = self.between[:, level, level].tolist()

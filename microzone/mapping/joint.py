@@ -6,6 +6,8 @@
 
 u, s and w are independent fields. Peaks can remove only u and inferred values only u and s,
 however dense they are: w is the error that they share.
+
+A peak near or below the relation's limit gives Vs30 an interval, and no value: see `bounds`.
 """
 
 from dataclasses import dataclass, replace
@@ -15,8 +17,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.mapping.bounds import Rows, most_probable, with_lower_bounds
+from microzone.mapping.chosen import ChosenStations
+from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, System
-from microzone.mapping.models import Evidence, TrendModel, fit_sample
+from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_sample
 from microzone.mapping.places import Places
 from microzone.mapping.priors import SHARES, CovariancePrior
 from microzone.mapping.sample import Sample, Term
@@ -31,6 +36,8 @@ from microzone.mapping.trend import (
     likeness_lengths,
     stack,
 )
+from microzone.numeric import Array
+from microzone.site.lowland import LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA
 from microzone.site.relations import IRAN_LN_FPEAK_MEAN, PeakRelation
 
 PEAK, INFERRED, MEASURED = range(3)
@@ -47,7 +54,37 @@ _ANY_EXPONENT, _ANY_LN_SIGMA = 0.3, 0.4
 # How far c may go from that, from a default relation's exponent, and from a named one's.
 _ANY_FREEDOM, _DEFAULT_FREEDOM, _NAMED_FREEDOM = 0.5, 0.25, 1e-3
 _OWN_COVARIATE_SIGMA = 0.2  # on Vs30, beyond what a covariate does through the frequency
-_SLACK_BOUND = 3.0  # a lower bound under the map gains this many times the gap as error
+_LEAST_TRUST = 1e-6
+_LOWLAND_LEVEL = Term("lowland level", LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """The observations, the priors that they chose for the trend, and their covariance."""
+
+    sample: Sample
+    terms: dict[str, Term]
+    covariance: NestedCovariance
+    firm: Rows  # those that calibrate, and are no lower bounds
+
+    @cached_property
+    def system(self) -> System:
+        """That of the firm observations, which both layers can share."""
+        return System(self.sample.take(self.firm), self.covariance)
+
+    def field(
+        self,
+        terms: list[Term],
+        sample: Sample,
+        rows: Rows,
+        level: int = MEASURED,
+        kinds: dict[str, Array] | None = None,
+    ) -> Field:
+        """Krige some rows of `sample`, which is this fit's with another trend or other values."""
+        own = sample.take(rows)
+        system = self.system if np.array_equal(rows, self.firm) else System(own, self.covariance)
+        marks = {kind: weights[rows] for kind, weights in (kinds or {}).items()}
+        return Field(system, own, terms, level, marks)
 
 
 @dataclass(frozen=True)
@@ -68,16 +105,22 @@ class JointModel:
 
     @cached_property
     def frequency(self) -> TrendModel:
-        model = self._model(PEAK, *self._solved)
+        model = self._model(PEAK, self._fit_of_all, ~self.bounds)
         return replace(model, supported_by="peak", describe_more=_frequency_terms)
 
     @cached_property
-    def vs30(self) -> TrendModel:
-        return replace(self._model(MEASURED, *self._solved), describe_more=self._peak_terms)
+    def vs30(self) -> LayerModel:
+        everything, above_limit = np.ones(len(self.evidence), bool), self._trust > 0
+        model = self._model(MEASURED, self._fit_of_trusted, everything)
+        model = replace(model, describe_more=self._peak_terms)
+        if above_limit.all():
+            return model
+        # A peak that lowers u beside a hole makes s and w rise to meet it, and they reach further.
+        return Capped(model, self._model(MEASURED, self._fit_of_trusted, above_limit))
 
     def _peak_terms(self, description: dict[str, Any]) -> dict[str, Any]:
         """With the prior sigma of c, and the ln Vs30 that Iran's typical peak starts from."""
-        exponent, prior = self._solved[0].covariance.exponent, self._prior
+        exponent, prior = self._fit_of_trusted.covariance.exponent, self._prior
         terms = {"ln peak frequency": (exponent, exponent * prior.exponent_ln_sigma)}
         if self.relation:
             ln_vs30 = float(self.relation.ln_vs30(IRAN_LN_FPEAK_MEAN))
@@ -113,44 +156,66 @@ class JointModel:
         )
 
     @cached_property
-    def _solved(self) -> tuple[System, dict[str, Term]]:
+    def _trust(self) -> Array:
+        """How far each observation may raise Vs30."""
+        if self.relation is None:
+            return np.ones(len(self.evidence))
+        return np.where(self.levels == PEAK, self.relation.trust(self.evidence.ln_value), 1.0)
+
+    @cached_property
+    def _fit_of_all(self) -> _Fit:
+        return self._fit(np.ones(len(self.evidence)))
+
+    @cached_property
+    def _fit_of_trusted(self) -> _Fit:
+        """The relation does not hold for low peaks, so they teach Vs30 no covariance."""
+        return self._fit_of_all if np.all(self._trust == 1) else self._fit(self._trust)
+
+    def _fit(self, trust: Array) -> _Fit:
+        """Fit the covariance. Meanwhile a peak errs by its slack, and fades out with its trust."""
         # An inferred value's sigma is mostly w, which the model already has.
         stated, shared = self.evidence.ln_sigma, self._prior.sills[MEASURED].sum()
-        own = np.sqrt(np.maximum(stated**2 - shared, stated**2 / 4))
-        evidence = replace(self.evidence, ln_sigma=np.where(self.levels == INFERRED, own, stated))
+        own = np.maximum(stated**2 - shared, stated**2 / 4)
+        errors = np.where(self.levels == INFERRED, own, stated**2)
+        fading = ((1 - trust) ** 2 / self._prior.exponent) ** 2 / np.maximum(trust, _LEAST_TRUST)
+        evidence = replace(self.evidence, ln_sigma=np.sqrt(errors + fading))
         columns = self._columns(evidence.places, self.levels, self._prior.exponent)
-        fits = evidence.calibrating & ~self.bounds
-        sample, chosen, covariance = fit_sample(
-            evidence, columns, self._parts, self._prior, self.levels, fits
+        firm = evidence.calibrating & ~self.bounds
+        sample, terms, covariance = fit_sample(
+            evidence, columns, self._parts, self._prior, self.levels, firm & (trust > 0)
         )
-        terms = {term.name: term for term in chosen}
-        if self.bounds.any():
-            # A bound counts as a value where the others put the map below it, and fades above.
-            ignored = replace(sample, error_variance=sample.error_variance + 1e4 * self.bounds)
-            others = self._model(INFERRED, System(ignored, covariance), terms)
-            gap = np.zeros(len(sample))
-            gap[self.bounds] = others.krige(evidence.places.take(self.bounds)).mean
-            gap = np.maximum(gap - sample.ln_value, 0) * self.bounds
-            errors = sample.error_variance + (_SLACK_BOUND * gap) ** 2
-            sample = replace(sample, ln_value=sample.ln_value + gap, error_variance=errors)
-        return System(sample, covariance), terms
+        sample = replace(sample, error_variance=sample.error_variance - fading)
+        return _Fit(sample, {term.name: term for term in terms}, covariance, firm)
 
-    def _model(self, target: int, system: System, chosen: dict[str, Term]) -> TrendModel:
-        exponent, places = system.covariance.exponent, self.evidence.places
+    def _model(self, target: int, fit: _Fit, rows: Rows) -> TrendModel:
+        """The model of one level, from some of the observations."""
+        exponent, peaks = fit.covariance.exponent, self.levels == PEAK
         by_relation = target != PEAK and self.relation is not None
         columns = partial(self._columns, exponent=exponent, by_relation=by_relation)
-        at_stations = columns(places, self.levels)
-        sample = replace(system.sample, design=stack(at_stations))
-        peaks = self.levels == PEAK
-        if by_relation:
-            sample = self._as_departures(sample, exponent)
+        at_stations = columns(self.evidence.places, self.levels)
+        terms = [fit.terms[column.term.name] for column in at_stations]
+        sample = replace(fit.sample, design=stack(at_stations))
         # A peak's weight is per unit of ln f, which is c units of ln Vs30.
         weights = np.where(peaks & (target != PEAK), 1 / exponent, 1.0)
+        firm = rows & fit.firm
+        if by_relation:
+            sample = self._as_departures(sample, exponent)
+        if by_relation and self.relation and np.any(self._trust[rows] < 1):
+            slack = np.where(peaks, self.relation.ln_slack(self.evidence.ln_value) / exponent, 0)
+            lower, upper = sample.ln_value - slack, sample.ln_value
+            values = most_probable(sample, lower, upper, firm, partial(fit.field, terms))
+            weights[(lower < values) & (values < upper)] = 0  # these have no share in the estimate
+            sample = replace(sample, ln_value=values)
+        if np.any(self.bounds & rows):
+            sample = with_lower_bounds(sample, fit.field(terms, sample, firm), self.bounds)
+
         kinds = {str(kind): weights * (self.kinds == kind) for kind in np.unique(self.kinds)}
-        terms = [chosen[column.term.name] for column in at_stations]
-        calibrating = int(self.evidence.calibrating.sum())
-        field = Field(system, sample, terms, target, calibrating, kinds)
-        return TrendModel(field, partial(columns, levels=target), self._parts)
+        field = fit.field(terms, sample, rows & self.evidence.calibrating, target, kinds)
+        model = TrendModel(field, partial(columns, levels=target), self._parts)
+        if (chosen := rows & ~self.evidence.calibrating).any():
+            marks = {kind: own[chosen] for kind, own in kinds.items()}
+            return replace(model, chosen=ChosenStations(field, sample.take(chosen), marks))
+        return model
 
     def _as_departures(self, sample: Sample, exponent: float) -> Sample:
         """Each peak as (its ln Vs30 by the relation - the terrain's) / c."""
@@ -158,9 +223,14 @@ class JointModel:
         ln_vs30 = self.relation.ln_vs30(IRAN_LN_FPEAK_MEAN)
         ln_vs30 = ln_vs30 + exponent * (sample.ln_value - IRAN_LN_FPEAK_MEAN)
         if self.use_terrain:
-            ln_vs30 = ln_vs30 - self._parts[0].columns(self.evidence.places)[0].values
+            places = self.evidence.places
+            terrain, lowland = self._parts[0].columns(places)[0].values, self._lowland(places)
+            ln_vs30 = ln_vs30 - (1 - lowland) * terrain - lowland * LN_LOWLAND_VS30
         values = np.where(self.levels == PEAK, ln_vs30 / exponent, sample.ln_value)
         return replace(sample, ln_value=values)
+
+    def _lowland(self, places: Places) -> Array | float:
+        return places.lowland if self.use_terrain and places.lowland is not None else 0.0
 
     def _columns(
         self,
@@ -173,13 +243,18 @@ class JointModel:
         of_vs30 = 1.0 * (np.asarray(levels) != PEAK)
         of_peak = 1 - of_vs30
         ones = level(places, Term("level", LN_TYPICAL_VS30, 0.2 if self.use_terrain else 0.5))
+        lowland = self._lowland(places)
+        inland = ones.weighted(1 - lowland)
         columns = [
-            ones.weighted(of_vs30 + by_relation * of_peak / exponent),
-            ones.weighted(of_vs30, Term("level beyond peaks", 0.0, _BIAS_LN_SIGMA)),
-            ones.weighted(
+            inland.weighted(of_vs30 + by_relation * of_peak / exponent),
+            inland.weighted(of_vs30, Term("level beyond peaks", 0.0, _BIAS_LN_SIGMA)),
+            inland.weighted(
                 1.0 * (levels == MEASURED), Term("level beyond inferred", 0.0, _BIAS_LN_SIGMA)
             ),
         ]
+        if np.ndim(lowland):
+            # Peaks do not teach this level, or one of them would lift every coast on the map.
+            columns.append(ones.weighted(lowland * of_vs30, _LOWLAND_LEVEL))
         frequency = []
         if not by_relation:
             term = Term(f"{_OF_FREQUENCY}level", IRAN_LN_FPEAK_MEAN, self.frequency_level_sigma)
@@ -191,7 +266,7 @@ class JointModel:
                     name=_OF_FREQUENCY + term.name, group=_OF_FREQUENCY + term.group
                 )
                 if isinstance(part, TerrainTerm):
-                    columns.append(column.weighted(of_vs30))
+                    columns.append(column.weighted((1 - lowland) * of_vs30))
                     if not by_relation:
                         frequency.append(column.weighted(of_peak, twin._replace(prior_sigma=0.5)))
                 else:

@@ -65,8 +65,8 @@ class System:
 class Field:
     """One level of a system, about one trend.
 
-    `sample` has the system's observations with that trend's design. Only the first `calibrating`
-    fit the trend, and all correct it. Each of `kinds` marks the observations of one kind.
+    `sample` has the system's observations with that trend's design. Each of `kinds` marks the
+    observations of one kind.
     """
 
     def __init__(
@@ -75,23 +75,19 @@ class Field:
         sample: Sample,
         terms: Sequence[Term],
         level: int = 0,
-        calibrating: int | None = None,
         kinds: Mapping[str, Array] | None = None,
     ) -> None:
-        self._system, self.sample, self.terms, self.level = system, sample, tuple(terms), level
+        self.system, self.sample, self.terms, self.level = system, sample, tuple(terms), level
         self.covariance, self._kinds = system.covariance.of_level(level), kinds or {}
-        self.calibrating = np.arange(len(sample)) < (
-            len(sample) if calibrating is None else calibrating
-        )
         self.lengths = system.covariance.lengths
         count, expected = len(terms), prior_mean(terms)
         columns = [sample.ln_value - sample.design @ expected, sample.design, *self._kinds.values()]
         with threads_for(len(sample)):
             white = system.factor.whiten(np.column_stack(columns))
-            design = white[self.calibrating, 1 : 1 + count]
+            design = white[:, 1 : 1 + count]
             self.coefficient_covariance = np.linalg.inv(design.T @ design + prior_precision(terms))
-            shift = self.coefficient_covariance @ (design.T @ white[self.calibrating, 0])
-            white[:, 0] -= white[:, 1 : 1 + count] @ shift
+            shift = self.coefficient_covariance @ (design.T @ white[:, 0])
+            white[:, 0] -= design @ shift
             self._weights = system.factor.unwhiten(white)
         self.coefficients = expected + shift
 
@@ -100,6 +96,18 @@ class Field:
         """Each observation's departure from the trend."""
         return self.sample.ln_value - self.sample.design @ self.coefficients
 
+    @property
+    def pulls(self) -> Array:
+        """K⁻¹·residuals: above zero where an observation is higher than the others expect."""
+        return self._weights[:, 0]
+
+    def expected(self, others: Sample) -> Array:
+        """The kriged mean of other observations, each at its own level."""
+        mean = others.design @ self.coefficients
+        for rows in self._chunks(len(others)):
+            mean[rows] += self.pulls @ self.system.covariance.among(self.sample, others.take(rows))
+        return mean
+
     def predict(
         self, xyz_km: Array, design: Array, features: Array, wanted: NDArray[np.bool_] | None = None
     ) -> Kriged:
@@ -107,7 +115,7 @@ class Field:
 
         On a grid, cells that are not `wanted` may be passed over.
         """
-        system, count = self._system, len(self.terms)
+        system, count = self.system, len(self.terms)
         with threads_for(0 if xyz_km.ndim == 3 else len(self.sample)):  # tiles have their own
             if not len(self.sample):
                 weighted = np.zeros((*design.shape[:-1], self._weights.shape[1]))
@@ -132,14 +140,19 @@ class Field:
         blank, levels = np.zeros(len(xyz_km)), np.full(len(xyz_km), self.level)
         points = Sample(xyz_km, blank, blank, blank, levels, features)
         weighted, explained = np.empty((len(points), self._weights.shape[1])), np.empty(len(points))
-        step = _CHUNK_VALUES // len(self.sample)
-        for start in range(0, len(points), step):
-            rows = slice(start, start + step)
-            k = self._system.covariance.among(self.sample, points.take(rows))
+        for rows in self._chunks(len(points)):
+            k = self.system.covariance.among(self.sample, points.take(rows))
             weighted[rows] = k.T @ self._weights
-            white = self._system.factor.whiten(k)
+            white = self.system.factor.whiten(k)
             explained[rows] = np.einsum("ij,ij->j", white, white)
         return weighted, explained
+
+    def _chunks(self, count: int) -> list[slice]:
+        """Runs of places whose covariance with the observations is small enough to hold."""
+        if not len(self.sample):
+            return []
+        step = _CHUNK_VALUES // len(self.sample)
+        return [slice(start, start + step) for start in range(0, count, step)]
 
     def _trend_variance(self, design: Array) -> Array:
         rows = design.reshape(-1, design.shape[-1])

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.mapping.chosen import ChosenStations
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.likelihood import choose_priors, fit_covariance
@@ -39,7 +40,7 @@ class LayerModel(Protocol):
 
 @dataclass(frozen=True)
 class Evidence:
-    """Observations of one quantity or of several, those that calibrate first."""
+    """Observations of one quantity or of several."""
 
     places: Places
     ln_value: Array
@@ -53,7 +54,6 @@ class Evidence:
     ) -> "Evidence":
         """Keep the places whose value is known."""
         rows = np.flatnonzero(~np.isnan(ln_value))
-        rows = rows[np.argsort(~calibrating[rows], kind="stable")]
         errors = np.nan_to_num(ln_sigma[rows])
         return cls(places.take(rows), ln_value[rows], errors, calibrating[rows], rows)
 
@@ -91,14 +91,19 @@ def fit_sample(
 
 @dataclass(frozen=True)
 class TrendModel:
-    """A field, and its trend's columns at any places."""
+    """A field, its trend's columns at any places, and any stations that do not calibrate it."""
 
     field: Field
     columns: Callable[[Places], list[Column]]
     parts: Sequence[TrendPart] = ()
+    chosen: ChosenStations | None = None
     shared_variance: float = 0.0  # an error that all stations have in common
     supported_by: str = ""  # a kind of evidence whose share the support may not pass
     describe_more: Callable[[dict[str, Any]], dict[str, Any]] = dict
+
+    @property
+    def observations(self) -> Sample:
+        return self.field.sample.joined(self.chosen.sample) if self.chosen else self.field.sample
 
     def krige(self, places: Places) -> Kriged:
         # The field follows a covariate too, so an unknown one is tried at both of its likely ends.
@@ -107,6 +112,8 @@ class TrendModel:
                 return self.krige(ends[0]).or_else(self.krige(ends[1]))
         columns, features = self.columns(places), likeness(self.parts, places)
         kriged = self.field.predict(places.xyz_km, stack(columns), features, places.wanted)
+        if self.chosen:
+            kriged = self.chosen.corrected(kriged, places.xyz_km, features, places.wanted)
         doubt = doubt_variance(columns, self.field.coefficients)
         kriged = kriged._replace(variance=kriged.variance + doubt + self.shared_variance)
         if self.supported_by:
@@ -117,11 +124,14 @@ class TrendModel:
     def describe(self) -> dict[str, Any]:
         field = self.field
         sigmas = np.sqrt(np.diag(field.coefficient_covariance))
-        own = (field.sample.level > 0) == (field.level > 0)
+
+        def count(sample: Sample) -> int:
+            return int(np.sum((sample.level > 0) == (field.level > 0)))
+
         description = {
             "method": "reml",
-            "stations": int(own.sum()),
-            "calibrating_stations": int(field.calibrating[own].sum()),
+            "stations": count(self.observations),
+            "calibrating_stations": count(field.sample),
             "trend": {
                 term.name: {"coefficient": float(coefficient), "sigma": float(sigma)}
                 for term, coefficient, sigma in zip(
@@ -134,6 +144,21 @@ class TrendModel:
         return self.describe_more(description)
 
 
+@dataclass(frozen=True)
+class Capped:
+    """A `model` whose median never passes that of the `ceiling`."""
+
+    model: LayerModel
+    ceiling: LayerModel
+
+    def krige(self, places: Places) -> Kriged:
+        kriged = self.model.krige(places)
+        return kriged._replace(mean=np.minimum(kriged.mean, self.ceiling.krige(places).mean))
+
+    def describe(self) -> dict[str, Any]:
+        return self.model.describe()
+
+
 def fit_model(
     evidence: Evidence,
     columns: Callable[[Places], list[Column]],
@@ -143,8 +168,9 @@ def fit_model(
     """The model of one quantity alone."""
     prior = CovariancePrior.single(prior_ln_sigma, likeness_lengths(parts))
     sample, terms, covariance = fit_sample(evidence, columns(evidence.places), parts, prior)
-    field = Field(System(sample, covariance), sample, terms, 0, int(evidence.calibrating.sum()))
-    return TrendModel(field, columns, parts)
+    regional, chosen = sample.take(evidence.calibrating), sample.take(~evidence.calibrating)
+    field = Field(System(regional, covariance), regional, terms)
+    return TrendModel(field, columns, parts, ChosenStations(field, chosen, {}) if chosen else None)
 
 
 # A typical ln(value), how far a region's level and a place depart from it, and how far the value

@@ -14,8 +14,9 @@ from microzone.geography.positions import earth_centred_km, metres_per_degree
 from microzone.geography.terrain import Terrain
 from microzone.geography.units import unit_names
 from microzone.numeric import Array
+from microzone.site.lowland import lowland_weight
 from microzone.site.relations import vs30_from_slope
-from microzone.site.terrain_prior import TerrainPrior
+from microzone.site.terrain_prior import TerrainPrior, smoothed_slope
 
 _DISC_POINTS = 32
 
@@ -41,6 +42,7 @@ class Places:
     wanted: NDArray[np.bool_] | None = None  # the cells of a block that will be mapped
     ln_proxy: Array | float = np.nan  # a table's ln Vs30 by the published slope proxy
     radius_km: Array | float = 0.0  # of the area that a row stands for
+    lowland: Array | None = None  # see `lowland_weight`; None without the learnt terrain prior
 
     @cached_property
     def xyz_km(self) -> Array:
@@ -59,7 +61,8 @@ class Places:
             np.broadcast_to(v, self.lon.shape)[rows] for v in (self.ln_proxy, self.radius_km)
         )
         lon, lat, ln_terrain = self.lon[rows], self.lat[rows], self.ln_terrain[rows]
-        return Places(lon, lat, ln_terrain, covariates, None, ln_proxy, radius_km)
+        lowland = None if self.lowland is None else self.lowland[rows]
+        return Places(lon, lat, ln_terrain, covariates, None, ln_proxy, radius_km, lowland)
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,8 @@ class Surroundings:
 
     def of_cells(self, lon: Array, lat: Array, wanted: NDArray[np.bool_] | None = None) -> Places:
         covariates = {covariate.name: covariate.sample(lon, lat) for covariate in self.maps}
-        return Places(lon, lat, self._ln_terrain(lon, lat), covariates, wanted)
+        ln_terrain, lowland = self._ln_terrain(lon, lat), self._lowland(lon, lat)
+        return Places(lon, lat, ln_terrain, covariates, wanted, lowland=lowland)
 
     def of_table(self, table: pd.DataFrame) -> Places:
         """A table's own covariate columns come before the maps, as does `slope` for the proxy."""
@@ -95,7 +99,19 @@ class Surroundings:
         covariates: dict[str, NDArray[Any]] = {name: _numbers(table, name) for name in self.columns}
         covariates |= {name: unit_names(_column(table, name)) for name in self.unit_columns}
         covariates |= places.covariates
-        return Places(lon, lat, ln_terrain, covariates, None, ln_proxy, radius_km)
+        return Places(lon, lat, ln_terrain, covariates, None, ln_proxy, radius_km, places.lowland)
+
+    def _lowland(self, lon: Array, lat: Array) -> Array | None:
+        if self.terrain is None or not self.learnt:
+            return None
+        height_m = self.terrain.height_m(lon, lat)
+        low, weight = lowland_weight(height_m, 0.0) > 0, np.zeros(lon.shape)
+        if low.any():
+            # A cell's own slope has the elevation's noise, and the smoothed one the next hill's.
+            own = self.terrain.slope(lon[low], lat[low])
+            smoothed = self.terrain.sample(smoothed_slope, lon[low], lat[low])
+            weight[low] = lowland_weight(height_m[low], np.minimum(own, smoothed))
+        return weight
 
     def _ln_terrain(self, lon: Array, lat: Array) -> Array:
         if self.terrain is None or not self.learnt:

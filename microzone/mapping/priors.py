@@ -10,7 +10,7 @@ from microzone.numeric import Array
 
 SHARES = (0.3, 0.3, 0.25, 0.15)  # of a field's variance: short, long, regional and nugget
 _RANGES_KM = (2.0, 20.0)
-_RANGE_LN_SIGMA = 1.5
+_RANGE_LN_SIGMA = 1.25
 _SHARE_LN_SIGMA = 1.5
 _LENGTH_LN_SIGMA = 0.7
 # A field's total variance is inverse gamma, worth this many independent stations. So what close

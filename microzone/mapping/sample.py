@@ -23,6 +23,10 @@ class Term(NamedTuple):
     rivals: tuple[tuple[float, float], ...] = ()  # each a mean and a sigma
 
 
+# The trend of residuals. A level that stations could move would carry one town's over the map.
+ZERO_MEAN = Term("level", 0.0, 1e-6)
+
+
 def prior_mean(terms: Sequence[Term]) -> Array:
     return np.array([term.prior_mean for term in terms], dtype=float)
 
@@ -47,3 +51,8 @@ class Sample:
 
     def take(self, rows: NDArray[np.intp] | NDArray[np.bool_] | slice) -> "Sample":
         return Sample(*(values[rows] for values in vars(self).values()))
+
+    def joined(self, other: "Sample") -> "Sample":
+        """These observations, then the other's."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Sample(*map(np.concatenate, pairs))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from microzone.errors import InputError, LimitError, warn
 from microzone.geography.bundled import in_iran
 from microzone.mapping.joint import INFERRED, MEASURED, PEAK, JointModel
-from microzone.mapping.models import Evidence, LayerModel, TrendModel, fit_plain
-from microzone.mapping.ordinary import OrdinaryModel
+from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_plain
+from microzone.mapping.ordinary import LEAST_STATIONS, OrdinaryModel
 from microzone.mapping.places import Places
 from microzone.mapping.thickness import ThicknessModel
 from microzone.numeric import Array
@@ -239,15 +239,34 @@ class Survey:
             _IRANIAN_LEVEL_SIGMA if iranian else _OTHER_LEVEL_SIGMA,
         )
 
-    def _ordinary_vs30(self) -> OrdinaryModel:
-        ln_vs30 = np.log(self._numbers("vs30"))
+    def _ordinary_vs30(self) -> LayerModel:
+        """A Vs30 from a peak enters as data. One below the limit may only lower the map."""
+        ln_vs30, trust = np.log(self._numbers("vs30")), np.ones(len(self.stations))
         from_peak = self._from_peak
         if self.relation:
-            extended = self.relation.ln_vs30(np.log(self._numbers(self.relation_column)))
-            from_peak = from_peak | (np.isnan(ln_vs30) & ~np.isnan(extended))
-            ln_vs30 = np.where(np.isnan(ln_vs30), extended, ln_vs30)
-        evidence = Evidence.among(self.places, ln_vs30, self.ln_error("vs30"), self.calibrating)
+            ln_peak = np.log(self._numbers(self.relation_column))
+            from_peak = from_peak | (np.isnan(ln_vs30) & ~np.isnan(ln_peak))
+            ln_vs30 = np.where(np.isnan(ln_vs30), self.relation.ln_vs30(ln_peak), ln_vs30)
+            trust = np.where(from_peak & ~np.isnan(ln_peak), self.relation.trust(ln_peak), 1.0)
+        errors = self.ln_error("vs30")
         # An error that stations share stays in the variance, in proportion to their number.
-        shared = np.where(having(self.stations, "shared_error"), self.ln_error("vs30"), 0)
+        shared = np.where(having(self.stations, "shared_error"), errors, 0)
         shared[from_peak] = (self.relation or IRAN_RELATION).ln_sigma
-        return OrdinaryModel(evidence, float(np.mean(shared[evidence.rows] ** 2)))
+
+        def kriging(values: Array, rows: NDArray[np.bool_]) -> OrdinaryModel:
+            values = np.where(rows, values, np.nan)
+            evidence = Evidence.among(self.places, values, errors, self.calibrating)
+            shared_variance = np.sum(shared[evidence.rows] ** 2) / max(len(evidence), 1)
+            return OrdinaryModel(evidence, float(shared_variance))
+
+        above_limit, everything = trust > 0, np.ones(len(trust), bool)
+        if above_limit.all():
+            return kriging(ln_vs30, everything)
+        if np.sum(above_limit & ~np.isnan(ln_vs30)) < LEAST_STATIONS:
+            raise NoEvidenceError(
+                f"Ordinary kriging needs {LEAST_STATIONS} stations with a Vs30. A peak below the "
+                "relation's limit gives none, and can only lower a map. Use --method reml."
+            )
+        ceiling = kriging(ln_vs30, above_limit)
+        held = np.where(above_limit, ln_vs30, np.minimum(ln_vs30, ceiling.krige(self.places).mean))
+        return Capped(kriging(held, everything), ceiling)

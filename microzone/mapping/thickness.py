@@ -24,7 +24,7 @@ class ThicknessModel:
 
     def __init__(self, boreholes: Evidence, frequency: TrendModel, law: ThicknessLaw) -> None:
         self._frequency, self._law = frequency, law
-        peaks = frequency.field.sample
+        peaks = frequency.observations
         self._ln_centre_hz = float(peaks.ln_value[peaks.level == 0].mean())
         self.residual = fit_model(
             boreholes,

@@ -17,6 +17,7 @@ from microzone.numeric import Array
 LN_TYPICAL_VS30 = math.log(400)
 TERRAIN = "ln slope proxy"  # the name in manifests of the terrain's term, whichever prior it is
 _TERRAIN_LN_SPREAD = 0.4  # of Vs30 by terrain over land, for places with no elevation
+_LOWLAND_UNLIKENESS = 0.5  # in ln Vs30: how far lowland differs from a plain as flat inland
 _COVARIATE_PRIOR_SIGMA = 0.5  # in ln(value) for one standard deviation of the covariate
 _EXTRAPOLATION_SPREADS = 2.0
 _MOST_UNITS = 40
@@ -63,7 +64,14 @@ def doubt_variance(columns: Sequence[Column], coefficients: Array) -> Array:
 
 def likeness(parts: Sequence[TrendPart], places: Places) -> Array:
     """The features by which ground is alike: the terrain's ln Vs30, and numeric covariates."""
-    values = [part.columns(places)[0].values for part in parts if part.likeness_length]
+    values = []
+    for part in parts:
+        if not part.likeness_length:
+            continue
+        feature = part.columns(places)[0].values
+        if isinstance(part, TerrainTerm) and places.lowland is not None:
+            feature = feature - _LOWLAND_UNLIKENESS * places.lowland
+        values.append(feature)
     return np.stack(values, axis=-1) if values else np.empty((*places.lon.shape, 0))
 
 

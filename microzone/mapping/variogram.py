@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import pdist
 
-from microzone.mapping.models import Evidence, LayerModel, TrendModel
+from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel
 from microzone.mapping.ordinary import OrdinaryModel
 from microzone.mapping.thickness import ThicknessModel
 from microzone.numeric import Array
@@ -26,9 +26,10 @@ class Variogram(NamedTuple):
 
 def variogram(model: LayerModel, evidence: Evidence) -> Variogram | None:
     """None where no covariance was fitted. The stations' own errors are taken off."""
+    model = model.model if isinstance(model, Capped) else model
     model = model.residual if isinstance(model, ThicknessModel) else model
     if isinstance(model, TrendModel):
-        rows = model.field.calibrating & (model.field.sample.level == model.field.level)
+        rows = model.field.sample.level == model.field.level
         sample = model.field.sample.take(rows)
         xyz_km, residuals, error = sample.xyz_km, model.field.residuals[rows], sample.error_variance
         curve = model.field.covariance.semivariance

@@ -11,8 +11,8 @@ from microzone.numeric import Array
 
 LN_10 = math.log(10)
 
-# Below its limit a relation is extended as weak evidence, or the map would come out too stiff.
-EXTENDED_LN_SIGMA = 0.6
+# A peak counts in full from this many times the relation's limit.
+_TRUSTED_LIMITS = 1.75
 
 # Peak frequencies across Iran: the mean is Eshaghi et al.'s, and the sigma is assumed.
 IRAN_LN_FPEAK_MEAN = 0.35 * LN_10
@@ -54,6 +54,22 @@ class PeakRelation:
     def ln_vs30(self, ln_fpeak: ArrayLike) -> Array:
         """The relation's line, extended to any frequency."""
         return self.log10_intercept * LN_10 + self.exponent * np.asarray(ln_fpeak, dtype=float)
+
+    def trust(self, ln_fpeak: ArrayLike) -> Array:
+        """How far a peak is above the limit: from 0 there, in ln f, to 1 at 1.75 times it."""
+        above = np.asarray(ln_fpeak, dtype=float) - math.log(max(self.lowest_hz, 1e-9))
+        return np.clip(above / math.log(_TRUSTED_LIMITS), 0, 1)
+
+    def ln_slack(self, ln_fpeak: ArrayLike) -> Array:
+        """How far under the line the ground may be at no cost, in ln Vs30: (1 - trust)².
+
+        Below the limit it has no end, so such a peak can only lower a map.
+
+        >>> IRAN_RELATION.ln_slack(np.log([1.55, 1.61, 2.117, 2.8])).round(2).tolist()
+        [inf, 0.98, 0.25, 0.0]
+        """
+        trust = self.trust(ln_fpeak)
+        return np.where(trust > 0, (1 - trust) ** 2, np.inf)
 
     def ln_fpeak(self, ln_vs30: ArrayLike) -> Array:
         """The frequency at which the line gives this Vs30."""

@@ -38,6 +38,11 @@ TERRAIN_PRIOR = TerrainPrior(
 )
 
 
+def smoothed_slope(features: Array) -> Array:
+    """The slope smoothed over 1 km, in m/m, back from the first feature: ln(0.003 + slope)."""
+    return np.exp(features[..., 0]) - 0.003
+
+
 def ln_vs30_from_terrain(features: ArrayLike) -> Array:
     """ln(Vs30 in m/s) from the three features along the last axis; NaN where they are."""
     return TERRAIN_PRIOR(features)

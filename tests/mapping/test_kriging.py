@@ -5,13 +5,16 @@ import pytest
 from pykrige.ok import OrdinaryKriging
 from pykrige.uk import UniversalKriging
 from pyproj import Geod
+from scipy.optimize import lsq_linear
 
 from microzone.geography.grid import Grid
 from microzone.geography.positions import earth_centred_km
 from microzone.mapping import algebra, kriging, tiles
+from microzone.mapping.bounds import most_probable
+from microzone.mapping.chosen import RANGE_KM, ChosenStations
 from microzone.mapping.covariance import LEAST_NUGGET, NestedCovariance
 from microzone.mapping.kriging import Field, System
-from microzone.mapping.sample import Sample, Term
+from microzone.mapping.sample import ZERO_MEAN, Sample, Term
 
 FREE = [Term("level", 0.0, np.inf)]
 COVARIANCE = NestedCovariance(np.array([[0.2, 0, 0, 0.03 - LEAST_NUGGET]]), (4.0, 1.0))
@@ -35,9 +38,9 @@ def sample_of(xyz, values, errors=0.0, **more):
     )
 
 
-def field_of(sample, terms, covariance, calibrating=None):
+def field_of(sample, terms, covariance):
     """Predicts the highest level, by default with no features."""
-    field = Field(System(sample, covariance), sample, terms, len(covariance.sills) - 1, calibrating)
+    field = Field(System(sample, covariance), sample, terms, len(covariance.sills) - 1)
 
     def predict(xyz, design, features=None):
         return field.predict(xyz, design, design[..., :0] if features is None else features)
@@ -85,11 +88,33 @@ def test_one_station_with_an_error_matches_the_closed_form():
 
 
 def test_a_station_that_does_not_calibrate_corrects_only_its_neighbourhood():
-    xyz = [[0, 0, 0], [100, 0, 0], [200, 0, 0]]
-    field = field_of(sample_of(xyz, [1, 1, 5]), FREE, COVARIANCE, 2)
-    beside, far = field.predict(np.array([[200.1, 0, 0], [500, 0, 0]]), np.ones((2, 1))).mean
-    assert far == pytest.approx(1)
-    assert beside == pytest.approx(1 + 4 * 0.2 * np.exp(-0.1 / 4) / 0.23)
+    regional, rock = sample_of([[0, 0, 0], [100, 0, 0]], [1, 1]), sample_of([[200, 0, 0]], [5])
+    field = Field(System(regional, COVARIANCE), regional, FREE)
+    at, features = np.array([[200.1, 0, 0], [209, 0, 0]]), np.empty((2, 0))
+    without = field.predict(at, np.ones((2, 1)), features)
+    found = ChosenStations(field, rock, {}).corrected(without, at, features, None)
+    assert found.mean == pytest.approx([1 + 4 * 0.2 * np.exp(-0.1 / RANGE_KM) / 0.23, 1])
+    assert found.variance[0] < 0.5 * without.variance[0]
+    assert found.variance[1] == without.variance[1]
+
+
+def test_intervals_give_the_ground_that_a_general_optimiser_finds():
+    random = np.random.default_rng(0)
+    sample = sample_of(flat(random.uniform(0, 10, (60, 2))), random.normal(0, 0.5, 60))
+    slack = np.repeat([0, 0.3, np.inf], 20)
+
+    def field_on(own, rows):
+        return Field(System(own.take(rows), COVARIANCE), own.take(rows), [ZERO_MEAN])
+
+    found = most_probable(
+        sample, sample.ln_value - slack, sample.ln_value, np.ones(60, bool), field_on
+    )
+    white = np.linalg.inv(np.linalg.cholesky(COVARIANCE.matrix(sample)))
+    firm, upper = np.split(sample.ln_value, [20])
+    ends = upper - slack[20:], upper
+    best = lsq_linear(white[:, 20:], -white[:, :20] @ firm, ends, method="bvls").x
+    assert all(np.isclose(best, end).sum() >= 5 for end in ends)
+    np.testing.assert_allclose(found, [*firm, *best], atol=1e-6)
 
 
 def test_panels_solve_as_a_whole_matrix_does(monkeypatch):

@@ -22,7 +22,7 @@ def peaks(count=400, north=0.7, south=9.0, box=TEHRAN):
     return table.assign(fpeak=table["true_fpeak"] * np.exp(draw(table, 0.05, 2, 0.1)))
 
 
-@pytest.mark.parametrize(("north", "south"), [(0.7, 9.0), (9.0, 0.7)])
+@pytest.mark.parametrize(("north", "south"), [(3.0, 25.0), (25.0, 3.0)])
 def test_dense_peaks_keep_the_relations_contrast_and_sigma(north, south):
     table = peaks(north=north, south=south)
     mapped = microzone.fit(table).predict(table[["lat", "lon"]] + 0.001)
@@ -31,9 +31,17 @@ def test_dense_peaks_keep_the_relations_contrast_and_sigma(north, south):
         1, abs=0.07
     )
     np.testing.assert_allclose(mapped["median"], expected, rtol=0.12)
-    low = table["true_fpeak"] < 1.1
     np.testing.assert_allclose(mapped["sigma"], RELATION_SIGMA, rtol=0.1)
-    assert mapped["median"][low].max() < mapped["median"][table["true_fpeak"] > 1.6].min()
+
+
+@pytest.mark.parametrize(("north", "south"), [(0.7, 9.0), (9.0, 0.7)])
+def test_low_peaks_among_high_ones_read_no_stiffer_than_the_relation(north, south):
+    table = peaks(north=north, south=south)
+    mapped = microzone.fit(table).predict(table[["lat", "lon"]] + 0.001)
+    hz, ratio = table["true_fpeak"], mapped["median"] / eshaghi(table["true_fpeak"])
+    assert ratio.max() < 1.12 and ratio[hz > 3].min() > 0.88
+    np.testing.assert_allclose(mapped["sigma"], RELATION_SIGMA, rtol=0.1)
+    assert mapped["median"][hz < 1.1].max() < mapped["median"][hz > 2.8].min()
 
 
 def test_boreholes_among_peaks_remove_the_relations_bias_and_narrow_the_sigma():

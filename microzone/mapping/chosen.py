@@ -1,0 +1,63 @@
+"""Stations chosen for their ground, such as rock, which tell of their own surroundings alone."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from microzone.mapping.kriging import Field, Kriged, System
+from microzone.mapping.sample import ZERO_MEAN, Sample
+from microzone.numeric import Array
+
+RANGE_KM = 1.0  # about the width of an outcrop
+_REACH_KM = 8 * RANGE_KM  # exp(-8) of a departure is lost in the rounding
+
+
+class ChosenStations:
+    """A correction to the `regional` field, which knows nothing of the `chosen` observations.
+
+    Their departures from it are kriged with its variance, all of it at a range of `RANGE_KM`.
+    The regional field's own stations depart by zero, so the map keeps to them.
+    """
+
+    def __init__(self, regional: Field, chosen: Sample, kinds: Mapping[str, Array]) -> None:
+        self.sample, self._tree = chosen, KDTree(chosen.xyz_km)
+        anchors = regional.sample.take(self._within_reach(regional.sample.xyz_km))
+        zeros = np.zeros(len(anchors))
+        departures = replace(
+            chosen.joined(anchors),
+            ln_value=np.concatenate([chosen.ln_value - regional.expected(chosen), zeros]),
+            design=np.ones((len(chosen) + len(anchors), 1)),
+        )
+        covariance = regional.system.covariance.with_range(RANGE_KM)
+        kinds = kinds or {"": np.ones(len(chosen))}
+        marks = {kind: np.concatenate([weights, zeros]) for kind, weights in kinds.items()}
+        system = System(departures, covariance)
+        self._field = Field(system, departures, [ZERO_MEAN], regional.level, marks)
+
+    def corrected(
+        self, regional: Kriged, xyz_km: Array, features: Array, wanted: NDArray[np.bool_] | None
+    ) -> Kriged:
+        """The regional estimate, moved toward the chosen stations close by."""
+        near = self._within_reach(xyz_km)
+        if wanted is not None:
+            near &= wanted
+        if not near.any():
+            return regional
+        local = self._field.predict(xyz_km, np.ones((*near.shape, 1)), features, near)
+        share = near * np.clip(sum(local.shares.values(), np.zeros(near.shape)), 0, 1)
+        removed = share * np.maximum(regional.variance - local.variance, 0)
+        return Kriged(
+            regional.mean + near * local.mean,
+            regional.variance - removed,
+            regional.removed + removed,
+            {
+                kind: (1 - share) * own + near * local.shares[kind]
+                for kind, own in regional.shares.items()
+            },
+        )
+
+    def _within_reach(self, xyz_km: Array) -> NDArray[np.bool_]:
+        return np.isfinite(self._tree.query(xyz_km, distance_upper_bound=_REACH_KM)[0])
