@@ -53,7 +53,7 @@ def answering(
 def measured_on_the_spot(
     stations: Sequence[Mapping[str, Any] | None], finest_cell_m: Sequence[float]
 ) -> list[float]:
-    """The Vs30 of each point's `measured_here` on one map, or infinity if it decides nothing.
+    """The Vs30 of each `measured_here`, or infinity if it decides nothing.
 
     It must be as near as a station in the finest map's cell could be. Otherwise a station far
     across a country's cell would take the answer from a town's survey.

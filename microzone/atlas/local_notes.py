@@ -35,11 +35,22 @@ class LocalNote:
         """Whether each point's nearest district, counted in radii, is noted and within reach."""
         centres, radii_km, noted = self._columns
         holds = np.zeros(len(lat), dtype=bool)
-        for start in range(0, len(lat), _POINTS_A_STEP):
-            step = slice(start, start + _POINTS_A_STEP)
+        south, north = self._latitudes
+        possible = np.flatnonzero((south <= lat) & (lat <= north))
+        for start in range(0, len(possible), _POINTS_A_STEP):
+            step = possible[start : start + _POINTS_A_STEP]
             radii = centres.each_km(lat[step], lon[step]) / radii_km
             holds[step] = noted[radii.argmin(axis=1)] & (radii.min(axis=1) <= DISTRICT_RADII)
         return holds
+
+    @cached_property
+    def _latitudes(self) -> tuple[float, float]:
+        """Those that the note may reach, which spare most points their distances."""
+        noted = [district for district in self.districts if district.noted]
+        reach_km = DISTRICT_RADII * max((one.radius_km for one in noted), default=0)
+        margin = reach_km / 110  # a degree of latitude is a little over 110 km
+        latitudes = [one.lat for one in noted]
+        return min(latitudes, default=90) - margin, max(latitudes, default=-90) + margin
 
     @cached_property
     def _columns(self) -> tuple[Positions, Array, NDArray[np.bool_]]:

@@ -17,6 +17,7 @@ from microzone.atlas.columns import Columns, empty_columns, fill_columns
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.layers import LAYERS, QUANTITIES
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
+from microzone.atlas.nearby import Nearby
 from microzone.atlas.placing import previous_of, target_of
 from microzone.atlas.spectra import spectra_columns
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
@@ -256,11 +257,11 @@ def _zone(hazard: str | None) -> str | None:
 def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answer:
     found = [(folder, cell) for folder in folders if (cell := folder.cell_at(lat, lon))]
     if found:
-        point = np.array([lat]), np.array([lon])
-        folder, cell = found.pop(_chosen(found, *point))
+        nearbys = [folder.nearby.around(lat, lon) for folder, _ in found]
+        chosen = _chosen(found, nearbys)
+        (folder, cell), nearby = found.pop(chosen), nearbys[chosen]
         stations = folder.stations.around(lat, lon, NEAREST_STATIONS)
         others = [other_map(one.name, one.manifest, theirs) for one, theirs in found]
-        (nearby,) = folder.nearby.around_each(*point)
         return Answer(
             lat, lon, folder.manifest, cell, stations, None, zone, folder.name, others, nearby
         )
@@ -281,18 +282,18 @@ def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answe
     raise OutsideMapsError(message)
 
 
-def _chosen(found: list[tuple[MapFolder, dict[str, Any]]], lat: Array, lon: Array) -> int:
+def _chosen(found: list[tuple[MapFolder, dict[str, Any]]], nearbys: list[Nearby]) -> int:
     """Which of the maps that have a cell at one point answers."""
     if len(found) == 1:
         return 0
     manifests = [folder.manifest for folder, _ in found]
-    finest_cell_m = [min(manifest.cell_m for manifest in manifests)]
-    supports = [[knowledge(cell)] for _, cell in found]
-    measured_ms = [
-        measured_on_the_spot(folder.nearby.measured_at(lat, lon), finest_cell_m)
-        for folder, _ in found
-    ]
-    return int(answering(manifests, np.array(supports), np.array(measured_ms))[0])
+    supports = np.array([[knowledge(cell)] for _, cell in found])
+    stations = [nearby.measured_here for nearby in nearbys]
+    if not any(stations):
+        return int(answering(manifests, supports)[0])
+    finest_cell_m = min(manifest.cell_m for manifest in manifests)
+    measured_ms = measured_on_the_spot(stations, [finest_cell_m] * len(stations))
+    return int(answering(manifests, supports, np.array(measured_ms)[:, None])[0])
 
 
 def _is_water(folders: list[MapFolder], lat: float, lon: float) -> bool:

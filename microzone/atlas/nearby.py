@@ -67,12 +67,14 @@ class NearbyIndex:
             return [row for row, station in enumerate(records) if holds(station)]
 
         measured = rows_with(has_measured_vs30) if "vs30" in manifest.layers else []
-        self._kinds = (  # in the order of the distances of `Nearby`
-            positions(measured),
-            positions(rows_with(has_peak)),
-            positions(rows_with(lambda station: _has_low_peak(station, manifest))),
-            positions(rows_with(lambda station: is_evidence(station, PERIODS_S))),
+        kinds = (  # in the order of the distances of `Nearby`
+            measured,
+            rows_with(has_peak),
+            rows_with(lambda station: _has_low_peak(station, manifest)),
+            rows_with(lambda station: is_evidence(station, PERIODS_S)),
         )
+        self._stations, self._kinds = stations, [positions(rows) for rows in kinds]
+        self._is_of_kind = np.array([np.isin(range(len(records)), rows) for rows in kinds])
         # Softest first, so that of several stations on one spot the lowest number is the safe one.
         exact = [row for row in measured if not records[row].get("vs30_lower_bound")]
         exact.sort(key=lambda row: records[row]["vs30"])
@@ -83,6 +85,14 @@ class NearbyIndex:
             if not np.isnan(cell):
                 self._softest_by_cell.setdefault(cell, rank)
         self._reach_km = max(HERE_KM, 2 * manifest.cell_m / 1000)  # past any cell's diagonal
+
+    def around(self, lat: float, lon: float) -> Nearby:
+        """What is nearby one point: several times quicker than `around_each` for it."""
+        vs30_km, *others_km = self._stations.distances_by_kind_km(lat, lon, self._is_of_kind)
+        measured_here = None
+        if vs30_km is not None and vs30_km <= self._reach_km:
+            (measured_here,) = self.measured_at(np.array([lat]), np.array([lon]))
+        return Nearby(measured_here, vs30_km, *others_km)
 
     def around_each(self, lat: Array, lon: Array) -> list[Nearby]:
         """What is nearby, for each point."""

@@ -49,6 +49,20 @@ class Positions:
         """Each point's distance to the nearest place; infinite if there is none."""
         return self.nearest(lat, lon)[1][:, 0] if len(self) else np.full(len(lat), np.inf)
 
+    def distances_by_kind_km(
+        self, lat: float, lon: float, kinds: NDArray[np.bool_]
+    ) -> list[float | None]:
+        """From one point to the nearest place that each row of `kinds` marks, or None."""
+        if not len(self):
+            return [None] * len(kinds)
+        point = _unit_vectors(lat, lon)
+        found = np.where(kinds, self._vectors @ point, -2).argmax(axis=1)
+        distances_km = _arc_km(self._vectors[found] - point).tolist()
+        return [
+            distance_km if marked[index] else None
+            for distance_km, marked, index in zip(distances_km, kinds, found, strict=True)
+        ]
+
     def nearest(self, lat: Array, lon: Array, count: int = 1) -> tuple[NDArray[np.intp], Array]:
         """A row a point: the numbers of its nearest places, and their distances in km."""
         points, count = _unit_vectors(lat, lon), min(count, len(self))
@@ -82,7 +96,18 @@ class StationIndex(Positions):
 
     def around(self, lat: float, lon: float, count: int) -> list[dict[str, Any]]:
         """The nearest stations' own values with `distance_km`, nearest first."""
-        return self.around_each(np.array([lat]), np.array([lon]), count)[0]
+        point = _unit_vectors(lat, lon)
+        closeness = self._vectors @ point
+        found = []
+        for _ in range(min(count, len(self.records))):
+            index = closeness.argmax()
+            closeness[index] = -2
+            found.append(index)
+        distances_km = _arc_km(self._vectors[found] - point).tolist()
+        return [
+            self.records[index] | {"distance_km": distance_km}
+            for index, distance_km in zip(found, distances_km, strict=True)
+        ]
 
     def around_each(self, lat: Array, lon: Array, count: int) -> list[list[dict[str, Any]]]:
         """What `around` gives, for each of a few thousand points."""

@@ -60,11 +60,13 @@ def test_period_and_class_by_peak_follow_the_frequency(tmp_path):
     assert set(classes.ravel()) == {0, 1, 2, 3, 4}
     np.testing.assert_array_equal(band(folder, "class2800_by_peak").filled(0), classes)
     maps = microzone.open_maps(folder)
-    for cell in ((0, 0), (20, 5), (39, 0), (39, 59)):
+    near_peaks = ((20, 27), (17, 29))  # within 2 km of a station that has one
+    for cell in (*near_peaks, (0, 0), (20, 5), (39, 0), (39, 59)):
         answer = maps.query(*centre(manifest, *cell))
         assert answer.period == pytest.approx(1 / f0[cell], rel=0.002)
         assert answer.period_low90 == pytest.approx(1 / answer.f0_high90, rel=0.002)
-        assert answer.class2800_by_peak == (None, "I", "II", "III", "IV")[classes[cell]]
+        by_peak = ("I", "II", "III", "IV")[classes[cell] - 1] if cell in near_peaks else None
+        assert answer.class2800_by_peak == by_peak
 
 
 def test_maps_in_two_schemes_each_answer_in_their_own(tmp_path):

@@ -17,6 +17,7 @@ from microzone.site.relations import IRAN_RELATION
 from tests.browser import assert_card_agrees, latin, launch, open_page
 from tests.commands import run
 from tests.folders import make_folder
+from tests.serving import serving
 
 SPHERE = Geod(a=6_371_008.8, b=6_371_008.8)
 
@@ -186,6 +187,16 @@ def test_high_support_cites_no_peak_that_does_not_exist(tmp_path, stations, basi
 def test_measurements_are_nearby_only_where_there_are_some(tmp_path, stations, support, words):
     _, _, middle = level_map(tmp_path, stations, support=support)
     assert words in open_maps(tmp_path).query(*middle).text()
+
+
+@pytest.mark.slow
+def test_the_served_page_leads_with_the_measurement(tmp_path):
+    _, _, (lat, lon) = level_map(tmp_path, [soft(12)])
+    with serving(tmp_path) as url, launch() as browser:
+        tab = browser.new_page()
+        tab.goto(f"{url}#at={lat},{lon}")
+        assert "Vs30 160 m/s" in tab.inner_text("#card .verdict")
+        assert tab.inner_text("#card .badge") == "IV"
 
 
 @pytest.mark.slow

@@ -16,7 +16,7 @@ def test_xarray_and_gdal_find_each_value_in_its_place(tmp_path, crs):
         assert set(layers.data_vars) == set(manifest.layers)
         assert layers.rio.crs == crs
         assert "SYNTHETIC" in layers.title
-        assert "strongest" in layers.f0.long_name
+        assert layers.f0.long_name == "Dominant frequency"
         assert layers.class2800.flag_meanings == "I II III IV"
         assert (layers.x[0], layers.y[0]) == pytest.approx((west + cell / 2, north - cell / 2))
         truth = expected(manifest.grid, "vs30", *np.mgrid[:40, :300])[0]

@@ -1,17 +1,22 @@
 """The two real maps, built as `make maps` builds them, read through every door."""
 
+import io
 import json
 import math
 
 import geopandas as gpd
+import morecantile
 import numpy as np
 import pytest
 import rasterio
 import shapely
 import xarray as xr
+from fastapi.testclient import TestClient
+from PIL import Image
 from pyproj import Transformer
 
 import microzone
+from microzone.server.app import create_app
 from tests.browser import assert_card_agrees, launch, open_page
 from tests.commands import run
 
@@ -58,6 +63,20 @@ def test_south_tehran_cites_the_basin_and_no_peak_that_does_not_exist(maps):
     assert (answer.deep_or_soft, answer.class2800_by_peak, answer.f0_basis) == (False, None, "weak")
     assert "No H/V peak was measured nearby: the nearest is 10 km away" in answer.text()
     assert "0.27 to 0.5 Hz" in answer.text()
+
+
+def test_the_frequency_is_veiled_everywhere_but_near_its_peaks(maps):
+    client = TestClient(create_app(maps))
+
+    def opacity(lat, lon):
+        tile = morecantile.tms.get("WebMercatorQuad").tile(lon, lat, 16)
+        png = client.get(f"/tiles/tehran/f0_veil/{tile.z}/{tile.x}/{tile.y}.png").content
+        return np.array(Image.open(io.BytesIO(png)).convert("RGBA"))[..., 3].mean()
+
+    at_a_peak, well_supported_by_vs30, far_off = (35.739, 51.385), (35.69, 51.42), (35.5, 51.1)
+    assert microzone.query(*well_supported_by_vs30, maps=maps).f0_support > 0.5
+    assert opacity(*at_a_peak) == 0
+    assert opacity(*well_supported_by_vs30) == opacity(*far_off) > 0
 
 
 def test_the_query_answers_from_the_finest_map_and_says_that_the_prior_speaks(maps):
