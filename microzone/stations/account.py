@@ -46,6 +46,11 @@ _WHY = {
 }
 
 
+def least_for(layer: str) -> int:
+    """Count the stations that a layer with no prior needs. One depth to rock is dear enough."""
+    return 1 if layer == "bedrock_depth" else LEAST_STATIONS
+
+
 def headers_of(table: Table) -> dict[str, Any]:
     """Which header became which field, in which unit it was read, and which rode along."""
     projected = ("lat", "lon") if "x" in table.headers else ()
@@ -170,7 +175,7 @@ class Account:
         if self.mapped is not None:
             return [name for name in LAYERS if name in self.mapped]
         counts = self._by_station(self._offers).sum()
-        return [name for name in LAYERS if name in _WITH_PRIORS or counts[name] >= LEAST_STATIONS]
+        return [name for name in LAYERS if name in _WITH_PRIORS or counts[name] >= least_for(name)]
 
     def _verdicts(self) -> list[tuple[str, str, str, str]]:
         losers = pd.DataFrame({k: stated & ~wins for k, (stated, wins) in self._values.items()})

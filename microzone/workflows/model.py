@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from microzone.atlas.layers import FITTED, LAYERS
+from microzone.atlas.layers import FITTED, LAYERS, layers_for
 from microzone.errors import InputError, warn
 from microzone.geography.bundled import EXTENT
 from microzone.geography.rasters import RasterCovariate
@@ -21,6 +21,7 @@ from microzone.mapping.survey import Survey
 from microzone.mapping.validation import cross_validate
 from microzone.mapping.variogram import variogram
 from microzone.numeric import Array
+from microzone.site.classes import STANDARD_2800
 from microzone.site.relations import SLOPE_KNOTS
 from microzone.site.terrain_prior import TERRAIN_PRIOR
 from microzone.stations import check_stations, read_stations
@@ -179,7 +180,7 @@ class Model(Result):
 
         figures = {"stations": partial(stations_figure, self._survey.stations)}
         if fitted := variogram(self._model, self._survey.evidence(self.layer)):
-            title = LAYERS[self.layer].title
+            title = layers_for(STANDARD_2800, self._survey.f0_kind)[self.layer].title
             return {"variogram": partial(variogram_figure, title, **fitted._asdict())} | figures
         return figures
 

@@ -8,10 +8,11 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from microzone.atlas.layers import LAYERS
+from microzone.atlas.layers import layers_for
 from microzone.figures.canvas import INK, new_figure, plain_log_ticks
 from microzone.figures.colours import ramp
 from microzone.numeric import Array
+from microzone.site.classes import STANDARD_2800
 
 
 class Comparison(NamedTuple):
@@ -32,7 +33,7 @@ def comparison_figure(
     figure.suptitle("A synthetic basin and its maps. This is not the ground of Tehran.")
     rows = figure.subplots(len(comparisons), 3, sharex=True, sharey=True, squeeze=False)
     for row, (name, truth, mapped, verdict) in zip(rows, comparisons, strict=True):
-        layer, errors = LAYERS[name], np.log(mapped / truth)
+        layer, errors = layers_for(STANDARD_2800, "fpeak")[name], np.log(mapped / truth)
         limits = float(min(truth.min(), mapped.min())), float(max(truth.max(), mapped.max()))
         colours = LinearSegmentedColormap.from_list(name, ramp(name, limits).colours)
         for axes, values, title in zip(row, (truth, mapped), ("truth", "map"), strict=False):

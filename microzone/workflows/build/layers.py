@@ -35,7 +35,7 @@ from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.amplification import VS30_RANGE_MS
 from microzone.site.classes import STANDARD_2800
 from microzone.site.evidence import ZONATION
-from microzone.stations.account import LEAST_STATIONS
+from microzone.stations.account import least_for
 from microzone.stations.evidence import having
 from microzone.workflows.build.aside import one_ahead
 from microzone.workflows.build.rock import RockShaking
@@ -142,7 +142,7 @@ def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = No
         has_prior = quantity in ("vs30", *FREQUENCIES) or (
             quantity == "bedrock_depth" and survey.law_column
         )
-        if not has_prior and len(survey.evidence(quantity)) < LEAST_STATIONS:
+        if not has_prior and len(survey.evidence(quantity)) < least_for(quantity):
             continue
         try:
             layers.models[quantity] = survey.fit(quantity)

@@ -11,7 +11,7 @@ import pandas as pd
 import rasterio
 from matplotlib.figure import Figure
 
-from microzone.atlas.layers import LAYERS
+from microzone.atlas.layers import layers_for
 from microzone.atlas.manifest import Manifest
 from microzone.errors import InputError
 from microzone.figures.canvas import save
@@ -20,6 +20,7 @@ from microzone.geography.grid import Grid
 from microzone.inversion.hv import HvInversionSettings, default_hv_bounds, invert_hv
 from microzone.inversion.transfer import body_wave_hv
 from microzone.numeric import Array
+from microzone.site.classes import STANDARD_2800
 from microzone.workflows.build.steps import BuildSettings, build
 from microzone.workflows.demo.basin import Basin, noise_recording, place_stations
 from microzone.workflows.demo.folder import demo_folder
@@ -72,7 +73,13 @@ class DemoResult(Result):
         rows[0].append("Flat map's RMSE")
         for layer, one in self.scores.items():
             errors = f"{one.ln_rmse:.3f}", f"{one.ln_bias:+.3f}", f"{one.coverage_90:.1%}"
-            rows.append([LAYERS[layer].title, *errors, f"{one.flat_ln_rmse:.3f}"])
+            rows.append(
+                [
+                    layers_for(STANDARD_2800, "fpeak")[layer].title,
+                    *errors,
+                    f"{one.flat_ln_rmse:.3f}",
+                ]
+            )
         lines = [
             f"Stations: {self.stations}, of which with a synthetic borehole: {self.boreholes}.",
             f"The site class is right in {self.classes_right:.0%} of the cells.",
@@ -220,5 +227,5 @@ def _compare(
 
 
 def _read(maps: Path, layer: str) -> Array:
-    with rasterio.open(maps / LAYERS[layer].file) as raster:
+    with rasterio.open(maps / layers_for(STANDARD_2800, "fpeak")[layer].file) as raster:
         return raster.read(1).astype(float)

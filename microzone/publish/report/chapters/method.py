@@ -125,7 +125,8 @@ def _trend(draft: Draft) -> None:
         return
     term = _model(draft, "vs30").get("trend", {}).get(_TERRAIN_TERM)
     fitted = words("trend_fitted", b=f"{term['coefficient']:.2f}") if term else ""
-    draft.prose(words(f"trend_{prior}"), fitted)
+    lowland = "lowland level" in _model(draft, "vs30").get("trend", {})
+    draft.prose(words(f"trend_{prior}"), fitted, words("trend_lowland") if lowland else "")
     draft.cite("Lanzano et al. 2018" if prior == "terrain" else "Allen & Wald 2009", f"use_{prior}")
 
 
