@@ -12,7 +12,7 @@ import pytest
 import microzone
 
 _SLOW = (
-    "microzone/workflows/",
+    "microzone/api/",
     "tests/arrays/test_dispersion.py",
     "tests/atlas/test_layers.py",
     "tests/cli/test_array.py",
@@ -25,7 +25,8 @@ _SLOW = (
     "tests/test_every_command.py",
     "tests/test_guides.py",
     "tests/test_notebook.py",
-    "tests/workflows/",
+    "tests/api/",
+    "tests/study/",
 )
 _WRITERS = {"demo": "demo", "build": "maps"}  # a public function, and its example's folder
 
@@ -83,7 +84,7 @@ def _example(request):
     if not isinstance(request.node, pytest.DoctestItem):
         yield
         return
-    from microzone.workflows.results.view import Result
+    from microzone.api.results.view import Result
     from tests.results import check_shown
 
     example, subject = request.node.dtest, _subject(request.node)

@@ -65,7 +65,7 @@ def by_microzone(known: pd.DataFrame, hidden: pd.DataFrame, **options: Any) -> n
     # The terrain prior was learnt on this table, so it is learnt again without the hidden part.
     features = Terrain.from_file(options["dem"]).features(known["lon"], known["lat"])
     with patch(
-        "microzone.workflows.model.TERRAIN_PRIOR",
+        "microzone.mapping.surroundings.TERRAIN_PRIOR",
         fit_prior(features, np.log(known["vs30"].to_numpy())),
     ):
         return folds.predict_hidden(known, hidden, **options)

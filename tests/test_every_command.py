@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from microzone.cli import COMMANDS
+from tests.api.test_attenuation import write_records
 from tests.commands import run
 from tests.noise import resonant_noise
 from tests.plane_waves import plane_waves, ring, worst_error
 from tests.serving import serving
-from tests.workflows.test_attenuation import write_records
 
 LAT, LON = 35.70, 51.40
 

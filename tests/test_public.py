@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import microzone
+from microzone.api.model import Model
+from microzone.api.results.atlas import Atlas
 from microzone.cli import COMMANDS
-from microzone.workflows.model import Model
-from microzone.workflows.results.atlas import Atlas
 from tests.commands import run
 
 ROOT = Path(__file__).resolve().parents[1]

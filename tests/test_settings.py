@@ -12,7 +12,7 @@ import microzone
 from microzone import EarthquakeSettings, HvsrSettings, InputError, NoiseSettings
 from microzone.motion.design import group_of
 from microzone.motion.settings import DesignSettings
-from microzone.workflows.settings import SpectraSettings
+from microzone.study.settings import SpectraSettings
 from tests.commands import run
 
 

@@ -51,31 +51,45 @@ def staged_folder(target: Path) -> Iterator[Path]:
     The block must write `manifest.json`. Files in `target` that the last build did not write, or
     that have been changed since, are kept. A second build into the same target waits its turn.
     """
+    with held_map(target) as target:
+        _own_manifest(target)  # a newer format is refused before the work, not after it
+        staging = _staging_of(target)
+        staging.mkdir()
+        try:
+            yield staging
+            _place(staging, target)
+        except Exception as error:
+            # netCDF and GDAL each have their own way to say that the disk is full.
+            if shutil.disk_usage(target.parent).free < _FULL_DISK_BYTES:
+                raise OSError(errno.ENOSPC, "The disk is full") from error
+            raise
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def held_map(target: Path) -> Iterator[Path]:
+    """Keep other writers from a map, and first finish whatever one of them left undone.
+
+    An update holds it from reading the old map to placing the new. A thread may hold it twice.
+    """
     try:
         target = Path(target).resolve()
         if target.exists() and not target.is_dir():
             raise MapFolderError(f"{target} is a file. Choose another name or output folder.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        staging = target.parent / f".{target.name}.staging"
         with _sole_builder(target):
-            _finish_interrupted(target, staging)
-            _own_manifest(target)  # a newer format is refused before the work, not after it
-            staging.mkdir()
-            try:
-                yield staging
-                _place(staging, target)
-            except Exception as error:
-                # netCDF and GDAL each have their own way to say that the disk is full.
-                if shutil.disk_usage(target.parent).free < _FULL_DISK_BYTES:
-                    raise OSError(errno.ENOSPC, "The disk is full") from error
-                raise
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
+            _finish_interrupted(target, _staging_of(target))
+            yield target
     except OSError as error:
         raise MapFolderError(
             f"Cannot write the map {target}: {error}. Any earlier map there is still whole. Check "
             "that the disk has room, that you may write there, and that no program has it open."
         ) from error
+
+
+def _staging_of(target: Path) -> Path:
+    return target.parent / f".{target.name}.staging"
 
 
 def refuse_synthetic_over_real(target: Path) -> None:
@@ -95,7 +109,7 @@ def _sole_builder(target: Path) -> Iterator[None]:
     """The system frees the lock when its holder dies, so it is never stale."""
     from filelock import FileLock, Timeout  # slow to import, and a query does not need it
 
-    lock = FileLock(target.parent / f".{target.name}.lock")
+    lock = FileLock(target.parent / f".{target.name}.lock", is_singleton=True)
     try:
         lock.acquire(timeout=0)
     except Timeout:

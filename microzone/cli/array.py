@@ -9,7 +9,7 @@ from microzone.cli.messages import print_columns, progress_bar
 from microzone.cli.options import Out
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import ArraySettings
+    from microzone.study.settings import ArraySettings
 
 
 def array(
@@ -18,8 +18,8 @@ def array(
     out: Out,
 ) -> None:
     """Turn an array's noise recordings into a Rayleigh dispersion curve."""
-    from microzone.workflows.array import DISPERSION_FILE, process_array
-    from microzone.workflows.results.view import view_of
+    from microzone.api.array import DISPERSION_FILE, process_array
+    from microzone.api.results.view import view_of
 
     with progress_bar() as progress:
         result = process_array(*paths, out=out, settings=settings, progress=progress)

@@ -9,7 +9,7 @@ from microzone.cli.messages import print_columns, progress_bar, show_warning
 from microzone.cli.options import Out
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import AttenuationSettings
+    from microzone.study.settings import AttenuationSettings
 
 
 def attenuation(
@@ -20,8 +20,8 @@ def attenuation(
     out: Out,
 ) -> None:
     """Measure the shear-wave quality factor Q from earthquake records."""
-    from microzone.workflows.attenuation import process_attenuation
-    from microzone.workflows.results.view import view_of
+    from microzone.api.attenuation import process_attenuation
+    from microzone.api.results.view import view_of
 
     with progress_bar() as progress:
         result = process_attenuation(*paths, out=out, settings=settings, progress=progress)

@@ -34,8 +34,8 @@ def calibrate(
     config: Config = None,
 ) -> None:
     """Fit Vs30 or sediment thickness on frequency, from your stations or boreholes."""
-    from microzone.workflows.calibrate import calibrate
-    from microzone.workflows.results.view import view_of
+    from microzone.api.calibrate import calibrate
+    from microzone.api.results.view import view_of
 
     result = calibrate(
         table,

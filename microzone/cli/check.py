@@ -9,7 +9,7 @@ from microzone.cli.messages import print_json
 from microzone.cli.options import AsJson
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import CheckSettings
+    from microzone.study.settings import CheckSettings
 
 _MOST_ROWS = 40
 
@@ -23,9 +23,9 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Say what a build would make of each header and row."""
-    from microzone.workflows.check import check
-    from microzone.workflows.results.stations import account_lines
-    from microzone.workflows.results.view import view_of
+    from microzone.api.check import check
+    from microzone.api.results.stations import account_lines
+    from microzone.api.results.view import view_of
 
     account = check(*tables or (), settings=settings)
     if as_json:

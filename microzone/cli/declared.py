@@ -20,9 +20,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     if "settings" not in own:
         return command
     # The class is named in quotes and loaded here, so that a list of the commands makes none.
-    settings_class = getattr(
-        import_module("microzone.workflows.settings"), own["settings"].annotation
-    )
+    settings_class = getattr(import_module("microzone.study.settings"), own["settings"].annotation)
     options = {one.name: one for one in declared(settings_class)}
 
     def run(context: typer.Context, config: Path | None, **given: Any) -> None:

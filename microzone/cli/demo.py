@@ -17,8 +17,8 @@ def demo(
     config: Config = None,
 ) -> None:
     """Run the whole chain on a synthetic basin, and compare with the truth."""
-    from microzone.workflows.demo.steps import FIGURE_FILE, demo
-    from microzone.workflows.results.view import view_of
+    from microzone.api.demo import FIGURE_FILE, demo
+    from microzone.api.results.view import view_of
 
     with progress_bar() as progress:
         result = demo(out, stations=stations, seed=seed, workers=workers, progress=progress)

@@ -9,7 +9,7 @@ from microzone.cli.messages import progress_bar
 from microzone.cli.options import Out, Workers
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import EllipticitySettings
+    from microzone.study.settings import EllipticitySettings
 
 
 def ellipticity(
@@ -21,7 +21,7 @@ def ellipticity(
     workers: Workers = None,
 ) -> None:
     """Measure Rayleigh-wave ellipticity from noise, for an inversion."""
-    from microzone.workflows.ellipticity import FIGURE_FILE, FLANK_FILE, process_ellipticity
+    from microzone.api.ellipticity import FIGURE_FILE, FLANK_FILE, process_ellipticity
 
     with progress_bar() as progress:
         result = process_ellipticity(

@@ -76,7 +76,7 @@ def kmz(
 
 
 def _export(*arguments: Any, **options: Any) -> None:
-    from microzone.workflows.export import export
+    from microzone.api.export import export
 
     result = export(*arguments, **options)
     main, *beside = result.files

@@ -9,7 +9,7 @@ from microzone.cli.messages import print_columns, progress_bar, show_warning
 from microzone.cli.options import Out, Scheduler, Workers
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import HvsrSettings
+    from microzone.study.settings import HvsrSettings
 
 _VERDICTS = {True: "yes", False: "no"}
 
@@ -27,8 +27,8 @@ def hvsr(
 
     Of two defaults, the first is for noise and the second for earthquakes.
     """
-    from microzone.workflows.hvsr.steps import process_hvsr
-    from microzone.workflows.results.hvsr import peak_text
+    from microzone.api.hvsr import process_hvsr
+    from microzone.api.results.hvsr import peak_text
 
     with progress_bar() as progress:
         stations, failures = process_hvsr(

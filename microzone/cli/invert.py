@@ -9,7 +9,7 @@ from microzone.cli.messages import progress_bar, show_warning
 from microzone.cli.options import Scheduler, Workers
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import InvertSettings
+    from microzone.study.settings import InvertSettings
 
 
 def invert(
@@ -28,8 +28,8 @@ def invert(
 
     Of two defaults, the first is for H/V and the second for a joint inversion.
     """
-    from microzone.workflows.invert.station import summary
-    from microzone.workflows.invert.steps import invert
+    from microzone.api.invert import invert
+    from microzone.study.invert.station import summary
 
     with progress_bar() as progress:
         stations, results, failures = invert(

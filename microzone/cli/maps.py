@@ -9,7 +9,7 @@ from microzone.cli.messages import print_columns, print_json, progress_bar
 from microzone.cli.options import AsJson
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import BuildSettings, ValidateSettings
+    from microzone.study.settings import BuildSettings, ValidateSettings
 
 
 def build(
@@ -24,7 +24,7 @@ def build(
     out: Annotated[Path, Option(metavar="DIR", help="Where map folders go.")] = Path("maps"),
 ) -> None:
     """Make map folders from station tables."""
-    from microzone.workflows.build.steps import build
+    from microzone.api.build import build
 
     with progress_bar() as progress:
         folders = build(*tables or (), out=out, settings=settings, progress=progress)
@@ -33,9 +33,9 @@ def build(
 
 
 def print_map(folder: Path) -> None:
+    from microzone.api.results.stations import account_lines
     from microzone.atlas.manifest import Manifest
     from microzone.stations.account import ACCOUNT_FILE
-    from microzone.workflows.results.stations import account_lines
 
     manifest = Manifest.read(folder)
     grid, label = manifest.grid, "SYNTHETIC, " * manifest.synthetic
@@ -65,10 +65,10 @@ def validate(
     as_json: AsJson = False,
 ) -> None:
     """Cross-validate the model on a station table, beside simpler methods."""
+    from microzone.api.model import validate
+    from microzone.api.results.view import view_of
     from microzone.stations import read_stations
     from microzone.stations.evidence import having
-    from microzone.workflows.model import validate
-    from microzone.workflows.results.view import view_of
 
     stations = read_stations(*tables or (), **settings.reading)
     observed_vs30 = stations["vs30"][having(stations, "validates")].notna().any()

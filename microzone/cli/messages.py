@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from microzone.workflows.running.progress import Progress
+from microzone.study.progress import Progress
 
 
 def show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

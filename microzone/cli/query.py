@@ -66,7 +66,7 @@ def query(
         raise InputError(
             "Give a latitude and a longitude, as in microzone query 35.70 51.39, or --points FILE."
         )
-    from microzone.workflows.query import query
+    from microzone.api.query import query
 
     place = _degrees(lat, "lat"), _degrees(lon, "lon")
     answer = query(*place, maps=maps, hazard=hazard, region=region)
@@ -109,9 +109,9 @@ def _many_points(
     *,
     as_json: bool,
 ) -> None:
+    from microzone.api.query import query
     from microzone.publish.exports.points import points_json
     from microzone.tables import write_csv
-    from microzone.workflows.query import query
 
     if as_json and out is not None and out.suffix.lower() != ".json":
         raise InputError(f"--out {out} must end in .json.")

@@ -20,7 +20,7 @@ def report(
     config: Config = None,
 ) -> None:
     """Write a map's study report as a Word file, with its maps as PDF."""
-    from microzone.workflows.report import report
+    from microzone.api.report import report
 
     with progress_bar() as progress:
         word, *pdfs = report(

@@ -11,7 +11,7 @@ from microzone.cli.options import Out, Scheduler, Workers
 from microzone.errors import InputError
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import ResponseSettings
+    from microzone.study.settings import ResponseSettings
 
 
 def response(
@@ -25,9 +25,9 @@ def response(
     scheduler: Scheduler = None,
 ) -> None:
     """Equivalent-linear site response: each station's surface spectrum and amplification."""
+    from microzone.api.response import site_response
     from microzone.stations.columns import listed
-    from microzone.workflows.response.station import CAUTION, flagged, summary
-    from microzone.workflows.response.steps import site_response
+    from microzone.study.response.station import CAUTION, flagged, summary
 
     table, *more = paths
     if more and not settings.motion:

@@ -64,8 +64,8 @@ def section(
     config: Config = None,
 ) -> None:
     """Draw a Vs cross-section between two points, from the stations' profiles."""
-    from microzone.workflows.results.view import view_of
-    from microzone.workflows.section import section
+    from microzone.api.results.view import view_of
+    from microzone.api.section import section
 
     result = section(
         *tables,

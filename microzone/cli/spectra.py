@@ -9,7 +9,7 @@ from microzone.cli.messages import print_columns, progress_bar, show_warning
 from microzone.cli.options import Out, Workers
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import SpectraSettings
+    from microzone.study.settings import SpectraSettings
 
 
 def spectra(
@@ -21,8 +21,8 @@ def spectra(
     workers: Workers = None,
 ) -> None:
     """Correct strong-motion records, and give their response and design spectra."""
-    from microzone.workflows.results.view import view_of
-    from microzone.workflows.spectra.steps import FLATFILE, process_spectra
+    from microzone.api.results.view import view_of
+    from microzone.api.spectra import FLATFILE, process_spectra
 
     with progress_bar() as progress:
         result = process_spectra(

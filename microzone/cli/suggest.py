@@ -31,8 +31,8 @@ def suggest(
     config: Config = None,
 ) -> None:
     """Propose where to measure next, and show the places on the map's page."""
-    from microzone.workflows.results.view import view_of
-    from microzone.workflows.suggest.steps import suggest
+    from microzone.api.results.view import view_of
+    from microzone.api.suggest import suggest
 
     with progress_bar() as progress:
         result = suggest(

@@ -9,7 +9,7 @@ from microzone.cli.maps import print_map
 from microzone.cli.messages import progress_bar
 
 if TYPE_CHECKING:
-    from microzone.workflows.settings import UpdateSettings
+    from microzone.study.settings import UpdateSettings
 
 
 def update(
@@ -21,8 +21,8 @@ def update(
     ] = None,
 ) -> None:
     """Add or replace stations in a map, and keep its settings, zones and overlays."""
-    from microzone.workflows.build.update import update
-    from microzone.workflows.results.view import view_of
+    from microzone.api.results.view import view_of
+    from microzone.api.update import update
 
     with progress_bar() as progress:
         done = update(folder, *tables or (), settings=settings, progress=progress)

@@ -176,3 +176,8 @@ def safe_filename(name: str) -> str:
         return name
     digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
     return f"{safe or 'unnamed'}-{digest}"
+
+
+def plain_rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Give a frame's rows as dictionaries, with None for what is missing."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")

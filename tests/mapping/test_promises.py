@@ -12,10 +12,10 @@ import microzone
 from microzone.atlas.basis import BASES
 from microzone.geography.bundled import data_path
 from microzone.mapping import models
+from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
 from microzone.stations import check_stations
-from microzone.workflows.build.layers import FittedLayers
-from microzone.workflows.model import surroundings_of
+from microzone.study.maps.layers import FittedLayers
 from tests.fields import ABROAD, TEHRAN, draw, scatter
 
 seeded = pytest.mark.parametrize("seed", range(3))

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import check_stations
-from microzone.workflows.model import surroundings_of
 
 LAW = ThicknessLaw("test", 100, -1.5, 0.25)
 pytestmark = pytest.mark.filterwarnings("ignore::microzone.errors.MicrozoneWarning")

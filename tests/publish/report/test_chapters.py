@@ -20,8 +20,8 @@ from microzone.publish.report.study import Study
 from microzone.publish.report.words import Words, phrases
 from microzone.site.classes import NEHRP
 from microzone.site.relations import IRAN_RELATION
+from microzone.study.progress import silent
 from microzone.tables import write_csv
-from microzone.workflows.running.progress import silent
 from tests.folders import expected, make_folder
 
 RELEASED = Path(__file__).parents[2] / "release/119e927/maps/site"

@@ -11,7 +11,7 @@ from microzone.site.spt import spt_relation
 from microzone.stations import check_stations, read_stations, station_logs
 from microzone.stations.boreholes.cells import read_blows
 from microzone.stations.boreholes.files import LogReader
-from microzone.workflows.build.popups import read_plots
+from microzone.study.maps.popups import read_plots
 
 BASES, TOPS = (2, 6, 12, 20, 30), (0, 2, 6, 12, 20)
 HOLES = {"BH-1": (180, 260, 420, 600, 800), "BH-2": (150, 220, 330, 450, 600)}

@@ -1,0 +1,1 @@
+"""The public functions, and in `results` how each result shows itself."""

@@ -1,0 +1,57 @@
+"""`microzone check`: read station tables as a build would, and account for them."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from microzone.api.results.stations import Checked
+from microzone.api.results.view import drawn_by, keeping_warnings
+from microzone.stations import read_stations
+from microzone.stations.account import Account
+from microzone.study.settings import CheckSettings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@keeping_warnings
+def check(*tables: str | Path, settings: CheckSettings | None = None) -> Checked:
+    """Say what a build would make of each header and row, as `microzone check` does.
+
+    Parameters
+    ----------
+    *tables
+        Station tables or survey folders. With none, the bundled stations.
+    settings
+        How the tables are read.
+
+    Returns
+    -------
+    dict
+        The keys of `microzone check --json`: the counts, and every row under `row_verdicts`.
+        `plot()` draws where the stations are.
+
+    Examples
+    --------
+    >>> import microzone
+    >>> account = microzone.check("demo/truth.csv")
+    >>> account["synthetic"], account["row_verdicts"][0]["name"]
+    (True, 'SY001')
+    """
+    stations = read_stations(*tables, **(settings or CheckSettings()).reading)
+    account: Account = stations.attrs["account"]
+    rows = account.rows.astype(object).where(account.rows.notna(), None)
+    rows["layers"] = account.rows["layers"].str.split()
+    record = account.record() | {
+        "synthetic": bool(stations["synthetic"].any()),
+        "row_verdicts": rows.to_dict("records"),
+    }
+    return drawn_by(Checked(record), {"stations": partial(_figure, stations)})
+
+
+def _figure(stations: pd.DataFrame) -> "Figure":
+    from microzone.figures.maps.diagnostics import stations_figure  # the command draws nothing
+
+    return stations_figure(stations)

@@ -1,0 +1,112 @@
+"""The results of the commands that make, change or publish a map."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from microzone.api.results.atlas import maps_view
+from microzone.api.results.sheets import map_drawings
+from microzone.api.results.view import Drawings, Result, View, counted
+from microzone.atlas.manifest import MANIFEST_FILE, Manifest
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+class Folders(Result, list[Path]):
+    """The map folders of a build. `plot(layer)` draws the first, and `plot("iran/f0")` another."""
+
+    def _whole(self) -> list[Path]:
+        return [folder for folder in self if Path(folder, MANIFEST_FILE).is_file()]
+
+    def _view(self) -> View:
+        title = f"{counted(len(self), 'map folder')}: {', '.join(map(str, self))}"
+        manifests = {folder.name: Manifest.read(folder) for folder in self._whole()}
+        return maps_view(title, manifests) if manifests else View(title)
+
+    def _figures(self) -> Drawings:
+        return map_drawings(self._whole())
+
+
+@dataclass(frozen=True, repr=False)
+class Update(Result):
+    """`changed_km2` is the area that went from one class to another, by the two labels."""
+
+    folder: Path
+    added: list[str]
+    replaced: list[str]
+    changed_km2: dict[tuple[str, str], float]
+    mapped_km2: float
+
+    def _view(self) -> View:
+        from microzone.stations.columns import listed
+
+        lines = [
+            f"{verb} {len(names)}" + (f": {listed(names)}." if names else ".")
+            for verb, names in (("Added", self.added), ("Replaced", self.replaced))
+        ]
+        if self.mapped_km2:
+            total_km2 = sum(self.changed_km2.values())
+            share = total_km2 / self.mapped_km2
+            lines.append(f"The class changed on {total_km2:,.2f} km², {share:.1%} of the map.")
+            lines += [f"  {a} to {b}: {km2:,.2f} km²" for (a, b), km2 in self.changed_km2.items()]
+        return replace(
+            Folders([self.folder])._view(), title=f"Update of {self.folder}", lines=lines
+        )
+
+    def _figures(self) -> Drawings:
+        return Folders([self.folder])._figures()
+
+
+@dataclass(frozen=True, repr=False)
+class Suggestions(Result):
+    """`places` come best first. `plot()` numbers them on the map."""
+
+    places: "gpd.GeoDataFrame"
+    summary: str
+    files: list[Path]
+    folder: Path  # the map's
+
+    def _view(self) -> View:
+        rows = [["Rank", "Lat", "Lon", "Gain (km2)", "Wrong after"]]
+        for place in self.places.itertuples():
+            position = [f"{place.lat:.5f}", f"{place.lon:.5f}"]
+            gain = [f"{place.gain_km2:g}", f"{place.wrong_after_percent:.2f}%"]
+            rows.append([str(place.rank), *position, *gain])
+        lines = [
+            self.summary.removeprefix("SYNTHETIC "),
+            f"Wrote {', '.join(map(str, self.files))}",
+        ]
+        return View("Where to measure next", lines, rows, bool(self.places["synthetic"].any()))
+
+    def _figures(self) -> Drawings:
+        marks = [(f"#{place.rank}", place.lat, place.lon) for place in self.places.itertuples()]
+        return map_drawings([self.folder], "vs30" if "vs30" in self.places else "f0", marks)
+
+
+@dataclass(frozen=True, repr=False)
+class Export(Result):
+    """The first file is the one for the other program. `plot()` draws the map that it is of."""
+
+    files: list[Path]
+    summary: str
+    synthetic: bool
+    folders: list[Path]  # the maps'
+
+    def _view(self) -> View:
+        main, *beside = self.files
+        trust = [f"How far to trust it: {', '.join(map(str, beside))}"] * bool(beside)
+        return View(f"Export to {main}", [self.summary, *trust], synthetic=self.synthetic)
+
+    def _figures(self) -> Drawings:
+        return map_drawings(self.folders)
+
+
+class Report(Result, list[Path]):
+    """The Word file, then each map as PDF. `plot(layer)` draws a map as the report has it."""
+
+    _synthetic = False
+
+    def _view(self) -> View:
+        lines = [f"{counted(len(self) - 1, 'map')} as PDF in {pdf.parent}" for pdf in self[1:2]]
+        return View(f"Report {self[0]}" if self else "Report", lines, synthetic=self._synthetic)

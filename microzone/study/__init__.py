@@ -1,0 +1,1 @@
+"""The steps of each command, their options, and the runner that stores their results."""

@@ -1,0 +1,1 @@
+"""An invented survey, and how close its maps come to the truth."""

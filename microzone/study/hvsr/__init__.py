@@ -1,0 +1,1 @@
+"""The step that turns recordings into H/V curves and peaks."""

@@ -1,0 +1,1 @@
+"""The step that turns curves into profiles."""

@@ -1,0 +1,125 @@
+"""What a new build can take from an earlier map folder, whose own tables may be long gone."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from rasterio.features import shapes
+
+from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest, damaged
+from microzone.atlas.rasters import open_layer
+from microzone.atlas.water import read_water
+from microzone.errors import InputError, MapFolderError, warn
+from microzone.geography.grid import Grid
+from microzone.geography.regions import Region
+from microzone.mapping.surroundings import covariate_file
+from microzone.publish.page.plots import PLOTS_FILE
+from microzone.stations.columns import listed
+from microzone.study.maps.overlays import Drapes
+
+# Elevation and covariates are too large to keep, so their places are. It is never served.
+SOURCES_FILE = ".sources.json"
+_SAME_PLACE_DECIMALS = 5  # about a metre
+
+
+def read_json(folder: Path, file: str) -> Any:
+    try:
+        return json.loads((folder / file).read_bytes())
+    except (OSError, ValueError) as error:
+        raise damaged(folder, f"{file} cannot be read ({error})") from error
+
+
+def stations_of(folder: Path) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(
+            [one["properties"] for one in read_json(folder, STATIONS_FILE)["features"]]
+        )
+    except (LookupError, TypeError) as error:
+        raise damaged(folder, f"{STATIONS_FILE} holds no stations") from error
+
+
+def places_of(stations: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(stations[["lat", "lon"]].round(_SAME_PLACE_DECIMALS))
+
+
+def report_replaced(folder: Path, stations: pd.DataFrame) -> None:
+    """Warn where a build has taken the place of a map that had other stations."""
+    if not (folder / MANIFEST_FILE).is_file():
+        return
+    try:
+        old = stations_of(folder)
+    except MapFolderError:
+        return
+    gone = old["station"][~places_of(old).isin(places_of(stations))].tolist()
+    if gone:
+        warn(
+            f"This build replaces the map in {folder}, and lacks {len(gone)} of its {len(old)} "
+            f"stations: {listed(gone)}. To add stations to a map and keep its own, use "
+            f"`microzone update {folder} TABLE`."
+        )
+
+
+def plots_of(folder: Path) -> dict[str, Any]:
+    return read_json(folder, PLOTS_FILE) if (folder / PLOTS_FILE).is_file() else {}
+
+
+def region_of(folder: Path, manifest: Manifest) -> Region:
+    """The map's grid, outlined by the cells that it maps or leaves out as water."""
+    grid = Grid(**asdict(manifest.grid))
+    with open_layer(folder, next(iter(manifest.held))) as tif:
+        mapped = tif.read_masks(1)
+    if water := read_water(folder).get(True):
+        whole = slice(0, grid.height), slice(0, grid.width)
+        mapped[Region(manifest.region, grid, water).mask(whole)] = 255
+    if mapped.all():
+        return Region(manifest.region, grid)
+    patches = [shapely.geometry.shape(one) for one, _ in shapes(mapped, mapped, 4, grid.transform)]
+    # Drawn in a little, since a region takes every cell that its outline touches.
+    inner = gpd.GeoSeries(patches, crs=grid.crs).array.buffer(-grid.cell / 4, join_style="mitre")
+    outline = gpd.GeoSeries(inner).segmentize(10 * grid.cell).to_crs(4326).union_all()
+    return Region(manifest.region, grid, outline)
+
+
+def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
+    def features(file: str) -> gpd.GeoDataFrame:
+        return gpd.GeoDataFrame.from_features(read_json(folder, file)["features"], crs=4326)
+
+    zones = features(ZONES_FILE) if (folder / ZONES_FILE).is_file() else None
+    if zones is not None:
+        # The user's own columns follow ours, which end at mapped_share but for these.
+        after = zones.columns[zones.columns.get_loc("mapped_share") + 1 :]
+        own = after.difference(["f0_kind", "f0_weak_estimate", "synthetic"], sort=False)
+        zones = zones[["zone", "geometry", *own]]
+    return Drapes(zones, {one["name"]: features(one["file"]) for one in manifest.overlays})
+
+
+def write_sources(folder: Path, target: Path, named: Sequence[str | Path | None]) -> None:
+    """Note where files are, as seen from `target`, the place that `folder` is built for."""
+    places = {}
+    for path in filter(None, (covariate_file(name)[0] for name in named if name)):
+        try:
+            places[path.name] = os.path.relpath(path.resolve(), target.resolve())
+        except ValueError:  # on another drive
+            continue
+    if places:
+        (folder / SOURCES_FILE).write_text(json.dumps(places), encoding="utf-8")
+
+
+def find_source(folder: Path, recorded: str, flag: str) -> str:
+    """The file of a setting such as `geology.gpkg:unit`, where it was or in the working folder."""
+    places = read_json(folder, SOURCES_FILE) if (folder / SOURCES_FILE).is_file() else {}
+    for file, column in ((recorded, ""), recorded.rpartition(":")[::2]):
+        name = Path(file).name
+        for path in (folder.resolve() / places.get(name, name), Path(file)):
+            if path.is_file():
+                return os.path.normpath(path) + f":{column}" * bool(column)
+    raise InputError(
+        f"The map in {folder} was made with {recorded}, which is no longer where it was. "
+        f"Give it again with {flag}."
+    )

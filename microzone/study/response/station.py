@@ -1,0 +1,186 @@
+"""One station of `microzone response`: its row, spectrum, column and figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from microzone.errors import warn
+from microzone.figures.canvas import save
+from microzone.figures.motion.site_response import response_figure
+from microzone.ground.analysis import Response, Site, respond
+from microzone.ground.curves import SoilCurves
+from microzone.ground.settings import GroundSettings
+from microzone.ground.shaking import PERIODS_S, Shaking
+from microzone.numeric import Array
+from microzone.site import amplification
+from microzone.site.classes import STANDARD_2800
+from microzone.site.design_spectrum import HAZARD_ZONES, design_spectrum
+from microzone.site.profiles import Profile
+from microzone.stations.columns import listed
+from microzone.study.runner import Row
+from microzone.tables import write_csv
+
+CAUTION = (
+    "For planning and screening: it does not replace a site-specific analysis, and knows nothing "
+    "of liquefaction, basin edges or topography."
+)
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What every station of a run has in common."""
+
+    shakings: Sequence[Shaking]
+    curves: SoilCurves
+    settings: GroundSettings
+    zone: str | None
+
+    def assumptions(self) -> str:
+        how, curves = self.settings, self.curves
+        method = (
+            "Linear, with the small-strain modulus and damping"
+            if how.linear
+            else f"Equivalent-linear, with an effective strain of {how.strain_ratio:g} of the peak"
+        )
+        soil = (
+            f" (PI {how.plasticity_index:g} where none is given, OCR {how.ocr:g}, water at "
+            f"{how.water_table_m:g} m)"
+        )
+        return (
+            f"{method}. Soil curves: {curves.name}{soil * (curves.fixed is None)}. On a rock "
+            f"outcrop: {listed([one.name for one in self.shakings])}."
+        )
+
+
+@dataclass(frozen=True)
+class ResponseWork:
+    name: str
+    stem: str
+    site: Site
+    vs30_ms: float | None
+    synthetic: bool
+    shared: Shared
+
+    def __call__(self, folder: Path) -> Row:
+        response, row = self._analyse()
+        spectrum = {"period": PERIODS_S, "rock_g": response.rock_g, "surface_g": response.surface_g}
+        spectrum |= {"surface_sigma": response.ln_sigma, "code_g": self._code(response)[0]}
+        self._write(folder / row["spectrum"], spectrum)
+        self._write(folder / "columns" / f"{self.stem}.csv", _layers(response))
+        figure = self._figure(response, row)
+        save(figure, folder / row["response_figure"], synthetic=self.synthetic, quick=True)
+        return row | {"extended": response.ground.extended_from_m is not None}
+
+    def figure(self) -> Figure:
+        return self._figure(*self._analyse())
+
+    def _analyse(self) -> tuple[Response, Row]:
+        shared = self.shared
+        response = respond(self.site, shared.shakings, shared.curves, shared.settings)
+        faults = list(response.faults())
+        for _, reason in faults:
+            warn(reason)
+        return response, _numbers(response) | {
+            "response_flags": ", ".join(flag for flag, _ in faults if flag) or None,
+            "response_rock": self._rock(response),
+            "response_spread": self._spread(response),
+            "spectrum": f"spectra/{self.stem}.csv",
+            "response_figure": f"figures/{self.stem}.response.png",
+        }
+
+    def _figure(self, response: Response, row: Row) -> Figure:
+        said = [self.shared.assumptions(), row["response_rock"], row["response_spread"], CAUTION]
+        title = f"{self.name}{flagged(row)}\n{summary(row)}"
+        return response_figure(title, response, *self._code(response), " ".join(said))
+
+    def _rock(self, response: Response) -> str:
+        ground = response.ground
+        rock = f"{ground.vs_ms[-1]:.0f} m/s at {ground.rock_depth_m:.0f} m"
+        if ground.extended_from_m is None:
+            return f"The motion is given at the profile's rock, {rock}."
+        return (
+            f"The profile reaches no rock, so from {ground.extended_from_m:.0f} m it is extended "
+            f"in a straight line to {rock}."
+        )
+
+    def _spread(self, response: Response) -> str:
+        count, how, site = len(response.runs), response.settings, self.site
+        if how.realisations == 1:
+            spread = "sigma is only that of the motions" if count > 1 else "there is no sigma"
+            return f"The profile is taken as given, so {spread}."
+        source = (
+            "the inversion's ensemble"
+            if site.ensemble
+            else f"Toro's variation of each layer by {how.vs_sigma:g}"
+        )
+        together = f", all layers together by {site.shared_ln_sigma:.2g}"
+        return f"Sigma is of {count} runs: {source}{together * bool(site.shared_ln_sigma)}."
+
+    def _code(self, response: Response) -> tuple[Array, str]:
+        """The spectrum of the station's class. Records take the shape of the nearest zone."""
+        ground, pga_g = response.ground, float(response.rock_g[0])
+        whole = Profile(tuple(ground.thickness_m), tuple(ground.vs_ms))
+        label = str(STANDARD_2800.label(self.vs30_ms or whole.average_vs(30)))
+        nearest = min(HAZARD_ZONES, key=lambda zone: abs(HAZARD_ZONES[zone] - pga_g))
+        code = replace(design_spectrum(label, self.shared.zone or nearest), a_g=pga_g)
+        return code.a_g * code.reflection(PERIODS_S), f"Standard 2800, type {label}, {pga_g:.2g} g"
+
+    def _write(self, path: Path, columns: dict[str, Array]) -> None:
+        table = pd.DataFrame({name: list(map(_short, cells)) for name, cells in columns.items()})
+        write_csv(table.assign(synthetic=True) if self.synthetic else table, path)
+
+
+def _short(value: float) -> float | None:
+    return float(f"{value:.5g}") if np.isfinite(value) else None
+
+
+def _numbers(response: Response) -> Row:
+    row: Row = {}
+    for name, period_s in amplification.PERIODS_S.items():
+        at = PERIODS_S.tolist().index(period_s)
+        row |= {name: response.amplification[at], f"{name}_sigma": response.ln_sigma[at]}
+    row |= {"surface_pga": response.surface_g[0], "surface_pga_sigma": response.ln_sigma[0]}
+    row |= {"rock_pga": response.rock_g[0], "max_strain_percent": response.max_strain_percent}
+    return {name: _short(value) for name, value in row.items()}
+
+
+def _layers(response: Response) -> dict[str, Array]:
+    """The column as given, with the runs' medians amid each layer."""
+    column = response.column
+    middles_m = column.tops_m + np.append(column.thickness_m[:-1], 0) / 2
+    strain, vs_ms, damping = (
+        np.median(np.nan_to_num(response.at_depths(name, middles_m)), axis=0)
+        for name in ("strain_percent", "vs_ms", "damping")
+    )
+    strain[-1], vs_ms[-1], damping[-1] = np.nan, column.vs_ms[-1], column.curves[-1, 1, 0]
+    return {
+        "top": column.tops_m,
+        "thickness": column.thickness_m,
+        "vs": column.vs_ms,
+        "density": column.density,
+        "damping": column.curves[:, 1, 0],
+        "strain_percent": strain,
+        "vs_shaken": vs_ms,
+        "damping_shaken": damping,
+    }
+
+
+def factor(row: Row, name: str) -> str:
+    sigma = row[f"{name}_sigma"]
+    return f"{row[name]:.2f}" + (f" (σ {sigma:.2f})" if sigma is not None else "")
+
+
+def summary(row: Row) -> str:
+    pga, short, long = (factor(row, name) for name in amplification.PERIODS_S)
+    return (
+        f"{row['surface_pga']:.2g} g at the surface; amplification {pga} at PGA, {short} at 0.2 s, "
+        f"{long} at 1 s; strain {row['max_strain_percent']:.2g}%"
+    )
+
+
+def flagged(row: Row) -> str:
+    return f" (NOT TO BE TRUSTED: {row['response_flags']})" if row["response_flags"] else ""

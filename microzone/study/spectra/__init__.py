@@ -1,0 +1,1 @@
+"""The step that turns strong-motion records into spectra."""

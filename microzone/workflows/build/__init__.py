@@ -1,1 +1,0 @@
-"""`microzone build`."""

@@ -1,1 +1,0 @@
-"""`microzone invert`."""

@@ -1,1 +1,0 @@
-"""What commands share: the pool, the cluster, progress and the survey folder."""

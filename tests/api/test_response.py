@@ -1,0 +1,166 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from microzone import ResponseSettings, read_stations, site_response
+from microzone.stations import station_logs
+from tests.commands import run
+
+HOLES = """hole,lat,lon,depth,vs,spt
+rock,35.70,51.40,10,300,
+rock,35.70,51.40,30,500,
+rock,35.70,51.40,35,900,
+short,35.71,51.41,10,280,
+short,35.71,51.41,32,420,
+mud,35.72,51.42,20,90,
+mud,35.72,51.42,35,800,
+blows,35.73,51.43,3,,20
+blows,35.73,51.43,10,,30
+blows,35.73,51.43,20,,45
+stub,35.74,51.44,2,200,
+stub,35.74,51.44,3,210,
+"""
+QUICK = "--realisations", 4, "--workers", 1
+
+
+@pytest.fixture(scope="module")
+def survey(tmp_path_factory):
+    home = tmp_path_factory.mktemp("response")
+    (home / "holes.csv").write_text(HOLES)
+    command = "response", home / "holes.csv", "--out", home / "out", "--hazard", "low", *QUICK
+    result = run(*command)
+    assert result.status == 0, result.err
+    return home, command, result
+
+
+def layer_on_rock(folder):
+    (folder / "a.csv").write_text("thickness,vs,density,damping\n25,200,1800,0.05\n0,900,2300,0\n")
+    (folder / "sites.csv").write_text("station,profile,vs30\nA,a.csv,\nbare,,400\n")
+    return folder / "sites.csv"
+
+
+def peer_record(path, samples_g, dt):
+    lines = ["PEER NGA STRONG MOTION DATABASE RECORD", f"Made up, 1/1/2000, {path.stem}, 090"]
+    lines += ["ACCELERATION TIME SERIES IN UNITS OF G", f"NPTS= {len(samples_g)}, DT= {dt} SEC"]
+    path.write_text("\n".join([*lines, *(f"{value:.6E}" for value in samples_g)]) + "\n")
+    return path
+
+
+def test_each_station_gets_its_numbers_or_its_reason(survey):
+    home, _, result = survey
+    table = pd.read_csv(home / "out/stations.csv", index_col="station")
+    assert table["amplification_1s_sigma"].notna().tolist() == [True] * 4 + [False]
+    assert table["surface_pga"][:4].tolist() == pytest.approx(
+        0.2 * table["amplification_pga"][:4].to_numpy(), rel=1e-3
+    )
+    assert table["response_flags"].dropna().index.tolist() == ["mud"]
+    assert "from 32 m it is extended" in table.loc["short", "response_rock"]
+    assert "all layers together by 0.3" in table.loc["blows", "response_spread"]
+    assert "stub. Its log ends at 3 m" in result.err
+    assert "reach no rock of 760 m/s" in result.err
+    assert "site-specific" in result.out
+    spectrum = pd.read_csv(home / "out/spectra/rock.csv", index_col="period")
+    assert spectrum.loc[0.2, "rock_g"] == 0.5  # 2.5·A
+    ratio = spectrum.loc[1, "surface_g"] / spectrum.loc[1, "rock_g"]
+    assert ratio == pytest.approx(table.loc["rock", "amplification_1s"], rel=1e-3)
+    assert (home / "out" / table.loc["rock", "response_figure"]).is_file()
+    record = json.loads((home / "out/survey.json").read_text())["commands"]["response"]
+    assert record["options"]["gradient"] == 4
+    assert "Darendeli" in record["assumptions"]
+
+
+def test_the_folder_holds_the_same_evidence_as_its_input(survey):
+    before, after = (read_stations(survey[0] / name) for name in ("holes.csv", "out"))
+    for column in ("vs30", "vs30_sigma"):
+        assert after[column].tolist() == pytest.approx(before[column].tolist(), nan_ok=True)
+    assert after["vs30_method"].tolist() == before["vs30_method"].tolist()
+    assert station_logs(after)["short"].profile == station_logs(before)["short"].profile
+
+
+def test_a_second_run_resumes_from_the_saved_settings(survey, monkeypatch):
+    home, command, first = survey
+    monkeypatch.setattr("microzone.study.response.station.respond", None)
+    again = run(*command[:4], "--config", home / "out/settings.toml", "--workers", 1)
+    assert again.out == first.out
+
+
+def test_a_steady_wave_is_amplified_by_the_closed_form(tmp_path):
+    time_s = np.arange(0, 60, 0.005)
+    wave = np.sin(2 * np.pi * 2 * time_s) * np.sin(np.pi * time_s / 60) ** 2
+    records = [peer_record(tmp_path / f"{name}.AT2", 0.3 * wave, 0.005) for name in "xy"]
+    (tmp_path / "bare.csv").write_text(
+        "time,z,n,e\n"
+        + "".join(f"{t:.3f},{w:.4f},{w:.4f},{w:.4f}\n" for t, w in zip(time_s, wave, strict=True))
+    )
+    result = run(
+        *("response", layer_on_rock(tmp_path), "--out", tmp_path / "out", "--pga", 0.01),
+        *("--linear", "--realisations", 1, "--motion", *records, tmp_path / "bare.csv"),
+    )
+    assert result.status == 0, result.err
+    vs = 200 * (1 + 0.05j)
+    phase = 2 * np.pi * 2 * 25 / vs
+    expected = 1 / abs(np.cos(phase) + 1j * 1800 * vs / (2300 * 900) * np.sin(phase))
+    table = pd.read_csv(tmp_path / "out/stations.csv", index_col="station")
+    assert table.loc["A", "surface_pga"] == pytest.approx(0.01 * expected, rel=0.01)
+    assert table.loc["bare", "vs30"] == 400
+    assert "bare. It has no profile" in result.err
+    assert "states no unit" in result.err
+
+
+def test_an_inversions_ensemble_gives_the_spread(tmp_path):
+    (tmp_path / "p.csv").write_text("thickness,vs,vs_low,vs_high\n30,300,200,450\n0,900,800,990\n")
+    (tmp_path / "p.txt").write_text(
+        "".join(
+            f"# Layered model {n}: value=1\n2\n30 1500 {vs} 1900\n0 2500 900 2200\n"
+            for n, vs in enumerate((200, 450))
+        )
+    )
+    (tmp_path / "sites.csv").write_text("station,profile,ensemble,synthetic\nA,p.csv,p.txt,yes\n")
+
+    def ln_amplification(table, realisations):
+        settings = ResponseSettings(hazard="low", linear=True, realisations=realisations)
+        found = site_response(table, out=tmp_path / "out", settings=settings, workers=1)
+        return np.log(found.results["A"]["amplification_1s"]), found.results["A"]
+
+    mean, row = ln_amplification(tmp_path / "sites.csv", 2)
+    assert pd.read_csv(tmp_path / "out/spectra/A.csv")["synthetic"].all()
+    each = []
+    for vs in (200, 450):
+        (tmp_path / "p.csv").write_text(f"thickness,vs,density\n30,{vs},1900\n0,900,2200\n")
+        each.append(ln_amplification(tmp_path / "sites.csv", 1)[0])
+    assert mean == pytest.approx(np.mean(each), abs=1e-3)
+    assert row["amplification_1s_sigma"] == pytest.approx(np.std(each, ddof=1), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ((), "There is no default"),
+        (("--hazard", "high", "--motion", "a.AT2"), "in one way"),
+        (("--hazard", "huge"), "is unknown"),
+        (("--hazard", "high", "--pga", 35), "in g"),
+        (("--hazard", "high", "--curves", "peat"), "is no file"),
+    ],
+)
+def test_bad_options_are_refused(tmp_path, options, said):
+    result = run("response", layer_on_rock(tmp_path), "--out", tmp_path / "out", *options)
+    assert result.status == 2
+    assert said in result.err
+
+
+def test_one_column_of_samples_is_a_motion_once_it_is_titled(tmp_path):
+    time_s = np.arange(0, 30, 0.01)
+    wave = 0.1 * np.sin(2 * np.pi * 3 * time_s) * np.exp(-((time_s - 15) ** 2) / 6)
+    wave += 1e-5 * np.random.default_rng(0).standard_normal(time_s.size)
+
+    def run_with(title):
+        pd.DataFrame({"time": time_s, title: wave}).to_csv(tmp_path / "rec.csv", index=False)
+        options = "--out", tmp_path / "out", "--motion", tmp_path / "rec.csv", "--realisations", 1
+        return run("response", layer_on_rock(tmp_path), *options)
+
+    assert "as in 'N (g)'" in run_with("acc").err
+    assert run_with("N (g)").status == 0
+    rock_g = pd.read_csv(tmp_path / "out/stations.csv")["rock_pga"][0]
+    assert rock_g == pytest.approx(0.1, rel=0.1)  # in g; the high-pass takes a little
