@@ -17,7 +17,15 @@ from microzone.hvsr.peaks import peak_at
 from microzone.hvsr.screening import cut_off_note, screen
 from microzone.hvsr.settings import EarthquakeSettings
 from microzone.hvsr.smoothing import konno_ohmachi
-from microzone.hvsr.unresolved import CUT_OFF, UNCONFIRMED, dead_channel, judged
+from microzone.hvsr.unresolved import (
+    CUT_OFF,
+    MOST_IMBALANCE,
+    UNCONFIRMED,
+    WEAK_CHANNEL,
+    dead_channel,
+    imbalance,
+    judged,
+)
 from microzone.numeric import Array
 from microzone.records.assembly import three_components
 from microzone.records.components import ThreeComponents
@@ -43,6 +51,7 @@ class _Spectra:
     duration_s: float
     shaking_s: float
     dead_channel: str | None
+    imbalance: float  # of the horizontals
 
 
 def earthquake_hvsr(
@@ -99,6 +108,8 @@ def earthquake_hvsr(
         np.array([one.shaking_s for one in spectra]),
     )
     peaks, set_aside, doubt = _believed_peaks(curve, own, settings)
+    if np.median([one.imbalance for one in spectra]) > MOST_IMBALANCE:
+        doubt = WEAK_CHANNEL  # it lowers the whole curve, and may hide a peak
     result = Hvsr(
         "earthquake",
         curve,
@@ -265,7 +276,7 @@ def _spectra(
     highest_hz = min(rate_hz / 2, *(header.band_hz[1] or math.inf for header in record.headers))
     inside = (frequency_hz >= lowest_hz) & (frequency_hz < highest_hz)
     amplitude = np.full((3, frequency_hz.size), np.nan)
-    dead = None
+    dead, factor = None, 1.0
     if inside.any():
         # Padding puts several lines under the smoothing window even at the lowest frequency.
         size = 2 ** math.ceil(math.log2(max(4 * window.shape[1], 4 * rate_hz)))
@@ -274,6 +285,7 @@ def _spectra(
         smooth = (smoother @ _fourier_amplitude(window, rate_hz, size).T).T
         if smooth.all():
             dead = dead_channel(np.sqrt(smooth[0] * smooth[1]) / smooth[2], smooth[0] / smooth[1])
+            factor = imbalance(smooth[0] / smooth[1])
         floor = np.zeros_like(smooth)
         if noise is not None:
             quiet = _fourier_amplitude(record.samples[:, noise], rate_hz, size)
@@ -282,7 +294,8 @@ def _spectra(
     one, two, up = amplitude
     squared = one * two if settings.horizontal == "geometric" else (one**2 + two**2) / 2
     shaking_s = _shaking_s(window, rate_hz)
-    return _Spectra(record, arrivals, np.log(squared) / 2, np.log(up), duration_s, shaking_s, dead)
+    horizontal, vertical = np.log(squared) / 2, np.log(up)
+    return _Spectra(record, arrivals, horizontal, vertical, duration_s, shaking_s, dead, factor)
 
 
 def _shaking_s(window: Array, rate_hz: float) -> float:

@@ -16,6 +16,7 @@ from microzone.hvsr.screening import Recorded
 from microzone.hvsr.settings import NoiseSettings
 from microzone.hvsr.unresolved import (
     DEAD_CHANNEL,
+    MOST_IMBALANCE,
     WEAK_CHANNEL,
     dead_channel,
     imbalance,
@@ -32,7 +33,6 @@ _DEFAULTS = NoiseSettings()
 _FEW_WINDOWS = 10
 _SAME_HUMP = 3.0
 _LEAST_SHARE = 0.5
-_MOST_IMBALANCE = 3.0
 
 
 def noise_hvsr(
@@ -117,7 +117,7 @@ def _with_channels_judged(result: Hvsr, balance: Array, settings: NoiseSettings)
     if dead := dead_channel(result.curve.ratio, balance):
         advice = "Check the sensor and its cable, and record the site again."
         return unresolved(result, DEAD_CHANNEL, f"Across the band {dead}. {advice}")
-    if (factor := imbalance(balance)) <= _MOST_IMBALANCE:
+    if (factor := imbalance(balance)) <= MOST_IMBALANCE:
         return result
     note = (
         f"One horizontal is {factor:.0f} times weaker than the other across the band, so the "

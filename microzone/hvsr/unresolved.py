@@ -16,6 +16,7 @@ CUT_OFF = "maximum cut off"
 WIND = "wind"
 UNCONFIRMED = "unconfirmed maximum"
 WEAK_CHANNEL = "weak channel"
+MOST_IMBALANCE = 3.0  # between the horizontals, beyond which one is weak
 DEAD_CHANNEL = "dead channel"
 
 _FLAT_BAND_HZ = (0.5, 10.0)  # from deep soft ground to a few metres of soil on rock

@@ -11,8 +11,9 @@ from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.sample import ZERO_MEAN, Sample
 from microzone.numeric import Array
 
-RANGE_KM = 1.0  # about the width of an outcrop
+RANGE_KM = 0.5  # about the radius of an outcrop
 _REACH_KM = 8 * RANGE_KM  # exp(-8) of a departure is lost in the rounding
+_LEAST_SHARE = 0.05
 
 
 class ChosenStations:
@@ -49,9 +50,12 @@ class ChosenStations:
         local = self._field.predict(xyz_km, np.ones((*near.shape, 1)), features, near)
         share = near * np.clip(sum(local.shares.values(), np.zeros(near.shape)), 0, 1)
         removed = share * np.maximum(regional.variance - local.variance, 0)
+        # The outcrop's edge is unknown: a place departs by d with a chance p, the share, or else
+        # not at all. With the mean m = p·d, that adds a variance of m²·(1 - p) / p.
+        edge_variance = near * local.mean**2 * (1 - share) / np.maximum(share, _LEAST_SHARE)
         return Kriged(
             regional.mean + near * local.mean,
-            regional.variance - removed,
+            regional.variance - removed + edge_variance,
             regional.removed + removed,
             {
                 kind: (1 - share) * own + near * local.shares[kind]

@@ -105,7 +105,8 @@ class JointModel:
 
     @cached_property
     def frequency(self) -> TrendModel:
-        model = self._model(PEAK, self._fit_of_all, ~self.bounds)
+        rows = self._fit_of_all.firm | (self.levels == PEAK)
+        model = self._model(PEAK, self._fit_of_all, rows)
         return replace(model, supported_by="peak", describe_more=_frequency_terms)
 
     @cached_property

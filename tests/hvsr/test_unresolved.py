@@ -71,3 +71,9 @@ def test_a_resonance_under_an_earthquakes_band_gets_advice_about_earthquakes():
     result = earthquake_hvsr(records, EarthquakeSettings())
     assert result.unresolved == "narrow band"
     assert says(result, "larger earthquakes") and not says(result, "may be wind")
+
+
+def test_earthquakes_on_a_weak_horizontal_are_never_flat():
+    records = [quake(seed, peak_hz=None) for seed in range(3)]
+    weak = [replace(one, samples=one.samples * np.c_[[1, 0.2, 1]]) for one in records]
+    assert earthquake_hvsr(weak).unresolved == "weak channel"

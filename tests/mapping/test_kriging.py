@@ -90,11 +90,12 @@ def test_one_station_with_an_error_matches_the_closed_form():
 def test_a_station_that_does_not_calibrate_corrects_only_its_neighbourhood():
     regional, rock = sample_of([[0, 0, 0], [100, 0, 0]], [1, 1]), sample_of([[200, 0, 0]], [5])
     field = Field(System(regional, COVARIANCE), regional, FREE)
-    at, features = np.array([[200.1, 0, 0], [209, 0, 0]]), np.empty((2, 0))
+    at, features = np.array([[200.1, 0, 0], [205, 0, 0]]), np.empty((2, 0))
     without = field.predict(at, np.ones((2, 1)), features)
     found = ChosenStations(field, rock, {}).corrected(without, at, features, None)
     assert found.mean == pytest.approx([1 + 4 * 0.2 * np.exp(-0.1 / RANGE_KM) / 0.23, 1])
-    assert found.variance[0] < 0.5 * without.variance[0]
+    chance = 0.2 * np.exp(-0.1 / RANGE_KM) / 0.23
+    assert found.variance[0] == pytest.approx(4**2 * chance * (1 - chance), abs=0.25)
     assert found.variance[1] == without.variance[1]
 
 

@@ -99,12 +99,22 @@ def test_an_outcrop_among_soft_holes_leaves_them_soft(evidence):
     assert ln_vs30(both, outcrop) > ln_vs30(holes, outcrop) + 0.5
 
 
+def test_the_soft_plain_stays_possible_beside_an_outcrop():
+    holes = scatter(8, DELTA).assign(vs30=np.linspace(150, 185, 8), calibrate=True)
+    outcrop = scatter(1, DELTA, 5).assign(station="R", vs30=1100.0, calibrate=False)
+    beside = pd.DataFrame({"lat": outcrop["lat"][0] + np.array([0.004, 0.007, 0.02])})
+    beside["lon"] = outcrop["lon"][0]
+    found = microzone.fit(pd.concat([holes, outcrop], ignore_index=True)).predict(beside)
+    assert (found["median"] * np.exp(-1.645 * found["sigma"]) < 175).all()
+    assert found["median"].iloc[-1] < 185
+
+
 def test_a_grid_shows_an_outcrop_as_points_do():
     table = mixed_survey(PLAIN, 0).assign(calibrate=np.arange(24) > 1)
     table.loc[:1, "vs30"] = 1200
     model = microzone.fit(table)
     grid = model.grid(",".join(map(str, PLAIN)), resolution_m=100)
-    assert grid["median"].max() == pytest.approx(model.predict(table)["median"].max(), rel=0.06)
+    assert grid["median"].max() == pytest.approx(model.predict(table)["median"].max(), rel=0.1)
     assert grid["median"].max() > 800
 
 

@@ -85,4 +85,4 @@ def _draw_histogram(axes: Axes, peaks_hz: Sequence[float]) -> None:
     axes.bar(edges_hz[:-1], counts, np.diff(edges_hz), align="edge", color=DATA, ec="white")
     axes.axvline(10 ** logs.mean(), color=ACCENT, linestyle="--")
     title = f"Mean log10 fpeak {logs.mean():.2f} ({10 ** logs.mean():.3g} Hz)"
-    axes.set_title(f"{title}, sigma {logs.std(ddof=1):.2f}" if logs.size > 1 else title)
+    axes.set_title(f"{title}, sigma {logs.std(ddof=1):.2f}" if logs.size > 1 else title, loc="left")
