@@ -17,6 +17,7 @@ from microzone.stations.boreholes.logs import WITHOUT_VS30
 from microzone.stations.classes import stated_classes
 from microzone.stations.columns import (
     AMPLIFICATIONS,
+    DEPTH_BOUNDS,
     FILE,
     NO_PEAK,
     OTHER_PEAK,
@@ -29,7 +30,7 @@ from microzone.stations.merging import vs30_ranks
 from microzone.tables import Table
 
 ACCOUNT_FILE = "account.csv"
-LAYERS = ("vs30", "f0", "a0", "kg", "bedrock_depth", *AMPLIFICATIONS)
+LAYERS = ("vs30", "f0", "a0", "kg", "bedrock_depth", "water_table", *AMPLIFICATIONS)
 _WITH_PRIORS = ("vs30", "f0", *AMPLIFICATIONS)
 LEAST_STATIONS = 3  # for the layers that have no prior
 USED, MERGED, POSITION = "used", "merged", "gave a position"
@@ -42,13 +43,13 @@ _WHY = {
     NO_PARTNER: "no row of results takes this position",
     NO_POSITION: "it has no coordinates",
     NO_RESULT: "processing it gave no H/V curve",
-    NO_VALUE: "it has no Vs30, peak, class, amplitude or bedrock depth",
+    NO_VALUE: "it has no Vs30, peak, class, amplitude, bedrock depth or water table",
 }
 
 
 def least_for(layer: str) -> int:
-    """Count the stations that a layer with no prior needs. One depth to rock is dear enough."""
-    return 1 if layer == "bedrock_depth" else LEAST_STATIONS
+    """Count the stations that a layer with no prior needs. One hole's depth is dear enough."""
+    return 1 if layer in DEPTH_BOUNDS else LEAST_STATIONS
 
 
 def headers_of(table: Table) -> dict[str, Any]:

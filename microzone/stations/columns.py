@@ -7,7 +7,7 @@ import pandas as pd
 from microzone.site.amplification import PERIODS_S
 from microzone.tables import STATION, Field
 
-UNCERTAIN = ("vs30", "fpeak", "f0", "bedrock_depth")
+UNCERTAIN = ("vs30", "fpeak", "f0", "bedrock_depth", "water_table")
 
 OTHER_PEAK = {"fpeak": "f0", "f0": "fpeak"}
 
@@ -17,6 +17,8 @@ BUNDLED = "_bundled"  # true for a row that is not the user's
 SET_ASIDE = "_set_aside"  # the verdict on a row that is only to be accounted for
 OF_THE_INPUT = (PLACE, FILE, ROW, BUNDLED, SET_ASIDE)  # these are dropped from the result
 LOWER_BOUND = "vs30_lower_bound"
+# A hole may end above rock or water. By depth, the column that says it is only a lower bound.
+DEPTH_BOUNDS = {name: f"{name}_lower_bound" for name in ("bedrock_depth", "water_table")}
 NO_PEAK = "no_peak"
 UNRESOLVED = "unresolved"  # why a curve with no peak is not flat
 AMPLIFICATIONS = tuple(PERIODS_S)
@@ -109,7 +111,23 @@ FIELDS = (
         quantity="length",
         valid=(0, 20_000),
         fallbacks=names("sediment thickness, ضخامت آبرفت"),
+        bound_column=DEPTH_BOUNDS["bedrock_depth"],
     ),
+    Field(
+        "water_table",
+        "number",
+        names("water table depth, depth to water table, عمق آب زیرزمینی, عمق سطح ایستابی"),
+        quantity="length",
+        valid=(0, 500),
+        # "Water level" and "تراز آب" are left out: they are as often heights above the sea.
+        fallbacks=names(
+            "depth to water, groundwater depth, depth to groundwater, groundwater table, gwt, "
+            "عمق سطح آب زیرزمینی, عمق سطح آب, عمق برخورد به آب, سطح ایستابی, سطح آب زیرزمینی"
+        ),
+        words=names("dry, not encountered, not reached, خشک"),
+        bound_column=DEPTH_BOUNDS["water_table"],
+    ),
+    *(Field(column, "flag") for column in DEPTH_BOUNDS.values()),
     *(Field(f"{column}_sigma", "number", valid=(0, 5000)) for column in UNCERTAIN[1:]),
     *(Field(name, "number", positive=True) for name in AMPLIFICATIONS),
     *(Field(f"{name}_sigma", "number", valid=(0, 5)) for name in AMPLIFICATIONS),

@@ -28,6 +28,7 @@ _LOOKS = (
     ),
     _Look(("a0",), r"\bamp|\ba ?0\b|دامنه|بزرگ ?نمایی", 1, 30),
     _Look(("bedrock_depth",), r"bed ?rock|basement|rock ?head|سنگ ?(بستر|کف)|آبرفت", 0, 5000),
+    _Look(("water_table",), r"water (level|depth)|ground ?water|\bgwl\b|ایستابی|سطح آب", 0, 300),
 )
 _SOMETHING_ELSE = re.compile(
     r"sigma|std|\bsd\b|err|uncert|sampl|corner|elev|\b(vp|p wave|min|max|low|high)\b"

@@ -10,17 +10,19 @@ from numpy.typing import NDArray
 
 from microzone.errors import warn
 from microzone.geography.positions import earth_centred_km
-from microzone.numeric import Array
+from microzone.numeric import Array, Transform
 from microzone.site.evidence import ZONATION, kind_of
+from microzone.site.quantities import transform_of
 from microzone.stations.analyses import one_analysis
-from microzone.stations.columns import LOWER_BOUND, PLACE, listed
+from microzone.stations.columns import DEPTH_BOUNDS, LOWER_BOUND, PLACE, listed
 
 SAME_POSITION_KM = 0.001
 
 # weight = 1 / (sigma² + this²), which is finite for a sigma of 0. The nugget is not yet fitted.
-_REPEAT_LN_SIGMA = 0.1
+_REPEAT_SIGMA = 0.1
 _DISAGREEMENT_FACTOR = 2.0
-_AVERAGED = ("fpeak", "f0", "a0", "kg", "bedrock_depth")
+_LEAST_COMPARED = 1.0  # water at 0 and at 0.5 m do not disagree
+_AVERAGED = ("fpeak", "f0", "a0", "kg", "bedrock_depth", "water_table")
 # These describe a row's Vs30, so only the rows that gave the Vs30 may supply them.
 _OF_THE_VS30 = ("vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
 
@@ -69,17 +71,29 @@ def _merge(group: list[Row], disagreements: list[str]) -> Row:
     }
     station |= one_analysis(group)
     for column in ("vs30", *_AVERAGED):
-        rows = [row for row in (best if column == "vs30" else group) if row[column] > 0]
-        if not rows:
+        transform = transform_of(column)
+        stated = [
+            row
+            for row in (best if column == "vs30" else group)
+            if row[column] > 0 or (row[column] == 0 and transform.holds_zero)
+        ]
+        if not stated:
             continue
+        rows = stated
+        if flag := DEPTH_BOUNDS.get(column):
+            # A depth that was reached outranks a bound, and the deepest bound says all the others.
+            reached = [row for row in stated if row[flag] is not True]
+            rows = reached or [max(stated, key=lambda row: row[column])]
+            station[flag] = math.nan if reached else True
         values = np.array([row[column] for row in rows])
         sigmas = np.array([row.get(f"{column}_sigma", math.nan) for row in rows], dtype=float)
         independent = column != "vs30" or not all(kind_of(row).shared_error for row in rows)
-        station[column], sigma = _average(values, sigmas, independent)
+        station[column], sigma = _average(values, sigmas, independent, transform)
         if f"{column}_sigma" in station:
             station[f"{column}_sigma"] = sigma
-        if values.max() > _DISAGREEMENT_FACTOR * values.min():
-            found = " and ".join(f"{row[column]:g} ({row[PLACE]})" for row in rows)
+        least = max(values.min(), _LEAST_COMPARED) if transform.holds_zero else values.min()
+        if max(row[column] for row in stated) > _DISAGREEMENT_FACTOR * least:
+            found = " and ".join(f"{row[column]:g} ({row[PLACE]})" for row in stated)
             disagreements.append(f"{column} {found}")
     station["calibrate"] = any(row["calibrate"] for row in best)
     station["source"] = _joined([row["source"] for row in group])
@@ -107,14 +121,17 @@ def _joined(texts: list[Any]) -> str | None:
     return "; ".join(dict.fromkeys(text for text in texts if isinstance(text, str))) or None
 
 
-def _average(values: Array, sigmas: Array, independent: bool) -> tuple[float, float]:
-    """The mean in logs, weighted by the errors, and its error. A repeated value counts once."""
+def _average(
+    values: Array, sigmas: Array, independent: bool, transform: Transform
+) -> tuple[float, float]:
+    """The transformed values' mean, weighted by the errors, and its error. Repeats count once."""
     known = ~np.isnan(sigmas)
     sigmas = np.where(known, sigmas, sigmas[known].max(initial=0))
     order = np.argsort(sigmas, kind="stable")
-    kept = order[np.unique(np.log(values[order]).round(6), return_index=True)[1]]
+    kept = order[np.unique(transform.forward(values[order]).round(6), return_index=True)[1]]
     values, sigmas = values[kept], sigmas[kept]
-    weights = 1 / (sigmas**2 + _REPEAT_LN_SIGMA**2)
+    weights = 1 / (sigmas**2 + _REPEAT_SIGMA**2)
     weights /= weights.sum()
     sigma = np.linalg.norm(weights * sigmas) if independent else weights @ sigmas
-    return float(np.prod(values**weights)), float(sigma) if known.any() else math.nan
+    mean = values[0] if len(values) == 1 else transform.inverse(weights @ transform.forward(values))
+    return float(mean), float(sigma) if known.any() else math.nan

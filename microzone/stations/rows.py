@@ -8,7 +8,8 @@ import pandas as pd
 
 from microzone.errors import InputError, warn
 from microzone.site.evidence import KINDS, kinds_by_spelling
-from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED
+from microzone.site.quantities import transform_of
+from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED, listed
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
 from microzone.stations.flat import flat_rows, unresolved_reasons
 from microzone.tables import Table, name_key
@@ -21,6 +22,7 @@ _SIGMA_UNITS = {
     "fpeak": {"hz": 1},
     "f0": {"hz": 1},
     "bedrock_depth": {"m": 1},
+    "water_table": {"m": 1, "cm": 0.01, "ft": 0.3048},
 }
 
 
@@ -51,7 +53,13 @@ def station_rows(table: Table) -> pd.DataFrame:
     rows["vs30_method"] = words.map(lambda word: kinds[name_key(word)].name).astype(object)
     for column in UNCERTAIN:
         if header := table.headers.get(f"{column}_sigma"):
-            rows[f"{column}_sigma"] = _ln_sigma(rows, column, header)
+            read_sigma = _root_sigma if transform_of(column).holds_zero else _ln_sigma
+            rows[f"{column}_sigma"] = read_sigma(rows, column, header)
+    if dry := [table.where(row) for row in table.worded.get("water_table", ())]:
+        warn(
+            "A dry hole gives no water_table without its depth. Write >30 for one that was dry to "
+            f"30 m: {listed(dry)}."
+        )
     return rows.reset_index(drop=True)
 
 
@@ -65,6 +73,21 @@ def _without_repeated_positions(table: Table) -> pd.DataFrame:
         warn(f"{table.name}: lat and lon differ from the geometry, which is used.")
         return rows
     return rows.drop(columns=repeats)
+
+
+def _root_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:
+    """The error of the value's square root. A header with no unit gives that error itself."""
+    sigma, unit = rows[f"{column}_sigma"], split_unit(header)[1]
+    factors, value = _SIGMA_UNITS[column], rows[column]
+    if unit in factors:
+        # The square of a normal root has the variance 4·value·sigma² + 2·sigma⁴.
+        return np.sqrt(np.sqrt(value**2 + (sigma * factors[unit]) ** 2 / 2) - value)
+    if unit:
+        raise InputError(
+            f"{rows[PLACE].iloc[0]}: the unit of '{header}' is not understood. "
+            f"Use {' or '.join(factors)}, or none for the error of the square root."
+        )
+    return sigma
 
 
 def _ln_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:

@@ -20,7 +20,7 @@ class Field:
     negative sentinels are missing values. A value outside `valid` is an error.
     `required` is about the column: its cells may still be empty. A time of day takes its date
     from a column that `dates` names. A cell that holds one of `words` is blank, and its row is
-    listed in `Table.worded`.
+    listed in `Table.worded`. With a `bound_column`, `>30` is read as 30, and that column is true.
     """
 
     name: str
@@ -34,6 +34,7 @@ class Field:
     fallbacks: tuple[str, ...] = ()
     dates: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
+    bound_column: str = ""
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """A file or a frame to a checked table."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,6 +21,8 @@ from microzone.tables.values import extra_column, typed_column
 from microzone.tables.vectors import USE_POINTS, frame_sheet
 
 Positions = Literal["no", "optional", "required"]
+# Right-to-left text stores the sign first too, and only draws it mirrored.
+_MORE_THAN = re.compile(r"(?:>=?|≥|more than|بیش از|بیشتر از)\s*(\d.*)")
 
 
 @dataclass(frozen=True)
@@ -106,13 +109,19 @@ def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | No
         where = sheet.at_all(~np.isnan(areas_km2))
         raise InputError(f"{where}: the geometry is not a point. {USE_POINTS}")
     found = wanted.match(sheet)
-    worded, cells = {}, list(sheet.columns)
+    worded, bounds, cells = {}, {}, list(sheet.columns)
     for name, column in found.items():
         if words := column.field.words:
             own = cells[column.index]
             if any(said := [isinstance(cell, str) and fold(cell) in words for cell in own]):
                 worded[name] = sheet.rows[said].tolist()
                 cells[column.index] = ["" if s else c for s, c in zip(said, own, strict=True)]
+        if flag := column.field.bound_column:
+            own = cells[column.index]
+            more = [isinstance(cell, str) and _MORE_THAN.fullmatch(fold(cell)) for cell in own]
+            if any(more):
+                bounds[flag] = pd.array([True if m else None for m in more], dtype="boolean")
+                cells[column.index] = [m[1] if m else c for m, c in zip(more, own, strict=True)]
     sheet = replace(sheet, columns=cells)
     numbers = NumberReader(sheet)
     asked = [one.name for one in wanted.fields if one.name in found]
@@ -130,6 +139,8 @@ def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | No
             f"them lat and lon (or x and y){option}."
         )
     data = {name: typed_column(found[name], numbers) for name in asked} | place
+    for flag, bounded in bounds.items():
+        data[flag] = bounded.fillna(data[flag]) if flag in data else bounded
     if areas_km2 is not None:
         data[OUTLINE.name] = areas_km2
     _report_markers(numbers)
