@@ -16,7 +16,7 @@ import pytest
 from PIL import Image
 
 from microzone.atlas.layers import MEDIANS, layers_for
-from microzone.atlas.phrases import PHRASES
+from microzone.messages import topic
 from microzone.site.classes import STANDARD_2800
 from tests.folders import centre
 
@@ -148,7 +148,8 @@ def open_page(browser, path, width=1280, height=800, **options):
 
 def assert_card_agrees(card, answer, language="en"):
     """Every number and sentence on the card is one that the query's text gives."""
-    say, text = PHRASES[language], latin(answer.text(language))
+    say = {key: phrase[language] for key, phrase in (topic("answers") | topic("labels")).items()}
+    text = latin(answer.text(language))
     expected = list(card["sentences"])
     if answer.site_class:
         assert card.get("site_class", card.get("class2800")) == answer.site_class

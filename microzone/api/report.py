@@ -17,11 +17,11 @@ from microzone.disk import replacing
 from microzone.errors import InputError, warn
 from microzone.figures.canvas import save
 from microzone.figures.maps.plates import Plates
+from microzone.messages import LANGUAGES
 from microzone.publish.report.assembly import write_report
 from microzone.publish.report.chapters.maps import Plate
 from microzone.publish.report.study import Study
 from microzone.publish.report.word.writer import is_as_written
-from microzone.publish.report.words import LANGUAGES
 from microzone.study.progress import Progress, silent
 
 

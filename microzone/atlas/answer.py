@@ -13,14 +13,14 @@ from microzone.atlas import shown
 from microzone.atlas.layers import LAYERS, MEDIANS, layers_for
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
-from microzone.atlas.phrases import PHRASES
 from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
-from microzone.errors import InputError
+from microzone.messages import Words
 from microzone.numeric import Z_90
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 
 OTHER_CLASSES = {"class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
+_CAUTION = Words()("caution")
 
 
 class Answer(Mapping[str, Any]):
@@ -96,7 +96,7 @@ class Answer(Mapping[str, Any]):
             "nearest_stations": stations,
             "other_maps": list(others),
             "notes": [note.en for note in local_notes] + [note.en for note in manifest.notes],
-            "caution": PHRASES["en"]["caution"],
+            "caution": _CAUTION,
         }
         if zone:
             self._fields["design_spectrum"] = spectra_record(
@@ -116,13 +116,11 @@ class Answer(Mapping[str, Any]):
 
     def text(self, language: str = "en") -> str:
         """The answer in sentences, a topic to a line, in English ("en") or Persian ("fa")."""
-        if language not in PHRASES:
-            raise InputError(f"There is no language {language!r}. Use {' or '.join(PHRASES)}.")
         reading = replace(self._reading, codes=self._codes())
         lines = paragraphs(reading, self["lat"], self["lon"], language, self["other_maps"])
         if self._zone:
             lines += spectra_lines(self._zone, reading.codes, language, self["measured_here"])
-        return shown.in_digits_of(language, "\n".join(lines))
+        return Words(language).digits("\n".join(lines))
 
     def _codes(self, layers: tuple[str, ...] = shown.CODED_LAYERS) -> dict[str, int]:
         cell, scheme = self._cell, self._reading.manifest.scheme

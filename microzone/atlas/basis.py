@@ -14,6 +14,16 @@ SOME_SUPPORT = 0.2
 NEARBY_KM = 3.0  # however smooth the ground, a measurement farther off is not "nearby"
 ZONATION_RADII = 2.0  # a zonation speaks of the ground this far from an area's centre, or nearby
 _MOST_SHARE, SOME_SHARE = 0.6, 0.3
+# Where an answer changes its words. The page is given these too.
+THRESHOLDS = {
+    "high_support_percent": round(100 * HIGH_SUPPORT),
+    "some_support_percent": round(100 * SOME_SUPPORT),
+    "adjusted_support_percent": 10,  # from here up, distant evidence is said to adjust the terrain
+    "no_peak_percent": 50,  # from this chance of no peak up, no frequency is stated
+    "maybe_no_peak_percent": 20,  # and from this one the chance is mentioned
+    "likely_class_percent": 20,  # from here up, another class's design spectrum is given too
+    "near_station_km": 1.0,  # a station with a low peak flags the ground this far around it
+}
 
 
 @dataclass(frozen=True)

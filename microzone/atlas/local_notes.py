@@ -11,6 +11,7 @@ from microzone.atlas.nearest import Positions
 from microzone.numeric import Array
 
 DISTRICT_RADII = 1.5  # a district is no disc: its corners lie about this far from its centre
+SOUTH_TEHRAN = "note_south_tehran"
 _POINTS_A_STEP = 10_000
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from microzone.atlas.layers import Layer, layers_for
 from microzone.atlas.local_notes import District, LocalNote
 from microzone.errors import MapFolderError
+from microzone.messages import Notice
 from microzone.site.classes import STANDARD_2800, ClassScheme
 
 FORMAT_VERSION = 1
@@ -36,6 +37,11 @@ class Note:
 
     en: str
     fa: str
+    notice: dict[str, Any] | None = None  # the record of what it words; older folders have none
+
+    @classmethod
+    def of(cls, notice: Notice) -> "Note":
+        return cls(notice.text("en"), notice.text("fa"), notice.record())
 
 
 @dataclass

@@ -16,7 +16,6 @@ A class of Vs30 and its probabilities need no code: they follow from `vs30` and 
 """
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -30,13 +29,6 @@ from microzone.site.classes import SCHEMES, STANDARD_2800, ClassScheme
 EARTH_RADIUS_KM = 6371.0088
 LEAST_EXPONENT = -5  # code 1 of a two-digit median is 10 · 10^LEAST_EXPONENT
 CODED_LAYERS = tuple(name for name, layer in LAYERS.items() if not layer.by_vs30)
-
-# A name keeps its digits: Vs30, BH-12, 12A, "Stewart 2014". The group is any other number.
-NUMBER_PATTERN = (
-    r"[A-Za-z][A-Za-z0-9_./-]*(?:(?<![0-9]) [0-9][0-9.]*(?![0-9.]*[%٪]))?"
-    r"|[0-9]+[A-Za-z][A-Za-z0-9]*|([0-9]+(?:\.[0-9]+)*%?)"
-)
-_PERSIAN_DIGITS = str.maketrans("0123456789.%", "۰۱۲۳۴۵۶۷۸۹٫٪")
 
 
 def encode(
@@ -99,15 +91,6 @@ def _whole_vs30(vs30_ms: Array, scheme: ClassScheme) -> Array:
 def vs30_text(vs30_ms: float, scheme: ClassScheme = STANDARD_2800) -> str:
     """A station's Vs30 in whole m/s, never across a class limit."""
     return str(int(_whole_vs30(np.asarray(vs30_ms, dtype=float), scheme)))
-
-
-def in_digits_of(language: str, text: str) -> str:
-    """`text` with its numbers in the language's own digits. Names in Latin letters keep theirs."""
-    if language != "fa":
-        return text
-    return re.sub(
-        NUMBER_PATTERN, lambda one: one[0].translate(_PERSIAN_DIGITS) if one[1] else one[0], text
-    )
 
 
 def two_digits(value: float) -> str:

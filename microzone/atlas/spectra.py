@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas import shown
-from microzone.atlas.phrases import PHRASES, THRESHOLDS
+from microzone.atlas.basis import THRESHOLDS
+from microzone.messages import Words
 from microzone.site.classes import STANDARD_2800
 from microzone.site.design_spectrum import HAZARD_ZONES, DesignSpectrum, design_spectrum
 
@@ -87,7 +88,7 @@ def spectra_record(
         "damping": 0.05,
         "periods_s": list(PERIODS_S),
         "classes": classes,
-        "caution": PHRASES["en"]["spectrum_caution"],
+        "caution": Words()("spectrum_caution"),
     }
 
 
@@ -98,21 +99,20 @@ def spectra_lines(
     measured_here: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """Sentences, and a table whose lines are indented."""
-    say = PHRASES[language]
+    say = Words(language)
     classes = likely_classes(codes, measured_here["vs30"] if measured_here else None)
     if not classes:
-        return [say["spectrum_no_class"]]
-    lines = [say["spectrum"].format(zone=say[f"hazard_{zone}"], a=f"{HAZARD_ZONES[zone]:.2f}")]
+        return [say("spectrum_no_class")]
+    lines = [say("spectrum", zone=say(f"hazard_{zone}"), a=f"{HAZARD_ZONES[zone]:.2f}")]
     table = {"T (s)": [f"{period:g}" for period in TABLE_PERIODS_S]}
     for label, (role, percent) in classes.items():
         texts = shown_curve(label, zone)
-        phrase = say[f"spectrum_{role}"]
-        parameters = say["spectrum_parameters"].format(**texts)
-        lines.append(phrase.format(label=label, percent=percent, parameters=parameters))
+        parameters = say("spectrum_parameters", **texts)
+        lines.append(say(f"spectrum_{role}", label=label, percent=percent, parameters=parameters))
         table |= {f"B {label}": texts["b"], f"Sa {label} (g)": texts["sa_g"]}
     for heading, cells in table.items():
         lines.append(f"  {heading:<10}" + "".join(f"{cell:>7}" for cell in cells))
-    return [*lines, say["spectrum_caution"]]
+    return [*lines, say("spectrum_caution")]
 
 
 def spectra_columns(zone: str, columns: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
@@ -144,4 +144,4 @@ def _row(zone: str, *labels: str) -> dict[str, Any]:
     if labels[1:]:
         row["design_next_class"] = labels[1]
         row |= {f"design_next_{name}": curve(labels[1], zone)[name] for name in _SHAPE}
-    return row | {"design_caution": PHRASES["en"]["spectrum_caution"]}
+    return row | {"design_caution": Words()("spectrum_caution")}

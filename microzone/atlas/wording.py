@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from microzone.atlas import shown
-from microzone.atlas.basis import BASES
+from microzone.atlas.basis import BASES, THRESHOLDS
 from microzone.atlas.layers import SHAKING
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
-from microzone.atlas.phrases import PHRASES, REASONS_FA, THRESHOLDS
+from microzone.messages import Words
 from microzone.site.amplification import PERIODS_S
 from microzone.site.classes import SCHEMES, STANDARD_2800
-from microzone.site.evidence import BUNDLED_ZONATION
+from microzone.site.evidence import BUNDLED_ZONATION, KINDS
 from microzone.site.relations import PEAK_RELATIONS
 
 # The codes that the judgements of a `Reading` rest on; its sentences need them all.
@@ -28,6 +28,11 @@ OF_A_PEAK = ("f0", "f0_lowest", "period", "a0", "kg")
 _HIGH = THRESHOLDS["high_support_percent"]
 _SOME = THRESHOLDS["some_support_percent"]
 _ADJUSTED = THRESHOLDS["adjusted_support_percent"]
+_REASONS = {
+    "No station has a Vs30": "why_no_vs30",
+    "No station has an H/V peak": "why_no_peaks",
+    "It rests on Vs30": "why_needs_vs30",
+}
 # A sentence, or what follows a colon, that names an option or a command.
 _ADVICE = re.compile(r"[:.] (?:(?!\. |: ).)*(?:--[a-z]|`microzone )(?:(?!\. ).)*")
 
@@ -125,6 +130,13 @@ def peak_vs30_phrases(manifest: Manifest) -> list[str]:
     return [source] if as_it_stands else [source, "peak_vs30_corrected"]
 
 
+def method_words(method: str, words: Words) -> str:
+    """Say how a station got its Vs30. A kind that is not declared is quoted."""
+    if method not in KINDS:
+        return method
+    return KINDS[method].persian if words.persian else KINDS[method].english
+
+
 def paragraphs(
     reading: Reading,
     lat: float,
@@ -133,14 +145,18 @@ def paragraphs(
     others: Sequence[Mapping[str, Any]] = (),
 ) -> list[str]:
     """The whole answer, a topic to a paragraph."""
-    say, manifest = PHRASES[language], reading.manifest
-    place = say["place"].format(
-        lat=f"{lat:.5f}", lon=f"{lon:.5f}", region=manifest.region, cell=int(manifest.cell_m + 0.5)
+    say, manifest = Words(language), reading.manifest
+    place = say(
+        "place",
+        lat=f"{lat:.5f}",
+        lon=f"{lon:.5f}",
+        region=manifest.region,
+        cell=f"{int(manifest.cell_m + 0.5)}",
     )
     shaking = _shaking(reading, say)
     notes = [getattr(note, language) for note in manifest.notes]
     topics = [
-        [say["synthetic"]] if manifest.synthetic else [],
+        [say("synthetic")] if manifest.synthetic else [],
         [place],
         _measured_here(reading, language),
         _class(reading, language),
@@ -152,26 +168,26 @@ def paragraphs(
         _station(reading.station, manifest, say),
         _other_maps(others, say),
         [note for note in notes if note not in shaking],
-        [say["support_meaning"], say["caution"]],
+        [say("support_meaning"), say("caution")],
     ]
-    return [shown.in_digits_of(language, " ".join(topic).strip()) for topic in topics if topic]
+    return [say.digits(" ".join(topic).strip()) for topic in topics if topic]
 
 
-def _fill(phrase: str, estimate: shown.ShownEstimate, **more: str) -> str:
-    return phrase.format(**vars(estimate), support=estimate.support_percent, **more)
+def _fill(say: Words, key: str, estimate: shown.ShownEstimate, **more: str) -> str:
+    return say(key, **vars(estimate), support=estimate.support_percent, **more)
 
 
 def _basis(key: str, estimate: shown.ShownEstimate, reading: Reading, language: str) -> str:
-    say, manifest = PHRASES[language], reading.manifest
+    say, manifest = Words(language), reading.manifest
     relation = manifest.relation or {}
     credit = relation.get("credit") or relation.get("name", "")
-    sources = {k: say[one].format(relation=credit) for k, one in source_phrases(manifest).items()}
+    sources = {k: say(one, relation=credit) for k, one in source_phrases(manifest).items()}
     sources["where"] = _where(reading.nearby.vs30_km, say)
-    return _fill(say[key], estimate, **sources)
+    return _fill(say, key, estimate, **sources)
 
 
-def _where(distance_km: float | None, say: Mapping[str, str]) -> str:
-    return say["where_near" if is_near(distance_km) else "where_far"]
+def _where(distance_km: float | None, say: Words) -> str:
+    return say("where_near" if is_near(distance_km) else "where_far")
 
 
 def public_reason(reason: str, language: str = "en") -> str:
@@ -182,53 +198,54 @@ def public_reason(reason: str, language: str = "en") -> str:
     """
     fact = _ADVICE.sub("", reason).replace("fpeak or f0", "an H/V peak").rstrip(". ")
     sentence = f"{fact[0].upper()}{fact[1:]}." if fact else ""
-    persian = (words for start, words in REASONS_FA.items() if sentence.startswith(start))
+    persian = (Words("fa")(key) for start, key in _REASONS.items() if sentence.startswith(start))
     return next(persian, sentence) if language == "fa" else sentence
 
 
 def _left_out(quantity: str, manifest: Manifest, language: str) -> list[str]:
     reason = public_reason(manifest.left_out.get(quantity, ""), language)
-    return [PHRASES[language][f"{quantity}_left_out"].format(reason=reason).strip()]
+    return [Words(language)(f"{quantity}_left_out", reason=reason).strip()]
 
 
 def _measured_here(reading: Reading, language: str) -> list[str]:
     """The measurement and its class, and which class holds if the map's differs."""
-    say, scheme = PHRASES[language], reading.manifest.scheme
+    say, scheme = Words(language), reading.manifest.scheme
     if not (station := reading.nearby.measured_here):
         return []
     own_ms, mapped_ms = station["vs30"], reading.codes["vs30"]
     method = station.get("vs30_method") or "measured"
     sentences = [
-        say["measured_here"].format(
+        say(
+            "measured_here",
             label=scheme.label(own_ms),
             scheme=scheme.name_in(language),
             station=station.get("station"),
-            distance=math.floor(1000 * station["distance_km"] + 0.5),
+            distance=str(math.floor(1000 * station["distance_km"] + 0.5)),
             value=shown.vs30_text(own_ms, scheme),
-            method=say.get(f"method_{method}", method),
+            method=method_words(method, say),
         )
     ]
     if scheme.label(own_ms) != scheme.label(mapped_ms):
         key = "measured_softer" if own_ms < mapped_ms else "measured_stiffer"
-        sentences.append(say[key].format(label=scheme.label(min(own_ms, mapped_ms))))
+        sentences.append(say(key, label=scheme.label(min(own_ms, mapped_ms))))
     return [*sentences, _other_classes(min(own_ms, mapped_ms), reading.manifest, language)]
 
 
 def _class(reading: Reading, language: str) -> list[str]:
-    say, scheme = PHRASES[language], reading.manifest.scheme
+    say, scheme = Words(language), reading.manifest.scheme
     if not (found := shown.shown_class(reading.codes, scheme)):
         return []
     label, percents = found
-    phrase = say["class_mapped" if reading.nearby.measured_here else "class"]
-    chances = (say["class_chance"].format(label=one, percent=percents[one]) for one in percents)
+    key = "class_mapped" if reading.nearby.measured_here else "class"
+    chances = (say("class_chance", label=one, percent=percents[one]) for one in percents)
     return [
-        phrase.format(label=label, scheme=scheme.name_in(language), percent=percents[label]),
-        say["class_chances"].format(chances=say["separator"].join(chances)),
+        say(key, label=label, scheme=scheme.name_in(language), percent=percents[label]),
+        say("class_chances", chances=say.listed(chances)),
     ]
 
 
 def _vs30(reading: Reading, language: str) -> list[str]:
-    say, manifest = PHRASES[language], reading.manifest
+    say, manifest = Words(language), reading.manifest
     if not (estimate := shown.shown_estimate("vs30", reading.codes)):
         return _left_out("vs30", manifest, language)
     here = reading.nearby.measured_here
@@ -238,78 +255,78 @@ def _vs30(reading: Reading, language: str) -> list[str]:
     elif basis == "vs30_prior" and estimate.support_percent >= _ADJUSTED:
         basis = "vs30_prior_adjusted"
     return [
-        _fill(say["vs30_mapped" if here else "vs30"], estimate),
+        _fill(say, "vs30_mapped" if here else "vs30", estimate),
         _basis(basis, estimate, reading, language),
         *([] if here else [_other_classes(reading.codes["vs30"], manifest, language)]),
     ]
 
 
 def _other_classes(vs30_ms: float, manifest: Manifest, language: str) -> str:
-    say = PHRASES[language]
+    say = Words(language)
     others = (
-        say["class_in"].format(label=scheme.label(vs30_ms), scheme=scheme.name_in(language))
+        say("class_in", label=scheme.label(vs30_ms), scheme=scheme.name_in(language))
         for scheme in SCHEMES.values()
         if scheme != manifest.scheme
     )
-    return say["other_classes"].format(classes=say["separator"].join(others))
+    return say("other_classes", classes=say.listed(others))
 
 
 def _frequency(reading: Reading, language: str) -> list[str]:
-    say, manifest = PHRASES[language], reading.manifest
+    say, manifest = Words(language), reading.manifest
     percent = shown.percent_text(reading.no_peak_percent / 100)
     if reading.peakless:
-        sentences = [say["no_peak"].format(percent=percent)]
+        sentences = [say("no_peak", percent=percent)]
     elif estimate := shown.shown_estimate("f0", reading.codes):
         sentences = [
-            _fill(say["f0"], estimate, kind=say[f"kind_{manifest.f0_kind or 'fpeak'}"]),
+            _fill(say, "f0", estimate, kind=say(f"kind_{manifest.f0_kind or 'fpeak'}")),
             *_unmeasured(reading.nearby.peak_km, say),
             _basis(f"f0_{reading.f0_basis}", estimate, reading, language),
         ]
         if lowest := shown.shown_estimate("f0_lowest", reading.codes):
-            sentences.append(_fill(say["f0_lowest"], lowest))
+            sentences.append(_fill(say, "f0_lowest", lowest))
     else:
         sentences = _left_out("f0", manifest, language)
     if THRESHOLDS["maybe_no_peak_percent"] <= reading.no_peak_percent and not reading.peakless:
-        sentences.append(say["maybe_no_peak"].format(percent=percent))
+        sentences.append(say("maybe_no_peak", percent=percent))
     if not reading.peakless and (number := reading.codes.get("class2800_by_peak")):
         label = STANDARD_2800.labels[number - 1]
         by_vs30 = shown.shown_class(reading.codes)
         differs = by_vs30 is not None and by_vs30[0] != label
         if manifest.scheme != STANDARD_2800:
-            label = say["class_in"].format(label=label, scheme=STANDARD_2800.name_in(language))
-        sentences.append(say["by_peak_differs" if differs else "by_peak"].format(label=label))
+            label = say("class_in", label=label, scheme=STANDARD_2800.name_in(language))
+        sentences.append(say("by_peak_differs" if differs else "by_peak", label=label))
     if reading.deep_or_soft and manifest.relation:
         key = "deep_or_soft_measured" if reading.vs30_basis == "stations" else "deep_or_soft"
-        sentences.append(say[key].format(limit=shown.two_digits(manifest.relation["lowest_hz"])))
+        sentences.append(say(key, limit=shown.two_digits(manifest.relation["lowest_hz"])))
     return sentences
 
 
-def _unmeasured(peak_km: float | None, say: Mapping[str, str]) -> list[str]:
+def _unmeasured(peak_km: float | None, say: Words) -> list[str]:
     if peak_km is None:
-        return [say["no_peak_measured"]]
+        return [say("no_peak_measured")]
     if is_near(peak_km):
         return []
-    return [say["no_peak_nearby"].format(distance=shown.distance_text(peak_km))]
+    return [say("no_peak_nearby", distance=shown.distance_text(peak_km))]
 
 
-def _shaking(reading: Reading, say: Mapping[str, str]) -> list[str]:
+def _shaking(reading: Reading, say: Words) -> list[str]:
     codes = reading.codes
     if not (surface := shown.shown_estimate("surface_pga", codes)):
-        return [say["no_shaking"]] * ("surface_pga" in reading.manifest.layers)
+        return [say("no_shaking")] * ("surface_pga" in reading.manifest.layers)
     rock = shown.two_digits(shown.decode("rock_pga", codes["rock_pga"]))
     estimates = {name: shown.shown_estimate(name, codes) for name in PERIODS_S}
-    factors = (_fill(say[f"factor_{name}"], one) for name, one in estimates.items() if one)
+    factors = (_fill(say, f"factor_{name}", one) for name, one in estimates.items() if one)
     basis = "shaking_profiles" if surface.support_percent >= _SOME else "shaking_vs30"
     return [
-        _fill(say["shaking"], surface, rock=rock),
-        say["amplifications"].format(factors=say["separator"].join(factors)),
-        _fill(say[basis], surface, where=_where(reading.nearby.analysis_km, say)),
-        say["shaking_caution"],
+        _fill(say, "shaking", surface, rock=rock),
+        say("amplifications", factors=say.listed(factors)),
+        _fill(say, basis, surface, where=_where(reading.nearby.analysis_km, say)),
+        say("shaking_caution"),
     ]
 
 
 def _other_layers(reading: Reading, language: str) -> list[str]:
-    say, sentences = PHRASES[language], []
+    say, sentences = Words(language), []
     for name, code in reading.codes.items():
         if name in WORDED_LAYERS or not code or (reading.peakless and name in OF_A_PEAK):
             continue
@@ -317,53 +334,53 @@ def _other_layers(reading: Reading, language: str) -> list[str]:
         title = layer.title_fa if language == "fa" else layer.title
         if layer.kind == "class":
             label = layer.scheme.labels[code - 1]
-            sentences.append(say["any_class"].format(title=title, label=label))
+            sentences.append(say("any_class", title=title, label=label))
         elif layer.kind == "median" and (estimate := shown.shown_estimate(name, reading.codes)):
             unit = (language == "fa" and layer.unit_fa) or layer.unit
             unit = "" if layer.unit == "1" else f" {unit}"
-            sentences.append(_fill(say["any_median"], estimate, title=title, unit=unit))
+            sentences.append(_fill(say, "any_median", estimate, title=title, unit=unit))
     return sentences
 
 
-def _other_maps(others: Sequence[Mapping[str, Any]], say: Mapping[str, str]) -> list[str]:
+def _other_maps(others: Sequence[Mapping[str, Any]], say: Words) -> list[str]:
     maps = []
     for other in others:
-        name = say["other_synthetic"].format(**other) if other["synthetic"] else other["map"]
+        name = say("other_synthetic", **other) if other["synthetic"] else other["map"]
         if other["site_class"]:
             support = math.floor(100 * other["vs30_support"] + 0.5)
-            name = say["other_map"].format(map=name, label=other["site_class"], support=support)
+            name = say("other_map", map=name, label=other["site_class"], support=support)
         maps.append(name)
-    return [say["other_maps"].format(maps=say["separator"].join(maps))] if maps else []
+    return [say("other_maps", maps=say.listed(maps))] if maps else []
 
 
-def _station(
-    station: Mapping[str, Any] | None, manifest: Manifest, say: Mapping[str, str]
-) -> list[str]:
+def _station(station: Mapping[str, Any] | None, manifest: Manifest, say: Words) -> list[str]:
     if station is None:
         return []
     values = []
     if station.get("vs30"):
         method = station.get("vs30_method") or "measured"
         values.append(
-            say["station_vs30"].format(
+            say(
+                "station_vs30",
                 value=shown.vs30_text(station["vs30"], manifest.scheme),
-                method=say.get(f"method_{method}", method),
+                method=method_words(method, say),
             )
         )
     if label := station.get(manifest.class_layer):
-        values.append(say["station_class"].format(value=label))
+        values.append(say("station_class", value=label))
     values += [
-        say[f"station_{peak}"].format(value=shown.two_digits(station[peak]))
+        say(f"station_{peak}", value=shown.two_digits(station[peak]))
         for peak in ("fpeak", "f0")
         if station.get(peak)
     ]
-    values += [say["station_flat"]] * (station.get("no_peak") is True)
+    values += [say("station_flat")] * (station.get("no_peak") is True)
     from_peak = station.get("vs30_method") == "peak"
     return [
-        say["station" if values else "station_bare"].format(
+        say(
+            "station" if values else "station_bare",
             station=station.get("station"),
             distance=shown.distance_text(station["distance_km"]),
-            values=say["separator"].join(values),
+            values=say.listed(values),
         ),
-        *(say[key] for key in peak_vs30_phrases(manifest) if from_peak),
+        *(say(key) for key in peak_vs30_phrases(manifest) if from_peak),
     ]

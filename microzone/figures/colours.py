@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.atlas.basis import THRESHOLDS
 from microzone.atlas.layers import LAYERS
-from microzone.atlas.phrases import THRESHOLDS
 from microzone.numeric import Array
 from microzone.site.classes import ClassScheme
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import microzone
 from microzone.api import report as workflow
-from microzone.atlas.phrases import PHRASES
+from microzone.messages import Words
 from tests.commands import run
 from tests.folders import make_folder
 
@@ -51,7 +51,7 @@ def test_libreoffice_finds_the_pages_and_labels_each_synthetic(written, tmp_path
     subprocess.run([*convert, written], check=True, capture_output=True, timeout=300)
     read = ["pdftotext", "-layout", tmp_path / "گزارش.pdf", "-"]
     pages = subprocess.run(read, check=True, capture_output=True).stdout.decode().split("\f")[:-1]
-    assert all(PHRASES["en"]["synthetic"][:20] in page for page in pages)
+    assert all(Words()("synthetic")[:20] in page for page in pages)
     entries = re.findall(r"^\s*(\S.*?)\.{4,}\s*(\d+)$", pages[1], re.MULTILINE)
     assert len(entries) > 10
     for title, page in entries:

@@ -7,8 +7,8 @@ from microzone.atlas import Answer
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import GridRecord, Manifest
 from microzone.atlas.nearby import Nearby
-from microzone.atlas.shown import in_digits_of
 from microzone.atlas.wording import public_reason
+from microzone.messages import in_digits_of
 from microzone.site.relations import IRAN_RELATION
 
 RELATION = asdict(IRAN_RELATION)

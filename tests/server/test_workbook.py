@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from fastapi.testclient import TestClient
 
-from microzone.atlas.phrases import PHRASES
 from microzone.errors import LimitError
+from microzone.messages import LANGUAGES, Words
 from microzone.server.app import create_app
 from microzone.tables import workbook_bytes
 from tests.commands import run
@@ -46,7 +46,7 @@ def test_the_workbook_has_the_answers_of_the_csv_and_the_cautions(maps, tmp_path
         known = as_csv.loc[0, name]
         assert cell is None if pd.isna(known) else cell == pytest.approx(known), name
     notes = " ".join(note or "" for (note,) in sheets["Notes"])
-    said = [PHRASES[language][key] for language in PHRASES for key in ("caution", "synthetic")]
+    said = [Words(language)(key) for language in LANGUAGES for key in ("caution", "synthetic")]
     assert all(sentence in notes for sentence in (*said, NOTE.en, NOTE.fa))
     assert openpyxl.load_workbook(out).active.freeze_panes == "B2"
 

@@ -1,11 +1,11 @@
-import runpy
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import microzone
+from microzone.atlas.wording import method_words
 from microzone.errors import InputError
+from microzone.messages import Words
 from microzone.site.evidence import KINDS, EvidenceKind
 from microzone.stations import check_stations
 from microzone.stations.pairs import read_pairs
@@ -51,10 +51,9 @@ def test_a_new_kind_neither_validates_nor_calibrates_unless_declared_to(cone, tm
     assert pairs.left_out == {"Vs30 inferred, or not independent of H/V": 8}
 
 
-@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 def test_a_new_kind_is_worded(cone):
-    phrases = runpy.run_module("microzone.atlas.phrases")["PHRASES"]
-    assert [phrases[code]["method_cone"] for code in ("en", "fa")] == [CONE.english, CONE.persian]
+    said = [method_words("cone", Words(language)) for language in ("en", "fa")]
+    assert said == [CONE.english, CONE.persian]
 
 
 @pytest.mark.parametrize(("curves", "sigma"), [("hv", 0.3), ("dispersion", 0.3 / 2**0.5)])

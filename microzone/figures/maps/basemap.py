@@ -21,7 +21,7 @@ from rasterio.features import rasterize
 from microzone.atlas.manifest import RELIEF_FILE, Manifest
 from microzone.figures.canvas import INK, literal
 from microzone.figures.colours import WATER_COLOUR, rgb
-from microzone.figures.maps.words import Words
+from microzone.figures.maps.words import FigureWords
 from microzone.figures.raster import Cells
 from microzone.geography import bundled
 from microzone.geography.grid import Grid
@@ -35,7 +35,7 @@ _SHADE_ON_CELLS = 0.55  # of the relief's own: a shadow must not pass for anothe
 
 
 class Basemap:
-    def __init__(self, manifest: Manifest, folder: Path, say: Words) -> None:
+    def __init__(self, manifest: Manifest, folder: Path, say: FigureWords) -> None:
         self.say, self._relief_file = say, folder / RELIEF_FILE
         grid = Grid(**asdict(manifest.grid))
         self._bounds = manifest.bounds
@@ -71,8 +71,8 @@ class Basemap:
     @property
     def grid_words(self) -> str:
         # The name keeps its own digits and direction in any language.
-        named = self.say("Coordinates: {}.", "\0").replace("\0", literal(self._crs.name[:40]))
-        return f"{self.say('Cells of {:.0f} m.', self._cell_m)} {named}"
+        named = self.say("figure_coordinates", crs="\0").replace("\0", literal(self._crs.name[:40]))
+        return f"{self.say('figure_cells', cell=self._cell_m)} {named}"
 
     def pixels(self, shape: tuple[int, ...]) -> Affine:
         """The transform of an image that fills the frame."""
@@ -167,12 +167,16 @@ class Basemap:
             x, y = self.project(np.full_like(lats, lon), lats.clip(-90, 90))
             lines.append(np.column_stack([x, y]))
             if self._left <= (at := np.interp(edge_y, y, x)) <= self._right:
-                x_ticks[at] = self.say("{:.8g}°W" if lon < 0 else "{:.8g}°E", abs(lon))
+                x_ticks[at] = self.say(
+                    "degrees_west" if lon < 0 else "degrees_east", degrees=abs(lon)
+                )
         for lat in parallels:
             x, y = self.project(lons, np.full_like(lons, lat))
             lines.append(np.column_stack([x, y]))
             if self._bottom <= (at := np.interp(edge_x, x, y)) <= self._top:
-                y_ticks[at] = self.say("{:.8g}°S" if lat < 0 else "{:.8g}°N", abs(lat))
+                y_ticks[at] = self.say(
+                    "degrees_south" if lat < 0 else "degrees_north", degrees=abs(lat)
+                )
         if ruled:
             ruled.add_collection(LineCollection(lines, **_GRID_STYLE), autolim=False)
         along.set_xticks(list(x_ticks), list(x_ticks.values()), size=7)
@@ -190,7 +194,7 @@ class Basemap:
         lean = np.arctan2(north_x - south_x, north_y - south_y)
         tip = OffsetFrom(axes.bbox, (1, 1))
         arrow = axes.annotate(
-            self.say("N"),
+            self.say("north"),
             (-18, -8),
             (-18 - 28 * np.sin(lean), -8 - 28 * np.cos(lean)),
             xycoords=tip,
@@ -220,7 +224,9 @@ class Basemap:
             gid="scale bar",
         )
         axes.annotate(
-            self.say("{:g} km", bar_m / 1000) if bar_m >= 1000 else self.say("{:g} m", bar_m),
+            self.say("length_km", length=f"{bar_m / 1000:g}")
+            if bar_m >= 1000
+            else self.say("length_m", length=f"{bar_m:g}"),
             ((start + end) / 2, level),
             (0, 5),
             xycoords="axes fraction",

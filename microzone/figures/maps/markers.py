@@ -42,14 +42,14 @@ def draw_stations(
         cells = dict(zip(LAYERS[declared.quantity].parts, own, strict=True))
         fills = scale.to_rgba(declared.values(cells))
     size = float(np.clip(260 / np.sqrt(max(shown.sum(), 1)), 6, 55))
-    plain = "Station" if declared.given else "Station, coloured by its own value"
+    plain = "found_station" if declared.given else "key_own_value"
     handles: list[Artist] = []
     for chosen, marker, label in (
-        (~known & ~flat & ~unsound, "x", "Station without this value"),
-        (unsound, "X", "Flagged analysis, left out"),
-        (flat, "_", "Station with no H/V peak"),
-        (zoned, "D", "Centre of a zone, from an earlier zonation"),
-        (known & indirect & ~zoned, "o", "Station, Vs30 only inferred"),
+        (~known & ~flat & ~unsound, "x", "key_no_value"),
+        (unsound, "X", "key_flagged"),
+        (flat, "_", "key_no_peak"),
+        (zoned, "D", "zonation_centre"),
+        (known & indirect & ~zoned, "o", "key_inferred"),
         (known & ~indirect & ~zoned, "^", plain),
     ):
         if not (chosen := chosen & shown).any():

@@ -59,7 +59,7 @@ def name_places(
     numbered = [one for one in basemap.places if one.kind == "district"]
     close = districts and basemap.width_m < 1000 * _WIDEST_WITH_DISTRICTS_KM
     if close and placed(numbered, len(numbered)):
-        entry = Line2D([], [], ls="", color=_DISTRICT_INK, ms=6, label=say("District of Tehran"))
+        entry = Line2D([], [], ls="", color=_DISTRICT_INK, ms=6, label=say("key_district"))
         entry.set(marker=TextPath((-3, -3.5), say.number(6), 10), mew=0.3, ms=4.5)
         handles.append(entry)
     # Where no Persian spelling is known, a Persian map of Iran does better without the name.
@@ -68,7 +68,9 @@ def name_places(
         towns = [one for one in towns if one.name_fa]
     if spots := placed(towns, _MOST_TOWNS):
         axes.plot(*np.array(spots).T, "s", color=INK, mec="white", ms=3.2, mew=0.5, zorder=5)
-        handles.append(Line2D([], [], marker="s", ms=3.5, ls="", color=INK, label=say("Town")))
+        handles.append(
+            Line2D([], [], marker="s", ms=3.5, ls="", color=INK, label=say("found_town"))
+        )
     return handles
 
 

@@ -40,7 +40,7 @@ class Outlines:
             width = float(np.clip(6 / np.sqrt(max(count, 1)), 0.1, 0.7))
             self._layers.append(
                 (
-                    f"{basemap.say('Zone')} ({basemap.say.number(count)})",
+                    f"{basemap.say('zone')} ({basemap.say.number(count)})",
                     self.zone_shapes,
                     INK,
                     "-",

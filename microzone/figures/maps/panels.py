@@ -24,12 +24,11 @@ from microzone.atlas.rasters import read_reduced
 from microzone.figures.canvas import INK, literal, plain_log_ticks
 from microzone.figures.colours import contour_levels, ramp
 from microzone.figures.maps.basemap import HALO, Basemap
-from microzone.figures.maps.words import Words
+from microzone.figures.maps.words import FigureWords
 from microzone.site.classes import QUARTER_WAVELENGTH_M
 
 _MAIN_CELLS, _SIDE_CELLS = 1100, 500
 _NARROW_SHARE, _CONTOUR_CELLS, _MOST_CONTOURS = 0.5, 250, 90
-_SUPPORT = "Support (0: no data nearby, 1: full)"
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Panel:
     label: str
 
 
-def layer_panels(folder: Path, layer: Layer, say: Words) -> list[Panel]:
+def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
     """The estimate, its uncertainty and its support."""
 
     def read(name: str, cells: int = _SIDE_CELLS, band: int = 1) -> NDArray[np.float32]:
@@ -47,22 +46,22 @@ def layer_panels(folder: Path, layer: Layer, say: Words) -> list[Panel]:
 
     name, sigma, support = layer.parts
     if layer.by_vs30:
-        label, chances, classes = say("Class of the median Vs30"), f"{name}_probability", read(name)
+        label, chances, classes = say("panel_class"), f"{name}_probability", read(name)
         chance = np.full_like(classes, np.nan)
         for number in range(1, len(layer.scheme.labels) + 1):
             np.copyto(chance, read(chances, band=number), where=classes == number)
-        doubt = Panel(chances, chance, say("Probability of the class shown"))
+        doubt = Panel(chances, chance, say("panel_probability"))
     else:
-        label = say.with_unit(say("{}, median", say.name(layer)), layer)
+        label = say.with_unit(say("panel_median", title=say.name(layer)), layer)
         if layer.given:
             label = say.line(say.with_unit(say.name(layer), layer))
         elif layer.kind == "class":
-            label = say("Class of Vs30 = 120·f. Blank where no measured peak is near.")
-        about = say("Uncertainty (ln sigma)")
+            label = say("panel_class_by_peak")
+        about = say("ln_sigma")
         if name != sigma.removesuffix("_sigma"):
-            about = say("Uncertainty of {} (ln sigma)", layer.quantity.replace("vs30", "Vs30"))
+            about = say("panel_sigma_of", quantity=layer.quantity.replace("vs30", "Vs30"))
         doubt = Panel(sigma, read(sigma), about)
-    meaning = "Support from analysed profiles (0 to 1)" if name in SHAKING else _SUPPORT
+    meaning = "panel_shaking_support" if name in SHAKING else "panel_support"
     main = Panel(name, read(name, _MAIN_CELLS), label)
     return [main, doubt, Panel(support, read(support), say(meaning))]
 
@@ -82,9 +81,9 @@ def zone_panels(
         rasterize(drawn, out=numbers, transform=basemap.pixels(numbers.shape))
     layer = manifest.held[zone_quantity(manifest)]
     labels = (
-        say.with_unit(say("{}, median of the zone's mapped part", say.name(layer)), layer),
-        say("Uncertainty at a site (ln sigma)"),
-        say(_SUPPORT),
+        say.with_unit(say("panel_zone_median", title=say.name(layer)), layer),
+        say("panel_site_sigma"),
+        say("panel_support"),
     )
     return [
         Panel(column, np.append(np.nan, zones[column]).astype(np.float32)[numbers], label)
@@ -186,7 +185,7 @@ def _keyed_classes(layer: Layer, panel: Panel) -> list[int]:
     return [index for index in every if (panel.values == index + 1).any()] or every
 
 
-def _class_labels(layer: Layer, say: Words) -> list[str]:
+def _class_labels(layer: Layer, say: FigureWords) -> list[str]:
     scheme = layer.scheme
     if isinstance(scheme, Categories):
         words = scheme.words_fa if say.persian else scheme.words
@@ -194,15 +193,15 @@ def _class_labels(layer: Layer, say: Words) -> list[str]:
             "\n".join(map(say.line, textwrap.wrap(text, 14, break_long_words=False)))
             for text in words
         ]
-    limits, unit = scheme.limits_ms, say("m/s")
+    limits, unit = scheme.limits_ms, say("key_ms")
     if not layer.by_vs30:
-        limits, unit = tuple(round(one / QUARTER_WAVELENGTH_M, 3) for one in limits), say("Hz")
-    inner = (say("{:g} to {:g}", low, high) for high, low in pairwise(limits))
-    spans = (say("above {:g}", limits[0]), *inner, say("below {:g}", limits[-1]))
+        limits, unit = tuple(round(one / QUARTER_WAVELENGTH_M, 3) for one in limits), say("key_hz")
+    inner = (say("key_span", low=low, high=high) for high, low in pairwise(limits))
+    spans = (say("above", limit=f"{limits[0]:g}"), *inner, say("below", limit=f"{limits[-1]:g}"))
     return [f"{label}\n{span} {unit}" for label, span in zip(scheme.labels, spans, strict=True)]
 
 
-def _mark_class_limits(key: Axes, manifest: Manifest, say: Words) -> None:
+def _mark_class_limits(key: Axes, manifest: Manifest, say: FigureWords) -> None:
     """The ticks are the limits and the ends, and each class is named between its own."""
     low, high = LAYERS["vs30"].colour_range
     edges = np.clip([high, *manifest.scheme.limits_ms, low], low, high)

@@ -27,7 +27,7 @@ from microzone.figures.maps.panels import (
     zone_quantity,
 )
 from microzone.figures.maps.unmeasured import hatch_unmeasured
-from microzone.figures.maps.words import Words
+from microzone.figures.maps.words import FigureWords
 
 ZONES = "zones"  # the figure of the zones' summary
 
@@ -50,7 +50,7 @@ class Sheets:
         overlays: Mapping[str, gpd.GeoDataFrame] | None = None,
         language: str = "en",
     ) -> None:
-        self.folder, self.manifest, self.say = folder, manifest, Words(language)
+        self.folder, self.manifest, self.say = folder, manifest, FigureWords(language)
         self._stations, self._zones = stations, zones
         self.basemap = Basemap(manifest, folder, self.say)
         self.outlines = Outlines(self.basemap, zones, overlays or {})

@@ -41,7 +41,7 @@ def hatch_unmeasured(
     image.set_data(colours)
     image.set_gid("unmeasured")
     axes.add_image(image)
-    label = basemap.say("Not measured: no peak within {:g} km", NEARBY_KM)
+    label = basemap.say("key_unmeasured", km=NEARBY_KM)
     return [Patch(facecolor="white", edgecolor="#666666", hatch="////", lw=0.5, label=label)]
 
 

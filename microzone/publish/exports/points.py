@@ -9,20 +9,12 @@ import pandas as pd
 from microzone.atlas import Atlas
 from microzone.atlas.columns import MEASURED_COLUMNS, STATION_COLUMNS
 from microzone.atlas.layers import LAYERS
-from microzone.atlas.phrases import PHRASES
+from microzone.messages import LANGUAGES, Words
 from microzone.tables import workbook_bytes
 
 OUTSIDE = "outside the maps"
 _CHANCES = [name for name, layer in LAYERS.items() if layer.kind == "probability"]
 _DISTANCES = ("nearest_station_distance_km", "measured_here_distance_km")
-_COLUMN_NOTES = (
-    "Velocities are in m/s, frequencies in Hz, periods in s, depths in m and accelerations in g. "
-    "Each estimate is a median: _low90 and _high90 bound its 90% range, and _sigma is the "
-    "standard deviation of its logarithm. Probabilities and _support run from 0 to 1.",
-    "سرعت به متر بر ثانیه، فرکانس به هرتز، دوره به ثانیه، عمق به متر و شتاب به g است. "
-    "هر برآورد یک میانه است: ستون‌های low90 و high90 دو سر بازهٔ ۹۰ درصد آن‌اند و sigma انحراف "
-    "معیار لگاریتم آن است. احتمال‌ها و پشتوانه (support) از ۰ تا ۱ هستند.",
-)
 
 
 def answered(
@@ -77,10 +69,10 @@ def points_workbook(table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] =
     used = set(table["map"].dropna())
     maps = {name: manifest for name, manifest in atlas.regions.items() if name in used}
     notes = []
-    for language, column_notes in zip(("en", "fa"), _COLUMN_NOTES, strict=True):
-        say = PHRASES[language]
-        notes += [f"{say['synthetic']} ({name})" for name, one in maps.items() if one.synthetic]
-        notes += [say["caution"], column_notes, say["support_meaning"]]
+    for language in LANGUAGES:
+        say = Words(language)
+        notes += [f"{say('synthetic')} ({name})" for name, one in maps.items() if one.synthetic]
+        notes += [say("caution"), say("columns_meaning"), say("support_meaning")]
         for name, manifest in maps.items():
             notes += [f"{getattr(note, language)} ({name})" for note in manifest.notes]
         notes.append("")

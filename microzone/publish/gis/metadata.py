@@ -5,9 +5,9 @@ from dataclasses import replace
 from microzone.atlas.captions import folder_title, layer_title
 from microzone.atlas.layers import Layer
 from microzone.atlas.manifest import Manifest
-from microzone.atlas.phrases import PHRASES
+from microzone.messages import Words
 
-CAUTION = PHRASES["en"]["caution"]
+CAUTION = Words()("caution")
 _NON_COMMERCIAL = "CC BY-NC-SA"
 
 

@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from microzone.atlas import shown, spectra
-from microzone.atlas.basis import BASES, NEARBY_KM
+from microzone.atlas.basis import BASES, NEARBY_KM, THRESHOLDS
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
 from microzone.atlas.local_notes import DISTRICT_RADII
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import HERE_KM
 from microzone.atlas.nearest import EVIDENCE_COLUMNS
-from microzone.atlas.phrases import PHRASES, THRESHOLDS
 from microzone.atlas.wording import (
     OF_A_PEAK,
     WORDED_LAYERS,
@@ -25,6 +24,8 @@ from microzone.atlas.wording import (
     source_phrases,
 )
 from microzone.figures.colours import VEIL_COLOUR, WATER_COLOUR, ramp, rgb, veil_alpha
+from microzone.messages import LANGUAGES, topic
+from microzone.messages.digits import NUMBER_PATTERN
 from microzone.numeric import Z_90
 from microzone.publish.gis.metadata import mapped_chance
 from microzone.publish.page._grids import deflated
@@ -47,11 +48,14 @@ _ESSENTIAL_COLUMNS = {
 
 def strings() -> dict[str, dict[str, str]]:
     """Each string as {en, fa}: the query's sentences, and the page's own labels."""
-    sentences = {key: {code: say[key] for code, say in PHRASES.items()} for key in PHRASES["en"]}
+    sentences = topic("answers") | topic("labels") | topic("page")
+    sentences |= {"found_zone": sentences["zone"], "column_site_class": sentences["site_class"]}
+    for name, evidence in KINDS.items():
+        sentences[f"method_{name}"] = {"en": evidence.english, "fa": evidence.persian}
     for name, layer in LAYERS.items():
         sentences[f"name_{name}"] = {"en": layer.title, "fa": layer.title_fa}
         if layer.quantity in SHAKING:  # stations have columns of the same names
-            unit = f" ({layer.unit})" * (layer.unit != "1")
+            unit = "" if layer.unit == "1" else f" ({layer.unit})"
             sentences[f"column_{name}"] = {"en": layer.title + unit, "fa": layer.title_fa + unit}
         if layer.unit != "1":
             sentences[f"unit_{name}"] = {"en": layer.unit, "fa": layer.unit_fa or layer.unit}
@@ -60,8 +64,8 @@ def strings() -> dict[str, dict[str, str]]:
             layer = layers_for(STANDARD_2800, kind)[name]
             sentences[f"name_{name}_{kind}"] = {"en": layer.title, "fa": layer.title_fa}
     for name, relation in PEAK_RELATIONS.items():
-        sentences[f"relation_{name}"] = dict.fromkeys(PHRASES, relation.credit)
-    return sentences | json.loads((ASSETS / "strings.json").read_text(encoding="utf-8"))
+        sentences[f"relation_{name}"] = dict.fromkeys(LANGUAGES, relation.credit)
+    return sentences
 
 
 def rules() -> dict[str, Any]:
@@ -87,7 +91,7 @@ def rules() -> dict[str, Any]:
         "z90": Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,
         "least_exponent": shown.LEAST_EXPONENT,
-        "number_pattern": shown.NUMBER_PATTERN,
+        "number_pattern": NUMBER_PATTERN,
         "water": WATER_COLOUR,
         "veil": {
             "colour": rgb(VEIL_COLOUR),
@@ -127,7 +131,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "scheme": _scheme(manifest.scheme),
         "class_layer": manifest.class_layer,
         "left_out": {
-            quantity: {language: public_reason(reason, language) for language in PHRASES}
+            quantity: {language: public_reason(reason, language) for language in LANGUAGES}
             for quantity, reason in manifest.left_out.items()
         },
         "f0_kind": manifest.f0_kind,
@@ -146,7 +150,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
 
 
 def _scheme(scheme: ClassScheme) -> dict[str, Any]:
-    names = {language: scheme.name_in(language) for language in PHRASES}
+    names = {language: scheme.name_in(language) for language in LANGUAGES}
     return asdict(scheme) | {"names": names, "colours": scheme.colours}
 
 

@@ -18,7 +18,7 @@ from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Study
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.word.writer import Writer
-from microzone.publish.report.words import Words
+from microzone.publish.report.words import ReportWords
 
 
 def write_report(
@@ -31,10 +31,10 @@ def write_report(
     author: str | None,
     progress: Callable[[str, int, int], None],
 ) -> None:
-    words, manifest = Words(language), study.manifest
+    words, manifest = ReportWords(language), study.manifest
     region = words.named("region", region_title(manifest))
-    title = literal(title) if title else words("title", region=region)
-    warning = words.answers["synthetic"] if manifest.synthetic else ""
+    title = literal(title) if title else words("report_title", region=region)
+    warning = words("synthetic") if manifest.synthetic else ""
     out = Writer(rtl=words.persian, header=title, warning=warning)
     draft = Draft(study, words, out)
 
@@ -43,7 +43,7 @@ def write_report(
     out.paragraph(literal(author) if author else "", "Subtitle")
     out.paragraph(warning, "Warning")
     made = {"date": words.date(manifest.created), "version": literal(manifest.microzone_version)}
-    out.paragraph(words("made", **made), "Note")
+    out.paragraph(words("report_made", **made), "Note")
     out.end_section()
     out.paragraph(words("contents"), "TOCHeading")
     out.contents()

@@ -7,11 +7,11 @@ from microzone.atlas.layers import LAYERS
 from microzone.publish.report.study import Study
 from microzone.publish.report.word.text import RLM
 from microzone.publish.report.word.writer import Writer
-from microzone.publish.report.words import Words
+from microzone.publish.report.words import ReportWords
 
 
 class Draft:
-    def __init__(self, study: Study, words: Words, out: Writer) -> None:
+    def __init__(self, study: Study, words: ReportWords, out: Writer) -> None:
         self.study, self.manifest, self.words, self.out = study, study.manifest, words, out
         self.cited: dict[str, str] = {}  # each work, and what the method took from it
         self._chapter = self._section = 0
@@ -20,11 +20,11 @@ class Draft:
         self._chapter, self._section = self._chapter + 1, 0
         self.out.heading(f"{self._chapter}  {self.words(key)}", 1)
 
-    def section(self, key: str) -> None:
+    def section(self, title: str) -> None:
         self._section += 1
         # Persian reads the chapter first, so it stands at the right.
         between = f"{RLM}-{RLM}" if self.words.persian else "."
-        self.out.heading(f"{self._chapter}{between}{self._section}  {self.words(key)}", 2)
+        self.out.heading(f"{self._chapter}{between}{self._section}  {title}", 2)
 
     def say(self, key: str, /, **values: Any) -> None:
         self.out.paragraph(self.words(key, **values))
@@ -52,4 +52,6 @@ class Draft:
         self.cited[work] = self.words(use)
 
     def title(self, name: str, *, unit: bool = False) -> str:
-        return self.words.title(self.manifest.declared.get(name, LAYERS[name]), unit=unit)
+        layer = self.manifest.declared.get(name, LAYERS[name])
+        title = self.words.name(layer)
+        return self.words.with_unit(title, layer) if unit else title

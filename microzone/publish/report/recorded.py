@@ -3,8 +3,10 @@
 import re
 
 from microzone.atlas.layers import LAYERS
+from microzone.atlas.wording import method_words
+from microzone.messages import Words
 from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import Words, phrases
+from microzone.publish.report.words import ReportWords
 from microzone.site.evidence import KINDS
 
 _ADVICE = re.compile(r"(?<![\w-])--[a-z]|\bmicrozone [a-z]")
@@ -52,7 +54,7 @@ def without_advice(text: str) -> str:
     return " ".join(filter(None, kept))
 
 
-def reason(words: Words, text: str) -> str:
+def reason(words: ReportWords, text: str) -> str:
     """One reason. One that we do not know is quoted as it stands, less its advice."""
     for pattern, key in _REASONS.items():
         if found := re.match(pattern, text, re.DOTALL):
@@ -61,28 +63,28 @@ def reason(words: Words, text: str) -> str:
     return literal(without_advice(text))
 
 
-def row_reasons(words: Words, text: str) -> str:
+def row_reasons(words: ReportWords, text: str) -> str:
     """The reasons of a row of the account, which semicolons outside brackets part."""
     return " ".join(reason(words, one) for one in re.split(r"; (?![^(]*\))", text) if one)
 
 
-def _part(words: Words, name: str, text: str) -> str | int:
+def _part(words: ReportWords, name: str, text: str) -> str | int:
     if name == "value":
         return words.named("value", text)
     if name == "kind" and text in KINDS:
-        return words.answers[f"method_{text}"]
+        return method_words(text, words)
     if name == "layers":
         names = text.split(", ")
-        return words.listed(words.title(LAYERS[x]) if x in LAYERS else literal(x) for x in names)
+        return words.listed(words.name(LAYERS[x]) if x in LAYERS else literal(x) for x in names)
     return int(text) if name in ("n", "of", "least") else literal(text)
 
 
-def credit(words: Words, line: str) -> tuple[str, str]:
+def credit(words: ReportWords, line: str) -> tuple[str, str]:
     """What a line of the credits is for, and whom it names. Names stay as they were published."""
     subject, colon, names = line.partition(": ")
     if not colon:
         return "", literal(line)
-    known = next((key for key in _WORDED_CREDITS if phrases()[key]["en"] == names), None)
+    known = next((key for key in _WORDED_CREDITS if Words()(key) == names), None)
     return words.named("credit", subject.replace("'", "")), words(known) if known else literal(
         names
     )

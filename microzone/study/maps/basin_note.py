@@ -5,28 +5,20 @@ import math
 
 import numpy as np
 
-from microzone.atlas.local_notes import District, LocalNote
+from microzone.atlas.local_notes import SOUTH_TEHRAN, District, LocalNote
 from microzone.geography.bundled import data_path
 from microzone.geography.regions import Region
+from microzone.messages import Notice
 from microzone.site.evidence import BUNDLED_ZONATION
 
 _SOUTHERN_DISTRICTS = range(16, 21)
-_ENGLISH = (
-    "South Tehran (districts 16 to 20) lies on a deep basin: Shabani et al. found a fundamental "
-    "frequency of 0.27 to 0.5 Hz, over bedrock at 700 to 1,200 m. That is from one site, whose "
-    "coordinates they do not give, and the map does not use it."
-)
-_PERSIAN = (
-    "جنوب تهران (مناطق ۱۶ تا ۲۰) روی حوضه‌ای ژرف است: شعبانی و همکاران فرکانس پایهٔ ۰٫۲۷ تا ۰٫۵ "
-    "هرتز و سنگ بستر در عمق ۷۰۰ تا ۱۲۰۰ متر یافته‌اند. این یافته از یک ساختگاه است که مختصات آن "
-    "را نداده‌اند، و در نقشه به کار نرفته است."
-)
 _SAMPLES_A_SIDE = 50
 
 
 def basin_notes(region: Region) -> list[LocalNote]:
     """The note on south Tehran, if the region reaches into it."""
-    note = LocalNote(_ENGLISH, _PERSIAN, _districts())
+    notice = Notice(SOUTH_TEHRAN)
+    note = LocalNote(notice.text("en"), notice.text("fa"), _districts())
     # Points across the region find a small map in a district; the centres find a large one.
     west, south, east, north = region.grid.bounds
     across = np.linspace(west, east, _SAMPLES_A_SIDE), np.linspace(south, north, _SAMPLES_A_SIDE)

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from microzone.atlas.manifest import Note
-from microzone.atlas.phrases import PHRASES
-from microzone.atlas.shown import in_digits_of
 from microzone.errors import InputError, warn
 from microzone.mapping.amplification import AmplificationModel
 from microzone.mapping.kriging import Kriged
@@ -15,6 +13,7 @@ from microzone.mapping.models import Evidence, LayerModel
 from microzone.mapping.places import Places
 from microzone.mapping.rock import IN_G, MOST_ROCK_PGA_G, RockShaking
 from microzone.mapping.survey import Survey
+from microzone.messages import Notice
 from microzone.numeric import Array
 from microzone.site.amplification import VS30_RANGE_MS, ln_site_term
 from microzone.stations.analyses import analysed, flagged
@@ -91,41 +90,13 @@ class Shaking:
 
     def notes(self, beyond_share: float) -> list[Note]:
         """`beyond_share` of the map has a Vs30 outside the site term's range."""
-        corrected, corrected_fa = "with no analysed profile", "بدون هیچ پروفیل تحلیل‌شده"
-        if self._used:
-            corrected = f"corrected near {self._used:,} analysed profile{'s' * (self._used > 1)}"
-            corrected_fa = f"و در نزدیکی {self._used} پروفیل تحلیل‌شده اصلاح شده است"
-        notes = [
-            Note(
-                "Amplification, relative to rock of 760 m/s, comes from the mapped Vs30 (Seyhan & "
-                f"Stewart 2014), {corrected}. The rock PGA was given as {self.rock.name}, and the "
-                "sigma of the surface PGA leaves out its uncertainty.",
-                "بزرگ‌نمایی، نسبت به سنگ با سرعت 760 متر بر ثانیه، از Vs30 نقشه به دست آمده است "
-                f"(Seyhan & Stewart 2014)، {corrected_fa}. بیشینهٔ شتاب سنگ داده شده است "
-                f"({self.rock.name}) و عدم قطعیت آن در انحراف معیار شتاب سطح نیامده است.",
-            )
-        ]
-        if count := len(self._flagged):
+        correction = Notice("by_profiles", n=self._used) if self._used else Notice("by_no_profile")
+        notes = [Notice("note_amplification", correction=correction, rock=self.rock.name)]
+        if len(self._flagged):
             flags = "; ".join(self._flagged[RESPONSE_FLAGS].value_counts().index[:5])
-            notes.append(
-                Note(
-                    f"The amplification layers leave out {count:,} flagged "
-                    f"analys{'es' if count > 1 else 'is'} ({flags}). The ground there may behave "
-                    "otherwise than mapped.",
-                    f"{count} تحلیل نشان‌دار ({flags}) در لایه‌های بزرگ‌نمایی به کار نرفته است. "
-                    "رفتار زمین در آن نقاط ممکن است با نقشه تفاوت داشته باشد.",
-                )
-            )
+            notes.append(Notice("note_flagged", n=len(self._flagged), flags=flags))
         if beyond_share:
-            (low, high), percent = VS30_RANGE_MS, f"{100 * beyond_share:.3g}"
-            notes.append(
-                Note(
-                    f"On {percent}% of the map, Vs30 is outside the site term's range of {low:g} "
-                    f"to {high:g} m/s, and the amplification there is an extrapolation.",
-                    f"در {percent}٪ نقشه، Vs30 بیرون از بازهٔ اعتبار رابطه ({low:g} تا {high:g} "
-                    "متر بر ثانیه) است و بزرگ‌نمایی در آنجا برون‌یابی است.",
-                )
-            )
-            warn(notes[-1].en)
-        notes.append(Note(*(PHRASES[code]["shaking_caution"] for code in ("en", "fa"))))
-        return [Note(note.en, in_digits_of("fa", note.fa)) for note in notes]
+            (low, high), percent = VS30_RANGE_MS, 100 * float(beyond_share)
+            notes.append(Notice("note_beyond_site_term", percent=percent, low=low, high=high))
+            warn(notes[-1].text())
+        return [Note.of(notice) for notice in (*notes, Notice("shaking_caution"))]

@@ -15,7 +15,7 @@ from microzone.figures.maps.basemap import Basemap
 from microzone.figures.maps.names import name_places
 from microzone.figures.maps.panels import Panel, draw_contours
 from microzone.figures.maps.plates import Plates
-from microzone.figures.maps.words import Words
+from microzone.figures.maps.words import FigureWords
 from microzone.geography.regions import choose_region
 from microzone.publish.gis.vectors import write_vectors
 from tests.folders import make_folder, make_stations
@@ -33,7 +33,7 @@ def framed(made, region, language="en"):
     folder, manifest = made
     grid = choose_region(region, [], []).grid
     other = type(manifest)(region, GridRecord(**asdict(grid)), grid.bounds, grid.cell_m, {})
-    basemap, axes = Basemap(other, folder, Words(language)), new_figure(7, 6).add_subplot()
+    basemap, axes = Basemap(other, folder, FigureWords(language)), new_figure(7, 6).add_subplot()
     basemap.draw(axes, detailed=True)
     return basemap, axes
 

@@ -10,9 +10,9 @@ from affine import Affine
 from pyproj import Transformer
 
 from microzone.atlas.manifest import RELIEF_FILE
-from microzone.atlas.shown import in_digits_of
 from microzone.figures.colours import WATER_COLOUR, rgb
 from microzone.geography.grid import Grid
+from microzone.messages import in_digits_of
 from microzone.publish.page import write_page
 from microzone.site.classes import STANDARD_2800
 from tests.browser import launch, open_page

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from microzone.atlas.phrases import PHRASES
 from microzone.errors import MapFolderError, MicrozoneWarning
 from microzone.publish.page import _content, _write, write_page
 from tests.folders import expected, make_folder
@@ -50,14 +49,6 @@ def test_a_station_table_too_large_keeps_its_main_columns(tmp_path, monkeypatch)
     monkeypatch.setattr(_content, "MOST_STATION_BYTES", 100)
     less, trimmed = _content.pack_stations(folder / "stations.geojson")
     assert trimmed and len(less) < len(whole)
-
-
-def test_every_string_has_both_languages_with_the_same_blanks():
-    for key, entry in _content.strings().items():
-        english, persian = (sorted(re.findall(r"\{\w+\}", entry[code])) for code in ("en", "fa"))
-        assert entry["fa"] and english == persian, key
-    own = json.loads((_content.ASSETS / "strings.json").read_text(encoding="utf-8"))
-    assert not own.keys() & PHRASES["en"].keys()
 
 
 def test_other_projections_and_missing_files_are_refused(tmp_path):

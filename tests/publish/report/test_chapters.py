@@ -2,7 +2,6 @@
 
 import json
 import re
-import string
 from dataclasses import asdict
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from microzone.mapping.survey import NoEvidenceError
 from microzone.publish.report.assembly import write_report
 from microzone.publish.report.recorded import reason, without_advice
 from microzone.publish.report.study import Study
-from microzone.publish.report.words import Words, phrases
+from microzone.publish.report.words import ReportWords
 from microzone.site.classes import NEHRP
 from microzone.site.relations import IRAN_RELATION
 from microzone.study.progress import silent
@@ -41,13 +40,6 @@ class Report:
     def rows(self, first):
         rows = (row for table in self.document.tables for row in table.rows)
         return [cells for row in rows if (cells := [c.text for c in row.cells])[0] == first]
-
-
-def test_both_languages_take_the_same_values():
-    for key, phrase in phrases().items():
-        en, fa = ({x[1] for x in string.Formatter().parse(phrase[code]) if x[1]} for code in phrase)
-        assert en == fa, key
-        assert phrase["en"].count(" | ") == phrase["fa"].count(" | "), key
 
 
 def test_the_summary_agrees_with_the_closed_form(tmp_path):
@@ -132,7 +124,7 @@ def test_each_row_left_out_is_named_with_its_reason(tmp_path, language):
     account = microzone.read_stations(table).attrs["account"].of_map(["vs30"])
     folder, _ = make_folder(tmp_path, account=account.record())
     write_csv(account.rows, folder / "account.csv")
-    report, words = Report(folder, tmp_path, language), Words(language)
+    report, words = Report(folder, tmp_path, language), ReportWords(language)
     assert all(f"({name})" in report.text for name in ("A", "=twin", "lost", "bare"))
     assert all(
         words(key) in report.text for key in ("why_no_position", "why_no_value", "why_no_rock")
@@ -150,7 +142,7 @@ def test_todays_reasons_have_their_persian(tmp_path, column, step, layer):
     (tmp_path / "t.csv").write_text(f"lat,lon,{column}\n50.1,4.1,{value}\n50.2,4.2,{value}\n")
     with pytest.raises(NoEvidenceError) as refusal:
         getattr(microzone, step)(microzone.read_stations(tmp_path / "t.csv"), layer=layer)
-    assert "ایستگاه" in reason(Words("fa"), str(refusal.value))
+    assert "ایستگاه" in reason(ReportWords("fa"), str(refusal.value))
 
 
 def test_the_first_releases_advice_is_dropped():

@@ -19,7 +19,7 @@ function mapNotes(info, missing, words) {
 function mapCredits(info, words) {
   const made = words.say("made", { version: isolated(ownDigits(info.version)), date: isolated(ownDigits(info.created.slice(0, 10))), cell: info.cell_m });
   const lines = [...info.credits.map(verbatim), words.say("page_credits"), made];
-  return [el("h2", { class: "heading" }, words.say("credits")), el("ul", {}, lines.map((line) => el("li", { dir: "auto" }, line)))];
+  return [el("h2", { class: "heading" }, words.say("sources")), el("ul", {}, lines.map((line) => el("li", { dir: "auto" }, line)))];
 }
 
 /** Links to a map's files. `info` is one of `source.regions`. */

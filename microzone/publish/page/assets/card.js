@@ -81,7 +81,7 @@ function estimateSection(quantity, reading) {
     el("h3", {}, el("span", {}, quantityName(quantity, info, words)), el("span", {}, field(quantity, estimate.median), unit)),
     facts([
       [words.say("card_range"), range],
-      [words.say("card_sigma"), field(`${quantity}_sigma`, estimate.sigma)],
+      [words.say("ln_sigma"), field(`${quantity}_sigma`, estimate.sigma)],
       [words.say("card_support"), el("span", { dir: "ltr" }, field(`${quantity}_support`, estimate.support), "%")],
     ]),
     quantity === "f0" && basisLine(quantity, reading),

@@ -1,9 +1,9 @@
 const TILE_PX = 256;
 
 const NUMBERS = new RegExp(`\u2068[^\u2069]*\u2069|${RULES.number_pattern}`, "g");
-const PERSIAN_DIGITS = Object.fromEntries([..."0123456789.%"].map((sign, at) => [sign, "۰۱۲۳۴۵۶۷۸۹٫٪"[at]]));
+const PERSIAN_DIGITS = Object.fromEntries([..."0123456789.%,"].map((sign, at) => [sign, "۰۱۲۳۴۵۶۷۸۹٫٪٬"[at]]));
 
-/** Text with its numbers in the page's language. This mirrors `in_digits_of` in shown.py, and spares what is `isolated`. */
+/** Text with its numbers in the page's language. This mirrors `in_digits_of` in digits.py, and spares what is `isolated`. */
 function ownDigits(text) {
   if (document.documentElement.lang !== "fa") return String(text);
   // A middle dot would pass for a Persian zero.

@@ -85,7 +85,7 @@ class EmbeddedSource {
 async function startEmbedded(map) {
   const data = JSON.parse(byId("data").textContent);
   if (!window.DecompressionStream) {
-    byId("card").append(...Object.values(data.strings.old_browser).map((text) => el("p", { class: "caution", dir: "auto" }, text)));
+    byId("card").append(...Object.values(data.strings["old_browser"]).map((text) => el("p", { class: "caution", dir: "auto" }, text)));
     return null;
   }
   const columns = await inflate(data.stations).json();

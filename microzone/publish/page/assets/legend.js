@@ -89,6 +89,6 @@ function legend(name, regions, inView, { veiled, vectors, scheme }, words) {
     veiled && takesVeil(layer) && markKey("swatch hatched", "", words.say("veil_key")),
     vectors.map(({ colour, title: text }) => markKey("stroke", colour, text)),
     stationKey(scheme, words),
-    shown.some((info) => info.has_zonation) && el("p", { class: "key" }, words.say("zonation_key")),
+    shown.some((info) => info.has_zonation) && el("p", { class: "key" }, `◇ ${words.say("zonation_centre")}`),
   ].flat().filter(Boolean);
 }

@@ -56,7 +56,7 @@ function curveFigure({ hz, ratio, ln_sigma: sigma }, station, words, width) {
     line("spread", spread(1)),
     line("median", ratio),
     peaks.map((value) => svg("path", { class: "peak", d: `M${x(value)} ${top}V${bottom}` })),
-    plotLabel((left + right) / 2, height - 4, "middle", words.say("curve_axis")),
+    plotLabel((left + right) / 2, height - 4, "middle", words.say("frequency_hz")),
   );
   return el("figure", { class: "plot" }, picture, el("figcaption", { class: "muted" }, caption));
 }

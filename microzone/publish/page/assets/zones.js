@@ -85,7 +85,7 @@ function zoneSection({ name, figures, info }, words) {
   return el(
     "div",
     { class: "estimate" },
-    el("h3", {}, el("span", {}, words.say("found_zone")), field("zone", verbatim(name))),
+    el("h3", {}, el("span", {}, words.say("zone")), field("zone", verbatim(name))),
     facts(rows.filter(Boolean)),
     el("p", { class: "muted" }, info.synthetic && `${words.say("synthetic_stamp")}: `, words.say("zone_meaning")),
   );
@@ -93,7 +93,7 @@ function zoneSection({ name, figures, info }, words) {
 
 function zoneTable(zones, words, go) {
   if (!zones.length) return [];
-  const headings = ["found_zone", "column_vs30", "zone_column_f0", "zone_column_support", "show_stations"];
+  const headings = ["zone", "column_vs30", "frequency_hz", "zone_column_support", "stations"];
   const rows = zones.map((zone) => {
     const { figures, info } = zone;
     const link = el("button", { class: "link", type: "button" }, el("bdi", {}, verbatim(zone.name)));

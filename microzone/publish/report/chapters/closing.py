@@ -14,7 +14,7 @@ def write(draft: Draft) -> None:
     words = draft.words
     draft.chapter("limits")
     if draft.manifest.synthetic:
-        draft.out.paragraph(words.answers["synthetic"], "Warning")
+        draft.out.paragraph(words("synthetic"), "Warning")
     draft.out.bullets([*_of_any_map(draft), *_of_the_layers(draft), *_of_the_stations(draft)])
     if any(one.own.get("sesame_reliable") is not None for one in draft.study.stations):
         draft.cite("SESAME 2004", "use_sesame")
@@ -32,7 +32,7 @@ def write(draft: Draft) -> None:
 def _of_any_map(draft: Draft) -> list[str]:
     words, quantities = draft.words, draft.study.quantities
     return [
-        words("caution"),
+        words("report_caution"),
         words("limit_cell", cell=round(draft.manifest.cell_m)),
         words("limit_shaking" if "surface_pga" in quantities else "limit_no_shaking"),
         words("limit_classes") if "vs30" in quantities else "",
@@ -55,7 +55,7 @@ def _of_the_layers(draft: Draft) -> list[str]:
             limits.append(f"{draft.title(name)}: {' '.join(found)}")
     for name, why in manifest.left_out.items():
         title = draft.title(name) if name in LAYERS else literal(name)
-        limits.append(words("left_out", title=title, why=reason(words, why)))
+        limits.append(words("not_mapped", title=title, why=reason(words, why)))
     return limits
 
 
@@ -75,17 +75,17 @@ def _of_the_stations(draft: Draft) -> list[str]:
         said = [draft.words("limit_differing", n=len(differing))]
         if peaks := sum(own.get("vs30_method") == "peak" for own in differing):
             said.append(draft.words("limit_differing_peaks", n=peaks))
-            said += [draft.words.answers[key] for key in peak_vs30_phrases(draft.manifest)]
+            said += [draft.words(key) for key in peak_vs30_phrases(draft.manifest)]
         limits.append(" ".join(said))
     return limits
 
 
 def _credits(draft: Draft) -> None:
     words, credits = draft.words, draft.manifest.credits
-    draft.chapter("credits")
+    draft.chapter("credits_chapter")
     draft.say("licence", version=literal(draft.manifest.microzone_version))
     if any("CC BY-NC" in line for line in credits):
         draft.out.paragraph(words("non_commercial"), "Warning")
     if credits:
         rows, head = [credit(words, line) for line in credits], words.cells("credits_head")
-        draft.table(words("credits_table"), head, rows, (1, 3), text_columns=2)
+        draft.table(words("sources"), head, rows, (1, 3), text_columns=2)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from microzone.atlas.shown import vs30_text
+from microzone.atlas.wording import method_words
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import row_reasons
 from microzone.publish.report.study import Record
@@ -26,7 +27,7 @@ def _inputs(draft: Draft) -> None:
     words, manifest = draft.words, draft.manifest
     if not manifest.inputs:
         return
-    draft.section("inputs")
+    draft.section(draft.words("inputs"))
     draft.say("inputs_intro", n=len(manifest.inputs))
     rows = [[literal(one["name"]), literal(one["sha256"][:16])] for one in manifest.inputs]
     draft.table(words("inputs"), words.cells("inputs_head"), rows, (3, 2))
@@ -52,7 +53,7 @@ def _read_as(draft: Draft, field: Record) -> str:
 
 def _evidence(draft: Draft) -> None:
     study, words = draft.study, draft.words
-    draft.section("evidence")
+    draft.section(draft.words("evidence"))
 
     def counted(label: str, holds: Callable[[Record], object]) -> list[str] | None:
         mapped = [bool(one.codes) for one in study.stations if holds(one.own)]
@@ -63,7 +64,7 @@ def _evidence(draft: Draft) -> None:
 
     rows = [
         *(
-            counted(words("vs30_kind", kind=words.answers[f"method_{kind}"]), of_kind(kind))
+            counted(words("vs30_kind", kind=method_words(kind, words)), of_kind(kind))
             for kind in KINDS
         ),
         counted(words("with_peak"), lambda own: own.get("fpeak") or own.get("f0")),
@@ -103,7 +104,7 @@ def _zonation(draft: Draft) -> None:
 
 def _account(draft: Draft) -> None:
     words, rows = draft.words, draft.study.account
-    draft.section("account")
+    draft.section(draft.words("account"))
     if not rows:
         draft.say("no_account")
         return

@@ -39,5 +39,5 @@ def write(draft: Draft, plates: Sequence[Plate]) -> None:
         room_width_in, room_height_in = plate_room_in(landscape)
         scale = min(room_width_in / width_in, room_height_in / height_in)
         out.pictures((png.read_bytes(), scale * width_in, scale * height_in, title))
-        out.caption(words("map"), title, "MapCaption")
+        out.caption(words("map_caption"), title, "MapCaption")
         out.end_section("plate", landscape=landscape)

@@ -5,6 +5,7 @@ import re
 from statistics import geometric_mean
 
 from microzone.atlas.layers import FITTED, SHAKING
+from microzone.atlas.wording import method_words
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
@@ -26,7 +27,7 @@ def write(draft: Draft) -> None:
     draft.chapter("method")
     _interpolation(draft)
     if "vs30" in draft.study.quantities:
-        draft.section("method_vs30")
+        draft.section(draft.words("method_vs30"))
         _station_vs30(draft)
         _trend(draft)
         _peaks(draft)
@@ -48,7 +49,7 @@ def _has_nested_fields(draft: Draft) -> bool:
 
 def _interpolation(draft: Draft) -> None:
     words, study, grid = draft.words, draft.study, draft.manifest.grid
-    draft.section("method_kriging")
+    draft.section(draft.words("method_kriging"))
     size = {"width": grid.width, "height": grid.height, "cell": round(draft.manifest.cell_m)}
     draft.say("grid_degrees" if study.geographic else "grid", crs=literal(grid.crs), **size)
     if study.ordinary:
@@ -95,11 +96,10 @@ def _station_vs30(draft: Draft) -> None:
     study, words = draft.study, draft.words
     rows = [one.own for one in study.stations] + study.zonation
     present = {row.get("vs30_method") for row in rows if row.get("vs30")}
-    kinds = [words.answers[f"method_{kind}"] for kind in KINDS if kind in present]
-    between = "؛ " if words.persian else "; "
+    kinds = [method_words(kind, words) for kind in KINDS if kind in present]
     sentences = [words("vs30_meaning")]
     if len(kinds) > 1:
-        sentences.append(words("best_evidence", kinds=between.join(kinds)))
+        sentences.append(words("best_evidence", kinds=words("semicolon").join(kinds)))
     for method, work in _EXTRAPOLATIONS.items():
         if count := study.having("profile_method", method):
             sentences.append(words("extrapolated", n=count, work=literal(work)))
@@ -169,18 +169,18 @@ def _classes(draft: Draft) -> None:
 
 def _others(draft: Draft) -> None:
     study, words, manifest = draft.study, draft.words, draft.manifest
-    draft.section("method_others")
+    draft.section(draft.words("method_others"))
     if "f0" in study.quantities:
         prior = manifest.f0_from_prior and _has_nested_fields(draft)
         flat = study.having("no_peak") if "no_peak_probability" in manifest.layers else 0
         draft.prose(
-            words("frequency", kind=words.answers[f"kind_{manifest.f0_kind or 'fpeak'}"]),
+            words("frequency", kind=words(f"kind_{manifest.f0_kind or 'fpeak'}")),
             words("frequency_lowest") if "f0_lowest" in manifest.layers else "",
-            "" if study.peaks else words("no_peak_measured"),
+            "" if study.peaks else words("no_such_peak"),
             words("frequency_prior") if prior else "",
             words("period") if "period" in manifest.layers else "",
             words("flat", n=flat) if flat else "",
-            words("by_peak") if "class2800_by_peak" in manifest.layers else "",
+            words("by_peak_rule") if "class2800_by_peak" in manifest.layers else "",
         )
         if prior and not any(work.startswith("Eshaghi") for work in draft.cited):
             draft.cite("Eshaghi et al.", "use_frequency_prior")
@@ -210,7 +210,7 @@ def _others(draft: Draft) -> None:
 
 def _shaking(draft: Draft) -> None:
     words, rock = draft.words, draft.manifest.settings.get("rock_pga")
-    draft.section("method_shaking")
+    draft.section(draft.words("method_shaking"))
     analyses = max(_model(draft, name).get("stations", 0) for name in SHAKING)
     draft.prose(
         words("site_term"),

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from microzone.atlas import shown
 from microzone.atlas.basis import BASES
-from microzone.atlas.layers import LAYERS, QUANTITIES
-from microzone.atlas.wording import OF_A_PEAK, Reading, peak_vs30_phrases
+from microzone.atlas.layers import QUANTITIES, layers_for
+from microzone.atlas.wording import OF_A_PEAK, Reading, method_words, peak_vs30_phrases
 from microzone.figures.report.station import SIZE_IN, StationPlots
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import row_reasons
@@ -23,6 +23,7 @@ _WORDED = {
     *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
     *("curve", "profile", "profile_method"),
 }
+_AXES = {"hz": "frequency_hz", "vs": "axis_vs", "depth": "axis_depth"}
 _FLAGS = {
     ("vs30_lower_bound", True): "sheet_lower_bound",
     ("below_relation_limit", True): "sheet_low_peak",
@@ -44,7 +45,7 @@ def write(draft: Draft, progress: Callable[[str, int, int], None]) -> None:
     rows_of = defaultdict(list)
     for row in study.account:
         rows_of[row["station"]].append(row)
-    labels = {key: words.drawn(words(f"axis_{key}")) for key in ("hz", "vs", "depth")}
+    labels = {axis: words.drawn(words(key)) for axis, key in _AXES.items()}
     plots, done = StationPlots(labels, words.drawn, draft.manifest.synthetic), 0
     groups = {
         "sheets_inside": [one for one in study.stations if one.codes],
@@ -85,7 +86,7 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
     for row in rows:
         notes.append(words("sheet_row", file=literal(row["file"]), row=row["row"]))
         notes.append(row_reasons(words, row["reason"]))
-    others = ("؛ " if words.persian else "; ").join(
+    others = words("semicolon").join(
         f"{literal(key)} = {literal(f'{value:.10g}' if isinstance(value, float) else value)}"
         for key, value in own.items()
         if key not in _WORDED and value not in (None, "")
@@ -132,7 +133,8 @@ def _values(draft: Draft, own: Record, reading: Reading) -> list[list[str]]:
             lines.append(_class(draft, own, reading))
         other = "f0" if peak == "fpeak" else "fpeak"
         if name == "f0" and not both_mapped and own.get(other) not in (None, own.get(peak)):
-            title = words(f"sheet_{other}") + f" ({words.unit(LAYERS['f0']).strip()})"
+            layer = layers_for(manifest.scheme, other)["f0"]
+            title = words.with_unit(words.name(layer), layer)
             lines.append([title, _own(draft, own, other), *[BLANK] * 3])
     return lines
 
@@ -144,7 +146,7 @@ def _own(draft: Draft, own: Record, column: str) -> str:
     details = []
     if column == "vs30":
         kind = own.get("vs30_method") or "measured"
-        details.append(words.answers.get(f"method_{kind}") or literal(kind))
+        details.append(method_words(kind, words))
     if sigma := own.get(f"{column}_sigma"):
         details.append(words("sheet_sigma", sigma=figures_text(sigma, 2)))
     text = (
@@ -159,15 +161,15 @@ def _class(draft: Draft, own: Record, reading: Reading) -> list[str]:
     if found := shown.shown_class(reading.codes, manifest.scheme):
         label, percents = found
         mapped = [literal(label), words("sheet_chance", percent=percents[label]), BLANK]
-    return [words("class"), literal(given) if given else BLANK, *mapped]
+    return [words("site_class"), literal(given) if given else BLANK, *mapped]
 
 
 def _against_the_map(draft: Draft, station: Station) -> list[str]:
-    say, said = draft.words.answers, []
+    say, said = draft.words, []
     if classes := draft.study.differing_classes(station):
-        said.append(say["station_differs"].format(**{k: literal(x) for k, x in classes.items()}))
+        said.append(say("station_differs", **{k: literal(x) for k, x in classes.items()}))
     if station.own.get("vs30_method") == "peak":
-        said += [say[key] for key in peak_vs30_phrases(draft.manifest)]
+        said += [say(key) for key in peak_vs30_phrases(draft.manifest)]
     return said
 
 
@@ -178,7 +180,7 @@ def _of_the_map(draft: Draft, reading: Reading) -> list[str]:
         said.append(words("sheet_basis", basis=basis))
     if reading.peakless:
         percent = shown.percent_text(reading.no_peak_percent / 100)
-        said.append(words.answers["no_peak"].format(percent=percent))
+        said.append(words("no_peak", percent=percent))
     elif reading.f0_basis in ("weak", "weak_mixed"):
         said.append(words("weak_finding"))
     return said

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from microzone.atlas.basis import BASES
+from microzone.atlas.basis import BASES, THRESHOLDS
 from microzone.atlas.layers import LAYERS
-from microzone.atlas.phrases import THRESHOLDS
 from microzone.atlas.shown import percent_text
 from microzone.publish.report.chapters.validation import findings
 from microzone.publish.report.draft import Draft
@@ -24,13 +23,13 @@ def write(draft: Draft) -> None:
         words("scope_outside", n=outside) if outside else "",
     )
     draft.out.bullets([*_class_findings(draft), *_value_findings(draft), *findings(draft)])
-    draft.say("caution")
+    draft.say("report_caution")
     _spreads(draft)
     if "vs30" in study.spreads:
         _classes(draft)
     notes = [without_advice(getattr(note, words.language)) for note in manifest.notes]
     if any(notes) or "vs30_basis" in manifest.layers:
-        draft.section("rests_on")
+        draft.section(draft.words("rests_on"))
         draft.out.bullets(notes)
     if "vs30_basis" in manifest.layers:
         shares = study.class_shares("vs30_basis", len(BASES.labels))
@@ -76,7 +75,7 @@ def _value_findings(draft: Draft) -> list[str]:
             found.append(sentence)
         elif name in manifest.left_out:
             why = reason(words, manifest.left_out[name])
-            found.append(words("left_out", title=draft.title(name), why=why))
+            found.append(words("not_mapped", title=draft.title(name), why=why))
     found += [getattr(note, words.language) for note in manifest.local_notes]
     if "no_peak_probability" in manifest.layers:
         chance = study.cells("no_peak_probability")

@@ -87,11 +87,10 @@ def write(draft: Draft) -> None:
             why = reason(words, why) if why else ""
             draft.say("not_validated", title=draft.title(name), why=why)
     for name, record in scored.items():
-        is_fundamental = draft.manifest.column_of(name) == "f0"
-        draft.section("validation_f0_lowest" if is_fundamental else f"validation_{name}")
+        draft.section(draft.title(name))
         _layer(draft, name, record)
     if "surface_pga" in draft.study.quantities:
-        draft.section("method_shaking")
+        draft.section(draft.words("method_shaking"))
         _shaking(draft)
 
 

@@ -73,7 +73,7 @@ def _overview(draft: Draft) -> None:
         ]
         for zone in draft.study.zones
     ]
-    head = [words("zone"), *words.cells("zones_head"), *[words("class")] * classed]
+    head = [words("zone"), *words.cells("zones_head"), *[words("site_class")] * classed]
     widths = [3.4, 2.2, 2, 2, *[1.6] * classed, *[2] * len(labels)]
     scheme = manifest.scheme.name_in(words.language)
     draft.table(

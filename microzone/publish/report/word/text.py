@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from xml.sax.saxutils import escape
 
+from microzone.messages.digits import persian_digits
+
 LRM, RLM = "\u200e", "\u200f"
 _OPEN, _CLOSE = "\u2068", "\u2069"  # around a user's text; they never reach the file
 # What XML forbids, and the controls that would turn the text around them.
@@ -26,7 +28,6 @@ _ARABIC_STRETCH = re.compile(
 _WORD = rf"[0-9_]*[{_LETTER}](?:[-./^_']?[{_LETTER}0-9²])*"
 _NEXT = rf"(?:(?:[.,;]? (?:& )?)(?:{_WORD}|(?:19|20)[0-9]{{2}}\b)|\.? \([{_LETTER}0-9 .,-]+\))"
 _LATIN_STRETCH = re.compile(rf"({_WORD}{_NEXT}*(?:(?<=et al)\.)?|(?<![\w.])[-−+][0-9][0-9.]*)")
-_PERSIAN = str.maketrans("0123456789%", "۰۱۲۳۴۵۶۷۸۹٪")
 
 
 def cleaned(text: str) -> str:
@@ -43,15 +44,10 @@ def plain(text: str) -> str:
     return cleaned(text.replace(_OPEN, "").replace(_CLOSE, ""))
 
 
-def persian_digits(text: str) -> str:
-    """
-    >>> persian_digits("1,200.5 (90%).")
-    '۱٬۲۰۰٫۵ (۹۰٪).'
-    """
+def _in_persian(text: str) -> str:
     # From the right these signs are mirrored, and easily misread.
     text = re.sub(r">(?=[0-9])", "بیش از ", re.sub(r"<(?=[0-9])", "کمتر از ", text))
-    text = re.sub(r"(?<=[0-9])\.(?=[0-9])", "٫", text)
-    return re.sub(r"(?<=[0-9]),(?=[0-9]{3})", "٬", text).translate(_PERSIAN)
+    return persian_digits(text)
 
 
 def stretches(text: str, rtl: bool) -> Iterator[tuple[str, bool]]:
@@ -73,7 +69,7 @@ def stretches(text: str, rtl: bool) -> Iterator[tuple[str, bool]]:
             for at, piece in enumerate(_LATIN_STRETCH.split(part)):
                 kept = users or (at % 2 == 1 and piece[0] not in "-−+")
                 if piece:
-                    yield piece if kept else persian_digits(piece), at % 2 == 0
+                    yield piece if kept else _in_persian(piece), at % 2 == 0
 
 
 def _runs_rtl(text: str, users: bool, rtl: bool) -> bool:

@@ -20,8 +20,9 @@ from docx.opc.part import Part
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
+from microzone.messages.digits import persian_digits
 from microzone.publish.report.word import numerals, styles
-from microzone.publish.report.word.text import persian_digits, plain, runs
+from microzone.publish.report.word.text import plain, runs
 
 _A4 = (11906, 16838)  # in twips, 1,440 to the inch
 _MARGINS = {"text": (1304, 1134, 1191), "plate": (850, 567, 737)}  # top, sides, bottom
