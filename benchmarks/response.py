@@ -24,9 +24,9 @@ from microzone.mapping.models import Evidence
 from microzone.mapping.places import Places
 from microzone.site.amplification import PERIODS_S, ln_site_term
 from microzone.site.design_spectrum import design_spectrum
-from microzone.stations import station_logs
-from microzone.stations.boreholes.logs import Log
-from microzone.stations.links import LOG
+from microzone.stations import stations_in_frame
+from microzone.stations.boreholes.logs import with_logs
+from microzone.stations.columns import LOG
 from microzone.stations.reading import read_inputs
 
 STATIONS, REALISATIONS, ZONE = 70, 50, "high"
@@ -52,7 +52,7 @@ def pystrata_seconds_a_run(table: Path) -> float:
 
     ours = RandomShaking.matching("", design_spectrum("I", ZONE), 10)
     shaking, settings = motion.RvtMotion(ours.hz, ours.fourier_gs, 10), GroundSettings()
-    logs, seconds = list(station_logs(read_stations(table)).values()), 0.0
+    logs, seconds = list(stations_in_frame(read_stations(table)).holes.values()), 0.0
     for log in logs[:PEER_STATIONS]:
         ground = to_rock(Ground.of(log.profile, {}), settings, None)
         column = column_of(ground, SoilCurves(), settings)
@@ -87,8 +87,8 @@ def speed(folder: Path) -> None:
 
 def bay(folder: Path) -> None:
     """The logs that reach 30 m. Flagged ones are left out, and those at one place are averaged."""
-    rows = read_inputs(reference("boreholes/sfbay_profiles.csv")).rows
-    deep = rows[[isinstance(log, Log) and log.profile.depth_m > 29.999 for log in rows[LOG]]].copy()
+    rows = with_logs(read_inputs(reference("boreholes/sfbay_profiles.csv"))[0].rows)
+    deep = rows[[log.has_profile and log.profile.depth_m > 29.999 for log in rows[LOG]]].copy()
     columns = "Rock PGA", "Layer", "Ran", "Flagged", "Places", "Bias", "Site term", "Kriged", "95%"
     heading("San Francisco Bay: ln of the analysis over the site term", *columns)
     for pga_g in (0.1, 0.3):

@@ -1,5 +1,6 @@
 """`microzone check`: read station tables as a build would, and account for them."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,8 +9,7 @@ import pandas as pd
 
 from microzone.api.results.stations import Checked
 from microzone.api.results.view import drawn_by, keeping_warnings
-from microzone.stations import read_stations
-from microzone.stations.account import Account
+from microzone.stations import stations_in_files
 from microzone.study.settings import CheckSettings
 
 if TYPE_CHECKING:
@@ -40,15 +40,16 @@ def check(*tables: str | Path, settings: CheckSettings | None = None) -> Checked
     >>> account["synthetic"], account["row_verdicts"][0]["name"]
     (True, 'SY001')
     """
-    stations = read_stations(*tables, **(settings or CheckSettings()).reading)
-    account: Account = stations.attrs["account"]
+    stations = stations_in_files(*tables, **(settings or CheckSettings()).reading)
+    account = stations.account
     rows = account.rows.astype(object).where(account.rows.notna(), None)
     rows["layers"] = account.rows["layers"].str.split()
+    rows["notices"] = [json.loads(records or "[]") for records in account.rows["notices"]]
     record = account.record() | {
-        "synthetic": bool(stations["synthetic"].any()),
+        "synthetic": stations.synthetic,
         "row_verdicts": rows.to_dict("records"),
     }
-    return drawn_by(Checked(record), {"stations": partial(_figure, stations)})
+    return drawn_by(Checked(record), {"stations": partial(_figure, stations.table)})
 
 
 def _figure(stations: pd.DataFrame) -> "Figure":

@@ -27,7 +27,7 @@ from microzone.mapping.validation import cross_validate
 from microzone.mapping.variogram import variogram
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800
-from microzone.stations import check_stations, read_stations
+from microzone.stations import stations_in_files, stations_in_frame
 from microzone.tables import Field, table_from_frame
 
 _COLUMNS = ("median", "sigma", "support")
@@ -56,9 +56,9 @@ class Model(Result):
         Returns
         -------
         pandas.DataFrame
-            The `median`, the `sigma` of its ln for a new measurement, and the `support`: the share
-            of the variance that stations removed. It keeps the points' index, and
-            `attrs["synthetic"]` says whether any station was made up.
+            The `median`, the `sigma` of its ln (for water_table, of its square root) for a new
+            measurement, and the `support`: the share of the variance that stations removed. It
+            keeps the points' index, and `attrs["synthetic"]` says whether any station was made up.
 
         Examples
         --------
@@ -121,7 +121,8 @@ class Model(Result):
         y = grid.north - (np.arange(grid.height) + 0.5) * grid.cell
         x = grid.west + (np.arange(grid.width) + 0.5) * grid.cell
         synthetic = str(self._survey.stations["synthetic"].any()).lower()
-        units = {"median": LAYERS[self.layer].unit, "sigma": "1", "support": "1"}
+        parts = zip(_COLUMNS, LAYERS[self.layer].parts, strict=True)
+        units = {name: LAYERS[part].unit for name, part in parts}
         dataset = xarray.Dataset(
             {name: (("y", "x"), values, {"units": units[name]}) for name, values in layers.items()},
             coords={"y": y, "x": x},
@@ -139,7 +140,7 @@ class Model(Result):
                 f"stations' mean and a wider sigma. {remedy}"
             )
         kriged = self._model.krige(places)
-        values = np.exp(kriged.mean), np.sqrt(kriged.variance), kriged.support
+        values = kriged.estimate(LAYERS[self.layer].transform)
         return dict(zip(_COLUMNS, values, strict=True))
 
     def describe(self) -> dict[str, Any]:
@@ -148,7 +149,8 @@ class Model(Result):
 
     def _view(self) -> View:
         record = self.describe()
-        rows = [["Term of the trend in ln", "Coefficient", "Sigma"]]
+        scale = LAYERS[self.layer].transform.name
+        rows = [[f"Term of the trend in {scale}", "Coefficient", "Sigma"]]
         for name, term in record.get("trend", {}).items():
             rows.append([name, f"{term['coefficient']:.3f}", f"{term['sigma']:.3f}"])
         parts = (record.get("covariance") or record.get("variogram") or {}).items()
@@ -160,7 +162,7 @@ class Model(Result):
         stations = self._survey.stations
         return View(
             f"Model of {self.layer} ({self._survey.method}, {counted(len(stations), 'station')})",
-            [f"Covariance of ln: {'; '.join(numbers)}"] * bool(numbers),
+            [f"Covariance of {scale}: {'; '.join(numbers)}"] * bool(numbers),
             rows,
             bool(stations["synthetic"].any()),
             figure="variogram",
@@ -171,8 +173,8 @@ class Model(Result):
 
         figures = {"stations": partial(stations_figure, self._survey.stations)}
         if fitted := variogram(self._model, self._survey.evidence(self.layer)):
-            title = layers_for(STANDARD_2800, self._survey.f0_kind)[self.layer].title
-            return {"variogram": partial(variogram_figure, title, **fitted._asdict())} | figures
+            layer = layers_for(STANDARD_2800, self._survey.f0_kind)[self.layer]
+            return {"variogram": partial(variogram_figure, layer, fitted)} | figures
         return figures
 
 
@@ -191,14 +193,15 @@ def fit(
 
         ln(value) = trend + correlated field + nugget + the station's own error
 
-    The trend follows the terrain and any covariates.
+    The trend follows the terrain and any covariates. The water_table, which may be zero, takes the
+    square root in place of ln.
 
     Parameters
     ----------
     stations
         From `read_stations`, or any frame with its columns, or a table's path.
     layer
-        vs30, f0, a0, kg or bedrock_depth.
+        vs30, f0, a0, kg, bedrock_depth or water_table.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
     dem
@@ -251,7 +254,7 @@ def validate(
     stations
         From `read_stations`, or any frame with its columns, or a table's path.
     layer
-        vs30, f0, a0, kg or bedrock_depth.
+        vs30, f0, a0, kg, bedrock_depth or water_table.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
     dem
@@ -270,7 +273,7 @@ def validate(
     Returns
     -------
     Validation
-        Each method's `scores`, the arrays `observed`, `predicted` and `ln_sigma`, `summary()` and
+        Each method's `scores`, the arrays `observed`, `predicted` and `sigma`, `summary()` and
         `to_dict()`. `plot()` draws each station against its prediction.
 
     Examples
@@ -299,13 +302,13 @@ def _prepare(
             f"There is no layer {layer!r}. Use one of: {', '.join(FITTED)}."
             + " The layer f0 maps fpeak too." * (layer == "fpeak")
         )
-    read = read_stations if isinstance(stations, str | Path) else check_stations
-    stations = read(stations)
-    surroundings = surroundings_of(stations, covariates, dem, tectonics)
+    is_file = isinstance(stations, str | Path)
+    checked = stations_in_files(stations) if is_file else stations_in_frame(stations)
+    surroundings = surroundings_of(checked.table, covariates, dem, tectonics)
     if layer in surroundings.columns:
         raise InputError(f"{layer} cannot be a covariate of itself. Name another column.")
-    places = surroundings.of_table(stations)
+    places = surroundings.of_table(checked.table)
     use_terrain = not np.isnan(places.ln_terrain).all()
     return Survey.of(
-        stations, places, use_terrain=use_terrain, peak=peak, method=method
+        checked, places, use_terrain=use_terrain, peak=peak, method=method
     ), surroundings

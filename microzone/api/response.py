@@ -18,11 +18,11 @@ from microzone.ground.column import Ground
 from microzone.ground.curves import load_curves
 from microzone.ground.settings import GroundSettings
 from microzone.site.evidence import KINDS
-from microzone.stations.boreholes.logs import SHALLOWEST_M, Log
+from microzone.stations.boreholes.hole import SHALLOWEST_M, Hole
+from microzone.stations.boreholes.logs import with_logs
 from microzone.stations.checking import numbered
-from microzone.stations.columns import OF_THE_INPUT, SET_ASIDE, listed
+from microzone.stations.columns import LOG, OF_THE_INPUT, SET_ASIDE, listed
 from microzone.stations.corrections import RESPONSE_COLUMNS
-from microzone.stations.links import LOCATIONS, LOG
 from microzone.stations.profiles import read_suite
 from microzone.stations.reading import read_inputs
 from microzone.study.progress import Progress, silent
@@ -104,7 +104,9 @@ def site_response(
     in_place = _is_in_place(table, source, out)
     curves = load_curves(settings.curves)
     progress("Reading", 0, 1)
-    rows = _named(read_inputs(table, **settings.keywords(FileOptions)).rows)
+    reading = settings.keywords(FileOptions)
+    spt_relation = reading.pop("spt_relation")
+    rows = _named(with_logs(read_inputs(table, **reading)[0].rows, spt_relation))
     shakings, failures = rock_shakings(settings)
     shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard)
     if any(one.synthetic for one in shakings):
@@ -174,11 +176,14 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _site(row: Row, source: Path) -> Site:
-    if not isinstance(log := row.get(LOG), Log):
-        raise InputError(f"Its profile cannot be read: {log}" if log else _NO_PROFILE)
+    if isinstance(log := row.get(LOG), Exception):
+        raise InputError(f"Its profile cannot be read: {log}")
+    if not isinstance(log, Hole) or not log.has_profile:
+        raise InputError(_NO_PROFILE)
     if log.profile.depth_m < SHALLOWEST_M:
         raise InputError(f"Its log ends at {log.profile.depth_m:g} m, too shallow to extend.")
-    site = Site(Ground.of(log.profile, log.properties), bedrock_m=row["bedrock_depth"])
+    bedrock_m = math.nan if row.get("bedrock_depth_lower_bound") is True else row["bedrock_depth"]
+    site = Site(Ground.of(log.profile, log.properties), bedrock_m=bedrock_m)
     if log.from_spt:
         sigma = math.hypot(KINDS["spt"].ln_sigma, log.untested_ln_sigma)
         return replace(site, shared_ln_sigma=sigma)
@@ -214,7 +219,7 @@ def _warn_of_assumptions(rows: pd.DataFrame, done: dict[str, Outcome], how: Grou
 
 def _saved_log(folder: SurveyFolder, log: object, stem: str, synthetic: object) -> str | None:
     """A log goes with its table. Vs from SPT does not, since it would be read back as measured."""
-    if not isinstance(log, Log) or log.from_spt:
+    if not isinstance(log, Hole) or not log.has_profile or log.from_spt:
         return None
     profile, name = log.profile, f"profiles/{stem}.csv"
     layers: Row = {"thickness": np.nan_to_num(profile.thickness_m, posinf=0), "vs": profile.vs_ms}
@@ -226,7 +231,7 @@ def _saved_log(folder: SurveyFolder, log: object, stem: str, synthetic: object) 
 
 
 def _with_results(rows: pd.DataFrame, results: dict[str, Row]) -> pd.DataFrame:
-    private = [*OF_THE_INPUT, *LOCATIONS.values()]
+    private = list(OF_THE_INPUT)
     rows = rows.drop(columns=[*private, *RESPONSE_COLUMNS], errors="ignore")
     first = ["station", "lat", "lon"]
     rows = rows[[*first, *(name for name in rows.columns.drop(first) if rows[name].notna().any())]]

@@ -17,8 +17,8 @@ from microzone.figures.canvas import save
 from microzone.figures.maps.section import section_figure
 from microzone.mapping.section import Section, Sounding, default_reach_m, interpolate_section
 from microzone.site.evidence import KINDS
-from microzone.stations import read_stations, station_logs
-from microzone.stations.boreholes.logs import Log
+from microzone.stations import read_stations, stations_in_frame
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import listed
 from microzone.tables import name_key, write_csv
 from microzone.tables.coordinates import parse_coordinate
@@ -106,7 +106,7 @@ def section(
     stations = read_stations(
         *tables, geometry=geometry, crs=crs, columns=columns, logs=logs, spt_relation=spt_relation
     )
-    profiles = station_logs(stations)
+    profiles = stations_in_frame(stations).holes
     if not profiles:
         raise InputError(
             f"No station in {listed([str(table) for table in tables])} has a profile. Run "
@@ -211,7 +211,7 @@ def _beside_line(
     return rows.assign(_along=along, _offset=offset)[away <= width_m].sort_values("_along")
 
 
-def _soundings(rows: pd.DataFrame, logs: Mapping[str, Log]) -> list[Sounding]:
+def _soundings(rows: pd.DataFrame, logs: Mapping[str, Hole]) -> list[Sounding]:
     soundings = []
     for row in rows.to_dict("records"):
         name = row["station"]
@@ -222,6 +222,8 @@ def _soundings(rows: pd.DataFrame, logs: Mapping[str, Log]) -> list[Sounding]:
         least = KINDS["spt"].ln_sigma if logs[name].from_spt else _LEAST_LN_SIGMA
         ln_sigma = max(_number(row, "vs30_sigma", 0), least)
         bedrock_m = _number(row, "bedrock_depth", math.nan)
+        if row.get("bedrock_depth_lower_bound") is True:
+            bedrock_m = math.nan
         place = row["_along"], row["_offset"]
         soundings.append(Sounding(name, *place, profile, ln_sigma, constrained_m, bedrock_m))
     return soundings

@@ -152,8 +152,19 @@ def choose_region(
         outline = read_polygons(spec).union_all()
         if _crosses_antimeridian(shapely.get_coordinates(outline)[:, 0]):
             raise InputError(f"{spec} spans more than half the world. {_NO_ANTIMERIDIAN}")
-        return Region(name or Path(spec).stem, _grid_for(outline.bounds, resolution_m), outline)
+        return outlined_region(name or Path(spec).stem, outline, resolution_m)
     return Region(name or "region", _grid_for(_parse_box(spec), resolution_m))
+
+
+def names_a_file(spec: str) -> bool:
+    """Whether a region is neither a name nor a box, though its file may be gone."""
+    is_box = re.fullmatch(r"[\d\s.,;،٫+−()\[\]e-]+", spec)
+    return not is_box and spec.strip().lower() not in ("tehran", "iran", "auto")
+
+
+def outlined_region(name: str, outline: shapely.Geometry, resolution_m: float | None) -> Region:
+    """Make the region inside an outline in degrees."""
+    return Region(name, _grid_for(outline.bounds, resolution_m), outline)
 
 
 def check_stations_near(region: Region, lon: ArrayLike, lat: ArrayLike) -> None:

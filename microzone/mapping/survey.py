@@ -11,25 +11,32 @@ from microzone.errors import InputError, LimitError, warn
 from microzone.geography.bundled import in_iran
 from microzone.mapping.joint import INFERRED, MEASURED, PEAK, JointModel
 from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_plain
-from microzone.mapping.ordinary import LEAST_STATIONS, OrdinaryModel
+from microzone.mapping.ordinary import LEAST_STATIONS, OrdinaryModel, without_slack_bounds
 from microzone.mapping.places import Places
 from microzone.mapping.thickness import ThicknessModel
+from microzone.messages import Notice, NoticeError
 from microzone.numeric import Array
+from microzone.site.classes import STANDARD_2800, ClassScheme
 from microzone.site.evidence import HV_CURVES, kind_of
+from microzone.site.quantities import PRIORS, Prior, transform_of
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.site.thickness import ThicknessLaw
-from microzone.stations.evidence import having, peak_column
+from microzone.stations import Stations
+from microzone.stations.columns import PEAK_ASSUMED
+from microzone.stations.evidence import having
 
 METHODS = ("reml", "ordinary")
 PEAKS = ("strongest", "lowest")
 # The sigma of a region's ln frequency about Iran's typical peak: for that peak, and for any other.
 _IRANIAN_LEVEL_SIGMA, _OTHER_LEVEL_SIGMA = 0.35, 1.0
 _OUTCROP_DEPTH_M = 0.5  # a depth of zero has no logarithm
+# Of the indicator itself, 0 or 1, from Eshaghi et al.'s share of flat curves.
+_NO_PEAK_PRIOR = Prior((35 / 467, 0.05), 0.3, (0.0, 0.05))
 _TOO_MANY_EQUAL = 5
 MOST_STATIONS = 20_000  # the system is observations² / 2 numbers: 1.6 GB here
 
 
-class NoEvidenceError(InputError):
+class NoEvidenceError(NoticeError):
     """A layer has neither data nor a prior."""
 
 
@@ -55,11 +62,13 @@ class Survey:
     f0_kind: str | None  # the frequency that the f0 layer maps
     method: str = "reml"
     thickness_law: ThicknessLaw | None = None
+    scheme: ClassScheme = STANDARD_2800
+    relation_named: bool = False  # by the user, so that it keeps its exponent
 
     @classmethod
     def of(
         cls,
-        stations: pd.DataFrame,
+        checked: Stations,
         places: Places,
         *,
         use_terrain: bool,
@@ -67,6 +76,7 @@ class Survey:
         method: str = "reml",
         thickness_law: ThicknessLaw | None = None,
     ) -> "Survey":
+        stations, column = checked.table, checked.peak_column
         peak = "strongest" if peak == "highest" else peak  # the first release's word
         for name, value, allowed in (("peak", peak, PEAKS), ("method", method, METHODS)):
             if value not in allowed:
@@ -76,7 +86,6 @@ class Survey:
                 f"{len(stations):,} stations are more than the {MOST_STATIONS:,} that one map "
                 "takes. Split the table by area, and build a map of each."
             )
-        column = peak_column(stations)
         if peak == "lowest" and column == "fpeak" and stations["f0"].isna().all():
             raise InputError(
                 "--peak lowest maps the column f0, and no station has one. "
@@ -84,8 +93,18 @@ class Survey:
             )
         _warn_of_one_value(stations)
         f0_kind = "f0" if peak == "lowest" and column else column
-        relation = stations.attrs.get("relation")
-        return cls(stations, places, use_terrain, relation, column, f0_kind, method, thickness_law)
+        return cls(
+            stations,
+            places,
+            use_terrain,
+            checked.relation,
+            column,
+            f0_kind,
+            method,
+            thickness_law,
+            checked.scheme,
+            relation_named=checked.decisions.relation is not None,
+        )
 
     @property
     def law_column(self) -> str | None:
@@ -107,16 +126,23 @@ class Survey:
     def take(self, rows: NDArray[np.intp]) -> "Survey":
         return replace(self, stations=self.stations.iloc[rows], places=self.places.take(rows))
 
-    def ln_observed(self, quantity: str) -> Array:
-        """Each station's own value, or NaN. A Vs30 from a peak is no observation of Vs30."""
+    def observed(self, quantity: str) -> Array:
+        """Each station's own value, transformed, or NaN. A Vs30 from a peak is no observation."""
         values = self._numbers(self.column_of(quantity))
-        values = np.log(
-            np.maximum(values, _OUTCROP_DEPTH_M) if quantity == "bedrock_depth" else values
-        )
+        if quantity == "bedrock_depth":
+            values = np.maximum(values, _OUTCROP_DEPTH_M)
+        values = transform_of(quantity).forward(values)
+        if quantity == "f0_lowest":  # only a fundamental frequency that was found is mapped
+            assumed = self.stations.reindex(columns=[PEAK_ASSUMED])[PEAK_ASSUMED] == "f0"
+            return np.where(assumed, np.nan, values)
         return np.where(self._from_peak, np.nan, values) if quantity == "vs30" else values
 
-    def ln_error(self, quantity: str) -> Array:
+    def error(self, quantity: str) -> Array:
         return np.nan_to_num(self._numbers(f"{self.column_of(quantity)}_sigma"))
+
+    def is_bound(self, quantity: str) -> NDArray[np.bool_]:
+        """Mark the stations whose value is only a lower bound."""
+        return self._flags(f"{quantity}_lower_bound")
 
     @cached_property
     def _from_peak(self) -> NDArray[np.bool_]:
@@ -127,8 +153,9 @@ class Survey:
         return self.stations["calibrate"].to_numpy(dtype=bool)
 
     def evidence(self, quantity: str) -> Evidence:
+        values, errors = self.observed(quantity), self.error(quantity)
         return Evidence.among(
-            self.places, self.ln_observed(quantity), self.ln_error(quantity), self.calibrating
+            self.places, values, errors, self.calibrating, self.is_bound(quantity)
         )
 
     def fit(self, quantity: str) -> LayerModel:
@@ -141,32 +168,31 @@ class Survey:
         if quantity == "f0" and self.method == "reml":
             return self._frequency(self.f0_kind)
         if not len(evidence):
-            lacking = "fpeak or f0" if quantity == "f0" else self.column_of(quantity)
-            raise NoEvidenceError(f"No station has {lacking}.")
+            lacking = Notice("why_no_column", column=self.column_of(quantity))
+            raise NoEvidenceError(Notice("why_no_peaks") if quantity == "f0" else lacking)
         if quantity == "f0_lowest" and self.method == "reml":
-            return self._frequency("f0")
+            # Where every station has a single peak, the two frequencies are one map.
+            if np.array_equal(self.observed(quantity), self.observed("f0"), equal_nan=True):
+                return self._frequency(self.f0_kind)
+            return fit_plain(PRIORS["f0"], evidence, self.use_terrain)
         if self.method == "ordinary":
-            return OrdinaryModel(evidence)
+            return OrdinaryModel(without_slack_bounds(evidence))
         # Depths inverted with no dispersion curve share one error: that of the bounds.
         curves = self.stations.reindex(columns=["inverted_from"])["inverted_from"]
         shared = curves.isin(HV_CURVES).to_numpy()[evidence.rows] & (quantity == "bedrock_depth")
-        own = replace(evidence, ln_sigma=evidence.ln_sigma * ~shared)
-        model = fit_plain(quantity, own, self.use_terrain)
-        return replace(model, shared_variance=float(np.mean(evidence.ln_sigma**2 * shared)))
+        own = replace(evidence, sigma=evidence.sigma * ~shared)
+        model = fit_plain(PRIORS[quantity], own, self.use_terrain)
+        return replace(model, shared_variance=float(np.mean(evidence.sigma**2 * shared)))
 
     def fit_no_peak(self) -> TrendModel | None:
         """The chance of a flat curve, by kriging its indicator. None if no station has one."""
         flat = self._flags("no_peak")
         if not flat.any():
             return None
-        indicator = np.where(flat, 1.0, 0 * self.ln_observed("f0"))
+        indicator = np.where(flat, 1.0, 0 * self.observed("f0"))
         everywhere = np.ones(len(flat), bool)
         evidence = Evidence.among(self.places, indicator, np.zeros(len(flat)), everywhere)
-        return fit_plain("no_peak", evidence, self.use_terrain)
-
-    @property
-    def relation_named(self) -> bool:
-        return bool(self.stations.attrs.get("relation_named"))
+        return fit_plain(_NO_PEAK_PRIOR, evidence, self.use_terrain)
 
     @cached_property
     def in_iran(self) -> bool:
@@ -184,26 +210,18 @@ class Survey:
         own = replace(self, f0_kind=column).evidence("f0")
         # With no peak at all, the prior serves only for what it describes: fpeak in Iran.
         if not len(own) and not (self.in_iran and column != "f0" and len(self._joint.evidence)):
-            flat = self._flags("no_peak").sum()
-            why = f": the H/V curve is flat at {flat} of {len(self.stations)}" if flat else ""
-            raise NoEvidenceError(f"No station has fpeak or f0{why}.")
-        # Where every station has a single peak, the two frequencies are one map.
-        peaks = self._numbers(column), self._numbers(self.relation_column)
-        if np.array_equal(*peaks, equal_nan=True):
+            flat = int(self._flags("no_peak").sum())
+            all_flat = Notice("why_flat", n=flat, of=len(self.stations))
+            raise NoEvidenceError(all_flat if flat else Notice("why_no_peaks"))
+        if column == self.relation_column:
             return self._joint.frequency
         return fit_plain("f0", own, self.use_terrain)
 
     def _vs30(self) -> LayerModel:
         peaks_serve = self.relation and self._joint.levels.size
         if not (peaks_serve or self._joint.levels.any()):
-            raise NoEvidenceError(
-                "No station has a Vs30, a profile or a class"
-                + (
-                    ", and no relation turns peaks into Vs30: name one with --relation."
-                    if self.relation_column
-                    else "."
-                )
-            )
+            why = "why_no_relation" if self.relation_column else "why_no_vs30"
+            raise NoEvidenceError(Notice(why))
         return self._ordinary_vs30() if self.method == "ordinary" else self._joint.vs30
 
     @cached_property
@@ -223,16 +241,15 @@ class Survey:
         evidence = Evidence.among(
             self.places.take(np.tile(np.arange(count), 2)),
             np.concatenate([ln_peak, ln_vs30]),
-            np.concatenate([self._numbers(f"{column}_sigma"), self.ln_error("vs30")]),
+            np.concatenate([self._numbers(f"{column}_sigma"), self.error("vs30")]),
             np.tile(self.calibrating, 2),
+            np.concatenate([np.zeros(count, bool), self.is_bound("vs30")]),
         )
-        bounds = np.concatenate([np.zeros(count, bool), self._flags("vs30_lower_bound")])
         iranian = column != "f0" and self.in_iran
         return JointModel(
             evidence,
             np.array(levels)[evidence.rows],
             np.array(names)[evidence.rows],
-            bounds[evidence.rows],
             self.use_terrain,
             self.relation,
             self.relation_named,
@@ -248,7 +265,7 @@ class Survey:
             from_peak = from_peak | (np.isnan(ln_vs30) & ~np.isnan(ln_peak))
             ln_vs30 = np.where(np.isnan(ln_vs30), self.relation.ln_vs30(ln_peak), ln_vs30)
             trust = np.where(from_peak & ~np.isnan(ln_peak), self.relation.trust(ln_peak), 1.0)
-        errors = self.ln_error("vs30")
+        errors = self.error("vs30")
         # An error that stations share stays in the variance, in proportion to their number.
         shared = np.where(having(self.stations, "shared_error"), errors, 0)
         shared[from_peak] = (self.relation or IRAN_RELATION).ln_sigma
@@ -263,10 +280,7 @@ class Survey:
         if above_limit.all():
             return kriging(ln_vs30, everything)
         if np.sum(above_limit & ~np.isnan(ln_vs30)) < LEAST_STATIONS:
-            raise NoEvidenceError(
-                f"Ordinary kriging needs {LEAST_STATIONS} stations with a Vs30. A peak below the "
-                "relation's limit gives none, and can only lower a map. Use --method reml."
-            )
+            raise NoEvidenceError(Notice("why_only_low_peaks", least=LEAST_STATIONS))
         ceiling = kriging(ln_vs30, above_limit)
         held = np.where(above_limit, ln_vs30, np.minimum(ln_vs30, ceiling.krige(self.places).mean))
         return Capped(kriging(held, everything), ceiling)

@@ -13,8 +13,10 @@ from microzone.geography.positions import metres_per_degree
 from microzone.mapping.algebra import threads_for
 from microzone.mapping.ordinary import OrdinaryModel
 from microzone.mapping.survey import NoEvidenceError, Survey
+from microzone.messages import Notice
 from microzone.numeric import Z_95, Array
-from microzone.site.classes import QUARTER_WAVELENGTH_M, STANDARD_2800, ClassScheme
+from microzone.site.classes import QUARTER_WAVELENGTH_M, ClassScheme
+from microzone.site.quantities import transform_of
 from microzone.stations.evidence import having
 
 LEAST_STATIONS = 5
@@ -26,7 +28,7 @@ Predictor = Callable[[Survey, Survey, str], tuple[Array, Array]]
 
 @dataclass(frozen=True)
 class Score:
-    """Errors are of ln(value); a positive bias is a prediction that is too high."""
+    """Errors are of the transformed value; a positive bias is a prediction that is too high."""
 
     rmse: float
     bias: float
@@ -46,8 +48,18 @@ class Validation:
     scores: dict[str, Score]
     observed: Array
     predicted: Array
-    ln_sigma: Array
+    sigma: Array  # on the scale of the layer's transform
     blocks_km: float | None = None  # the side of the squares that were hidden whole
+
+    @property
+    def ln_sigma(self) -> Array:
+        """The earlier name of `sigma`."""
+        return self.sigma
+
+    @property
+    def transform(self) -> str:
+        """The scale of the errors and of `sigma`: "ln", or "sqrt" for a layer that may be zero."""
+        return transform_of(self.layer).name
 
     def summary(self) -> str:
         own = next(iter(self.scores.values()))
@@ -55,7 +67,7 @@ class Validation:
         blocks = f" by blocks of {self.blocks_km:g} km" if self.blocks_km else ""
         return (
             f"{self.folds}-fold cross-validation{blocks} on {self.stations:,} stations{sample}: "
-            f"RMSE {own.rmse:.3f} (ln), bias {own.bias:+.3f}, "
+            f"RMSE {own.rmse:.3f} ({self.transform}), bias {own.bias:+.3f}, "
             f"{own.coverage95:.0%} inside the 95% range"
         )
 
@@ -63,6 +75,7 @@ class Validation:
         own = next(iter(self.scores.values()))
         return {
             "layer": self.layer,
+            "transform": self.transform,
             "stations": self.stations,
             "sampled_from": self.sampled_from,
             "folds": self.folds,
@@ -88,11 +101,8 @@ def cross_validate(
     random = np.random.default_rng(seed)
     scored = _scored_rows(survey, quantity)
     if len(scored) < LEAST_STATIONS:
-        raise NoEvidenceError(
-            f"Validating {quantity} needs {LEAST_STATIONS} calibrating stations that observed it, "
-            f"and there are {len(scored)}."
-            + (" A Vs30 from H/V alone or a class is no observation." if quantity == "vs30" else "")
-        )
+        why = "why_few_vs30" if quantity == "vs30" else "why_few"
+        raise NoEvidenceError(Notice(why, quantity=quantity, least=LEAST_STATIONS, n=len(scored)))
     sampled_from = len(scored) if len(scored) > MOST_STATIONS else None
     others = np.setdiff1d(np.arange(len(survey.stations)), scored)
     if sampled_from or len(others) > MOST_STATIONS:
@@ -106,16 +116,16 @@ def cross_validate(
         removed = _block_folds(survey, scored, folds, blocks_km, random)
         hidden = [np.intersect1d(rows, scored) for rows in removed]
     order = np.concatenate(hidden)
-    observed, error = survey.ln_observed(quantity)[order], survey.ln_error(quantity)[order]
+    observed, error = survey.observed(quantity)[order], survey.error(quantity)[order]
     predictions = _predict_hidden(survey, quantity, hidden, removed)
-    scheme = survey.stations.attrs.get("scheme", STANDARD_2800)
+    scheme, transform = survey.scheme, transform_of(quantity)
     # Scored variance = ours + the hidden station's own error², which our sigma leaves out.
     scores = {
         name: _score(quantity, scheme, observed, mean, variance + (name == "microzone") * error**2)
         for name, (mean, variance) in predictions.items()
     }
     mean, variance = next(iter(predictions.values()))
-    values = np.exp(observed), np.exp(mean), np.sqrt(variance)
+    values = transform.inverse(observed), transform.inverse(mean), np.sqrt(variance)
     return Validation(
         quantity, len(order), sampled_from, len(hidden), seed, scores, *values, blocks_km
     )
@@ -144,15 +154,17 @@ def _block_folds(
     groups = np.array_split(used, min(folds, len(used)))
     removed = [np.flatnonzero(np.isin(square, group)) for group in groups]
     if any(len(np.setdiff1d(scored, rows)) < 2 for rows in removed):
-        raise NoEvidenceError(
+        raise InputError(
             f"Hiding a block of {side_km:g} km leaves hardly a station. Give smaller blocks."
         )
     return removed
 
 
 def _scored_rows(survey: Survey, quantity: str) -> Rows:
-    scored = ~np.isnan(survey.ln_observed(quantity)) & survey.calibrating
-    return np.flatnonzero(scored & (having(survey.stations, "validates") | (quantity != "vs30")))
+    scored = ~np.isnan(survey.observed(quantity)) & survey.calibrating
+    if quantity == "vs30":
+        return np.flatnonzero(scored & having(survey.stations, "validates"))
+    return np.flatnonzero(scored & ~survey.is_bound(quantity))
 
 
 def _predict_hidden(
@@ -185,7 +197,7 @@ def _predict_hidden(
                     raise
                 continue  # too few stations for PyKrige's variogram
             mean, variance = np.concatenate(parts, axis=1)
-            predictions[name] = mean, variance
+            predictions[name] = transform_of(quantity).held(mean), variance
     return predictions
 
 
@@ -204,14 +216,14 @@ def _by_pykrige(known: Survey, unknown: Survey, quantity: str) -> tuple[Array, A
 
 
 def _by_mean(known: Survey, unknown: Survey, quantity: str) -> tuple[Array, Array]:
-    values = known.ln_observed(quantity)[_scored_rows(known, quantity)]
+    values = known.observed(quantity)[_scored_rows(known, quantity)]
     ones = np.ones(len(unknown.stations))
     return values.mean() * ones, values.var(ddof=1) * (1 + 1 / len(values)) * ones
 
 
 def _by_slope(known: Survey, unknown: Survey, quantity: str) -> tuple[Array, Array]:
     """The proxy as published. It has no sigma, so it is given its error at the other stations."""
-    errors = (known.places.ln_proxy - known.ln_observed(quantity))[_scored_rows(known, quantity)]
+    errors = (known.places.ln_proxy - known.observed(quantity))[_scored_rows(known, quantity)]
     return np.asarray(unknown.places.ln_proxy), np.full(len(unknown.stations), np.mean(errors**2))
 
 

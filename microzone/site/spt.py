@@ -23,6 +23,12 @@ class SptRelation(NamedTuple):
     coefficient_ms: float
     exponent: float
 
+    def times(self, factor: float) -> "SptRelation":
+        """The relation with a survey's own factor, which its name then states."""
+        return SptRelation(
+            f"{self.name} x {factor:.2f}", factor * self.coefficient_ms, self.exponent
+        )
+
 
 SPT_RELATIONS = {
     relation.name: relation
@@ -40,11 +46,7 @@ def spt_relation(name: str | None) -> SptRelation:
     base, factor = split_factor(name or "imai-tonouchi")
     if (relation := SPT_RELATIONS.get(base)) is None:
         raise InputError(f"'{name}' is no SPT relation. Use {', '.join(SPT_RELATIONS)}.")
-    if factor is None:
-        return relation
-    return SptRelation(
-        f"{base} x {factor:.2f}", factor * relation.coefficient_ms, relation.exponent
-    )
+    return relation if factor is None else relation.times(factor)
 
 
 def split_factor(name: str) -> tuple[str, float | None]:
@@ -80,11 +82,11 @@ class SptLog(NamedTuple):
         within_m = np.diff(np.minimum(self.edges_m, 30))
         return bool(within_m @ self.refused > within_m.sum() / 2)
 
-    def profile(self, relation: SptRelation, factor: float = 1.0) -> Profile:
+    def profile(self, relation: SptRelation) -> Profile:
         """A layer a test, under one for any untested ground."""
         # A rod that sinks under its own weight has N = 0, but the soil still has a Vs.
         blows = np.clip(self.blows, 1, MOST_BLOWS)
-        vs = (factor * relation.coefficient_ms * blows**relation.exponent).tolist()
+        vs = (relation.coefficient_ms * blows**relation.exponent).tolist()
         thickness = np.diff(self.edges_m).tolist()
         if self.untested_m:
             # With Vs ∝ depth^p, the travel-time average down to a depth is (1 - p) · Vs there.

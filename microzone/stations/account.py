@@ -1,5 +1,6 @@
 """What became of each header and each row that was read."""
 
+import json
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from microzone.messages import Notice
 from microzone.site.classes import ClassScheme
 from microzone.site.evidence import ZONATION
 from microzone.stations.analyses import analysed, flagged
-from microzone.stations.boreholes.logs import WITHOUT_VS30
+from microzone.stations.boreholes.logs import TOO_SHALLOW, WITHOUT_VS30
 from microzone.stations.classes import stated_classes
 from microzone.stations.columns import (
     AMPLIFICATIONS,
@@ -39,11 +41,11 @@ NO_VALUE, OVERRULED, NOT_MAPPED = "no value", "overruled", "not mapped"
 NO_RESULT = "no result"
 _FLAT = "flat curve"
 _WHY = {
-    EXCLUDED: "corrections.csv excludes it",
-    NO_PARTNER: "no row of results takes this position",
-    NO_POSITION: "it has no coordinates",
-    NO_RESULT: "processing it gave no H/V curve",
-    NO_VALUE: "it has no Vs30, peak, class, amplitude, bedrock depth or water table",
+    EXCLUDED: Notice("why_excluded"),
+    NO_PARTNER: Notice("why_no_partner"),
+    NO_POSITION: Notice("why_no_position"),
+    NO_RESULT: Notice("why_no_result"),
+    NO_VALUE: Notice("why_no_value"),
 }
 
 
@@ -86,12 +88,18 @@ class Account:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """Each input row once: `file`, `row`, `name`, `station`, `verdict`, `layers`, `reason`."""
+        """Each input row once: `file`, `row`, `name`, `station`, `verdict`, `layers`, `reason`.
+
+        `notices` has the codes and values of `reason`, as JSON.
+        """
         verdict = self.inputs[SET_ASIDE].astype(object)
         rows = self.inputs[[FILE, ROW, "station"]].set_axis(["file", "row", "name"], axis=1)
         rows = rows.assign(station=None, verdict=verdict.where(verdict.notna(), NO_POSITION))
-        rows = rows.assign(layers="", reason=rows["verdict"].map(_WHY).astype(object).fillna(""))
-        rows.loc[self.placed.index, ["station", "verdict", "layers", "reason"]] = self._verdicts()
+        rows = rows.assign(layers="", reason="", notices="")
+        for set_aside in _WHY:
+            rows.loc[rows["verdict"] == set_aside, ["reason", "notices"]] = _why(set_aside, [])
+        outcome = ["station", "verdict", "layers", "reason", "notices"]
+        rows.loc[self.placed.index, outcome] = self._verdicts()
         order = np.lexsort((rows["row"], pd.factorize(rows["file"])[0]))
         return rows.iloc[order].reset_index(drop=True)
 
@@ -143,19 +151,19 @@ class Account:
 
     @cached_property
     def _unused_analyses(self) -> pd.Series:
-        """Why a row's amplification enters no map, or "" where nothing speaks against it."""
+        """The notice of why a row's amplification enters no map, or "" if there is none."""
         rows, station, names = self.placed, self._own_station, list(AMPLIFICATIONS)
         lost = (rows[names].fillna(0) != station[names].fillna(0)).any(axis=1)
         reasons = {
-            "needs --rock-pga": self.mapped is not None and names[0] not in self.mapped,
-            "needs a rock_pga, which the raster lacks": station["station"].isin(self.without_rock),
-            "gives way to another row's": lost,
+            "why_no_rock": self.mapped is not None and names[0] not in self.mapped,
+            "why_off_rock": station["station"].isin(self.without_rock),
+            "why_other_analysis": lost,
         }
         why = pd.Series("", rows.index, dtype=object)
-        for reason, holds in reasons.items():
-            why[analysed(rows) & holds] = f"its amplification {reason}"
+        for code, holds in reasons.items():
+            why[analysed(rows) & holds] = Notice(code)
         for row, flags in rows[RESPONSE_FLAGS][flagged(rows)].items():
-            why[row] = f"its amplification is left out, being flagged ({flags})"
+            why[row] = Notice("why_flagged", text=flags)
         return why
 
     @cached_property
@@ -178,7 +186,7 @@ class Account:
         counts = self._by_station(self._offers).sum()
         return [name for name in LAYERS if name in _WITH_PRIORS or counts[name] >= least_for(name)]
 
-    def _verdicts(self) -> list[tuple[str, str, str, str]]:
+    def _verdicts(self) -> list[tuple[str, ...]]:
         losers = pd.DataFrame({k: stated & ~wins for k, (stated, wins) in self._values.items()})
         verdicts = []
         for name, station, method, log, unresolved, unused, offered, lost in zip(
@@ -194,18 +202,20 @@ class Account:
         ):
             layers = [layer for layer in offered if layer in self._layers]
             reasons = [
-                f"its {value} gives way to the station's "
-                + (self.peaks if value in (*OTHER_PEAK, _FLAT) else f"Vs30 ({method})")
+                Notice("why_other_peak", value=value, peak=self.peaks)
+                if value in (*OTHER_PEAK, _FLAT)
+                else Notice("why_better_vs30", value=value, kind=str(method))
                 for value in lost
             ]
             if unmapped := [layer for layer in offered if layer not in layers]:
-                reasons.append(f"too little to map {', '.join(unmapped)}")
+                reasons.append(Notice("why_too_little", layers=", ".join(unmapped)))
             if unused:
                 reasons.append(unused)
             if log in WITHOUT_VS30:
-                reasons.append(f"its log gives no Vs30 ({log})")
+                shallow = log == TOO_SHALLOW
+                reasons.append(Notice("why_shallow_log" if shallow else "why_empty_log", log=log))
             if unresolved:
-                reasons.append(f"its H/V curve is unresolved ({unresolved})")
+                reasons.append(Notice("why_unresolved", text=unresolved))
             if layers:
                 # A name that was numbered for being used twice is still the row's own.
                 verdict = USED if station.rsplit(" (", 1)[0] == name or station == name else MERGED
@@ -215,9 +225,17 @@ class Account:
                 verdict = NOT_MAPPED
             else:
                 verdict = UNRESOLVED if unresolved else NO_VALUE
-            reason = "; ".join(reasons) or _WHY.get(verdict, "")
-            verdicts.append((station, verdict, " ".join(layers), reason))
+            verdicts.append((station, verdict, " ".join(layers), *_why(verdict, reasons)))
         return verdicts
+
+
+def _why(verdict: str, notices: list[Notice]) -> tuple[str, str]:
+    """A row's reasons in English, and as JSON. With none of its own, it has its verdict's."""
+    if not notices and verdict not in _WHY:
+        return "", ""
+    notices = notices or [_WHY[verdict]]
+    records = json.dumps([one.record() for one in notices], ensure_ascii=False)
+    return "; ".join(one.recorded() for one in notices), records
 
 
 def _flagged(flags: pd.DataFrame) -> list[list[str]]:

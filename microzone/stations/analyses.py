@@ -3,12 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from microzone.stations.columns import AMPLIFICATIONS, RESPONSE_FLAGS
+from microzone.errors import warn
+from microzone.stations.columns import AMPLIFICATIONS, ANALYSED_VS30, RESPONSE_FLAGS, listed
+
+_SAME_VS30 = 0.02  # in ln
 
 # These describe one analysis, so a station takes them all from one row.
-_OF_AN_ANALYSIS = (
+OF_AN_ANALYSIS = (
     *(name + end for name in (*AMPLIFICATIONS, "surface_pga") for end in ("", "_sigma")),
     *("rock_pga", "max_strain_percent", RESPONSE_FLAGS, "response_warnings", "response_figure"),
     "spectrum",
@@ -24,10 +29,32 @@ def flagged(rows: pd.DataFrame) -> pd.Series:
     return analysed(rows) & rows.reindex(columns=[RESPONSE_FLAGS])[RESPONSE_FLAGS].notna()
 
 
+def drop_outdated(rows: pd.DataFrame, site: NDArray[np.intp], rank: Sequence[float]) -> None:
+    """Blank each analysis that came from another Vs30 than its station now has, and say so.
+
+    The rows of the lowest `rank` at a `site` give its Vs30.
+    """
+    if not analysed(rows).any():
+        return
+    ranks = pd.Series(rank, rows.index)
+    gives_vs30 = (ranks == ranks.groupby(site).transform("min")) & rows["vs30"].notna()
+    ln_now = np.log(rows["vs30"].where(gives_vs30)).groupby(site).transform("mean")
+    then_ms = rows[ANALYSED_VS30].astype(float).fillna(rows["vs30"].mask(gives_vs30))
+    outdated = analysed(rows) & then_ms.notna() & ~((np.log(then_ms) - ln_now).abs() < _SAME_VS30)
+    if outdated.any():
+        for column in rows.columns.intersection(OF_AN_ANALYSIS):
+            rows[column] = rows[column].mask(outdated)
+        warn(
+            f"The site response of {listed(rows['station'][outdated].tolist())} is dropped, since "
+            "it came from another Vs30 than the station now has. The amplification there follows "
+            "the Vs30 alone, until you run `microzone response` on the new logs and add its result."
+        )
+
+
 def one_analysis(group: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Of rows at one position, best first: the first sound analysis, or else the first."""
     done = [row for row in group if any(row.get(name, 0) > 0 for name in AMPLIFICATIONS)]
     if not done:
         return {}
     chosen = min(done, key=lambda row: pd.notna(row[RESPONSE_FLAGS]))
-    return {column: chosen[column] for column in _OF_AN_ANALYSIS if column in chosen}
+    return {column: chosen[column] for column in OF_AN_ANALYSIS if column in chosen}

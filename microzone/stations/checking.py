@@ -1,36 +1,43 @@
 """Rows from any source become the one station table that the maps are built from."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
 from microzone.errors import InputError, warn
 from microzone.site.classes import STANDARD_2800, ClassScheme
-from microzone.site.relations import IRAN_RELATION, PeakRelation
-from microzone.stations import evidence
+from microzone.site.relations import IRAN_RELATION
+from microzone.stations import decisions, evidence
 from microzone.stations.account import Account, headers_of
-from microzone.stations.boreholes.logs import apply_logs
+from microzone.stations.analyses import drop_outdated
+from microzone.stations.boreholes.files import LogReader
+from microzone.stations.boreholes.linking import link_profiles
+from microzone.stations.boreholes.logs import with_logs
 from microzone.stations.classes import COMPUTED, FIELDS_WITH_CLASSES, with_stated_classes
 from microzone.stations.columns import (
     BUNDLED,
+    CURVE,
     FIELDS,
     FILE,
+    LOG,
     LOWER_BOUND,
     NO_PEAK,
     OF_THE_INPUT,
+    ON_THE_MAP,
     ROW,
     SET_ASIDE,
     listed,
     named_rows,
 )
+from microzone.stations.decisions import Decisions
 from microzone.stations.flat import without_peak
-from microzone.stations.links import LOCATIONS, links_of, locate_files_again, restore_logs
-from microzone.stations.merging import merge_positions, site_numbers
+from microzone.stations.inputs import Inputs
+from microzone.stations.links import locate_files
+from microzone.stations.merging import merge_positions, site_numbers, vs30_ranks
+from microzone.stations.record import Stations
 from microzone.stations.relations import (
     RelationSource,
     default_relation,
@@ -53,118 +60,148 @@ _ADDED = [*COMPUTED, "class2800_by_peak"]
 _TEXT = [field.name for field in FIELDS if field.kind in ("text", "class")] + _ADDED
 
 
-class _Files(list[Path]):
-    def __deepcopy__(self, memo: Any) -> "_Files":
-        return _Files(self)  # pandas copies attrs at every step, and would parse each path again
-
-
 def check_stations(
     frame: pd.DataFrame, relation: RelationSource | None = None, scheme: ClassScheme | None = None
 ) -> gpd.GeoDataFrame:
     """Do for a frame what `read_stations` does for files. Its own output passes unchanged."""
+    return stations_in_frame(frame, relation, scheme).frame()
+
+
+def stations_in_frame(
+    frame: pd.DataFrame, relation: RelationSource | None = None, scheme: ClassScheme | None = None
+) -> Stations:
+    """Check a frame. One from `read_stations`, or a slice of it, keeps its holes and curves."""
     if isinstance(frame, pd.DataFrame) and not len(frame):
         raise InputError("The table has no stations.")
-    unchanged = isinstance(frame, gpd.GeoDataFrame) and "fingerprint" in frame.attrs
-    if unchanged and not (relation or scheme) and frame.attrs["fingerprint"] == _fingerprint(frame):
-        return frame.copy()
+    earlier = Stations.behind(frame)
+    if earlier and not (relation or scheme) and earlier.is_still(frame):
+        return earlier
     table = table_from_frame(frame, FIELDS_WITH_CLASSES, positions="optional")
-    scheme = scheme or frame.attrs.get("scheme", STANDARD_2800)
+    scheme = scheme or Decisions.of(table.frame).scheme or STANDARD_2800
     rows = station_rows(with_areas(with_stated_classes(table, scheme)))
-    for column in set(rows) & set(frame) - {field.name for field in FIELDS} - {
-        "lat",
-        "lon",
-        NO_PEAK,
-    }:
+    ours = {"lat", "lon", NO_PEAK, *(field.name for field in FIELDS)}
+    for column in set(rows) & set(frame) - ours:
         rows[column] = frame[column].array  # the user's own columns keep their types
-    restore_logs(rows, frame)
-    files = apply_logs([rows], [Path()])
-    locate_files_again(rows, frame)
-    files = [*frame.attrs.get("files", ()), *files]
+    known_logs = rows["station"].map(earlier.logs if earlier else {}).astype(object)
+    rows[LOG] = None
+    unlinked = rows[known_logs.isna()].copy()
+    files = link_profiles(unlinked, Path(), LogReader())
+    rows[LOG] = unlinked[LOG]
+    locate_files(rows, Path())
     rows = rows.assign(**{FILE: table.name, ROW: table.frame.index})
-    return assemble(rows, relation, files, frame.attrs, scheme, frame.columns, [headers_of(table)])
+    inputs = Inputs(rows, [headers_of(table)], [*(earlier.inputs.files if earlier else ()), *files])
+    stations = assemble(inputs, relation, scheme, earlier=earlier, keep=frame.columns)
+    if not earlier:
+        return stations
+    names = stations.table["station"]
+    logs = {name: earlier.logs[name] for name in names if name in earlier.logs}
+    curves = {name: earlier.curves[name] for name in names if name in earlier.curves}
+    return replace(stations, logs={**stations.logs, **logs}, curves={**stations.curves, **curves})
 
 
 def assemble(
-    rows: pd.DataFrame,
-    named: RelationSource | None,
-    files: list[Path],
-    earlier: Mapping[Any, Any],
-    scheme: ClassScheme,
+    inputs: Inputs,
+    named: RelationSource | None = None,
+    scheme: ClassScheme = STANDARD_2800,
+    spt_relation: str | None = None,
+    *,
+    earlier: Stations | None = None,
     keep: Container[str] = (),
-    tables: Sequence[dict[str, Any]] = (),
-) -> gpd.GeoDataFrame:
-    """Merge the rows, and give each station its Vs30 and classes, and each row its verdict.
+) -> Stations:
+    """Make stations from evidence: join the holes, merge the rows, and settle Vs30 and classes.
 
-    `earlier` is the `attrs` of a table checked before, whose choices hold for a slice of it.
-    Optional columns that are empty are dropped, unless they are in `keep`. `tables` has the
-    headers for the account. `rows` is left as it is.
+    Every way in ends here, so the same evidence gives the same stations. `named` is the relation
+    that the user chose. `earlier` is the record that these rows are a slice of: its relation
+    holds, and what it warned of is not said again. Optional columns that are empty are dropped,
+    unless they are in `keep`.
     """
-    absent = [column for column in (*OF_THE_INPUT, NO_PEAK) if column not in rows]
-    inputs = rows.reindex(columns=[*rows.columns, *absent]).reset_index(drop=True)
-    inputs.attrs = {}
-    rows = inputs[inputs[SET_ASIDE].isna()]
-    if len(rows) < len(inputs):  # whole numbers and flags get their types back
-        inferred = rows.infer_objects().select_dtypes(["integer", "bool"])
-        rows = rows.astype(inferred.dtypes.to_dict())
-    if rows.empty:
-        raise InputError("corrections.csv excludes every station. Keep at least one.")
-    numbers = pd.Series([f"#{number + 1}" for number in range(len(rows))], rows.index)
-    rows = _placed(_with_flags(rows.assign(station=rows["station"].fillna(numbers))))
-    checked = "peak_column" in earlier
-    own = rows[~rows[BUNDLED].isin([True])]
-    peaks = evidence.peak_column(own) or evidence.peak_column(rows)
-    if (chosen := earlier.get("peak_column")) and (not peaks or rows[chosen].notna().any()):
-        peaks = chosen
-    relation: PeakRelation | None
+    decided = Decisions.of(inputs.rows)
+    given = _complete(inputs.rows)
+    offered = with_logs(given, spt_relation)
+    rows = offered[offered[SET_ASIDE].isna()]
+    inferred = rows.infer_objects().select_dtypes(["integer", "bool"])
+    rows = _placed(_with_flags(rows.astype(inferred.dtypes.to_dict())))
+
+    peaks = _peak_column(rows, decided.peak_column)
     if named is not None:
         relation = load_relation(named)
         refuse_synthetic_relation(named, rows)
-    elif checked:
-        relation = earlier["relation"]
+    elif decided.relation or earlier:
+        relation = decided.relation or (earlier.relation if earlier else None)
     else:
         relation = default_relation(evidence.with_single_peaks_shared(rows), peaks)
 
     settle_zonation(rows, scheme)
     evidence.settle_given_values(rows, relation)
     site = site_numbers(rows)
+    drop_outdated(rows, site, vs30_ranks(rows))
     stations = evidence.with_single_peaks_shared(_with_unique_names(merge_positions(rows, site)))
     stations = stations.astype({column: object for column in _TEXT if column in stations})
+    for column in stations.select_dtypes("floating").columns.difference(OF_THE_INPUT):
+        if column in rows and pd.api.types.infer_dtype(rows[column]) == "integer":
+            stations[column] = stations[column].astype("Int64")  # a gap makes no 12.0 of 12
     stations[NO_PEAK] = without_peak(stations)
     peak_hz = stations[peaks or "fpeak"]
-    if relation is not None or not checked:
+    if relation is not None or not earlier:
         evidence.derive_from_peaks(stations, peak_hz, relation, again=named is not None)
     evidence.classify(stations, peak_hz, scheme)
     stations["site_class"] = evidence.class_labels(scheme, stations["vs30"])
     lowest_hz = relation.lowest_hz if relation else 0
     stations["below_relation_limit"] = stations["vs30"].isna() & (peak_hz < lowest_hz)
-    if not checked or named is not None:  # another relation may overrule other classes
+    if not earlier or named is not None:  # another relation may overrule other classes
         evidence.report_overruled_classes(stations, scheme)
-    if not checked:
+    if not earlier:
         report_suspects(rows, stations)
 
     guided = relation is not None or bool(stations["vs30"].notna().any())
-    account = earlier.get("account") or Account(
-        tables, inputs, rows, site, stations, peaks or "fpeak", scheme, guided
+    account = Account(
+        inputs.tables, offered, rows, site, stations, peaks or "fpeak", scheme, guided
     )
-    if named is not None and account.stations["station"].equals(stations["station"]):
-        account = replace(account, stations=stations, peaks_give_vs30=guided)
+    if earlier:
+        account = earlier.account
+        if named is not None and account.stations["station"].equals(stations["station"]):
+            account = replace(account, stations=stations, peaks_give_vs30=guided)
 
-    result = _laid_out(stations.drop(columns=list(LOCATIONS.values())), keep)
-    paths = dict.fromkeys(filter(None, [*files, relation_file(named)]))
-    result.attrs = {"relation": relation, "files": _Files(paths), "peak_column": peaks}
+    given[ON_THE_MAP] = pd.Series(stations["station"].to_numpy()[site], rows.index, dtype=object)
+    files = list(dict.fromkeys(filter(None, [*inputs.files, relation_file(named)])))
     # A relation that the user chose keeps its exponent. The default one gives way to their data.
-    chosen = named is not None or relation not in (None, IRAN_RELATION)
-    result.attrs["relation_named"] = chosen or earlier.get("relation_named", False)
-    result.attrs |= {"scheme": scheme, "links": links_of(stations), "account": account}
-    result.attrs["fingerprint"] = _fingerprint(result)
-    return result
+    is_chosen = named is not None or decided.relation or relation != IRAN_RELATION
+    overrules_fpeak = peaks == "f0" and stations["fpeak"].notna().any()
+    by_name = stations.set_index("station")
+    return Stations(
+        table=_laid_out(stations, keep),
+        inputs=Inputs(given, inputs.tables, files),
+        account=account,
+        scheme=scheme,
+        relation=relation,
+        peak_column=peaks,
+        decisions=Decisions(
+            scheme, relation if is_chosen else None, "f0" if overrules_fpeak else None
+        ),
+        logs=dict(by_name[LOG].dropna()),
+        curves=dict(by_name[CURVE].dropna()),
+    )
 
 
-def _fingerprint(stations: gpd.GeoDataFrame) -> int:
-    """Equal for a table that nobody has changed since it was checked."""
-    cells = stations.drop(columns=stations.geometry.name).to_numpy(dtype=object).tolist()
-    places = shapely.get_coordinates(stations.geometry.to_numpy()).tobytes()
-    return hash((repr([list(stations), cells, stations.crs and stations.crs.srs]), places))
+def _complete(rows: pd.DataFrame) -> pd.DataFrame:
+    """A copy with every private column, in which each row that is to be used has a name."""
+    absent = [column for column in (*OF_THE_INPUT, NO_PEAK) if column not in rows]
+    rows = rows.reindex(columns=[*rows.columns, *absent]).reset_index(drop=True)
+    rows = rows.drop(columns=list(decisions.COLUMNS), errors="ignore")
+    rows = rows.astype(dict.fromkeys(["station", LOG, CURVE], object))
+    rows.attrs = {}
+    used = rows.index[rows[SET_ASIDE].isna()]
+    if used.empty:
+        raise InputError("corrections.csv excludes every station. Keep at least one.")
+    numbers = pd.Series([f"#{number + 1}" for number in range(len(used))], used, dtype=object)
+    return rows.assign(station=rows["station"].where(rows["station"].notna(), numbers))
+
+
+def _peak_column(rows: pd.DataFrame, chosen: str | None) -> str | None:
+    """The user's own rows choose, and the bundled ones only where theirs have no peak."""
+    if chosen and rows[chosen].notna().any():
+        return chosen
+    return evidence.peak_column(rows[~rows[BUNDLED].isin([True])]) or evidence.peak_column(rows)
 
 
 def _with_flags(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,10 +15,17 @@ OTHER_PEAK = {"fpeak": "f0", "f0": "fpeak"}
 PLACE, FILE, ROW = "_place", "_file", "_row"
 BUNDLED = "_bundled"  # true for a row that is not the user's
 SET_ASIDE = "_set_aside"  # the verdict on a row that is only to be accounted for
-OF_THE_INPUT = (PLACE, FILE, ROW, BUNDLED, SET_ASIDE)  # these are dropped from the result
+LOG = "_log"  # the row's `Hole`, which need not have a file of its own
+CURVE = "_curve"  # where its curve is on this machine
+ON_THE_MAP = "_on_the_map"  # the station that a map made of it
+ANALYSED_VS30 = "_analysed_vs30"  # what its site response came from, once that is corrected
+# These are dropped from the result.
+OF_THE_INPUT = (PLACE, FILE, ROW, BUNDLED, SET_ASIDE, LOG, CURVE, ON_THE_MAP, ANALYSED_VS30)
 LOWER_BOUND = "vs30_lower_bound"
 # A hole may end above rock or water. By depth, the column that says it is only a lower bound.
 DEPTH_BOUNDS = {name: f"{name}_lower_bound" for name in ("bedrock_depth", "water_table")}
+OF_A_VS30 = ("vs30", "vs30_sigma", "vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
+PEAK_ASSUMED = "peak_assumed"  # the kind of peak that only repeats the station's other
 NO_PEAK = "no_peak"
 UNRESOLVED = "unresolved"  # why a curve with no peak is not flat
 AMPLIFICATIONS = tuple(PERIODS_S)
@@ -142,6 +149,7 @@ FIELDS = (
     Field("profile_method", "text"),
     Field("curve", "text", names("curve file, فایل منحنی")),
     Field(UNRESOLVED, "text"),
+    Field(PEAK_ASSUMED, "text"),
     Field("calibrate", "flag"),
     Field("synthetic", "flag"),
     Field("source", "text", fallbacks=names("reference, credit, منبع, مرجع")),

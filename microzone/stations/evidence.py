@@ -18,22 +18,24 @@ from microzone.site.classes import (
 from microzone.site.evidence import KINDS, kind_of
 from microzone.site.relations import IRAN_RELATION, PEAK_RELATIONS, PeakRelation
 from microzone.stations.classes import stated_classes
-from microzone.stations.columns import OTHER_PEAK, listed, named_rows
+from microzone.stations.columns import OTHER_PEAK, PEAK_ASSUMED, listed, named_rows
+from microzone.stations.decisions import Decisions
 
 
 def peak_column(frame: pd.DataFrame) -> str | None:
     """The frequency that a relation takes: the one chosen on reading, else `fpeak`, else `f0`."""
-    kinds = (frame.attrs.get("peak_column"), "fpeak", "f0")
+    kinds = (Decisions.of(frame).peak_column, *OTHER_PEAK)
     return next((c for c in kinds if c in frame and frame[c].notna().any()), None)
 
 
 def with_single_peaks_shared(stations: pd.DataFrame) -> pd.DataFrame:
-    """Where both kinds of peak occur, a station's only peak is its highest and its lowest."""
+    """Where both kinds of peak occur, a station's only peak is assumed to be both."""
     if not stations[list(OTHER_PEAK)].notna().any().all():
         return stations
-    filled = {}
+    filled = {PEAK_ASSUMED: stations[PEAK_ASSUMED].astype(object)}
     for kind, other in OTHER_PEAK.items():
         lacking = stations[kind].isna() & stations[other].notna()
+        filled[PEAK_ASSUMED] = filled[PEAK_ASSUMED].mask(lacking, kind)
         for suffix in ("", "_sigma"):
             filled[kind + suffix] = stations[kind + suffix].mask(lacking, stations[other + suffix])
     return stations.assign(**filled)

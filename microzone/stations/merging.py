@@ -52,8 +52,9 @@ def merge_positions(rows: pd.DataFrame, site: NDArray[np.intp]) -> pd.DataFrame:
         groups.setdefault(number, []).append(row)
     disagreements: list[str] = []
     merged = pd.DataFrame([_merge(group, disagreements) for group in groups.values()], [*groups])
-    names = [" + ".join(row["station"] for row in group) for group in groups.values()]
-    warn(f"Rows within a metre of each other were merged into one station: {listed(names)}.")
+    names = [" + ".join(row["station"] for row in g) for g in groups.values() if _surprising(g)]
+    if names:
+        warn(f"Rows within a metre of each other were merged into one station: {listed(names)}.")
     if disagreements:
         warn(
             f"Values at one position differ more than {_DISAGREEMENT_FACTOR:g}-fold; check their "
@@ -61,6 +62,14 @@ def merge_positions(rows: pd.DataFrame, site: NDArray[np.intp]) -> pd.DataFrame:
         )
     result = pd.concat([rows[~shared].set_axis(site[~shared]), merged])
     return result.loc[pd.unique(site)].reset_index(drop=True).infer_objects()
+
+
+def _surprising(group: list[Row]) -> bool:
+    """Rows of one name that only add to each other are plainly one station."""
+    best = min(map(_rank, group))
+    values = [{row["vs30"] for row in group if _rank(row) == best < math.inf}]
+    values += ({row[column] for row in group if row[column] > 0} for column in ("fpeak", "f0"))
+    return len({row["station"] for row in group}) > 1 or max(map(len, values)) > 1
 
 
 def _merge(group: list[Row], disagreements: list[str]) -> Row:

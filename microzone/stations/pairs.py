@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from microzone.errors import InputError, warn
-from microzone.stations.boreholes.logs import apply_logs
+from microzone.stations.boreholes.files import LogReader
+from microzone.stations.boreholes.linking import link_profiles
+from microzone.stations.boreholes.logs import with_logs
 from microzone.stations.columns import FIELDS, PLACE, listed
 from microzone.stations.evidence import having
 from microzone.stations.rows import read_rows
@@ -56,7 +58,8 @@ def read_pairs(
     selected = _selected(table, where)
     rows = read_rows(table, path, selected)
     if target != "thickness":
-        apply_logs([rows], [path.parent])
+        link_profiles(rows, path.parent, LogReader())
+        rows = with_logs(rows)
     target = target or _only_target(rows, named, table.name)
     column = TARGETS[target]
     if rows[column].isna().all():
@@ -75,6 +78,7 @@ def read_pairs(
     else:  # `invert` finds a depth from the resonance, and writes its range
         inverted = rows.reindex(columns=["inverted_from", "bedrock_depth_low"])
         reasons["thickness not independent of H/V"] = inverted.notna().all(axis=1)
+        reasons["thickness only a lower bound"] = rows["bedrock_depth_lower_bound"].isin([True])
     if lowest_hz is not None:
         reasons[f"{frequency} below {lowest_hz:g} Hz"] = rows[frequency] < lowest_hz
     usable, excluded = pd.Series(True, rows.index), int(selected.sum()) - len(rows)

@@ -11,8 +11,7 @@ from microzone.site.profiles import Profile
 from microzone.stations.boreholes.cells import property_values
 from microzone.stations.boreholes.fields import LOWEST_VS_MS
 from microzone.stations.boreholes.files import LogReader
-from microzone.stations.boreholes.holes import Hole
-from microzone.stations.boreholes.layers import Properties
+from microzone.stations.boreholes.hole import Hole, Properties
 from microzone.stations.columns import listed
 from microzone.tables import read_text
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -17,20 +17,18 @@ from microzone.site.evidence import BUNDLED_ZONATION
 from microzone.stations.account import (
     EXCLUDED,
     NO_PARTNER,
-    NO_POSITION,
     NO_RESULT,
     POSITION,
     headers_of,
 )
 from microzone.stations.boreholes.files import LogReader, log_files
-from microzone.stations.boreholes.logs import apply_logs
+from microzone.stations.boreholes.linking import hole_rows, link_by_name, link_profiles
 from microzone.stations.checking import assemble
 from microzone.stations.classes import FIELDS_WITH_CLASSES, with_stated_classes
 from microzone.stations.columns import (
     BUNDLED,
     FILE,
-    LOWER_BOUND,
-    OF_THE_INPUT,
+    OF_A_VS30,
     PLACE,
     ROW,
     SET_ASIDE,
@@ -42,11 +40,14 @@ from microzone.stations.corrections import (
     excluded_earlier,
     has_corrected_position,
 )
+from microzone.stations.decisions import Decisions
 from microzone.stations.failures import failed_names
+from microzone.stations.inputs import Inputs, stacked
 from microzone.stations.links import locate_files
 from microzone.stations.lookalikes import report_lookalikes
+from microzone.stations.record import Stations
 from microzone.stations.relations import RelationSource
-from microzone.stations.rows import read_rows
+from microzone.stations.rows import read_rows, with_every_field
 from microzone.stations.schemes import load_scheme
 from microzone.stations.zonation import bundled_zonation, with_areas
 from microzone.tables import Table, name_key, read_table
@@ -55,15 +56,6 @@ from microzone.tables.survey import FAILURES_FILE, STATIONS_FILE
 from microzone.tables.text import partner_keys
 
 Source = Path | str
-
-
-class Inputs(NamedTuple):
-    """What `assemble` takes: every row as read, neither merged nor given a Vs30 by its peak."""
-
-    rows: pd.DataFrame
-    files: list[Path]
-    scheme: ClassScheme
-    tables: list[dict[str, Any]]  # each table's headers, for the account
 
 
 def read_stations(
@@ -104,8 +96,10 @@ def read_stations(
     Returns
     -------
     geopandas.GeoDataFrame
-        In EPSG:4326, with one row a position. `attrs["relation"]` and `attrs["scheme"]` are those
-        in use, `attrs["files"]` lists every file that was read, and `attrs["account"].rows` says
+        In EPSG:4326, with one row a position. A scheme or a relation that you chose is in the
+        column `chosen_scheme` or `chosen_relation`, which `fit` and `build` follow.
+        `attrs["relation"]` and `attrs["scheme"]` are those in use,
+        `attrs["files"]` lists every file that was read, and `attrs["account"].rows` says
         what became of each row.
 
     Examples
@@ -115,17 +109,28 @@ def read_stations(
     >>> stations["station"].iloc[0], stations.crs.to_epsg()
     ('SY001', 4326)
     """
-    read = read_inputs(
+    return stations_in_files(
         *sources,
         geometry=geometry,
         crs=crs,
         columns=columns,
+        relation=relation,
         with_bundled=with_bundled,
         scheme=scheme,
         logs=logs,
         spt_relation=spt_relation,
-    )
-    return assemble(read.rows, relation, read.files, {}, read.scheme, tables=read.tables)
+    ).frame()
+
+
+def stations_in_files(
+    *sources: Source | Iterable[Source],
+    relation: RelationSource | None = None,
+    spt_relation: str | None = None,
+    **reading: Any,
+) -> Stations:
+    """Read and assemble stations. The keywords are those of `read_stations`."""
+    inputs, scheme = read_inputs(*sources, **reading)
+    return assemble(inputs, relation, scheme, spt_relation)
 
 
 def read_inputs(
@@ -136,8 +141,12 @@ def read_inputs(
     with_bundled: bool = False,
     scheme: ClassScheme | Path | str | None = None,
     logs: Source | Iterable[Source] = (),
-    spt_relation: str | None = None,
-) -> Inputs:
+    onto_a_map: bool = False,
+) -> tuple[Inputs, ClassScheme]:
+    """Read every row and hole as it stands, and say which scheme their classes were read in.
+
+    `onto_a_map`, logs may belong to stations that these tables lack, and there may be no table.
+    """
     paths = _table_paths(sources)
     if geometry is not None and not paths:
         raise InputError("--geometry gives the positions for a table of results. Name that table.")
@@ -145,13 +154,14 @@ def read_inputs(
     reader = LogReader(columns or {}, crs)
     tables = _read_tables(files, reader.station_columns, crs, reader)
     own = len(tables)
-    if with_bundled or not paths:
+    if with_bundled or not (paths or onto_a_map):
         files.append(data_path("iran_stations.csv"))
         tables.append(read_table(files[-1], FIELDS_WITH_CLASSES, positions="required"))
         files.append(data_path(BUNDLED_ZONATION))
         tables.append(bundled_zonation())
 
-    scheme = load_scheme(scheme)
+    stated = (Decisions.of(table.frame).scheme for table in tables)
+    scheme = load_scheme(scheme or next(filter(None, stated), None))
     tables = [with_stated_classes(table, scheme) for table in _named_apart(tables, files)]
     tables = list(map(with_areas, tables))
     for table in tables[:own]:
@@ -171,21 +181,24 @@ def read_inputs(
     folders = [path.parent for path in files[: len(parts)]]
     log_paths = [Path(one) for one in ([logs] if isinstance(logs, str | PathLike) else logs)]
     files = [file for path in files for file in log_files(path)]
-    files += apply_logs(parts, folders, reader, log_paths, parts[: len(paths)], spt_relation)
-    unlinked = [(hole.name, hole.file, hole.row, NO_POSITION) for hole in reader.unlinked]
-    aside.append(pd.DataFrame(unlinked, columns=["station", FILE, ROW, SET_ASIDE]))
     for part, folder in zip(parts, folders, strict=True):
+        files += link_profiles(part, folder, reader)
         locate_files(part, folder)
+    holes = [hole for path in log_paths for hole in reader.holes(path)]
+    files += [file for path in log_paths for file in log_files(path)]
+    reader.refuse_unmet()
+    if holes and not onto_a_map:
+        if not paths:
+            raise InputError("--logs gives the logs for a table of positions. Name that table.")
+        holes = link_by_name(parts[: len(paths)], holes)
     if geometry is not None:
         results, (sites, *bundled) = parts[: len(paths)], parts[len(paths) :]
-        joined, taken = _join(pd.concat(results, ignore_index=True), sites, Path(geometry).name)
+        joined, taken = _join(stacked(results), sites, Path(geometry).name)
         parts = [joined, *bundled]
         verdicts = sites[ROW].isin(taken).map({True: POSITION, False: NO_PARTNER})
         aside.append(sites[["station", FILE, ROW]].assign(**{SET_ASIDE: verdicts}))
-    rows = pd.concat(parts, ignore_index=True)
-    if aside := [some for some in aside if len(some)]:
-        rows = _with_rows_set_aside(rows, pd.concat(aside))
-    return Inputs(rows, files, scheme, [headers_of(table) for table in tables])
+    parts += [some for some in (with_every_field(hole_rows(holes)), *aside) if len(some)]
+    return Inputs(stacked(parts), [headers_of(table) for table in tables], files), scheme
 
 
 def _lost_earlier(path: Path, table: Table) -> Iterator[tuple[Path, str, pd.Series]]:
@@ -200,12 +213,6 @@ def _lost_earlier(path: Path, table: Table) -> Iterator[tuple[Path, str, pd.Seri
         failed = failed_names(path.parent)
         if len(failed := failed[~failed.map(name_key).isin(accounted)]):
             yield path.with_name(FAILURES_FILE), NO_RESULT, failed
-
-
-def _with_rows_set_aside(rows: pd.DataFrame, aside: pd.DataFrame) -> pd.DataFrame:
-    """Their gaps would make floats of the user's whole numbers, so those columns hold objects."""
-    exact = rows.select_dtypes(["integer", "bool"]).columns.drop(ROW, errors="ignore")
-    return pd.concat([rows.astype(dict.fromkeys(exact, object)), aside], ignore_index=True)
 
 
 def _named_apart(tables: list[Table], paths: list[Path]) -> list[Table]:
@@ -300,10 +307,10 @@ def _join(results: pd.DataFrame, sites: pd.DataFrame, name: str) -> tuple[pd.Dat
     placed = matched & ~has_corrected_position(results)
     results.loc[placed, ["lat", "lon"]] = partners.loc[placed, ["lat", "lon"]]
     # Copy a Vs30 together with its method and sigma, or a derived one would count as measured.
-    of_vs30 = ["vs30", "vs30_sigma", "vs30_method", "vs30_relation", "profile_method", LOWER_BOUND]
+    of_vs30 = list(OF_A_VS30)
     lent = results["vs30"].isna() & partners["vs30"].notna()
     results.loc[lent, of_vs30] = partners.loc[lent, of_vs30]
-    for column in partners.columns.drop([*OF_THE_INPUT, *of_vs30], errors="ignore"):
+    for column in partners.columns.drop([PLACE, FILE, ROW, BUNDLED, *of_vs30]):
         own = results.get(column)
         results[column] = partners[column] if own is None else own.combine_first(partners[column])
     return results, sites[ROW][used]

@@ -36,10 +36,7 @@ def read_rows(table: Table, path: Path, only: pd.Series | None = None) -> pd.Dat
 
 def station_rows(table: Table) -> pd.DataFrame:
     """The rows, with every field present, methods in our words and errors in logs."""
-    rows = _without_repeated_positions(table)
-    absent = [c for c in ("lat", "lon", *(field.name for field in FIELDS)) if c not in rows]
-    rows = rows.reindex(columns=[*rows.columns, *absent])
-    rows = rows.astype({field.name: object for field in FIELDS if field.kind != "number"})
+    rows = with_every_field(_without_repeated_positions(table))
     rows[PLACE] = [table.where(row) for row in rows.index]
     rows[UNRESOLVED] = unresolved_reasons(rows)
     if (flat := flat_rows(rows, table)).notna().any() or NO_PEAK in rows:
@@ -61,6 +58,13 @@ def station_rows(table: Table) -> pd.DataFrame:
             f"30 m: {listed(dry)}."
         )
     return rows.reset_index(drop=True)
+
+
+def with_every_field(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the fields that the rows lack, blank and of the right type."""
+    absent = [c for c in ("lat", "lon", *(field.name for field in FIELDS)) if c not in rows]
+    rows = rows.reindex(columns=[*rows.columns, *absent])
+    return rows.astype({field.name: object for field in FIELDS if field.kind != "number"})
 
 
 def _without_repeated_positions(table: Table) -> pd.DataFrame:

@@ -384,3 +384,10 @@ class UpdateSettings(CommandSettings, FileOptions):
         Files, Option("FILE[:COLUMN]", "The map's covariates, if they have moved.", "covariate")
     ] = ()
     rock_pga: RockPga = None
+    remove: Annotated[Sequence[str], Option("NAME", "Take a station out of the map.")] = ()
+    resolution_m: Annotated[
+        float | None, Option("M", "A new cell size in metres.", "resolution")
+    ] = None
+    region: Annotated[str | None, Option("tehran|iran|auto|W,S,E,N|FILE", "A new area to map.")] = (
+        None
+    )

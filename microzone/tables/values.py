@@ -66,10 +66,13 @@ def typed_column(column: Column, numbers: NumberReader) -> Any:
 
 
 def extra_column(index: int, numbers: NumberReader) -> Any:
-    """A column that nobody asked for: numbers if all of it plainly is, otherwise as typed."""
+    """A column that nobody asked for: booleans or numbers if all of it is, or else as typed."""
     cells = numbers.sheet.columns[index]
     if isinstance(cells, np.ndarray) and cells.dtype != object:
         return cells
+    said = [str(cell).strip().lower() if cell_text(cell) else None for cell in cells]
+    if {"true", "false"} >= set(said) - {None} != set():
+        return pd.array([word and word == "true" for word in said], dtype="boolean")
     typed = "\n" + "\n".join(cell for cell in cells if isinstance(cell, str))
     # Alone, 12/3 is as likely a plot number or a date as a Persian decimal.
     doubtful = "/" in typed and re.search(r"\d/", typed) and not numbers.has_slash_decimals

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from microzone import ResponseSettings, read_stations, site_response
-from microzone.stations import station_logs
+from microzone.stations import stations_in_frame
 from tests.commands import run
 
 HOLES = """hole,lat,lon,depth,vs,spt
@@ -76,7 +76,10 @@ def test_the_folder_holds_the_same_evidence_as_its_input(survey):
     for column in ("vs30", "vs30_sigma"):
         assert after[column].tolist() == pytest.approx(before[column].tolist(), nan_ok=True)
     assert after["vs30_method"].tolist() == before["vs30_method"].tolist()
-    assert station_logs(after)["short"].profile == station_logs(before)["short"].profile
+    assert (
+        stations_in_frame(after).holes["short"].profile
+        == stations_in_frame(before).holes["short"].profile
+    )
 
 
 def test_a_second_run_resumes_from_the_saved_settings(survey, monkeypatch):

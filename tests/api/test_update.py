@@ -1,5 +1,7 @@
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +9,10 @@ import pytest
 import rasterio
 
 import microzone
+from microzone.atlas.manifest import Manifest
+from microzone.geography import regions
 from tests.commands import run
+from tests.mixed_evidence import split_evidence
 from tests.release.surface import POINT, TABLE, ZONE
 
 RELEASED = Path(__file__).parents[1] / "release/119e927/maps"
@@ -87,15 +92,99 @@ def test_a_folder_that_is_no_map_is_refused(tmp_path):
     assert "is no map folder" in run("update", tmp_path).err
 
 
-def test_new_holes_take_the_maps_factor_and_a_weaker_vs30_is_reported(tmp_path):
-    def logs(name, holes):
-        rows = [f"H{at},35.70{at},51.40{at},{m},20,{vs}" for at, vs in holes for m in (4, 30)]
+def test_new_blow_counts_replace_a_holes_own_and_leave_its_vs_log(tmp_path):
+    def logs(name, holes, blows):
+        rows = [f"H{at},35.70{at},51.40{at},{m},{blows},{vs}" for at, vs in holes for m in (4, 30)]
         (tmp_path / name).write_text("\n".join(["hole,lat,lon,depth,N,Vs", *rows]))
         return tmp_path / name
 
-    first = logs("a.csv", [(0, 400), (3, ""), (6, "")])
+    first = logs("a.csv", [(0, 400), (3, "")], 20)
     assert run("build", first, "--out", tmp_path, "--resolution", "400").status == 0
-    result = run("update", tmp_path / "a", logs("b.csv", [(0, ""), (4, "")]))
-    assert "replaces the Vs30 of H0 (400 m/s, measured, by spt)" in result.err
-    scaled = (400 * 97 * 20**0.314) ** 0.5
-    assert stations(tmp_path / "a")["vs30"].tolist() == pytest.approx([scaled] * 4, rel=0.005)
+    first.unlink()
+    microzone.update(tmp_path / "a", logs("b.csv", [(0, ""), (4, "")], 10))
+    factor = (400 / (97 * 10**0.314)) ** 0.5
+    expected = {"H0": 400, "H3": factor * 97 * 20**0.314, "H4": factor * 97 * 10**0.314}
+    assert stations(tmp_path / "a")["vs30"].to_dict() == pytest.approx(expected)
+
+
+def built(tmp_path, text, *options):
+    (tmp_path / "old.csv").write_text(text)
+    result = run("build", tmp_path / "old.csv", "--out", tmp_path, *options)
+    assert result.status == 0, result.err
+    return tmp_path / "old"
+
+
+TOWN = "station,lat,lon,vs30\nA,35.700,51.400,300\nB,35.704,51.405,500\nC,35.702,51.409,420\n"
+
+
+def grid(folder):
+    return Manifest.read(folder).grid
+
+
+def test_two_updates_at_once_both_reach_the_map(tmp_path):
+    folder = built(tmp_path, TOWN, "--resolution", 200)
+    runs = []
+    for name, lat in (("ALI", 35.701), ("SARA", 35.703)):
+        table = tmp_path / f"{name}.csv"
+        table.write_text(f"station,lat,lon,vs30\n{name},{lat},51.4,350")
+        command = [sys.executable, "-m", "microzone", "update", folder, table]
+        runs.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+    assert [one.wait() for one in runs] == [0, 0]
+    assert set(stations(folder).index) == {"A", "B", "C", "ALI", "SARA"}
+
+
+def test_the_grid_follows_a_mistyped_position_and_comes_back(tmp_path, monkeypatch):
+    monkeypatch.setattr(regions, "_MOST_CELLS_A_SIDE", 30)
+    folder, new = built(tmp_path, TOWN), tmp_path / "new.csv"
+    town = grid(folder)
+    new.write_text("station,lat,lon,vs30\nX,36.702,51.404,400")
+    microzone.update(folder, new)
+    assert grid(folder).cell > 50 * town.cell
+    new.write_text("station,lat,lon,vs30\nX,35.702,51.404,400")
+    microzone.update(folder, new)
+    assert grid(folder) == town
+
+
+def test_a_station_is_removed_and_the_grid_changed(tmp_path):
+    folder = built(tmp_path, TOWN, "--resolution", 200)
+    refusal = run("update", folder, "--remove", "Q")
+    assert refusal.status == 2 and "no station 'Q'" in refusal.err
+    options = "--remove", "B", "--resolution", 500, "--region", "51.38,35.69,51.42,35.72"
+    assert "Removed 1: B." in run("update", folder, *options).out
+    assert list(stations(folder).index) == ["A", "C"]
+    chosen = grid(folder)
+    assert chosen.cell == 500 and chosen.width >= 8
+    microzone.update(folder)
+    assert grid(folder) == chosen and list(stations(folder).index) == ["A", "C"]
+
+
+def test_an_update_finishes_an_interrupted_one_and_mends_a_damaged_raster(tmp_path):
+    folder = built(tmp_path, TOWN, "--resolution", 200)
+    (folder / "vs30.tif").write_bytes((folder / "vs30.tif").read_bytes()[:300])
+    folder.rename(tmp_path / ".old.previous")
+    result = run("update", folder)
+    assert result.status == 0, result.err
+    assert microzone.open_maps(folder).query(35.7, 51.4).vs30 == pytest.approx(300, rel=0.2)
+
+
+def test_an_old_folder_says_what_it_lacks_once(tmp_path):
+    folder = shutil.copytree(RELEASED, tmp_path / "maps") / "site"
+    assert "kept only its stations" in run("update", folder).err
+    assert "kept only its stations" not in run("update", folder).err
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_updated_map_is_the_map_of_one_build(tmp_path, seed):
+    files = split_evidence(tmp_path, seed, parts=3)
+    settings = microzone.BuildSettings(resolution_m=400, name="m")
+    (once,) = microzone.build(*files, out=tmp_path / "once", settings=settings)
+    (stepwise,) = microzone.build(*files[-3:], out=tmp_path / "steps", settings=settings)
+    microzone.update(stepwise, *files[:2])
+    microzone.update(stepwise, *files[2:-3])
+    assert grid(once) == grid(stepwise)
+    assert Manifest.read(once).layers.keys() == Manifest.read(stepwise).layers.keys()
+    for layer in Manifest.read(once).layers:
+        with rasterio.open(once / f"{layer}.tif") as one:
+            expected = one.read()
+        with rasterio.open(stepwise / f"{layer}.tif") as other:
+            assert (other.read() == expected).all(), layer

@@ -9,12 +9,12 @@ import pytest
 from pyproj import Transformer
 
 import microzone
-from microzone.atlas.basis import BASES
 from microzone.geography.bundled import data_path
 from microzone.mapping import models
 from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
-from microzone.stations import check_stations
+from microzone.site.basis import BASES
+from microzone.stations import check_stations, stations_in_frame
 from microzone.study.maps.layers import FittedLayers
 from tests.fields import ABROAD, TEHRAN, draw, scatter
 
@@ -50,7 +50,7 @@ def of_kind(table, kind, seed):
 def layers_at(table, points):
     stations = check_stations(table)
     surroundings = surroundings_of(stations, (), None, "active")
-    own = Survey.of(stations, surroundings.of_table(stations), use_terrain=True)
+    own = Survey.of(stations_in_frame(stations), surroundings.of_table(stations), use_terrain=True)
     layers = FittedLayers(own, {q: own.fit(q) for q in ("vs30", "f0")}, no_peak=own.fit_no_peak())
     kriged, given = layers.krige(surroundings.of_table(pd.DataFrame(points)))
     return kriged, given | {"basis": [BASES.labels[n - 1] for n in given["vs30_basis"]]}

@@ -5,7 +5,7 @@ import pytest
 from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
 from microzone.site.thickness import ThicknessLaw
-from microzone.stations import check_stations
+from microzone.stations import check_stations, stations_in_frame
 
 LAW = ThicknessLaw("test", 100, -1.5, 0.25)
 pytestmark = pytest.mark.filterwarnings("ignore::microzone.errors.MicrozoneWarning")
@@ -20,7 +20,7 @@ def kriged_at_stations(law=LAW, boreholes=0):
     table = {"lat": lat, "lon": lon, "f0": hz, "fpeak": 3 * hz, "bedrock_depth": depth_m}
     stations = check_stations(pd.DataFrame(table))
     places = surroundings_of(stations, (), None, "active").of_table(stations)
-    survey = Survey.of(stations, places, use_terrain=False, thickness_law=law)
+    survey = Survey.of(stations_in_frame(stations), places, use_terrain=False, thickness_law=law)
     return hz, survey.fit("bedrock_depth").krige(places)
 
 

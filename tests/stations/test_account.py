@@ -35,7 +35,7 @@ def warnings_of(*paths, **options):
     return " ".join(str(one.message) for one in caught)
 
 
-EVERY_FATE = """station,lat,lon,vs30,vs30_method,fpeak,bedrock_depth,district
+EVERY_FATE = """station,lat,lon,vs30,vs30_method,fpeak,a0,district
 A,35.70,51.40,400,,,,1
 B,35.70,51.40,,,3,,1
 C,35.70,51.40,500,reported,,,1
@@ -61,7 +61,7 @@ def test_each_row_gets_its_verdict(table):
     ]
     assert account.record()["stations_by_layer"] == {"vs30": 1, "f0": 1}
     assert account.record()["stations_informing_none"] == 2
-    assert account.of_map(["vs30", "bedrock_depth"]).rows["verdict"].iloc[-1] == "used"
+    assert account.of_map(["vs30", "a0"]).rows["verdict"].iloc[-1] == "used"
     assert stations["district"].dtype == np.int64
 
 
@@ -74,9 +74,9 @@ def test_a_file_of_positions_is_accounted_for(table):
 
 
 def test_input_rows_can_be_assembled_again(table):
-    read = read_inputs(table("station,lat,lon,fpeak\nA,35.7,51.4,3\nB,35.7,51.4,4\n"))
+    read, _ = read_inputs(table("station,lat,lon,fpeak\nA,35.7,51.4,3\nB,35.7,51.4,4\n"))
     before = read.rows.copy()
-    assert len(assemble(read.rows, None, read.files, {}, read.scheme)) == 1
+    assert len(assemble(read).table) == 1
     pd.testing.assert_frame_equal(read.rows, before)
     assert before["vs30"].isna().all()
 

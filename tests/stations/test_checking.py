@@ -57,9 +57,8 @@ def test_checking_again_changes_nothing_and_says_nothing(rows):
         warnings.simplefilter("error")
         again = check_stations(part)
     pd.testing.assert_frame_equal(again, part.reset_index(drop=True))
-    # A slice inherits the whole table's fingerprint, and gets its own when it is checked.
-    assert (again.attrs["fingerprint"] == part.attrs["fingerprint"]) == (rows == slice(None))
-    assert again.attrs == part.attrs | {"fingerprint": again.attrs["fingerprint"]}
+    assert again.attrs["relation"] == part.attrs["relation"]
+    assert again.attrs["account"] is part.attrs["account"]
 
 
 def test_the_caller_s_frame_is_left_alone():

@@ -53,5 +53,5 @@ def test_our_own_classes_are_no_evidence_in_another_scheme(tmp_path):
     stations = read_stations(table(tmp_path, "vs30", 300), scheme=NEHRP)
     assert check_stations(stations, scheme=EUROCODE_8)["site_class"][0] == "C"
     stations.drop(columns="geometry").to_csv(tmp_path / "saved.csv", index=False)
-    again = read_stations(tmp_path / "saved.csv")
+    again = read_stations(tmp_path / "saved.csv", scheme="2800")
     assert again["site_class"][0] == "III" and "class_given" not in again

@@ -1,7 +1,6 @@
 import pytest
 
-from microzone.stations import check_stations, read_stations
-from microzone.stations.links import linked_files
+from microzone.stations import check_stations, read_stations, stations_in_frame
 
 
 @pytest.mark.filterwarnings("ignore::microzone.errors.MicrozoneWarning")
@@ -15,6 +14,6 @@ def test_files_follow_their_own_table_through_merging_and_renaming(tmp_path):
         (tmp_path / name / "stations.csv").write_text(f"station,lat,lon,fpeak,curve\n{rows}\n")
     stations = read_stations(tmp_path / "one", tmp_path / "two")
     expected = {"A": "two/c.hv", "B": "one/curves/b.hv", "B (2)": "far.hv"}
-    for table in (stations, check_stations(stations)):
-        assert linked_files(table, "curve") == {k: tmp_path / v for k, v in expected.items()}
+    for table in (stations, check_stations(stations.assign(note=1))):
+        assert stations_in_frame(table).curves == {k: tmp_path / v for k, v in expected.items()}
         assert tmp_path.name not in table.to_csv()

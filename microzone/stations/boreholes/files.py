@@ -11,16 +11,15 @@ import pandas as pd
 from microzone.errors import InputError, warn
 from microzone.stations.boreholes.ags import ags_sheet, is_ags
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.holes import (
     STATION_FIELDS,
-    Hole,
     LogSheet,
     log_columns,
     read_holes,
 )
 from microzone.stations.boreholes.titles import titled_name, with_titled_position
-from microzone.stations.columns import listed
-from microzone.stations.links import LOG
+from microzone.stations.columns import LOG, listed
 from microzone.tables import Table, name_key, read_text
 from microzone.tables.formats import load_sheet
 from microzone.tables.headers import Wanted, list_headers
@@ -61,8 +60,7 @@ class LogReader:
         ours = {key: _LOG_NAMES.get(header_key(key)) for key in self.columns}
         self.station_columns = {k: v for k, v in self.columns.items() if not ours[k]}
         self._chosen = {name: self.columns[key] for key, name in ours.items() if name}
-        self.unlinked: list[Hole] = []  # those of --logs that no station takes
-        self.unmet = dict(self._chosen)
+        self._unmet = dict(self._chosen)
 
     def holes(self, path: Path, lone: str | None = None) -> list[Hole]:
         """The logs at `path`, which must have some."""
@@ -119,6 +117,11 @@ class LogReader:
             tables.append(used)
         return _hole_table(path.name, _joined(holes), tables)
 
+    def refuse_unmet(self) -> None:
+        """Raise if no file that was read has a column that the user chose."""
+        for ours, theirs in self._unmet.items():
+            raise InputError(f"No log has the column '{theirs}', which --column names for {ours}.")
+
     def _sheets(self, path: Path, columns: Mapping[str, str]) -> list[LogSheet]:
         named = {k: v for k, v in self.station_columns.items() if header_key(k) == "station"}
         chosen = dict(self._chosen)
@@ -154,8 +157,8 @@ class LogReader:
         for one in sheets:
             for name, column in one.found.items():
                 key = "hole" if name == "station" else name
-                if key in self.unmet and _bare(self.unmet[key]) == _bare(column.header):
-                    del self.unmet[key]
+                if key in self._unmet and _bare(self._unmet[key]) == _bare(column.header):
+                    del self._unmet[key]
         return sheets
 
 
@@ -216,19 +219,11 @@ def _joined(holes: list[Hole]) -> list[Hole]:
     for hole, key in zip(holes, _shared_keys(holes), strict=True):
         at = by_name.setdefault(key, len(joined))
         first = joined[at] if at < len(joined) else None
-        if (
-            first is None
-            or (first.vs and hole.vs)
-            or (first.spt and hole.spt)
-            or _apart(first, hole)
-        ):
+        if first is None or first.logs & hole.logs or _apart(first, hole):
             joined.append(hole)
         else:
             cells = {**hole.cells, **{k: v for k, v in first.cells.items() if pd.notna(v)}}
-            place = f"{first.place} and {hole.place}"
-            joined[at] = replace(
-                first, place=place, cells=cells, vs=first.vs or hole.vs, spt=first.spt or hole.spt
-            )
+            joined[at] = replace(first.joined(hole), cells=cells)
     return joined
 
 

@@ -1,7 +1,7 @@
 """A sheet of logs, cut into its holes."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,10 @@ import pandas as pd
 
 from microzone.errors import InputError, warn
 from microzone.numeric import Array
-from microzone.site.profiles import Profile
-from microzone.site.spt import SptLog
 from microzone.stations.boreholes import cells
 from microzone.stations.boreholes.fields import DEPTHS, HOLE, HOLE_HEADERS, LOG_FIELDS, SPT, VS
-from microzone.stations.boreholes.layers import Properties, Rows, spt_tests, vs_layers
+from microzone.stations.boreholes.hole import Hole
+from microzone.stations.boreholes.layers import Rows, spt_tests, vs_layers
 from microzone.stations.classes import FIELDS_WITH_CLASSES
 from microzone.stations.columns import listed
 from microzone.tables import Field, Table, name_key
@@ -27,17 +26,6 @@ STATION_FIELDS = tuple(HOLE if one.name == HOLE.name else one for one in FIELDS_
 _DEPTH_NAMES = {one.name for one in DEPTHS}
 _DITTO = ('"', "''", "〃", "″", "”", "“", "//", "-do-", "ditto", "ایضا", "همان")
 _SAME_DEGREES = 5  # decimals: about a metre
-
-
-@dataclass(frozen=True, eq=False)
-class Hole:
-    name: str
-    place: str
-    cells: Mapping[str, Any] = field(default_factory=dict)  # what holds for the whole hole
-    vs: tuple[Profile, Properties] | None = None
-    spt: tuple[SptLog, Properties] | None = None
-    file: str = ""
-    row: int = 0  # its first
 
 
 @dataclass(frozen=True)

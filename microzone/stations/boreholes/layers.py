@@ -12,9 +12,9 @@ from microzone.numeric import Array
 from microzone.site.profiles import Profile
 from microzone.site.spt import SptLog
 from microzone.stations.boreholes.fields import PROPERTIES
+from microzone.stations.boreholes.hole import Properties
 
 _GAP_M = 0.011
-Properties = Mapping[str, Array]
 
 
 @dataclass(frozen=True)

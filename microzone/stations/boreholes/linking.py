@@ -1,23 +1,26 @@
 """Which hole is which station's: by the `profile` column, or by name."""
 
 from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import InputError
 from microzone.stations.boreholes.files import LogReader, log_files
-from microzone.stations.boreholes.holes import Hole
-from microzone.stations.columns import PLACE, listed, named_rows
-from microzone.stations.links import LOG
+from microzone.stations.boreholes.hole import Hole
+from microzone.stations.columns import FILE, LOG, PLACE, ROW, SET_ASIDE, listed, named_rows
+from microzone.stations.evidence import weaker_than
 from microzone.stations.profiles import profile_holes
 from microzone.tables import name_key
 from microzone.tables.text import partner_keys
 
+_SAME_HOLE_DEGREES = 1e-4  # about 10 m
 
-def link_profiles(
-    rows: pd.DataFrame, folder: Path, reader: LogReader, needed: pd.Series
-) -> list[Path]:
+
+def link_profiles(rows: pd.DataFrame, folder: Path, reader: LogReader) -> list[Path]:
     """Give each row the hole that its `profile` names, and return the files read.
 
     A row that does not need its log for a Vs30 keeps any error, to be told when it is drawn.
@@ -42,6 +45,8 @@ def link_profiles(
             found = holes if len(holes) == 1 and not named else by_name.get(key, [])
             logs[row] = found[0] if len(found) == 1 else _no_hole(path, stations[row], found, holes)
     rows[LOG] = pd.Series(logs, rows.index, dtype=object)
+    needed = rows["vs30"].isna() | rows["vs30_method"].isin(weaker_than("spt"))
+    needed &= rows["profile_method"].isna() | rows["vs30"].notna()  # or its log gave nothing before
     for row in linked.index[needed[linked.index]]:
         if isinstance(logs[row], InputError):
             raise InputError(f"{rows.loc[row, PLACE]}, profile: {logs[row]}") from logs[row]
@@ -70,23 +75,85 @@ def link_by_name(parts: Sequence[pd.DataFrame], holes: list[Hole]) -> list[Hole]
         raise InputError(
             f"One log fits several stations: {listed(named_rows(places[rivals]))}. Rename them."
         )
-    if len(own := matched[matched[LOG].map(_has_log).astype(bool)]):
-        raise InputError(
-            f"--logs gives a second log to {listed(named_rows(own))}. Keep one, or give the "
-            "second a row and a name of its own."
-        )
     first = {key: same[0] for key, same in by_name.items()}
-    for rows, key in zip(parts, keys, strict=True):
-        rows[LOG] = key.map(first).astype(object).where(key.isin(first), rows[LOG])
+    has_one = [bool(_logs(had) & first[key].logs) for had, key in matched[[LOG, "_key"]].to_numpy()]
+    if any(has_one):
+        raise InputError(
+            f"--logs gives a second log to {listed(named_rows(matched[has_one]))}. Keep one, or "
+            "give the second a row and a name of its own."
+        )
+    for rows, own in zip(parts, keys, strict=True):
+        linked = [
+            had if key not in first else had.joined(first[key]) if _logs(had) else first[key]
+            for had, key in zip(rows[LOG], own, strict=True)
+        ]
+        rows[LOG] = pd.Series(linked, rows.index, dtype=object)
     used = set(matched["_key"])
-    if left := [hole for key, hole in first.items() if key not in used]:
-        names = listed([f"{hole.name} ({hole.place})" for hole in left])
-        warn(f"These logs are left out, since no station has their name: {names}.")
-    return left
+    return [hole for key, hole in first.items() if key not in used]
 
 
-def _has_log(hole: object) -> bool:
-    return isinstance(hole, Hole) and bool(hole.vs or hole.spt)
+def hole_rows(holes: list[Hole]) -> pd.DataFrame:
+    """A row for each hole that has no station yet."""
+    rows = [(hole.name, hole.place, hole.file, hole.row, hole) for hole in holes]
+    return pd.DataFrame(rows, columns=["station", PLACE, FILE, ROW, LOG]).astype(
+        {"station": object}
+    )
+
+
+def join_namesakes(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give rows of one name, from any files, their whole hole and one position.
+
+    Logs of one kind are never joined, and neither are rows at different places.
+    """
+    rows = rows.copy()
+    active = rows[rows.reindex(columns=[SET_ASIDE])[SET_ASIDE].isna() & rows["station"].notna()]
+    if not any(map(_logs, active[LOG])):
+        return rows
+    keys = _shared_keys(active)
+    groups: dict[str, list[dict[Any, Any]]] = {}
+    twins = active[keys.duplicated(keep=False)][["lat", "lon", "vs30", LOG]]
+    for label, row in twins.to_dict("index").items():
+        groups.setdefault(keys[label], []).append(row | {"label": label})
+    changed = pd.DataFrame([row for group in groups.values() for row in _joined(group)])
+    for column in ("lat", "lon", LOG) if len(changed) else ():
+        rows.loc[changed["label"], column] = changed[column].to_numpy()
+    return rows
+
+
+def _shared_keys(rows: pd.DataFrame) -> pd.Series:
+    """Each row's name as an earlier file spelt it: BH1 and BH-01 are one hole."""
+    keys, earlier = rows["station"].map(name_key).astype(object), set[str]()
+    for _, own in keys.groupby(rows.reindex(columns=[FILE])[FILE], sort=False):
+        partners = partner_keys(own, earlier, dashes=True) if earlier else {}
+        keys[own.index] = [partners.get(key, key) for key in own]
+        earlier.update(keys[own.index])
+    return keys
+
+
+def _joined(group: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    """The rows of one name that change: those with a part of the hole, or with only a position."""
+    placed = [row for row in group if row["lat"] == row["lat"]]
+    places = np.array([(row["lat"], row["lon"]) for row in placed]).reshape(-1, 2)
+    if len(places) and np.ptp(places, axis=0).max() > _SAME_HOLE_DEGREES:
+        apart = pd.factorize(pd.Series(map(tuple, places.round(5))))[0]
+        parts = ([row for row, n in zip(placed, apart, strict=True) if n == k] for k in set(apart))
+        return [row for part in parts if len(part) > 1 for row in _joined(part)]
+    holes = list(dict.fromkeys(row[LOG] for row in group if _logs(row[LOG])))
+    if not holes or not placed:
+        return []
+    lat, lon = min(map(tuple, places))  # whatever the order of the files
+    kinds = [kind for hole in holes for kind in hole.logs]
+    if len(set(kinds)) < len(kinds):
+        return []
+    whole = reduce(Hole.joined, holes)
+    takes = [row for row in group if _logs(row[LOG]) or (row in placed and not row["vs30"] > 0)]
+    beside = [row for row in placed if not any(row is one for one in takes)]
+    position = {"lat": lat, "lon": lon}
+    return [row | position | {LOG: whole} for row in takes] + [row | position for row in beside]
+
+
+def _logs(log: object) -> set[str]:
+    return log.logs if isinstance(log, Hole) else set()
 
 
 def _by_name(holes: list[Hole]) -> dict[str, list[Hole]]:

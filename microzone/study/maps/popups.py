@@ -5,12 +5,11 @@ import pandas as pd
 from microzone.errors import MicrozoneError, warn
 from microzone.hvsr.files import read_curve
 from microzone.publish.page.plots import Plot, stepped_profile, thinned_curve
-from microzone.stations import station_logs
+from microzone.stations import Stations
 from microzone.stations.columns import listed
-from microzone.stations.links import linked_files
 
 
-def read_plots(stations: pd.DataFrame) -> dict[str, dict[str, Plot]]:
+def read_plots(stations: Stations) -> dict[str, dict[str, Plot]]:
     """Plots by station and kind. A file that cannot be read costs only its plot."""
     plots: dict[str, dict[str, Plot]] = {}
     for kind, by_station in (("curve", _curves(stations)), ("profile", _profiles(stations))):
@@ -19,24 +18,25 @@ def read_plots(stations: pd.DataFrame) -> dict[str, dict[str, Plot]]:
     return plots
 
 
-def _profiles(stations: pd.DataFrame) -> dict[str, Plot]:
-    depths = stations.reindex(columns=["constrained_depth"])["constrained_depth"]
-    depths_m = dict(
-        zip(stations["station"], pd.to_numeric(depths, errors="coerce").astype(float), strict=True)
-    )
-    return {
-        station: stepped_profile(log.profile, depths_m[station], from_spt=log.from_spt)
-        for station, log in station_logs(stations).items()
+def _profiles(stations: Stations) -> dict[str, Plot]:
+    table = stations.table.set_index("station").reindex(columns=["constrained_depth"])
+    depths_m = pd.to_numeric(table["constrained_depth"], errors="coerce").astype(float).to_dict()
+    kept = {name: log for name, log in stations.logs.items() if isinstance(log, dict)}
+    return kept | {
+        name: stepped_profile(hole.profile, depths_m[name], from_spt=hole.from_spt)
+        for name, hole in stations.holes.items()
     }
 
 
-def _curves(stations: pd.DataFrame) -> dict[str, Plot]:
+def _curves(stations: Stations) -> dict[str, Plot]:
     plots = {}
     problems = []
-    peaks_hz = dict(
-        zip(stations["station"], stations[["fpeak", "f0"]].to_numpy(float), strict=True)
-    )
-    for station, path in linked_files(stations, "curve").items():
+    table = stations.table
+    peaks_hz = dict(zip(table["station"], table[["fpeak", "f0"]].to_numpy(float), strict=True))
+    for station, path in stations.curves.items():
+        if isinstance(path, dict):  # a map keeps the plot, and not the file
+            plots[station] = path
+            continue
         try:
             curve = read_curve(path).result.curve
         except (MicrozoneError, OSError) as error:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-
 from microzone.atlas.manifest import Manifest
-from microzone.geography.bundled import CREDITS, data_path, in_iran
+from microzone.geography.bundled import CREDITS, in_iran
 from microzone.geography.places import places_within
+from microzone.stations import Stations
+from microzone.stations.columns import BUNDLED
 from microzone.stations.zonation import BUNDLED_SOURCE
 from microzone.tables.vectors import SHAPEFILE_PARTS
 
@@ -43,15 +43,15 @@ def recorded(value: Any) -> Any:
     return value
 
 
-def credits_of(stations: gpd.GeoDataFrame, manifest: Manifest, dem: str | Path | None) -> list[str]:
-    files = stations.attrs["files"]
-    sources = [source for source in stations["source"].value_counts().index if source]
-    bundled = [file for file in files if file.parent == data_path("iran_stations.csv").parent]
-    credits = [CREDITS["stations"]] * bool(bundled)
+def credits_of(stations: Stations, manifest: Manifest, dem: str | Path | None) -> list[str]:
+    """List whom a map owes, a line each."""
+    table, bundled = stations.table, stations.inputs.rows[BUNDLED].isin([True])
+    sources = [source for source in table["source"].value_counts().index if source]
+    credits = [CREDITS["stations"]] if bundled.any() else []
     if BUNDLED_SOURCE in sources:
         sources.remove(BUNDLED_SOURCE)
         credits.append(CREDITS["zonation"])
-    if sources and bundled != files:
+    if sources and not bundled.all():
         more = " and others" if len(sources) > _MOST_CREDITED_SOURCES else ""
         credits.append(f"Stations: {'; '.join(sources[:_MOST_CREDITED_SOURCES])}{more}")
     if manifest.vs30_prior in ("slope", "terrain"):
@@ -64,9 +64,10 @@ def credits_of(stations: gpd.GeoDataFrame, manifest: Manifest, dem: str | Path |
         credits.append(f"Bedrock depth from frequency: {credit}")
     if "surface_pga" in manifest.layers:
         credits.append("Amplification from Vs30: Seyhan & Stewart 2014")
-    if in_iran(stations["lon"].to_numpy(), stations["lat"].to_numpy()).any():
+    if in_iran(table["lon"].to_numpy(), table["lat"].to_numpy()).any():
         credits += [CREDITS[part] for part in ("outline", "provinces")]
     kinds = {place.kind for place in places_within(manifest.bounds)}
-    credits += [CREDITS["cities"]] * ("town" in kinds)
-    credits += [CREDITS["districts"]] * ("district" in kinds)
+    for kind, credit in (("town", "cities"), ("district", "districts")):
+        if kind in kinds:
+            credits.append(CREDITS[credit])
     return credits

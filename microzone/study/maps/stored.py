@@ -1,15 +1,17 @@
-"""What a new build can take from an earlier map folder, whose own tables may be long gone."""
+"""What a map folder keeps for its next update, by when its own tables may be long gone."""
 
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import shapely
+from rasterio.errors import RasterioError
 from rasterio.features import shapes
 
 from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest, damaged
@@ -19,23 +21,50 @@ from microzone.errors import InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
 from microzone.mapping.surroundings import covariate_file
-from microzone.publish.page.plots import PLOTS_FILE
-from microzone.stations.columns import listed
+from microzone.stations.columns import CURVE, ON_THE_MAP, listed
+from microzone.stations.inputs import Inputs
 from microzone.study.maps.overlays import Drapes
 
 # Elevation and covariates are too large to keep, so their places are. It is never served.
 SOURCES_FILE = ".sources.json"
+# Every row and hole as it was given, and the outline. A client's raw logs are never served either.
+EVIDENCE_FILE, OUTLINE_FILE = ".evidence.json", ".outline.json"
 _SAME_PLACE_DECIMALS = 5  # about a metre
 
 
 def read_json(folder: Path, file: str) -> Any:
+    """Read one of a map's files, or say that the map is damaged."""
     try:
         return json.loads((folder / file).read_bytes())
     except (OSError, ValueError) as error:
         raise damaged(folder, f"{file} cannot be read ({error})") from error
 
 
+def write_evidence(folder: Path, inputs: Inputs, plots: dict[str, Any], region: Region) -> None:
+    """Keep what the map was given. A curve is kept as its plot, since its file may move."""
+    rows = inputs.rows.copy()
+    curves = {name: own.get("curve") for name, own in plots.items()}
+    rows[CURVE] = rows[ON_THE_MAP].map(curves.get).where(rows[CURVE].notna())
+    (folder / EVIDENCE_FILE).write_text(replace(inputs, rows=rows).to_json(), encoding="utf-8")
+    if region.outline is not None:
+        (folder / OUTLINE_FILE).write_text(shapely.to_geojson(region.outline), encoding="utf-8")
+
+
+def evidence_of(folder: Path) -> Inputs | None:
+    """What a map was given. None for a folder of a release that did not keep it."""
+    if not (folder / EVIDENCE_FILE).is_file():
+        return None
+    try:
+        return Inputs.from_json((folder / EVIDENCE_FILE).read_bytes())
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise MapFolderError(
+            f"{folder / EVIDENCE_FILE} is damaged ({error}). Build the map again from its tables, "
+            "or delete that file to update from the map's stations alone."
+        ) from error
+
+
 def stations_of(folder: Path) -> pd.DataFrame:
+    """The map's stations as it published them."""
     try:
         return pd.DataFrame(
             [one["properties"] for one in read_json(folder, STATIONS_FILE)["features"]]
@@ -44,7 +73,7 @@ def stations_of(folder: Path) -> pd.DataFrame:
         raise damaged(folder, f"{STATIONS_FILE} holds no stations") from error
 
 
-def places_of(stations: pd.DataFrame) -> pd.MultiIndex:
+def _places_of(stations: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(stations[["lat", "lon"]].round(_SAME_PLACE_DECIMALS))
 
 
@@ -56,7 +85,7 @@ def report_replaced(folder: Path, stations: pd.DataFrame) -> None:
         old = stations_of(folder)
     except MapFolderError:
         return
-    gone = old["station"][~places_of(old).isin(places_of(stations))].tolist()
+    gone = old["station"][~_places_of(old).isin(_places_of(stations))].tolist()
     if gone:
         warn(
             f"This build replaces the map in {folder}, and lacks {len(gone)} of its {len(old)} "
@@ -65,28 +94,29 @@ def report_replaced(folder: Path, stations: pd.DataFrame) -> None:
         )
 
 
-def plots_of(folder: Path) -> dict[str, Any]:
-    return read_json(folder, PLOTS_FILE) if (folder / PLOTS_FILE).is_file() else {}
-
-
-def region_of(folder: Path, manifest: Manifest) -> Region:
-    """The map's grid, outlined by the cells that it maps or leaves out as water."""
+def outline_of(folder: Path, manifest: Manifest) -> shapely.Geometry:
+    """The outline in degrees. An old folder's is that of the cells mapped or left out as water."""
+    if (folder / OUTLINE_FILE).is_file():
+        return shapely.geometry.shape(read_json(folder, OUTLINE_FILE))
     grid = Grid(**asdict(manifest.grid))
-    with open_layer(folder, next(iter(manifest.held))) as tif:
-        mapped = tif.read_masks(1)
+    for name in manifest.held:
+        with suppress(MapFolderError, RasterioError), open_layer(folder, name) as tif:
+            mapped = tif.read_masks(1)
+            break
+    else:
+        raise damaged(folder, "none of its rasters can be read")
     if water := read_water(folder).get(True):
         whole = slice(0, grid.height), slice(0, grid.width)
         mapped[Region(manifest.region, grid, water).mask(whole)] = 255
-    if mapped.all():
-        return Region(manifest.region, grid)
     patches = [shapely.geometry.shape(one) for one, _ in shapes(mapped, mapped, 4, grid.transform)]
     # Drawn in a little, since a region takes every cell that its outline touches.
     inner = gpd.GeoSeries(patches, crs=grid.crs).array.buffer(-grid.cell / 4, join_style="mitre")
-    outline = gpd.GeoSeries(inner).segmentize(10 * grid.cell).to_crs(4326).union_all()
-    return Region(manifest.region, grid, outline)
+    return gpd.GeoSeries(inner).segmentize(10 * grid.cell).to_crs(4326).union_all()
 
 
 def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
+    """The zones and overlays that a map holds."""
+
     def features(file: str) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame.from_features(read_json(folder, file)["features"], crs=4326)
 
@@ -118,7 +148,7 @@ def find_source(folder: Path, recorded: str, flag: str) -> str:
         name = Path(file).name
         for path in (folder.resolve() / places.get(name, name), Path(file)):
             if path.is_file():
-                return os.path.normpath(path) + f":{column}" * bool(column)
+                return os.path.normpath(path) + (f":{column}" if column else "")
     raise InputError(
         f"The map in {folder} was made with {recorded}, which is no longer where it was. "
         f"Give it again with {flag}."

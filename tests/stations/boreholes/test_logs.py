@@ -8,7 +8,7 @@ import pytest
 
 from microzone.errors import InputError, MicrozoneWarning
 from microzone.site.spt import spt_relation
-from microzone.stations import check_stations, read_stations, station_logs
+from microzone.stations import check_stations, read_stations, stations_in_frame
 from microzone.stations.boreholes.cells import read_blows
 from microzone.stations.boreholes.files import LogReader
 from microzone.study.maps.popups import read_plots
@@ -45,7 +45,9 @@ def assert_the_holes(stations):
     assert list(stations["station"]) == list(HOLES)
     assert list(stations["vs30"]) == pytest.approx(VS30)
     assert set(stations["vs30_method"]) == {"measured"}
-    assert {name: log.profile.vs_ms for name, log in station_logs(stations).items()} == HOLES
+    assert {
+        name: log.profile.vs_ms for name, log in stations_in_frame(stations).holes.items()
+    } == HOLES
 
 
 @pytest.mark.parametrize("repeated", [True, False])
@@ -131,7 +133,7 @@ def test_a_row_a_station_is_no_log(tmp_path):
     table = write(tmp_path / "a.csv", "name,lat,lon,عمق,سرعت موج برشی", rows)
     stations = quietly(table)
     assert list(stations["vs30"]) == [300, 500]
-    assert not station_logs(stations)
+    assert not stations_in_frame(stations).holes
 
 
 @pytest.mark.parametrize("column", ["vs", "spt"])
@@ -180,11 +182,11 @@ def test_spt_gives_a_vs30_a_bound_or_a_reason(tmp_path):
     assert (soil["vs30"], soil["vs30_sigma"]) == pytest.approx((97 * 20**0.314, 0.3))
     assert (deep["vs30"], deep["vs30_sigma"]) == pytest.approx((0.75 * soil["vs30"], 0.5))
     assert (soil["vs30_method"], pit["profile_method"]) == ("spt", "too shallow")
-    assert read_plots(stations)["soil"]["profile"]["spt"]
+    assert read_plots(stations_in_frame(stations))["soil"]["profile"]["spt"]
     again = check_stations(stations.iloc[:3])
     assert list(again["vs30_lower_bound"]) == [False, True, False]
-    assert station_logs(again)["gravel"] is station_logs(stations)["gravel"]
-    assert list(station_logs(again)) == ["soil", "gravel", "pit"]
+    assert stations_in_frame(again).holes["gravel"] is stations_in_frame(stations).holes["gravel"]
+    assert list(stations_in_frame(again).holes) == ["soil", "gravel", "pit"]
 
 
 @pytest.mark.parametrize("both", [1, 4])
@@ -202,7 +204,7 @@ def test_the_surveys_factor_grows_with_its_holes(tmp_path, both):
 def test_a_layers_properties_come_with_its_log(tmp_path):
     holes = {"A": [(10, 200, 1.8, 5, "NP"), (30, 400, "", 2, 15)]}
     table = spt_table(tmp_path, holes, "hole,lat,lon,depth,vs,density,damping (%),PI")
-    log = station_logs(read_stations(table))["A"]
+    log = stations_in_frame(read_stations(table)).holes["A"]
     expected = {"density": [1800, np.nan], "damping": [0.05, 0.02], "plasticity_index": [0, 15]}
     np.testing.assert_equal(dict(log.properties), expected)
 
@@ -267,7 +269,7 @@ def test_blow_counts_continue_a_short_vs_log(tmp_path, vs_m):
         stations = read_stations(table, spt_relation="jafari x 0.5")
     assert stations["vs30"][0] == pytest.approx(30 / (vs_m / 300 + (30 - vs_m) / (11 * 20**0.85)))
     assert stations["vs30_method"][0] == "spt"
-    log = station_logs(stations)["A"]
+    log = stations_in_frame(stations).holes["A"]
     assert list(log.properties["density"]) == [1900] * len(log.profile.vs_ms)
 
 

@@ -1,0 +1,97 @@
+"""The evidence as it was given: every row and hole, before any is merged or turned into Vs30."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from microzone.site.profiles import Profile
+from microzone.site.spt import SptLog
+from microzone.stations.boreholes.hole import Hole, Properties
+from microzone.stations.columns import FIELDS, LOG, OF_THE_INPUT, ROW
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`rows` has a row for each row or hole that was read, with the columns `OF_THE_INPUT` too."""
+
+    rows: pd.DataFrame
+    tables: Sequence[dict[str, Any]] = ()  # each table's headers, for the account
+    files: Sequence[Path] = ()
+
+    def to_json(self) -> str:
+        """All but the files' paths, which are private. Each cell keeps its type."""
+        columns = {
+            name: [_stored(cell) for cell in cells.tolist()] for name, cells in self.rows.items()
+        }
+        return json.dumps({"tables": self.tables, "columns": columns}, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Inputs":
+        record = json.loads(text)
+        columns = record["columns"]
+        columns[LOG] = [_hole(cell) if cell and "place" in cell else cell for cell in columns[LOG]]
+        rows = pd.DataFrame(
+            {name: pd.Series(cells, dtype=object) for name, cells in columns.items()}
+        )
+        return cls(typed(rows), record["tables"])
+
+
+def typed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give a table of plain cells every field, a later release's too, and its numbers as such."""
+    absent = [name for name in (*(one.name for one in FIELDS), *OF_THE_INPUT) if name not in rows]
+    rows = rows.reindex(columns=[*rows.columns, *absent]).astype(object)
+    numbers = ["lat", "lon", *(one.name for one in FIELDS if one.kind == "number")]
+    return rows.where(rows.notna(), np.nan).astype(dict.fromkeys(numbers, float) | {ROW: int})
+
+
+def stacked(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One table from several. Where a column has gaps, its whole numbers and flags stay so."""
+    everywhere = set.intersection(*(set(part.columns) for part in parts))
+    kept = []
+    for part in parts:
+        exact = set(part.select_dtypes(["integer", "bool"]).columns) - everywhere
+        kept.append(part.astype(dict.fromkeys(exact, object)))
+    return pd.concat(kept, ignore_index=True)
+
+
+def _stored(cell: Any) -> Any:
+    if isinstance(cell, Hole):
+        return _hole_record(cell)
+    if isinstance(cell, Path | Exception) or pd.isna(cell) is True:
+        return None
+    if isinstance(cell, np.generic):
+        return cell.item()
+    return cell if isinstance(cell, str | int | float | dict) else str(cell)
+
+
+def _hole_record(hole: Hole) -> dict[str, Any]:
+    record: dict[str, Any] = {"name": hole.name, "place": hole.place}
+    if hole.vs:
+        record["vs"] = astuple(hole.vs[0]), _lists(hole.vs[1])
+    if hole.spt:
+        record["spt"] = _lists(hole.spt[0]._asdict()), _lists(hole.spt[1])
+    return record
+
+
+def _hole(record: dict[str, Any]) -> Hole:
+    vs = spt = None
+    if "vs" in record:
+        layers, properties = record["vs"]
+        vs = Profile(*(column and tuple(column) for column in layers)), _arrays(properties)
+    if "spt" in record:
+        tests, properties = record["spt"]
+        spt = SptLog(**_arrays(tests)), _arrays(properties)
+    return Hole(record["name"], record["place"], vs=vs, spt=spt)
+
+
+def _lists(arrays: Properties) -> dict[str, list[float]]:
+    return {name: values.tolist() for name, values in arrays.items()}
+
+
+def _arrays(lists: dict[str, list[float]]) -> dict[str, Any]:
+    return {name: np.array(values, dtype=float) for name, values in lists.items()}

@@ -1,0 +1,91 @@
+"""A build: read the stations, choose the regions, and make a map of each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from microzone.errors import InputError
+from microzone.geography.regions import Region, check_stations_near, choose_region
+from microzone.site.thickness import ThicknessLaw
+from microzone.stations import Stations, stations_in_files
+from microzone.stations.columns import BUNDLED, ON_THE_MAP
+from microzone.stations.relations import (
+    is_thickness_law,
+    load_thickness_law,
+    refuse_synthetic_relation,
+)
+from microzone.study.maps.making import MapPlan, MapTarget, make_maps
+from microzone.study.maps.overlays import read_drapes
+from microzone.study.progress import Progress
+from microzone.study.settings import BuildSettings
+from microzone.tables import safe_filename
+
+
+def build_maps(
+    tables: Sequence[str | Path], out: Path, settings: BuildSettings, progress: Progress
+) -> list[Path]:
+    """Make the map folders under `out`, and return them."""
+    settings = _with_relations_sorted(settings)
+    progress("Reading stations", 0, 1)
+    stations = stations_in_files(*tables, **settings.reading)
+    plan = MapPlan(stations, settings, _thickness_law(stations, settings))
+    regions = _regions(tables, stations, settings)
+    drapes = read_drapes(regions, settings.zones, settings.zone_name, settings.overlays)
+    folders = [out / region.name for region in regions]
+    make_maps(plan, list(map(MapTarget, folders, regions, drapes)), progress)
+    return folders
+
+
+def region_for(
+    spec: str, stations: Stations, name: str | None, resolution_m: float | None
+) -> Region:
+    """Make a region. The user's own stations choose the area, and the bundled ones do not."""
+    rows = stations.inputs.rows
+    own = stations.table["station"].isin(rows[ON_THE_MAP][~rows[BUNDLED].isin([True])])
+    table = stations.table[own] if own.any() else stations.table
+    lon, lat = table["lon"].to_numpy(), table["lat"].to_numpy()
+    region = choose_region(spec, lon, lat, name=name, resolution_m=resolution_m)
+    check_stations_near(region, lon, lat)
+    return region
+
+
+def _with_relations_sorted(settings: BuildSettings) -> BuildSettings:
+    """`relation` takes either kind of file that `calibrate` writes."""
+    if not is_thickness_law(settings.relation):
+        return settings
+    if settings.thickness_law:
+        raise InputError("--relation and --thickness-law both give a thickness law. Keep one.")
+    moved: dict[str, Any] = {"relation": None, "thickness_law": settings.relation}
+    return replace(settings, **moved)
+
+
+def _thickness_law(stations: Stations, settings: BuildSettings) -> ThicknessLaw | None:
+    if not settings.thickness_law:
+        return None
+    law = load_thickness_law(settings.thickness_law)
+    refuse_synthetic_relation(settings.thickness_law, stations.table)
+    if settings.method == "ordinary":
+        raise InputError(
+            "Ordinary kriging has no trend to hold a thickness law. Use --method reml."
+        )
+    if not stations.peak_column:
+        raise InputError(
+            "A thickness law needs frequencies, and no station has f0 or fpeak. "
+            "Name the column with --column f0=HEADER."
+        )
+    return law
+
+
+def _regions(
+    tables: Sequence[str | Path], stations: Stations, settings: BuildSettings
+) -> list[Region]:
+    specs = [settings.region] if settings.region else ["auto"] if tables else ["tehran", "iran"]
+    if settings.name and len(specs) > 1:
+        raise InputError("--name names one folder, and this build makes two. Add --region.")
+    name = settings.name
+    if not name and tables and specs[0].lower() not in ("tehran", "iran"):
+        first = Path(tables[0]).resolve()
+        name = first.name if first.is_dir() else first.stem
+    name = name and safe_filename(name)
+    return [region_for(spec, stations, name, settings.resolution_m) for spec in specs]
