@@ -1,15 +1,75 @@
-"""Files that are replaced whole or not at all, and paths that a C library can open."""
+"""Files that are replaced whole, told from the user's own, and opened by any C library."""
 
+import errno
 import glob
+import hashlib
 import os
+import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory, gettempdir
 
 from microzone.errors import InputError
+
+_PARTIAL = re.compile(r"\.[0-9a-f]{16}\.partial")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class Ledger:
+    """The name and SHA-256 of each file that we wrote in a folder. Any other is the user's.
+
+    Earlier survey folders kept no names: an entry with an empty name holds for any.
+    """
+
+    def __init__(self, folder: Path, entries: Iterable[tuple[str, str]] = ()) -> None:
+        self.folder = folder
+        self.entries = set(entries)
+
+    def is_ours(self, name: str) -> bool:
+        """Whether we wrote the file and nobody has changed it, or it is half written by us."""
+        path = self.folder / name
+        if path.is_symlink() or not path.is_file():
+            return False
+        if _PARTIAL.fullmatch(path.name):
+            return True
+        digest = file_digest(path)
+        return (name, digest) in self.entries or ("", digest) in self.entries
+
+
+def file_digest(path: Path) -> str:
+    """Give the SHA-256 of a file's content."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def file_names(folder: Path) -> list[str]:
+    """List everything but folders, as relative paths. A link to a folder is not followed."""
+    return sorted(
+        Path(root, name).relative_to(folder).as_posix()
+        for root, folders, files in os.walk(folder)
+        for name in (*files, *(name for name in folders if Path(root, name).is_symlink()))
+    )
+
+
+def kept_path(path: Path) -> Path:
+    """Give a free name for a user's file that has to make way, such as `stations.kept-1.csv`."""
+    places = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
+    return next(place for place in places if not os.path.lexists(place))
+
+
+def stop_if_disk_full(error: BaseException | None) -> None:
+    """Raise if a full disk lies behind `error`, which is then no fault of one station or file."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            raise InputError(
+                f"A file cannot be written ({error.strerror}). Make room on the disk of the "
+                f"results and in {gettempdir()}, and run it again. Earlier results are unchanged."
+            ) from error
+        error = error.__cause__ or error.__context__
 
 
 @contextmanager
@@ -39,6 +99,7 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Replace a file whole, or not at all."""
     with replacing([path]) as (partial,):
         partial.write_bytes(content)
 
@@ -55,7 +116,7 @@ def ascii_path(path: Path, *, writing: bool = False) -> Iterator[Path]:
         yield path
         return
     with scratch as folder:
-        stand_in = Path(folder, "file" + path.suffix * path.suffix.isascii())
+        stand_in = Path(folder, f"file{path.suffix}" if path.suffix.isascii() else "file")
         # A sidecar, such as x.nc.aux.xml, comes with its file.
         for source in () if writing else (path, *path.parent.glob(glob.escape(path.name) + ".*")):
             twin = Path(f"{stand_in}{source.name.removeprefix(path.name)}")

@@ -14,11 +14,10 @@ from matplotlib.figure import Figure
 from microzone.api.build import BuildSettings, build
 from microzone.api.hvsr import HvsrSettings, process_hvsr
 from microzone.api.invert import InvertSettings, invert
-from microzone.api.results.view import Result, View, drawn_by, keeping_warnings
 from microzone.atlas.layers import layers_for
 from microzone.atlas.manifest import Manifest
+from microzone.calls import public
 from microzone.errors import InputError
-from microzone.figures.canvas import save
 from microzone.figures.maps.demo import Comparison, comparison_figure
 from microzone.geography.grid import Grid
 from microzone.inversion.hv import HvInversionSettings, default_hv_bounds, invert_hv
@@ -31,6 +30,7 @@ from microzone.study.demo.scores import Score, score, share_of_classes_right
 from microzone.study.progress import Progress, silent
 from microzone.study.runner import worker_count
 from microzone.study.survey_folder import SurveyFolder
+from microzone.views import Result, View, drawn_by
 
 FIGURE_FILE = "comparison.png"
 _FEWEST_STATIONS, _MOST_STATIONS = 6, 999
@@ -88,7 +88,7 @@ class DemoResult(Result):
         return View(title, lines, rows, True, failures=self.failures, figure="comparison")
 
 
-@keeping_warnings
+@public
 def demo(
     out: str | Path = "demo",
     *,
@@ -139,6 +139,7 @@ def demo(
         contents = "".join(f"{name:<16}{holds}\n" for name, holds in _CONTENTS.items())
         folder.write("README.txt", _WARNING + contents)
         positions = _write_field_data(folder, basin, stations, survey_rng, progress)
+        folder.commit()
         processed = process_hvsr(
             out / "recordings",
             out=survey,
@@ -221,8 +222,7 @@ def _compare(
     stations = positions["lon"].to_numpy(), positions["lat"].to_numpy()
     drilled = positions["vs30"].notna().to_numpy()
     draw = partial(comparison_figure, cells, comparisons, stations, drilled)
-    with folder.drafting() as draft:
-        save(draw(), draft / FIGURE_FILE, synthetic=True)
+    folder.write_figure(FIGURE_FILE, draw(), synthetic=True)
     return scores, share_of_classes_right(truth.vs30_ms, _read(maps, "vs30")), draw
 
 

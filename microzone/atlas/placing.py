@@ -6,18 +6,16 @@ the two renames readers use `.<name>.previous`. The next build finishes whatever
 """
 
 import errno
-import hashlib
 import os
 import re
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
-from typing import Any
 
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
+from microzone.disk import Ledger, file_digest, file_names, kept_path
 from microzone.errors import MapFolderError, warn
 
 _PREVIOUS_SUFFIX = ".previous"
@@ -137,17 +135,20 @@ def _place(staging: Path, target: Path) -> None:
     if manifest.synthetic:
         refuse_synthetic_over_real(target)
     manifest.files = {
-        name: _fingerprint(staging / name) for name in _files(staging) if name != MANIFEST_FILE
+        name: {"bytes": (staging / name).stat().st_size, "sha256": file_digest(staging / name)}
+        for name in file_names(staging)
+        if name != MANIFEST_FILE
     }
     manifest.write(staging)
-    for name in _files(staging):
+    for name in file_names(staging):
         with (staging / name).open("rb+") as file:
             os.fsync(file.fileno())
     if not target.exists():
         _rename(staging, target)
         return
 
-    _link_users_files(target, staging, manifest)
+    old = _own_manifest(target)
+    _link_users_files(target, staging, old, manifest)
     previous = previous_of(target)
     _rename(target, previous)
     try:
@@ -163,15 +164,33 @@ def _place(staging: Path, target: Path) -> None:
             f"The new map is in place, but {previous} could not be cleared away ({error}). It may "
             f"hold files of yours, which the next build will move to {target}."
         )
+    _warn_of_old_reports(target, old, manifest)
 
 
-def _link_users_files(target: Path, staging: Path, new: Manifest) -> None:
+def _warn_of_old_reports(target: Path, old: Manifest | None, new: Manifest) -> None:
+    rasters = [name for name in new.files if name.endswith(".tif")]
+    same_build = (
+        old is not None
+        and old.created == new.created
+        and all(old.files.get(name) == new.files[name] for name in rasters)
+    )
+    if same_build:  # only marks were added
+        return
+    documents = [name for name in file_names(target) if name.endswith(".docx")]
+    if documents := [name for name in documents if name not in new.files]:
+        warn(
+            f"Any report of the earlier map is now out of date: {', '.join(documents)}, in "
+            f"{target}. Write it again with `microzone report`."
+        )
+
+
+def _link_users_files(target: Path, staging: Path, old: Manifest | None, new: Manifest) -> None:
     """Where the disk has hard links, the user's files never leave the target, even briefly."""
-    old = _own_manifest(target)
-    for name in _files(target):
+    ledger = _ledger(target, old)
+    for name in file_names(target):
         source = target / name
         left = _is_sidecar(name, old, new) or _is_companion(name, new) or source.is_symlink()
-        if not (left or _is_ours(target, name, old)):
+        if not (left or ledger.is_ours(name)):
             with suppress(OSError):  # then it is moved after the swap
                 (staging / name).parent.mkdir(parents=True, exist_ok=True)
                 os.link(source, staging / name)
@@ -186,10 +205,11 @@ def _clear_away(previous: Path, target: Path) -> None:
         if folder not in own_folders and not os.path.lexists(target / folder):
             with suppress(NotADirectoryError):
                 (target / folder).mkdir(parents=True)
+    ledger = _ledger(previous, old)
     # The manifest goes last: it alone tells our files from the user's.
-    for name in sorted(_files(previous), key=lambda name: name == MANIFEST_FILE):
+    for name in sorted(file_names(previous), key=lambda name: name == MANIFEST_FILE):
         source = previous / name
-        ours = _is_ours(previous, name, old) or _is_sidecar(name, old, new)
+        ours = ledger.is_ours(name) or _is_sidecar(name, old, new)
         if ours or _is_duplicate(source, target / name):
             source.unlink()
             continue
@@ -208,10 +228,7 @@ def _free_place(target: Path, name: str, *, set_aside: bool) -> Path:
     home = target / name
     if any(parent.is_file() for parent in home.parents):
         home = target / name.replace("/", "_")
-    if not set_aside and not os.path.lexists(home):
-        return home
-    places = (home.with_name(f"{home.stem}.kept-{number}{home.suffix}") for number in count(1))
-    return next(place for place in places if not os.path.lexists(place))
+    return kept_path(home) if set_aside or os.path.lexists(home) else home
 
 
 def _own_manifest(folder: Path) -> Manifest | None:
@@ -224,12 +241,11 @@ def _own_manifest(folder: Path) -> Manifest | None:
         return None
 
 
-def _is_ours(folder: Path, name: str, manifest: Manifest | None) -> bool:
-    if manifest is None or (folder / name).is_symlink():
-        return False
-    if name == MANIFEST_FILE:
-        return True
-    return name in manifest.files and manifest.files[name] == _fingerprint(folder / name)
+def _ledger(folder: Path, manifest: Manifest | None) -> Ledger:
+    if manifest is None:
+        return Ledger(folder)
+    entries = [(name, record.get("sha256", "")) for name, record in manifest.files.items()]
+    return Ledger(folder, [*entries, (MANIFEST_FILE, file_digest(folder / MANIFEST_FILE))])
 
 
 def _is_companion(name: str, manifest: Manifest | None) -> bool:
@@ -250,22 +266,7 @@ def _is_sidecar(name: str, *manifests: Manifest | None) -> bool:
 def _is_duplicate(source: Path, other: Path) -> bool:
     if source.is_symlink() or other.is_symlink() or not (source.is_file() and other.is_file()):
         return False
-    return source.samefile(other) or _fingerprint(source) == _fingerprint(other)
-
-
-def _fingerprint(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-        return {"bytes": file.tell(), "sha256": digest}
-
-
-def _files(folder: Path) -> list[str]:
-    """Everything but folders, as relative paths. A link to a folder is not followed."""
-    return sorted(
-        Path(root, name).relative_to(folder).as_posix()
-        for root, folders, files in os.walk(folder)
-        for name in (*files, *(name for name in folders if Path(root, name).is_symlink()))
-    )
+    return source.samefile(other) or file_digest(source) == file_digest(other)
 
 
 def _rename(source: Path, destination: Path) -> None:

@@ -5,7 +5,7 @@ is strongest, where they matter least.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import scipy
@@ -21,7 +21,10 @@ from microzone.records.assembly import three_components
 from microzone.records.components import ThreeComponents
 from microzone.settings import Pair
 from microzone.site.maxima import distinct_maxima, is_maximum
+from microzone.stations.columns import listed
 
+_FEWEST_POINTS = 3
+_MOST_DISAGREEMENT = 1.35
 _OMEGA_0 = 6.0
 _REACH_SIGMAS = 4.5  # of the wavelet's spectrum
 _EDGE_SIGMAS = 2.0  # of its duration, left out at each end of a window
@@ -218,3 +221,31 @@ def plain_ratio(data: Iterable[ThreeComponents], hz: Array, settings: WaveletSet
         for values in (math.sqrt(2) * plain.ratio, plain.ln_sigma)
     )
     return Curve(hz, ratio, ln_sigma)
+
+
+def require_points(frequency_hz: Array, flank_hz: Pair) -> None:
+    """Raise if a flank that the user gave holds too little of the curve."""
+    low, high = flank_hz
+    if np.count_nonzero((frequency_hz >= low) & (frequency_hz <= high)) < _FEWEST_POINTS:
+        raise InputError(
+            f"--flank {low:g} {high:g} holds fewer than {_FEWEST_POINTS} points of the curve, "
+            f"which runs from {frequency_hz[0]:.3g} to {frequency_hz[-1]:.3g} Hz. Give a wider "
+            "range within it, the lower frequency first."
+        )
+
+
+def warn_of_disagreement(stations: Mapping[str, Curve], flank_hz: Pair | None) -> None:
+    """Name the stations whose curves stray from the others' along the flank."""
+    hz = next(iter(stations.values())).frequency_hz
+    low, high = flank_hz or hz[[0, -1]]
+    factors = departures(list(stations.values()), (low, high))
+    odd = [
+        f"{name} (by a factor of {factor:.2f})"
+        for name, factor in zip(stations, factors, strict=True)
+        if factor > _MOST_DISAGREEMENT
+    ]
+    if odd:
+        warn(
+            f"The stations disagree from {low:.3g} to {high:.3g} Hz: {listed(odd)}. A sensor may "
+            "be faulty, or the ground may differ. Leave one out with --drop, or run them apart."
+        )

@@ -97,8 +97,10 @@ def write_review(
     `overviews` are files about the whole survey to link to, by their titles.
     """
     rows = [{name: value for name, value in row.items() if _known(value)} for row in rows]
-    title = escape(f"{'SYNTHETIC ' * synthetic}H/V survey: {folder.resolve().name}")
-    banner = '<p class="synthetic">SYNTHETIC: these stations are made up.</p>' * synthetic
+    title, banner = escape(f"H/V survey: {folder.resolve().name}"), ""
+    if synthetic:
+        title = f"SYNTHETIC {title}"
+        banner = '<p class="synthetic">SYNTHETIC: these stations are made up.</p>'
     headers = "".join(
         f'<th scope="col"><button>{label}</button></th>'
         for label in ("Station", "Review", *_COLUMNS.values())
@@ -155,7 +157,7 @@ def _state(row: Row) -> str:
 
 
 def _remarks(row: Row) -> str:
-    return ", ".join(_doubts(row) + ["corrected"] * bool(row.get("corrected")))
+    return ", ".join([*_doubts(row), "corrected"] if row.get("corrected") else _doubts(row))
 
 
 def _text(value: Any) -> str:
@@ -198,6 +200,8 @@ def _section(number: int, row: Row) -> str:
     if remarks := _remarks(row):
         warnings = f": {_text(row['warnings'])}" if "warnings" in row else ""
         parts.append(f'<p class="doubt">{remarks.capitalize()}{warnings}</p>')
+    if "correction_note" in row:
+        parts.append(f"<p>Your note: {_text(row['correction_note'])}</p>")
     if "figure" in row:
         label = escape(f"H/V at {row['station']}")
         parts.append(f'<img loading="lazy" src="{_address(row["figure"])}" alt="{label}">')

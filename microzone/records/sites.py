@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from obspy import Inventory, Stream, UTCDateTime
 
+from microzone.disk import stop_if_disk_full
 from microzone.errors import InputError, MicrozoneError, warn
 from microzone.records.archives import is_archive, members
 from microzone.records.assembly import three_components
@@ -17,7 +18,7 @@ from microzone.records.channels import best_sensor
 from microzone.records.components import ThreeComponents
 from microzone.records.formats import sniff
 from microzone.records.formats.traces import Layout
-from microzone.records.grouping import Group, Recording, group
+from microzone.records.grouping import Recording, RecordingGroup, group
 from microzone.records.header import header_of
 from microzone.records.response import is_station_xml, remove_response
 from microzone.records.scanning import Part, Source, joined_spans, scan, span_of, walk
@@ -209,12 +210,13 @@ def _noting(label: str, problems: list[tuple[str, str]]) -> Iterator[None]:
     try:
         yield
     except MicrozoneError as error:
+        stop_if_disk_full(error)  # a member of an archive is unpacked to be read
         problems.append((label, str(error)))
     except OSError as error:
         problems.append((label, f"{label} cannot be read: {error.strerror}."))
 
 
-def _names(groups: Sequence[Group]) -> list[str]:
+def _names(groups: Sequence[RecordingGroup]) -> list[str]:
     """For each site, the plainest name that no other could claim."""
     choices = []
     claims: Counter[str] = Counter()
@@ -239,7 +241,7 @@ def _names(groups: Sequence[Group]) -> list[str]:
     return chosen
 
 
-def _site(own: Group, name: str) -> Site:
+def _site(own: RecordingGroup, name: str) -> Site:
     recordings = own.recordings
     aliases = [
         own.table_name,

@@ -1,18 +1,16 @@
 """`corrections.csv`: the stations of a survey that the user has corrected or excluded."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from microzone.errors import InputError, warn
-from microzone.site.amplification import PERIODS_S
-from microzone.stations.columns import F0, FPEAK, UNRESOLVED, listed, names
-from microzone.stations.failures import failed_names
+from microzone.stations.columns import F0, FPEAK, UNRESOLVED, listed
+from microzone.stations.results import VS30_COLUMNS, take_inversion, take_response, without_blanks
 from microzone.tables import STATION, Field, name_key, read_table, safe_filename
-from microzone.tables.survey import CORRECTIONS_FILE, STATIONS_FILE
+from microzone.tables.survey import CORRECTIONS_FILE, FAILURES_FILE, STATIONS_FILE
 from microzone.tables.text import partner_keys
 
 _VALUES = ("fpeak", "f0", "a0", "lat", "lon")
@@ -26,26 +24,17 @@ _FIELDS = (
 )
 # What described the automatic peak no longer holds once the user has moved it.
 _OF_THE_OLD_PEAK = ("a0", "fpeak_sigma", "fpeak_spread", "a0_spread")
-_OF_A_DERIVED_VS30 = ("vs30", "vs30_sigma", "vs30_method", "class2800")
-_OF_AN_INVERSION = names(
-    "vs30_spread, vs30_inverted, vs30_inverted_sigma, inverted_from, misfit, constrained_depth, "
-    "ensemble, inversion_figure, inversion_warnings, f0_low, f0_high"
-)
-RESPONSE_COLUMNS = (
-    *(name + ending for name in (*PERIODS_S, "surface_pga") for ending in ("", "_sigma")),
-    *names("rock_pga, max_strain_percent, spectrum, response_figure, response_flags"),
-    *names("response_rock, response_spread, response_warnings"),
-)
 _POSITION_CORRECTED = "position_corrected"
 
 
 def corrections_file(table: Path) -> Path | None:
+    """Give the corrections that lie beside a survey's table, if any."""
     file = table.with_name(CORRECTIONS_FILE)
     return file if table.name == STATIONS_FILE and file.is_file() else None
 
 
 def read_corrections(path: Path) -> pd.DataFrame:
-    """One row a station, indexed by the key of its name."""
+    """Read one row a station, indexed by the key of its name."""
     table = read_table(path, _FIELDS, positions="optional")
     rows = table.frame.reindex(columns=["station", "exclude", *_VALUES, "note"])
     if (unnamed := rows["station"].isna()).any():
@@ -64,8 +53,19 @@ def read_corrections(path: Path) -> pd.DataFrame:
     return rows.assign(row=rows.index).set_index(keys)
 
 
+def failed_names(folder: Path) -> pd.Series:
+    """Give the names in `failures.csv` by row. A user's own file of that name gives none."""
+    none = pd.Series(name="station", dtype=object)
+    try:
+        table = read_table(folder / FAILURES_FILE, [STATION])
+    except InputError:  # no such file, or no rows
+        return none
+    ours = "station" in table.frame and list(table.others.values()) == ["reason"]
+    return table.frame["station"].dropna() if ours else none
+
+
 def excluded_earlier(path: Path, names: Iterable[str]) -> pd.DataFrame:
-    """The excluded stations that the table of `names` has lost already, by their row in `path`."""
+    """Give the excluded stations that the table of `names` has lost, by their row in `path`."""
     rows = read_corrections(path).dropna(subset="processed_as")
     lost = rows["exclude"] & ~rows["processed_as"].isin(list(map(name_key, names)))
     return rows[lost].set_index("row")[["station", "processed_as"]]
@@ -77,37 +77,60 @@ def is_marked(cell: object) -> bool:
 
 
 def has_corrected_position(stations: pd.DataFrame) -> pd.Series:
+    """Tell the stations whose position the user has settled."""
     return stations.reindex(columns=[_POSITION_CORRECTED])[_POSITION_CORRECTED].map(is_marked)
 
 
-def inversion_columns(row: Mapping[Any, Any]) -> list[str]:
-    """The columns that `invert` filled, in a row with no blanks. Measurements are not of them."""
-    columns = [*_OF_AN_INVERSION, *(key for key in row if key.startswith("probability_"))]
-    if row.get("vs30_method") == "inversion" and "vs30_inverted" not in row:
-        columns += [*_OF_A_DERIVED_VS30, "vs30_relation", "profile", *RESPONSE_COLUMNS]
-    if "bedrock_depth_low" in row:
-        columns += [key for key in row if key.startswith("bedrock_depth")]
-    return columns
+def corrections_of(
+    names: pd.Series, corrections: pd.DataFrame, among: pd.Series | None = None
+) -> pd.DataFrame:
+    """Give each of `names` its correction, or blanks. `among` has all the survey's names."""
+    keys = names.map(name_key, na_action="ignore")
+    known = keys if among is None else among.dropna().map(name_key)
+    # Once `01` has left the table, its correction must not pass to `1`.
+    processed = corrections["processed_as"].dropna()
+    partners = partner_keys(corrections.index, [*known.dropna(), *processed])
+    return corrections.rename(index=partners).reindex(keys).set_axis(names.index)
 
 
 def apply_corrections(
     stations: pd.DataFrame, corrections: pd.DataFrame, among: pd.Series | None = None
 ) -> pd.DataFrame:
-    """Drop and correct stations, and clear what their old values gave. `among` has all names."""
-    keys = stations["station"].map(name_key, na_action="ignore")
-    known = keys if among is None else among.dropna().map(name_key)
-    # Once `01` has left the table, its correction must not pass to `1`.
-    processed = corrections["processed_as"].dropna()
-    partners = partner_keys(corrections.index, [*known.dropna(), *processed])
-    corrections = corrections.rename(index=partners)
+    """Drop and correct stations, and say what that costs them. `among` has all names."""
+    found = corrections_of(stations["station"] if among is None else among, corrections)
     gone = corrections["exclude"] & corrections["processed_as"].notna()
-    unknown = corrections[~corrections.index.isin(known) & ~gone]
-    if len(unknown):
+    if len(unknown := corrections[~corrections["row"].isin(found["row"]) & ~gone]):
         warn(f"{CORRECTIONS_FILE} names no station of the survey: {listed([*unknown.station])}.")
-    given = corrections.reindex(keys).set_axis(stations.index)
-    stations = stations.reindex(columns=stations.columns.union(_VALUES, sort=False))
-    differs = {name: given[name].notna() & (given[name] != stations[name]) for name in _VALUES}
 
+    given = corrections_of(stations["station"], corrections, among)
+    old = stations.reindex(columns=["fpeak", "f0", "a0", "curve", "figure", "corrected"])
+    kept = ~given["exclude"].isin([True])
+    repicked = kept & (_differs(given, old, "fpeak") | _differs(given, old, "f0"))
+    new = with_corrections(_without_inversions(stations, repicked), given)
+
+    had_amplitude = old["a0"].notna() | old["curve"].notna()
+    undone = old["corrected"].map(is_marked) & given[list(_VALUES)].isna().all(axis=1)
+    for rows, news in (
+        (
+            given["fpeak"].notna() & had_amplitude & new["a0"].isna(),
+            "A corrected peak has no amplitude, so the layers a0 and kg leave out {}. To keep "
+            "them, give a0 in {}.",
+        ),
+        (
+            repicked & old["figure"].notna(),
+            "The figure and the review page of {} do not show what {} says. Run hvsr again.",
+        ),
+        (undone, "The table holds a correction of {} that {} no longer has. Run hvsr again."),
+    ):
+        if names := [*stations["station"][rows & kept]]:
+            warn(news.format(listed(names), CORRECTIONS_FILE))
+    return new
+
+
+def with_corrections(stations: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
+    """Put in the values of `corrections_of`, and clear what the old ones gave."""
+    stations = stations.reindex(columns=stations.columns.union(_VALUES, sort=False))
+    differs = {name: _differs(given, stations, name) for name in ("fpeak", "f0", "a0")}
     moved = differs["fpeak"]
     follows = moved & ~(stations["f0"] < np.minimum(stations["fpeak"], given["fpeak"]))
     stations["f0"] = stations["f0"].mask(follows, given["fpeak"])
@@ -117,8 +140,7 @@ def apply_corrections(
     _clear(stations, follows | differs["f0"], ["f0_sigma"])
     _clear(stations, moved | differs["a0"], ["kg"])
     if "vs30_method" in stations:
-        _clear(stations, moved & (stations["vs30_method"] == "peak"), _OF_A_DERIVED_VS30)
-    _clear_inversions(stations, (moved | differs["f0"]) & ~given["exclude"].isin([True]))
+        _clear(stations, moved & (stations["vs30_method"] == "peak"), VS30_COLUMNS)
     for name in _VALUES:
         stations[name] = given[name].astype(float).fillna(stations[name])
     stations["corrected"] = given[list(_VALUES)].notna().any(axis=1)
@@ -128,19 +150,30 @@ def apply_corrections(
     return stations[~given["exclude"].isin([True])]
 
 
-def _clear_inversions(stations: pd.DataFrame, repicked: pd.Series) -> None:
+def _differs(given: pd.DataFrame, stations: pd.DataFrame, column: str) -> pd.Series:
+    return given[column].notna() & (given[column] != stations[column])
+
+
+def _without_inversions(stations: pd.DataFrame, repicked: pd.Series) -> pd.DataFrame:
+    """A joined table may hold an inversion of the old peak, and a response of that inversion."""
     if "inverted_from" not in stations:
-        return
-    stale = stations[repicked & stations["inverted_from"].isin(["hv"])]
-    for label, row in stale.iterrows():
-        _clear(
-            stations, stations.index.to_series() == label, inversion_columns(row.dropna().to_dict())
-        )
+        return stations
+    stations, stale = stations.copy(), stations[repicked & stations["inverted_from"].isin(["hv"])]
+    for label, cells in stale.iterrows():
+        row = without_blanks(cells)
+        take_inversion(row)
+        if "vs30" not in row:  # its Vs30 was the inversion's
+            take_response(row)
+        lost = [column for column in without_blanks(cells) if column not in row]
+        _clear(stations, stations.index.to_series() == label, lost)
+        if "f0" in row:  # as measured, where a stated range stood in for it
+            stations.loc[label, ["f0", "f0_sigma"]] = row["f0"], row.get("f0_sigma", np.nan)
     if len(stale):
         warn(
             f"The peak of {listed([*stale['station']])} was corrected after its inversion, which "
-            "is not used. Run invert again."
+            "is not used, nor is any site response made from it. Run invert again."
         )
+    return stations
 
 
 def _clear(stations: pd.DataFrame, rows: pd.Series, columns: list[str] | tuple[str, ...]) -> None:

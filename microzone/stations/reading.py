@@ -10,6 +10,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from microzone.calls import public
 from microzone.errors import InputError, warn
 from microzone.geography.bundled import data_path
 from microzone.site.classes import ClassScheme
@@ -38,10 +39,10 @@ from microzone.stations.columns import (
 from microzone.stations.corrections import (
     corrections_file,
     excluded_earlier,
+    failed_names,
     has_corrected_position,
 )
 from microzone.stations.decisions import Decisions
-from microzone.stations.failures import failed_names
 from microzone.stations.inputs import Inputs, stacked
 from microzone.stations.links import locate_files
 from microzone.stations.lookalikes import report_lookalikes
@@ -58,6 +59,7 @@ from microzone.tables.text import partner_keys
 Source = Path | str
 
 
+@public
 def read_stations(
     *sources: Source | Iterable[Source],
     geometry: Source | None = None,

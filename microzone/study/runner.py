@@ -5,27 +5,28 @@ import hashlib
 import os
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from microzone import __version__
-from microzone.errors import InputError, MicrozoneError, MicrozoneWarning
+import microzone
+from microzone.disk import file_digest, file_names, stop_if_disk_full
+from microzone.errors import InputError, MicrozoneError, held_warnings
 from microzone.study.cluster import Job, on_cluster
-from microzone.study.progress import Progress
+from microzone.study.progress import Progress, silent
 from microzone.study.survey_folder import SurveyFolder, files_under
 from microzone.tables import safe_filename
 
 Row = dict[str, Any]
 Work = TypeVar("Work", bound=Callable[[Path], Row], covariant=True)
 Failures = list[tuple[str, str]]  # each name that gave nothing, with the reason
+FAILURE = "failure"  # in a row: the work failed for this reason, but has something to tell
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Task(Generic[Work]):
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a task gave, or why it gave nothing."""
+
     row: Row = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     failure: str | None = None
@@ -52,14 +55,93 @@ class Outcome:
 _DIED = Outcome(failure="Its process died, from a damaged file or for want of memory.")
 
 
+class Finished(NamedTuple, Generic[Work]):
+    """The tasks of a step, in their order."""
+
+    done: list[tuple[Task[Work], Outcome]]
+    failed: list[tuple[Task[Work], Outcome]]
+    failures: Failures  # with what was left out before the tasks began
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where the tasks of a step run, and who is told of their progress."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: Progress = silent
+
+    def run(
+        self,
+        tasks: Sequence[Task[Work]],
+        folder: SurveyFolder,
+        title: str,
+        if_none: str,
+        left_out: Sequence[tuple[str, str]] = (),
+    ) -> Finished[Work]:
+        """Do each task that the folder has no result of, and raise `if_none` if all fail."""
+        outcomes = {
+            number: Outcome(**stored)
+            for number, task in enumerate(tasks)
+            if (stored := folder.recall(task.key))
+        }
+        waiting = {number: task for number, task in enumerate(tasks) if number not in outcomes}
+        self.progress(title, len(outcomes), len(tasks))
+        if self.scheduler is None:
+            finishing = _in_local_pool(waiting, min(worker_count(self.workers), len(waiting)))
+        else:
+            finishing = _in_cluster(waiting, self.scheduler)
+        for number, outcome in finishing:
+            if outcome.failure is None:
+                result = {"row": outcome.row, "warnings": outcome.warnings}
+                folder.remember(tasks[number].key, result, outcome.files)
+            outcomes[number] = replace(outcome, files={})
+            self.progress(title, len(outcomes), len(tasks))
+
+        pairs = [(task, outcomes[number]) for number, task in enumerate(tasks)]
+        done = [pair for pair in pairs if pair[1].failure is None]
+        failed = [pair for pair in pairs if pair[1].failure is not None]
+        failures = [*left_out, *((task.name, str(one.failure)) for task, one in failed)]
+        if not done:
+            raise no_result(if_none, failures)
+        return Finished(done, failed, failures)
+
+
+def no_result(message: str, failures: Failures) -> InputError:
+    """Make the error of a step that gave nothing, with the first few reasons."""
+    return InputError(" ".join([message, *(f"{name}: {why}" for name, why in failures[:10])]))
+
+
 def task_key(inputs: Iterable[Path], *settings: object) -> str:
-    """A hash of the settings, and of each input's name, size and time of change."""
-    stamps = [(path.name, (stat := path.stat()).st_size, stat.st_mtime_ns) for path in inputs]
-    return hashlib.sha256(repr((__version__, stamps, settings)).encode()).hexdigest()[:32]
+    """Hash the code, the settings, and each input's name and content."""
+    contents = [(path.name, _content_digest(path)) for path in inputs]
+    return hashlib.sha256(repr((code_version(), contents, settings)).encode()).hexdigest()[:32]
+
+
+@cache
+def code_version() -> str:
+    """Give the release's number and a hash of its source, since a mended method may share one."""
+    sources = sorted(Path(microzone.__file__).parent.rglob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    return f"{microzone.__version__}+{digest[:12]}"
+
+
+def _content_digest(path: Path) -> str:
+    if path.is_dir():
+        return " ".join(_content_digest(path / name) for name in file_names(path))
+    status = path.stat()
+    if time.time() - status.st_ctime < 2:  # a disk's clock may not tell two quick changes apart
+        return file_digest(path)
+    return _digest_once(path.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=256)  # many stations may share one long recording
+def _digest_once(path: Path, *_stamps: int) -> str:
+    return file_digest(path)
 
 
 def file_stems(names: Iterable[str]) -> list[str]:
-    """A safe file name for each station, distinct even on a disk that ignores case."""
+    """Give a safe file name for each station, distinct even on a disk that ignores case."""
     stems: dict[str, str] = {}
     for name in names:
         stem = safe_filename(name)
@@ -70,82 +152,43 @@ def file_stems(names: Iterable[str]) -> list[str]:
 
 
 def worker_count(workers: int | None) -> int:
+    """Give the number of processes to use: by default, one a core."""
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}. Give 1 or more.")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return workers or cores or 1
 
 
-def run_tasks(
-    tasks: Sequence[Task],
-    folder: SurveyFolder,
-    step: str,
-    progress: Progress,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> list[Outcome]:
-    """The outcomes in the tasks' order. Each success is stored as soon as it comes."""
-    outcomes = {
-        number: Outcome(**stored)
-        for number, task in enumerate(tasks)
-        if (stored := folder.recall(task.key))
-    }
-    waiting = {number: task for number, task in enumerate(tasks) if number not in outcomes}
-    progress(step, len(outcomes), len(tasks))
-    finishing = (
-        _in_local_pool(waiting, min(worker_count(workers), len(waiting)))
-        if scheduler is None
-        else _in_cluster(waiting, scheduler)
-    )
-    for number, outcome in finishing:
-        result = {"row": outcome.row, "warnings": outcome.warnings}
-        if outcome.failure is None:
-            folder.remember(tasks[number].key, result, outcome.files)
-        outcomes[number] = Outcome(outcome.row, outcome.warnings, outcome.failure)
-        progress(step, len(outcomes), len(tasks))
-    return [outcomes[number] for number in range(len(tasks))]
-
-
-def successes(
-    tasks: Sequence[Task], outcomes: Sequence[Outcome], earlier: Failures, if_none: str
-) -> tuple[dict[str, Outcome], Failures]:
-    """What succeeded, by name, and the `earlier` failures with the new. No success is an error."""
-    named = [(task.name, outcome) for task, outcome in zip(tasks, outcomes, strict=True)]
-    failures = [*earlier, *((name, one.failure) for name, one in named if one.failure)]
-    if not (done := {name: one for name, one in named if not one.failure}):
-        raise InputError(" ".join([if_none, *(f"{name}: {why}" for name, why in failures[:10])]))
-    return done, failures
-
-
-def attempt(task: Task) -> Outcome:
-    """Do a task, wherever it runs. One thread makes its numbers the same everywhere."""
-    with (
-        TemporaryDirectory() as scratch,
-        warnings.catch_warnings(record=True) as caught,
-        threadpool_limits(1),
-    ):
-        warnings.simplefilter("always", MicrozoneWarning)
+def outcome_of(work: Callable[[], Row]) -> Outcome:
+    """Do the work of one station or record, and keep its warnings, or why it failed."""
+    with held_warnings() as caught:
         try:
-            row = task.work(Path(scratch))
-        except MicrozoneError as error:
-            return Outcome(failure=str(error))
+            row = work()
         except Exception as error:  # one station's surprise must not cost the survey
+            stop_if_disk_full(error)
+            if isinstance(error, MicrozoneError):
+                return Outcome(failure=str(error))
             return Outcome(failure=f"Unexpected {type(error).__name__}: {error}")
-        files = files_under(Path(scratch))
-    said = [str(one.message) for one in caught if issubclass(one.category, MicrozoneWarning)]
-    return Outcome(row, list(dict.fromkeys(said)), None, files)
+    said = [problem.message for problem in caught]
+    return Outcome(row, list(dict.fromkeys(said)), row.pop(FAILURE, None))
+
+
+def _attempt(task: Task) -> Outcome:
+    """Do a task, wherever it runs. One thread makes its numbers the same everywhere."""
+    with TemporaryDirectory() as scratch, threadpool_limits(1):
+        outcome = outcome_of(partial(task.work, Path(scratch)))
+        return replace(outcome, files=files_under(Path(scratch)))
 
 
 def _in_cluster(tasks: dict[int, Task], scheduler: str) -> Iterator[tuple[int, Outcome]]:
-    jobs = {number: Job(partial(attempt, task), task.inputs) for number, task in tasks.items()}
+    jobs = {number: Job(partial(_attempt, task), task.inputs) for number, task in tasks.items()}
     for number, outcome in on_cluster(jobs, scheduler):
         yield number, outcome or _DIED
 
 
 def _in_local_pool(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, Outcome]]:
     if workers <= 1:
-        yield from ((number, attempt(task)) for number, task in tasks.items())
+        yield from ((number, _attempt(task)) for number, task in tasks.items())
         return
     waiting = dict(tasks)
     for number, outcome in _until_a_worker_dies(tasks, workers):
@@ -162,7 +205,7 @@ def _until_a_worker_dies(tasks: dict[int, Task], workers: int) -> Iterator[tuple
 
     pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),))
     try:
-        futures = {pool.submit(attempt, task): number for number, task in tasks.items()}
+        futures = {pool.submit(_attempt, task): number for number, task in tasks.items()}
         for future in as_completed(futures):
             yield futures.pop(future), future.result()
     except BrokenProcessPool:

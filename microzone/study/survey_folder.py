@@ -1,66 +1,72 @@
-"""A survey folder: written one whole file at a time, and never over a user's own work."""
+"""A survey folder: changed by a whole run or not at all, and never over a user's own work.
+
+A run's files wait in `.microzone/waiting` until it has written them all. They are then renamed
+into place, which takes no room on the disk.
+"""
 
 import hashlib
 import json
 import os
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from itertools import count
+from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 from filelock import FileLock, Timeout
+from matplotlib.figure import Figure
 
 from microzone import __version__
-from microzone.disk import write_whole
+from microzone.disk import Ledger, file_digest, file_names, kept_path, write_whole
 from microzone.errors import InputError, warn
+from microzone.figures.canvas import save
 from microzone.tables.writing import csv_bytes
 
 FORMAT_VERSION = 1
 RECORD_FILE = "survey.json"
-_STATE = ".microzone"
-_LINKS = [
-    *("curve", "figure", "profile", "ensemble", "inversion_figure", "spectrum", "response_figure")
-]
+STATE = ".microzone"
+_LEDGER_FILE = f"{STATE}/written"  # a line a file: its digest, then its name
+_OLD_DEMO_LEDGER = f"{STATE}/synthetic-demo.json"
+_WAITING = f"{STATE}/waiting"
 
 
 class SurveyFolder:
-    """Get one from `survey_folder`. A ledger of hashes tells our files from the user's."""
+    """Get one from `survey_folder`. Nothing that is written or dropped shows until `commit`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._ledger = path / _STATE / "written"
-        known = self._ledger.read_text("ascii", "ignore") if self._ledger.exists() else ""
-        self._written = set(known.split())
+        self.ledger = read_ledger(path)
         self._record = _read_record(path / RECORD_FILE)
+        self._written: dict[str, str] = {}  # the digest of each file of this run
+        self._to_keep: set[str] = set()
+        self._to_drop: set[str] = set()
 
-    def write(self, name: str, content: bytes | str, *, keep_old: bool = False) -> None:
-        """A file that we did not write, or that was changed since, is first set aside."""
+    def write(self, name: str, content: bytes | str, *, keep_old: bool = False) -> str:
+        """Write a file, and give its digest. One that is not ours will first be set aside."""
         content = content.encode() if isinstance(content, str) else content
-        path = self.path / name
-        old = path.read_bytes() if path.is_file() else None
-        self._note(content)
-        if old == content:
-            return
-        if old is not None and (keep_old or _digest(old) not in self._written):
-            places = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in count(1))
-            kept = next(place for place in places if not place.exists())
-            write_whole(kept, old)
-            warn(f"{path} held work that this run would replace. It is kept as {kept.name}.")
-        write_whole(path, content)
+        digest = self._written[name] = _digest(content)
+        if not self._holds(name, digest):
+            write_whole(self._waiting(name, digest), content)
+        if keep_old:
+            self._to_keep.add(name)
+        return digest
 
-    def write_table(self, name: str, table: pd.DataFrame, *, keep_old: bool = False) -> None:
-        self.write(name, csv_bytes(table), keep_old=keep_old)
+    def write_table(
+        self, name: str, table: pd.DataFrame, *, synthetic: bool = False, keep_old: bool = False
+    ) -> str:
+        """Write a CSV file, with a column that says so if its data is made up."""
+        if synthetic:
+            table = table.assign(synthetic=True)
+        return self.write(name, csv_bytes(table), keep_old=keep_old)
 
-    def copy_linked_files(self, table: pd.DataFrame, source: Path) -> None:
-        """The curves, profiles and figures that a table in `source` names go with it."""
-        for column in table.columns.intersection(_LINKS):
-            for name in map(str, table[column].dropna()):
-                inside = (source / name).resolve().is_relative_to(source.resolve())
-                if inside and (source / name).is_file() and not (self.path / name).exists():
-                    self.write(name, (source / name).read_bytes())
+    def write_figure(
+        self, name: str, figure: Figure, *, synthetic: bool, quick: bool = False
+    ) -> None:
+        with self.drafting() as draft:
+            save(figure, draft / name, synthetic=synthetic, quick=quick)
 
     @contextmanager
     def drafting(self) -> Iterator[Path]:
@@ -72,24 +78,70 @@ class SurveyFolder:
             for name, content in files_under(draft).items():
                 self.write(name, content)
 
-    def _holds(self, name: str, digest: str) -> bool:
-        path = self.path / name
-        return path.is_file() and _digest(path.read_bytes()) == digest
+    def drop(self, *names: str) -> None:
+        """Delete these files, unless they are the user's or this run writes them."""
+        self._to_drop.update(names)
+
+    def drop_matching(self, *patterns: str) -> None:
+        """As `drop`, for every file of ours whose name fits a pattern such as `figures/*.png`."""
+        for pattern in patterns:
+            self.drop(pattern, *(n for n, _ in self.ledger.entries if fnmatchcase(n, pattern)))
+
+    def has_written(self, name: str) -> bool:
+        return name in self._written
+
+    def locate(self, name: str) -> Path:
+        """Give the path at which a file can be read as this run will leave it."""
+        waiting = self._waiting(name, self._written.get(name, ""))
+        return waiting if waiting.exists() else self.path / name
+
+    def commit(self) -> None:
+        """Put this run's files in place. Whatever can fail is tried before the first is moved."""
+        written = self._written
+        changed = [name for name in written if not self._holds(name, written[name])]
+        users = {name for name in changed if not self.ledger.is_ours(name)}
+        for path in (self.path / name for name in changed):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists():
+                path.open("ab").close()  # Excel locks what it has open
+        self.claim(written)
+        for name in changed:
+            path = self.path / name
+            if path.exists() and (name in users or name in self._to_keep):
+                kept = path.rename(kept_path(path))
+                warn(f"{path} held work that this run would replace. It is kept as {kept.name}.")
+            self._waiting(name, written[name]).replace(path)
+        for name in self._to_drop - written.keys():
+            if self.ledger.is_ours(name):
+                (self.path / name).unlink()
+        if RECORD_FILE in written:  # a step has ended, so nothing waits to be resumed
+            shutil.rmtree(self.path / _WAITING, ignore_errors=True)
+        self._written, self._to_keep, self._to_drop = {}, set(), set()
+
+    def claim(self, digests: Mapping[str, str]) -> None:
+        """Enter files in the ledger as ours."""
+        new = sorted(set(digests.items()) - self.ledger.entries)
+        with (self.path / _LEDGER_FILE).open("a", encoding="utf-8", errors="replace") as ledger:
+            ledger.writelines(f"\n{digest} {name}" for name, digest in new)
+        self.ledger.entries.update(new)
 
     def recall(self, key: str) -> dict[str, Any] | None:
-        """What `remember` stored, if the files that it named are still as they were."""
+        """Give what `remember` stored, if its files are whole. They become this run's."""
         try:
-            stored = json.loads((self.path / _STATE / f"{key}.json").read_bytes())
-            intact = all(self._holds(name, digest) for name, digest in stored["files"].items())
-            return stored["result"] if intact else None
+            stored = json.loads((self.path / STATE / f"{key}.json").read_bytes())
+            for name, digest in stored["files"].items():
+                if not (self._waiting(name, digest).exists() or self._holds(name, digest)):
+                    return None
+            self._written |= stored["files"]
+            return stored["result"]
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None  # the work is done again
 
     def remember(self, key: str, result: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
-        for name, content in files.items():
-            self.write(name, content)
-        stored = {"result": result, "files": {name: _digest(data) for name, data in files.items()}}
-        write_whole(self.path / _STATE / f"{key}.json", json.dumps(stored).encode())
+        """Store one task's result and files, so that a run which stops can go on from there."""
+        digests = {name: self.write(name, content) for name, content in files.items()}
+        stored = {"result": result, "files": digests}
+        write_whole(self.path / STATE / f"{key}.json", json.dumps(stored).encode())
 
     def recorded(self, command: str) -> dict[str, Any]:
         return self._record["commands"].get(command, {})
@@ -116,27 +168,30 @@ class SurveyFolder:
             return [self._portable(item) for item in value]
         return value
 
-    def _note(self, content: bytes) -> None:
-        if (digest := _digest(content)) not in self._written:
-            self._written.add(digest)
-            with self._ledger.open("a", encoding="ascii") as ledger:
-                ledger.write(f"\n{digest}")
+    def _holds(self, name: str, digest: str) -> bool:
+        path = self.path / name
+        return path.is_file() and file_digest(path) == digest
+
+    def _waiting(self, name: str, digest: str) -> Path:
+        return self.path / _WAITING / _digest(f"{digest} {name}".encode(errors="replace"))[:32]
 
 
 @contextmanager
 def survey_folder(path: str | Path, *, marked: bool = True) -> Iterator[SurveyFolder]:
-    """Open an output folder for one command at a time.
+    """Open an output folder for one command at a time, and commit if the block succeeds.
 
     A `marked` folder has a survey.json, and is never searched for recordings.
     """
     path = Path(path)
     try:
-        (path / _STATE).mkdir(parents=True, exist_ok=True)
-        with FileLock(path / _STATE / "lock", timeout=0):
+        (path / STATE).mkdir(parents=True, exist_ok=True)
+        with FileLock(path / STATE / "lock", timeout=0):
             folder = SurveyFolder(path)
             if marked and not (path / RECORD_FILE).exists():
                 folder.write(RECORD_FILE, json.dumps(_read_record(path / RECORD_FILE)))
+                folder.commit()
             yield folder
+            folder.commit()
     except Timeout:
         raise InputError(
             f"Another run is writing {path}. Wait for it, or use another --out."
@@ -148,21 +203,33 @@ def survey_folder(path: str | Path, *, marked: bool = True) -> Iterator[SurveyFo
         ) from error
 
 
+def read_ledger(path: Path) -> Ledger:
+    """Read which files of a survey or a demo are ours, as any release recorded it."""
+    entries = []
+    with suppress(OSError):
+        for line in (path / _LEDGER_FILE).read_text("utf-8", "replace").split("\n"):
+            digest, _, name = line.partition(" ")
+            entries.append((name, digest))
+    with suppress(OSError, ValueError, AttributeError):
+        entries += json.loads((path / _OLD_DEMO_LEDGER).read_bytes()).items()
+    return Ledger(path, entries)
+
+
 def refuse_output_over_input(inputs: Iterable[Path], out: Path, *subfolders: str) -> None:
-    """A second run would read the first one's results as input."""
+    """Raise if `out` holds the input: a second run would read the first one's results."""
     written = [(out / name).resolve() for name in (".", *subfolders)]
     if any(path.resolve() in written for path in inputs):
         raise InputError(f"{out} holds the input. Give --out a folder of its own.")
 
 
 def recorded_in(folder: Path, command: str) -> dict[str, Any]:
-    """What a command recorded in a survey folder, or nothing."""
+    """Give what a command recorded in a survey folder, or nothing."""
     return _read_record(folder / RECORD_FILE)["commands"].get(command, {})
 
 
 def files_under(folder: Path) -> dict[str, bytes]:
-    paths = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+    """Read every file in a folder, by its relative path."""
+    return {name: (folder / name).read_bytes() for name in file_names(folder)}
 
 
 def _digest(content: bytes) -> str:

@@ -1,3 +1,4 @@
+import hashlib
 import json
 
 import numpy as np
@@ -84,6 +85,7 @@ def test_bad_options_write_nothing(tmp_path, option):
 def test_a_stopped_demo_is_replaced_and_an_edited_one_is_not(tmp_path):
     with pytest.raises(KeyboardInterrupt), demo_folder(tmp_path, ["a", "b"]) as folder:
         folder.write("a/old", "first")
+        folder.commit()
         raise KeyboardInterrupt
     with demo_folder(tmp_path, ["a", "b"]) as folder:
         folder.write("b", "second")
@@ -92,6 +94,15 @@ def test_a_stopped_demo_is_replaced_and_an_edited_one_is_not(tmp_path):
     with pytest.raises(InputError, match="was changed"), demo_folder(tmp_path, ["a", "b"]):
         pass
     assert (tmp_path / "b").read_bytes() == b"edited"
+
+
+def test_the_demo_of_an_earlier_release_is_replaced(tmp_path):
+    (tmp_path / ".microzone").mkdir()
+    (tmp_path / "a").write_bytes(b"old")
+    ledger = {"a": hashlib.sha256(b"old").hexdigest()}
+    (tmp_path / ".microzone/synthetic-demo.json").write_text(json.dumps(ledger))
+    with demo_folder(tmp_path, ["a"]):
+        assert not (tmp_path / "a").exists()
 
 
 @pytest.mark.parametrize("seed", range(5))

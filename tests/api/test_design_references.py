@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from microzone.api.design_spectra import DesignSettings, add_facts, write_design_spectra
 from microzone.figures import canvas
 from microzone.motion.design import NormalisedSpectra
+from microzone.study.spectra.design import DesignSettings, add_facts, write_design_spectra
 from microzone.study.survey_folder import survey_folder
 
 # Ambraseys et al. 2005: a1 to a5, then the term of soft soil, for PGA and for 1 s.

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from microzone.api.design_spectra import DesignSettings, add_facts, write_design_spectra
 from microzone.atlas import open_maps
 from microzone.errors import InputError, MicrozoneWarning
 from microzone.motion.design import NormalisedSpectra
+from microzone.study.spectra.design import DesignSettings, add_facts, write_design_spectra
 from microzone.study.survey_folder import survey_folder
 from tests.folders import centre, make_folder
 

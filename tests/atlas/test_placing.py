@@ -148,3 +148,13 @@ def test_a_librarys_own_error_on_a_full_disk_is_explained(target, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     with pytest.raises(MapFolderError, match="disk is full"), staged_folder(target):
         raise RuntimeError("NetCDF: HDF error")
+
+
+def test_half_written_files_go_and_a_report_is_named_as_out_of_date(builds, target):
+    (target / ".0123456789abcdef.partial").write_text("half")
+    (target / "notes.partial").write_text("mine")
+    (target / "report.docx").write_text("of the old map")
+    with pytest.warns(MicrozoneWarning, match=r"out of date: report\.docx"):
+        place(builds / "new", target)
+    assert [path.name for path in target.glob("*.partial")] == ["notes.partial"]
+    assert (target / "report.docx").is_file()

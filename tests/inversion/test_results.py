@@ -6,7 +6,6 @@ import pytest
 from microzone.inversion.bedrock import BedrockSettings, scan_bedrock
 from microzone.inversion.model import Ensemble, Fit
 from microzone.inversion.results import bedrock_depth_m, vs30_with_floor
-from microzone.stations.results import with_inversion
 
 
 def ensemble(kind, speeds=(300, 300)):
@@ -63,9 +62,3 @@ def test_a_scan_over_soft_ground_gives_no_bedrock():
     low = curves.frequency_hz < 2 * curves.resonance_hz[:, None]
     peaks_hz = curves.frequency_hz[(curves.amplification * low).argmax(axis=1)]
     assert peaks_hz == pytest.approx(200 / 4 / curves.depths_m, rel=0.04)
-
-
-def test_a_survey_without_rock_keeps_its_depth_columns():
-    depths = [f"bedrock_depth{ending}" for ending in ("", "_sigma", "_low", "_high")]
-    row = {"vs30": 300.0, "vs30_method": "inversion"} | dict.fromkeys(depths)
-    assert with_inversion(None, {"A": row}, {"A": {}})[depths].isna().all(axis=None)

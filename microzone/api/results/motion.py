@@ -8,14 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.api.results.redrawing import Redrawing
-from microzone.api.results.view import OVERVIEW, Drawings, Result, View, counted, short
 from microzone.figures.curves.overview import Member, overview_figure
 from microzone.figures.motion.attenuation import decay_figure, q_figure
-from microzone.figures.motion.windows import windows_figure
-from microzone.motion.attenuation import BandQ, PowerLaw
-from microzone.motion.decay import MeasuredRecord
-from microzone.study.runner import file_stems
+from microzone.motion.attenuation import PowerLaw
+from microzone.problems import of_stations
+from microzone.study.attenuation import Attenuation, windows_figures
 from microzone.tables.writing import plain_rows
+from microzone.views import OVERVIEW, Drawings, Result, View, counted, short
 
 _SCALES = {"pga_ms2": 100, "pgv_ms": 100, "pgd_m": 100, "d5_95_s": 1, "longest_usable_s": 1}
 
@@ -31,28 +30,29 @@ class SpectraResult(Result, _Spectra):
     def _view(self) -> View:
         own = plain_rows(self.flatfile)
         rows = [["Record", "Channel", "PGA, cm/s²", "PGV, cm/s", "PGD, cm", "D5-95, s"]]
-        flagged = sum(bool(row["flags"]) for row in own)
-        rows[0] += ["Usable to, s", *["Flags"] * bool(flagged)]
+        rows[0].append("Usable to, s")
         for row in own:
+            name = f"{row['record']} (FLAGGED: {row['flags']})" if row["flags"] else row["record"]
             for key in ("h1", "h2", "v"):
                 if row.get(f"{key}_pga_ms2") is not None:
-                    values = [(row[f"{key}_{name}"], scale) for name, scale in _SCALES.items()]
+                    values = [(row[f"{key}_{part}"], scale) for part, scale in _SCALES.items()]
                     cells = [short(value * scale if value else None) for value, scale in values]
-                    cells += [row["flags"] or ""] * bool(flagged)
-                    rows.append([row["record"], row[f"{key}_channel"] or key, *cells])
-        doubts = f", flagged and not to be used: {flagged}" * bool(flagged)
+                    rows.append([name, row[f"{key}_channel"] or key, *cells])
+        flagged = [row["record"] for row in own if row["flags"]]
+        doubts = f", flagged and not to be used: {len(flagged)}" if flagged else ""
         return View(
             "Response spectra",
             [f"Records: {len(own)}, left out: {len(self.failures)}{doubts}."],
             rows,
             bool(self.flatfile["synthetic"].any()),
-            [f"{row['record']}: {row['warnings']}" for row in own if row["warnings"]],
+            of_stations({row["record"]: row["warnings"] for row in own}, flagged),
             self.failures,
             OVERVIEW,
         )
 
 
 def spectra_overview(folder: Path, flatfile: pd.DataFrame) -> Redrawing:
+    """Give the drawing of all the records' spectra."""
     paths = [folder.absolute() / name for name in flatfile["spectrum"]]
     return Redrawing(partial(_spectra_figure, paths, flatfile), paths)
 
@@ -62,7 +62,9 @@ def _spectra_figure(paths: list[Path], flatfile: pd.DataFrame) -> Figure:
     for path, row in zip(paths, plain_rows(flatfile), strict=True):
         table = pd.read_csv(path).query("period_s > 0")
         key = next(key for key in ("rotd50", "h1", "h2", "v") if f"{key}_psa_ms2" in table)
-        name = row["record"] + f" ({key})" * (key != "rotd50") + " (flagged)" * bool(row["flags"])
+        name = row["record"] if key == "rotd50" else f"{row['record']} ({key})"
+        if row["flags"]:
+            name += " (flagged)"
         usable = table[f"{key}_usable"].ne(False).to_numpy() & (not row["flags"])
         pga = max((row.get(f"{part}_pga_ms2") or 0 for part in ("h1", "h2")), default=0)
         period_s, psa = table[["period_s", f"{key}_psa_ms2"]].to_numpy(float).T
@@ -71,17 +73,7 @@ def _spectra_figure(paths: list[Path], flatfile: pd.DataFrame) -> Figure:
     return overview_figure(members, "Period (s)", up, "Larger horizontal PGA (cm/s²)")
 
 
-class _Attenuation(NamedTuple):
-    bands: dict[str, list[BandQ]]  # by component
-    laws: dict[str, PowerLaw | None]
-    records: pd.DataFrame
-    failures: list[tuple[str, str]]
-    synthetic: bool
-    amplitudes: pd.DataFrame
-    measured: list[MeasuredRecord]
-
-
-class AttenuationResult(Result, _Attenuation):
+class AttenuationResult(Result, Attenuation):
     """`plot()` draws Q, `plot("decay")` the decay, and `plot("STATION__EVENT")` one's windows."""
 
     def _view(self) -> View:
@@ -94,6 +86,9 @@ class AttenuationResult(Result, _Attenuation):
             cells += [str(own[-1].records), f"{own[-1].correlation:.2f}".replace("nan", "-")]
             rows.append(["{:g}-{:g}".format(*own[0].band_hz), *cells])
         lines = [f"{component}: {_law(law)}" for component, law in self.laws.items()]
+        lines.append(
+            f"Errors are one sigma, for the assumed spreading. Left out: {len(self.failures)}."
+        )
         km, events = self.records["distance_km"], self.records["event"].nunique()
         title = (
             f"Q from {counted(len(km), 'record')} of {counted(events, 'earthquake')}, at "
@@ -107,11 +102,6 @@ class AttenuationResult(Result, _Attenuation):
             "decay": partial(decay_figure, self.amplitudes, self.bands),
             **windows_figures(self.measured),
         }
-
-
-def windows_figures(measured: list[MeasuredRecord]) -> Drawings:
-    stems = file_stems(f"{one.motion.station}__{one.event}".replace(":", "") for one in measured)
-    return {stem: partial(windows_figure, one) for stem, one in zip(stems, measured, strict=True)}
 
 
 def _law(law: PowerLaw | None) -> str:

@@ -36,11 +36,14 @@ _WARNING_COLUMNS = 140
 _MEMBERS = {"noise": "windows", "earthquake": "records", "curve": "windows"}
 _SOURCES = {"noise": "Noise H/V", "earthquake": "Earthquake H/V", "curve": "Imported H/V curve"}
 _MARKS = {True: ("✓", "#1a7f37"), False: ("✗", ACCENT), None: ("?", "#777777")}
+_CORRECTED = "#0b62a4"
 VERDICTS = {True: "yes", False: "no", None: "undecided"}
 
 
-def hvsr_figure(result: Hvsr, station: str = "") -> Figure:
-    """Whichever parts the result has."""
+def hvsr_figure(
+    result: Hvsr, station: str = "", corrected_hz: dict[str, float] | None = None
+) -> Figure:
+    """Draw whichever parts the result has, and the peaks that the user chose in its place."""
     notes = [line for text in result.warnings for line in textwrap.wrap(text, _WARNING_COLUMNS)]
     has_azimuths = result.by_azimuth is not None and result.azimuths_deg is not None
     lower_in = _LOWER_PANEL_IN + _BELOW_PANEL_IN
@@ -52,8 +55,16 @@ def hvsr_figure(result: Hvsr, station: str = "") -> Figure:
     _write(figure, _LEFT_IN, 0.1, station, size=13, weight="bold")
     _write(figure, _LEFT_IN, 0.4, summary(result))
     frequency_hz = result.curve.frequency_hz
-    _draw_ratio(_panel(figure, _TITLE_IN, _PANEL_IN, frequency_hz, "H/V"), result)
-    _list_peaks(figure, result)
+    axes = _panel(figure, _TITLE_IN, _PANEL_IN, frequency_hz, "H/V")
+    for name, hz in (corrected_hz or {}).items():
+        axes.axvline(hz, color=_CORRECTED, linewidth=2, label=f"Corrected {name}")
+    _draw_ratio(axes, result)
+    if corrected_hz:
+        chosen = ", ".join(f"{name} {hz:.3g} Hz" for name, hz in corrected_hz.items())
+        _write(figure, _SIDE_IN, 0.15, f"Corrected: {chosen}", size=11, colour=_CORRECTED)
+        _write(figure, _SIDE_IN, 0.4, "The dots and the tests are of the automatic pick")
+    else:
+        _list_peaks(figure, result)
     if result.sesame:
         _list_criteria(figure, result.sesame)
     top_in = _TITLE_IN + _PANEL_IN + _BELOW_PANEL_IN

@@ -1,17 +1,16 @@
 """What `microzone hvsr` works on: the sites and curves among the files, and their table rows."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from obspy import UTCDateTime
 
-from microzone.errors import InputError, MicrozoneError, warn
+from microzone.errors import MicrozoneError, held_warnings, warn
 from microzone.hvsr.files import is_curve_file, read_curve
 from microzone.records.sites import Found, Site
 from microzone.stations.columns import listed
 from microzone.stations.site_table import SiteTable, Visit
-from microzone.study.runner import Row
+from microzone.study.runner import Row, no_result
 from microzone.tables import name_key
 
 _LARGEST_CURVE_BYTES = 20 * 2**20
@@ -42,10 +41,8 @@ def sources_in(
             root = next((root for root in inputs if root in path.parents), path.parent)
             unused.append((path.relative_to(root).as_posix(), reason))
     if not sources:
-        raise InputError(
-            f"There is no recording or H/V curve in {listed([str(path) for path in inputs])} "
-            "that can be used. " + " ".join(f"{name}: {why}" for name, why in unused[:10])
-        )
+        where = listed([str(path) for path in inputs])
+        raise no_result(f"There is no recording or H/V curve in {where} that can be used.", unused)
     return sources, unused
 
 
@@ -55,20 +52,22 @@ def _why_no_curve(path: Path) -> str | None:
         return _UNKNOWN
     if path.stat().st_size > _LARGEST_CURVE_BYTES:
         return _UNKNOWN
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a curve is read again for its station
+    with held_warnings():  # a curve is read again for its station
         try:
             read_curve(path)
         except MicrozoneError as error:
-            return _UNKNOWN + f" As a curve: {error}" * (path.suffix.lower() in _TABLE_SUFFIXES)
+            is_table = path.suffix.lower() in _TABLE_SUFFIXES
+            return f"{_UNKNOWN} As a curve: {error}" if is_table else _UNKNOWN
     return None
 
 
 def name_of(source: Site | Path) -> str:
+    """Give a site's name, or that of a curve's file."""
     return source.stem if isinstance(source, Path) else source.name
 
 
 def aliases_of(source: Site | Path) -> list[str]:
+    """Give every name by which a table may call it."""
     return [name_of(source), *([source.name] if isinstance(source, Path) else source.aliases)]
 
 

@@ -27,11 +27,11 @@ from microzone.records.picks import Picks
 from microzone.records.response import read_inventory
 from microzone.records.sites import Site
 from microzone.stations.columns import UNRESOLVED
-from microzone.study.runner import Row
+from microzone.study.runner import FAILURE, Row
 
 # Entries of a station's row that serve the survey, and are no columns of its table.
 LINES, ATTACHMENTS = "narrow_lines_hz", "attachments"
-RECORDS, FAILURE = "record_fates", "failure"  # a station that fails still accounts for its records
+RECORDS = "record_fates"  # a station that fails still accounts for its records
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ class Processing:
 
 @dataclass(frozen=True)
 class StationWork:
+    """One station's task."""
+
     name: str
     stem: str
     data: Site | Path  # recordings, or a finished curve
@@ -60,6 +62,7 @@ class StationWork:
     lon: float | None
     synthetic: bool
     processing: Processing
+    correction: Row  # the user's fpeak, f0 and note, as far as they are given
 
     def __call__(self, folder: Path) -> Row:
         lat, lon, synthetic = self.lat, self.lon, self.synthetic
@@ -81,24 +84,29 @@ class StationWork:
         curve, figure = f"curves/{self.stem}.hv", f"figures/{self.stem}.png"
         (folder / "curves").mkdir()
         write_hv(folder / curve, result, lat=lat, lon=lon, synthetic=synthetic)
-        save(hvsr_figure(result, self.name), folder / figure, synthetic=synthetic, quick=True)
+        save(self._figure(result), folder / figure, synthetic=synthetic, quick=True)
         place = {"station": self.name, "lat": lat, "lon": lon}
         files = {"curve": curve, "figure": figure, "synthetic": synthetic}
-        aside = {
+        for_the_survey = {
             LINES: narrow_lines_hz(result.curve, self.processing.rule),
             ATTACHMENTS: self._attach(folder, result, synthetic),
             RECORDS: list(map(asdict, fates)),
         }
-        return place | _row(result) | files | aside
+        return place | _row(result) | files | for_the_survey
 
     def figure(self) -> Figure:
         data = self.data
         result = self._read(data).result if isinstance(data, Path) else self._process(data, [])
-        return hvsr_figure(result, self.name)
+        return self._figure(result)
+
+    def _figure(self, result: Hvsr) -> Figure:
+        if note := self.correction.get("note"):
+            result = replace(result, warnings=(f"Your note: {note}", *result.warnings))
+        chosen_hz = {key: hz for key, hz in self.correction.items() if key != "note"}
+        return hvsr_figure(result, self.name, chosen_hz)
 
     def _read(self, path: Path) -> CurveFile:
-        how = self.processing
-        rule = how.earthquake if how.source == "earthquake" else how.noise
+        rule = self.processing.rule
         return read_curve(path, search_hz=rule.search_hz, rule=rule)
 
     def _attach(self, folder: Path, result: Hvsr, synthetic: bool) -> dict[str, str]:

@@ -15,7 +15,12 @@ from microzone.hvsr.curve import Curve
 from microzone.inversion.bedrock import BedrockScan, BedrockSettings, scan_bedrock
 from microzone.inversion.bounds import Bounds, bounds_toml
 from microzone.inversion.hv import HvInversionSettings, default_hv_bounds, invert_hv
-from microzone.inversion.joint import JointSettings, Target, default_joint_bounds, invert_joint
+from microzone.inversion.joint import (
+    JointSettings,
+    MeasuredCurve,
+    default_joint_bounds,
+    invert_joint,
+)
 from microzone.inversion.model import Ensemble, vs30
 from microzone.inversion.results import (
     bedrock_depth_m,
@@ -24,7 +29,7 @@ from microzone.inversion.results import (
     profile_range,
     vs30_with_floor,
 )
-from microzone.numeric import Z_90
+from microzone.numeric import LOGARITHM
 from microzone.site.classes import STANDARD_2800
 from microzone.site.profiles import Profile
 from microzone.study.runner import Row
@@ -54,8 +59,8 @@ class InversionWork:
     synthetic: bool
     hv: Curve | None = None
     band_hz: tuple[float, float] | None = None
-    dispersion: tuple[Target, ...] = ()
-    ellipticity: Target | None = None
+    dispersion: tuple[MeasuredCurve, ...] = ()
+    ellipticity: MeasuredCurve | None = None
     workers: int | None = 1
     stated_hz: tuple[float, float] | None = None  # --f0, where the user gave it
 
@@ -167,11 +172,12 @@ def _vs30_row(ensemble: Ensemble, own_bounds: bool) -> Row:
 
 
 def summary(row: Row) -> str:
-    factor = float(np.exp(Z_90 * row["vs30_sigma"]))
+    """Say in a line what one inversion found."""
+    low_ms, high_ms = LOGARITHM.interval(row["vs30"], row["vs30_sigma"])
     label = STANDARD_2800.label(row["vs30"])
     text = (
-        f"Vs30 {row['vs30']:.0f} m/s (90% range {row['vs30'] / factor:.0f} to "
-        f"{row['vs30'] * factor:.0f}), class {label} with probability "
+        f"Vs30 {row['vs30']:.0f} m/s (90% range {low_ms:.0f} to "
+        f"{high_ms:.0f}), class {label} with probability "
         f"{row[f'probability_{label}']:.0%}, constrained to {row['constrained_depth']:.0f} m"
     )
     if row["bedrock_depth"]:

@@ -46,18 +46,22 @@ class Shared:
             if how.linear
             else f"Equivalent-linear, with an effective strain of {how.strain_ratio:g} of the peak"
         )
-        soil = (
-            f" (PI {how.plasticity_index:g} where none is given, OCR {how.ocr:g}, water at "
-            f"{how.water_table_m:g} m)"
-        )
+        soil = curves.name
+        if curves.fixed is None:
+            soil += (
+                f" (PI {how.plasticity_index:g} where none is given, OCR {how.ocr:g}, water at "
+                f"{how.water_table_m:g} m)"
+            )
         return (
-            f"{method}. Soil curves: {curves.name}{soil * (curves.fixed is None)}. On a rock "
+            f"{method}. Soil curves: {soil}. On a rock "
             f"outcrop: {listed([one.name for one in self.shakings])}."
         )
 
 
 @dataclass(frozen=True)
 class ResponseWork:
+    """One station's task."""
+
     name: str
     stem: str
     site: Site
@@ -117,8 +121,9 @@ class ResponseWork:
             if site.ensemble
             else f"Toro's variation of each layer by {how.vs_sigma:g}"
         )
-        together = f", all layers together by {site.shared_ln_sigma:.2g}"
-        return f"Sigma is of {count} runs: {source}{together * bool(site.shared_ln_sigma)}."
+        if site.shared_ln_sigma:
+            source += f", all layers together by {site.shared_ln_sigma:.2g}"
+        return f"Sigma is of {count} runs: {source}."
 
     def _code(self, response: Response) -> tuple[Array, str]:
         """The spectrum of the station's class. Records take the shape of the nearest zone."""
@@ -170,11 +175,13 @@ def _layers(response: Response) -> dict[str, Array]:
 
 
 def factor(row: Row, name: str) -> str:
+    """Show one amplification with its sigma."""
     sigma = row[f"{name}_sigma"]
     return f"{row[name]:.2f}" + (f" (σ {sigma:.2f})" if sigma is not None else "")
 
 
 def summary(row: Row) -> str:
+    """Say in a line what one analysis found."""
     pga, short, long = (factor(row, name) for name in amplification.PERIODS_S)
     return (
         f"{row['surface_pga']:.2g} g at the surface; amplification {pga} at PGA, {short} at 0.2 s, "
@@ -183,4 +190,5 @@ def summary(row: Row) -> str:
 
 
 def flagged(row: Row) -> str:
+    """Give what follows the name of a station whose analysis is not to be used."""
     return f" (NOT TO BE TRUSTED: {row['response_flags']})" if row["response_flags"] else ""

@@ -1,8 +1,8 @@
 """One station's share of `microzone spectra`: each record's series, spectra and figure."""
 
 import io
-import warnings
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from obspy import Inventory, Stream
 
-from microzone.errors import MicrozoneError, MicrozoneWarning
 from microzone.figures.canvas import save
 from microzone.figures.motion.record import record_figure
 from microzone.motion.correction_record import Record, corrected_record
@@ -22,12 +21,14 @@ from microzone.records.picks import Picks
 from microzone.records.response import read_inventory
 from microzone.records.sites import Site
 from microzone.stations.columns import listed
-from microzone.study.runner import Row, file_stems
+from microzone.study.runner import Row, file_stems, outcome_of
 from microzone.tables import write_csv
 
 
 @dataclass(frozen=True)
 class Processing:
+    """What every station of a run shares."""
+
     damping: float
     periods_s: tuple[float, ...]
     low_hz: float | None
@@ -40,6 +41,8 @@ class Processing:
 
 @dataclass(frozen=True)
 class StationWork:
+    """One station's task: all its records."""
+
     site: Site
     stem: str
     how: Processing
@@ -49,19 +52,14 @@ class StationWork:
         results, failures = [], []
         for label, stream in self._streams().items():
             name = self.site.name + label
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", MicrozoneWarning)
-                try:
-                    result = self._record(stream, name, self.stem + label, folder, inventory)
-                except MicrozoneError as error:
-                    failures.append([name, str(error)])
-                    continue
-                except Exception as error:  # one record's surprise must not cost the others
-                    failures.append([name, f"Unexpected {type(error).__name__}: {error}"])
-                    continue
-            said = [str(w.message) for w in caught if issubclass(w.category, MicrozoneWarning)]
-            result["row"]["warnings"] = " ".join(dict.fromkeys(said)) or None
-            results.append(result)
+            outcome = outcome_of(
+                partial(self._record, stream, name, self.stem + label, folder, inventory)
+            )
+            if outcome.failure is None:
+                outcome.row["row"]["warnings"] = " ".join(outcome.warnings) or None
+                results.append(outcome.row)
+            else:
+                failures.append([name, outcome.failure])
         return {"records": results, "failures": failures}
 
     def figure(self, name: str) -> Figure:
@@ -97,12 +95,8 @@ class StationWork:
         self, stream: Stream, name: str, stem: str, folder: Path, inventory: Inventory | None
     ) -> Row:
         how, site, found = self.how, self.site, self._spectra(stream, name, inventory)
-        record, periods_s, psa, usable_s = (
-            found.record,
-            found.periods_s,
-            found.psa_ms2,
-            found.usable_s,
-        )
+        record, periods_s = found.record, found.periods_s
+        psa, usable_s = found.psa_ms2, found.usable_s
         for place, table in (
             ("series", _series_table(record)),
             ("spectra", _spectrum_table(periods_s, psa, usable_s, how.damping)),
@@ -161,8 +155,11 @@ def _spectrum_table(
 def _write(path: Path, table: pd.DataFrame, *, synthetic: bool) -> None:
     text = io.StringIO()
     if all(dtype.kind == "f" for dtype in table.dtypes):  # a long series: pandas is slow at these
-        line = ",".join(["%.9g", *["%.6g"] * (table.shape[1] - 1)]) + ",True" * synthetic + "\n"
-        text.write(",".join(table.columns) + ",synthetic" * synthetic + "\n")
+        header, formats = list(table.columns), ["%.9g", *["%.6g"] * (table.shape[1] - 1)]
+        if synthetic:
+            header, formats = [*header, "synthetic"], [*formats, "True"]
+        line = ",".join(formats) + "\n"
+        text.write(",".join(header) + "\n")
         text.write("".join(line % tuple(r) for r in table.to_numpy().tolist()).replace("nan", ""))
     else:
         table = table.apply(lambda cells: cells.map(_short) if cells.dtype.kind == "f" else cells)

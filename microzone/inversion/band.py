@@ -1,12 +1,13 @@
 """The part of an H/V curve that is fitted, once the user has corrected its peaks."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 
 from microzone.errors import InputError
-from microzone.hvsr.curve import Hvsr
 from microzone.inversion.hv_curve import default_band_hz
-from microzone.stations.corrections import is_marked
-from microzone.study.runner import Row
+from microzone.numeric import Array
 from microzone.tables.survey import CORRECTIONS_FILE
 
 Band = tuple[float, float]
@@ -14,19 +15,27 @@ Band = tuple[float, float]
 _SAME_PEAK = 1.2  # a factor in frequency: a peak read off the figure is no closer
 
 
-def fitted_band_hz(found: Hvsr, row: Row, given_hz: Band | None) -> Band:
-    """`given_hz` or the default band, cut at the trough before any peak that `row` rejects."""
+def fitted_band_hz(
+    frequency_hz: Array,
+    ratio: Array,
+    automatic: Sequence[float],
+    row: Mapping[str, Any],
+    given_hz: Band | None,
+) -> Band:
+    """Give `given_hz` or the default band, cut at the trough before any peak that `row` rejects.
+
+    `automatic` has the curve's own f0 and fpeak, in Hz.
+    """
     fpeak_hz = row["fpeak"]
     f0_hz = row.get("f0") or fpeak_hz
-    automatic = [peak.frequency_hz for peak in (found.f0, found.fpeak) if peak]
     unchanged = bool(automatic) and np.allclose(automatic, [f0_hz, fpeak_hz], rtol=0.01)
-    corrected = is_marked(row.get("corrected")) and not unchanged
+    corrected = bool(row.get("corrected")) and not unchanged
     low_hz, high_hz = given_hz or default_band_hz(f0_hz, fpeak_hz, corrected)
     if not corrected:
         return low_hz, high_hz
 
-    known = np.isfinite(found.curve.ratio)
-    hz, ratio = found.curve.frequency_hz[known], found.curve.ratio[known]
+    known = np.isfinite(ratio)
+    hz, ratio = frequency_hz[known], ratio[known]
     near = ratio[np.abs(np.log(hz / fpeak_hz)) <= np.log(_SAME_PEAK)]
     if not len(near) or near.argmax() in (0, len(near) - 1):
         raise InputError(
