@@ -84,7 +84,7 @@ def _example(request):
     if not isinstance(request.node, pytest.DoctestItem):
         yield
         return
-    from microzone.api.results.view import Result
+    from microzone.views import Result
     from tests.results import check_shown
 
     example, subject = request.node.dtest, _subject(request.node)

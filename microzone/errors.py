@@ -1,6 +1,11 @@
-"""The errors and the warning that Microzone raises on purpose."""
+"""The errors that Microzone raises on purpose, and how it warns."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import IntEnum
+from typing import NamedTuple
 
 
 class MicrozoneError(Exception):
@@ -27,6 +32,60 @@ class MicrozoneWarning(UserWarning):
     """The work went on, and the user should know how."""
 
 
-def warn(message: str) -> None:
-    """Tell the user something without stopping. The command line prints it to standard error."""
-    warnings.warn(message, MicrozoneWarning, stacklevel=2)
+class Gravity(IntEnum):
+    """How much a problem matters. A command's summary says the worst first."""
+
+    ASSUMED = 0  # something unstated was taken as usual
+    NOTE = 1  # a remark on the result, and no fault of the input
+    DOUBT = 2
+    DROPPED = 3  # a measurement is left out. From here up, a summary makes room for it
+    UNSAFE = 4  # the result may be on the unsafe side
+    WAITING = 5  # the work stands still, so a command says it at once
+
+
+class Problem(NamedTuple):
+    """A warning as plain data. `name` is the station or record that it is about, if known."""
+
+    message: str
+    gravity: Gravity = Gravity.DOUBT
+    kind: str = ""
+    name: str = ""
+
+
+Listener = Callable[[Problem], None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def warn(message: str, gravity: Gravity = Gravity.DOUBT, *, kind: str = "") -> None:
+    """Tell the user something without stopping.
+
+    A summary counts the warnings of one `kind` as one. By default those are the messages that
+    differ only in their first word, their numbers and what they quote.
+    """
+    if listener := _listener.get():
+        listener(Problem(message, gravity, kind))
+    else:
+        warnings.warn(message, MicrozoneWarning, stacklevel=2)
+
+
+def current_listener() -> Listener | None:
+    """Give the listener that takes this thread's warnings, if there is one."""
+    return _listener.get()
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send this thread's warnings to `listener`, and to nobody else."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[Problem]]:
+    """Keep this thread's warnings in a list, to be passed on or dropped."""
+    held: list[Problem] = []
+    with listening(held.append):
+        yield held

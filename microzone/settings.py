@@ -61,7 +61,7 @@ class Declared:
     @property
     def key(self) -> str:
         """Its name in a command. A switch that is on by default is turned off by no_<name>."""
-        return self.option.flag or "no_" * (self.default is True) + self.name
+        return self.option.flag or (f"no_{self.name}" if self.default is True else self.name)
 
     @property
     def is_list(self) -> bool:
@@ -87,17 +87,16 @@ class Declared:
             words += f" above {option.above:g}"
         elif option.within or option.least is not None:
             low, high = option.within or (option.least or 0, math.inf)
-            words += (
-                f" from {low:g}" * (low > -math.inf) + " up" + f" to {high:,}" * (high < math.inf)
-            )
-        return (
-            words
-            + ", the lower one first" * option.rising
-            + f" ({option.hint})" * bool(option.hint)
-        )
+            words += f" from {low:g} up" if low > -math.inf else " up"
+            if high < math.inf:
+                words += f" to {high:,}"
+        if option.rising:
+            words += ", the lower one first"
+        return f"{words} ({option.hint})" if option.hint else words
 
 
 def declared(settings: Any) -> tuple[Declared, ...]:
+    """List the options of a settings class."""
     found = []
     for one in (one for one in fields(settings) if get_origin(one.type) is Annotated):
         kind, option = get_args(one.type)
@@ -117,7 +116,7 @@ def documented(settings: type[_Method]) -> type[_Method]:
             kind = f"{'dict' if get_origin(one.kind) is Mapping else 'list'} of {kind}"
         default = "" if one.default in (MISSING, None, ()) else f", default {one.default!r}"
         # A switch's help is that of its flag, which turns it off if it is on by default.
-        text = "If False: " * (one.default is True) + one.option.help
+        text = f"If False: {one.option.help}" if one.default is True else one.option.help
         lines += [f"{one.name} : {kind}{default}", f"    {text}"]
     head, heading, examples = cleandoc(settings.__doc__ or "").partition("\n\nExamples\n")
     settings.__doc__ = f"{head}\n\n" + "\n".join(lines) + heading + examples
@@ -251,6 +250,7 @@ def _shown(one: Declared, value: Any, digits: int = 10) -> str:
 
 
 def column_map(pairs: Sequence[str] | None) -> dict[str, str]:
+    """Turn the OURS=THEIRS of each --column into a mapping."""
     columns: dict[str, str] = {}
     for pair in pairs or ():
         ours, _, theirs = (part.strip() for part in pair.partition("="))

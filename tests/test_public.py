@@ -12,7 +12,7 @@ import pytest
 
 import microzone
 from microzone.api.model import Model
-from microzone.api.results.atlas import Atlas
+from microzone.atlas import Atlas
 from microzone.cli import COMMANDS
 from tests.commands import run
 

@@ -11,8 +11,8 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
 import microzone
-from microzone.api.results.view import Result
 from microzone.cli import make_app
+from microzone.views import Result
 
 _ROOT = Path(__file__).resolve().parents[2]
 _GENERATED = {"Commands": "reference/commands.md", "Python": "reference/python.md"}

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from microzone.api.results.maps import Folders
-from microzone.api.results.view import keeping_warnings
+from microzone.calls import public
 from microzone.study.maps.building import build_maps
 from microzone.study.progress import Progress, silent
 from microzone.study.settings import BuildSettings
 
 
-@keeping_warnings
+@public
 def build(
     *tables: str | Path,
     out: str | Path = "maps",

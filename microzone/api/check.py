@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from microzone.api.results.stations import Checked
-from microzone.api.results.view import drawn_by, keeping_warnings
+from microzone.calls import public
 from microzone.stations import stations_in_files
 from microzone.study.settings import CheckSettings
+from microzone.views import drawn_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@keeping_warnings
+@public
 def check(*tables: str | Path, settings: CheckSettings | None = None) -> Checked:
     """Say what a build would make of each header and row, as `microzone check` does.
 

@@ -8,27 +8,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from microzone.api.results.stations import Validation
-from microzone.api.results.view import (
-    Drawings,
-    Result,
-    View,
-    counted,
-    keeping_warnings,
-    short,
-)
 from microzone.atlas.layers import FITTED, LAYERS, layers_for
+from microzone.calls import public
 from microzone.errors import InputError, warn
 from microzone.geography.regions import check_stations_near, choose_region
 from microzone.mapping.places import Places, Surroundings
 from microzone.mapping.surroundings import Covariates, refuse_columns, surroundings_of
 from microzone.mapping.survey import Survey
-from microzone.mapping.validation import cross_validate
+from microzone.mapping.validation import Validation, cross_validate
 from microzone.mapping.variogram import variogram
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800
 from microzone.stations import stations_in_files, stations_in_frame
 from microzone.tables import Field, table_from_frame
+from microzone.views import (
+    Drawings,
+    Result,
+    View,
+    counted,
+    short,
+)
 
 _COLUMNS = ("median", "sigma", "support")
 if TYPE_CHECKING:
@@ -44,6 +43,7 @@ class Model(Result):
         self._model = survey.fit(layer)
         self._needs_terrain = survey.use_terrain and layer == "vs30" and survey.method == "reml"
 
+    @public
     def predict(self, points: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
         """Estimate the layer at points.
 
@@ -81,6 +81,7 @@ class Model(Result):
         predicted.attrs["synthetic"] = bool(self._survey.stations["synthetic"].any())
         return predicted
 
+    @public
     def grid(self, region: str = "auto", resolution_m: float | None = None) -> "xarray.Dataset":
         """Estimate the layer on a grid, many times faster than `predict`.
 
@@ -178,7 +179,7 @@ class Model(Result):
         return figures
 
 
-@keeping_warnings
+@public
 def fit(
     stations: pd.DataFrame | str | Path,
     layer: str = "vs30",
@@ -229,7 +230,7 @@ def fit(
     return Model(*_prepare(stations, layer, covariates, dem, tectonics, peak, method), layer)
 
 
-@keeping_warnings
+@public
 def validate(
     stations: pd.DataFrame | str | Path,
     layer: str = "vs30",
@@ -284,8 +285,7 @@ def validate(
     (3, True, True)
     """
     survey, _ = _prepare(stations, layer, covariates, dem, tectonics, peak, "reml")
-    result = cross_validate(survey, layer, folds=folds, seed=seed, blocks_km=blocks_km)
-    return Validation._of(result, synthetic=bool(survey.stations["synthetic"].any()))
+    return cross_validate(survey, layer, folds=folds, seed=seed, blocks_km=blocks_km)
 
 
 def _prepare(

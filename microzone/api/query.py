@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from microzone.api.results.arguments import explaining_arguments
-from microzone.api.results.atlas import Answer, Atlas
+from microzone.api.position import answer_at
+from microzone.atlas import Answer, Atlas
+from microzone.calls import public
 from microzone.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@explaining_arguments
+@public
 def open_maps(path: str | os.PathLike[str] = "maps", *, cache_mb: float = 256) -> Atlas:
     """Open maps, to ask them about places or to take their layers.
 
@@ -49,6 +51,7 @@ def query(
     maps: str | Path = ...,
     region: str | None = ...,
     hazard: str | None = ...,
+    crs: str | None = ...,
 ) -> Answer: ...
 @overload
 def query(
@@ -61,6 +64,7 @@ def query(
     columns: Mapping[str, str] | None = ...,
     out: str | Path | None = ...,
 ) -> "pd.DataFrame": ...
+@public
 def query(
     lat: float | None = None,
     lon: float | None = None,
@@ -87,9 +91,9 @@ def query(
     Parameters
     ----------
     lat
-        The latitude of one point, in degrees on WGS84.
+        The latitude of one point, in degrees on WGS84. With `crs`, its easting.
     lon
-        Its longitude.
+        Its longitude. With `crs`, its northing.
     points
         A table of points, as a file or a data frame, in place of `lat` and `lon`.
     maps
@@ -100,7 +104,7 @@ def query(
         The site's zone in Standard 2800: very-high, high, moderate or low. It adds the design
         spectrum.
     crs
-        The system of projected positions that state none, such as EPSG:32639.
+        The projected system of one point, or of positions that state none, such as EPSG:32639.
     columns
         Our column names, each with the header that the table has for it: `{"vs30": "Velocity"}`.
     out
@@ -110,8 +114,9 @@ def query(
     -------
     Answer or pandas.DataFrame
         For a point, a mapping with each key of `microzone query --json`, also as attributes.
-        `str(answer)` is in sentences, and `plot()` marks the point on the map. For `points`, their
-        own columns, then `status` and the answers; no row is dropped or moved.
+        `str(answer)` is the short answer, `answer.text("fa", verbose=True)` the long one in
+        Persian, and `plot()` marks the point on the map. For `points`, their own columns, then
+        `status` and the answers; no row is dropped or moved.
 
     Examples
     --------
@@ -126,9 +131,10 @@ def query(
     if points is None:
         if lat is None or lon is None:
             raise InputError("Give a latitude and a longitude, or a table as points=.")
-        if crs or columns or out:
-            raise InputError("crs, columns and out go with points=. lat and lon are degrees.")
-        return open_maps(maps).query(lat, lon, hazard=hazard, region=region)
+        if columns or out:
+            raise InputError("columns and out go with points=.")
+        ask = partial(open_maps(maps).query, hazard=hazard, region=region)
+        return answer_at(ask, lat, lon, crs)
     if lat is not None or lon is not None:
         raise InputError("Give either lat and lon or points=, not both.")
     from microzone.api.points import check_destination, query_points, write_points

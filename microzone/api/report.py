@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 from matplotlib.figure import Figure
 
 from microzone.api.results.maps import Report
-from microzone.api.results.view import drawn_by, keeping_warnings
 from microzone.atlas import open_maps
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest
+from microzone.calls import public
 from microzone.disk import replacing
 from microzone.errors import InputError, warn
 from microzone.figures.canvas import save
@@ -23,9 +23,10 @@ from microzone.publish.report.chapters.maps import Plate
 from microzone.publish.report.study import Study
 from microzone.publish.report.word.writer import is_as_written
 from microzone.study.progress import Progress, silent
+from microzone.views import drawn_by
 
 
-@keeping_warnings
+@public
 def report(
     map_dir: str | Path,
     *,

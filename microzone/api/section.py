@@ -4,40 +4,35 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pyproj import Geod
 
 from microzone.api.results.profiles import SectionResult
-from microzone.api.results.view import drawn_by, keeping_warnings
+from microzone.calls import public
 from microzone.errors import InputError, warn
 from microzone.figures.canvas import save
 from microzone.figures.maps.section import section_figure
-from microzone.mapping.section import Section, Sounding, default_reach_m, interpolate_section
-from microzone.site.evidence import KINDS
+from microzone.mapping.section import (
+    Section,
+    Sounding,
+    default_depth_m,
+    default_reach_m,
+    interpolate_section,
+)
+from microzone.mapping.section_line import Line, Place, farthest_apart, soundings_of
 from microzone.stations import read_stations, stations_in_frame
-from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import listed
 from microzone.tables import name_key, write_csv
 from microzone.tables.coordinates import parse_coordinate
+from microzone.views import drawn_by
 
 End = str | tuple[float, float]  # a station's name, "LAT,LON", or the two numbers
 
-_EARTH = Geod(ellps="WGS84")
-_LEAST_LN_SIGMA = 0.1  # of a log that states no range
-_LEAST_WIDTH_M = 100.0
 _HEADINGS = {"grid": b"distance,depth,lat,lon,vs,", "stations": b"station,distance,offset,"}
 
 
-class _Place(NamedTuple):
-    label: str
-    lat: float
-    lon: float
-
-
-@keeping_warnings
+@public
 def section(
     *tables: str | Path,
     start: End | None = None,
@@ -113,16 +108,15 @@ def section(
             "microzone invert first, or give borehole logs by --logs or a column called profile."
         )
     rows = pd.DataFrame(stations[stations["station"].isin(profiles)])
-    first, last = _ends(start, end, stations, rows)
-    azimuth, _, length_m = _EARTH.inv(first.lon, first.lat, last.lon, last.lat)
-    if length_m < 1:
+    line = Line(*_ends(start, end, stations, rows))
+    if line.length_m < 1:
         raise InputError("The section's ends are one place. Give --from and --to apart.")
-    rows = _beside_line(rows, first, azimuth, length_m, width_m)
-    soundings = _soundings(rows, profiles)
+    rows = line.beside(rows, width_m)
+    soundings = soundings_of(rows, profiles)
     drawn = interpolate_section(
         soundings,
-        length_m,
-        depth_m or _default_depth_m(soundings),
+        line.length_m,
+        depth_m or default_depth_m(soundings),
         reach_m or default_reach_m(soundings),
     )
     if np.isnan(drawn.vs_ms).all():
@@ -131,12 +125,12 @@ def section(
         warn(f"Only {soundings[0].station} is near the line: the section repeats its profile.")
 
     synthetic = bool(stations["synthetic"].any())
-    title = f"Vs from {first.label} to {last.label}"
+    title = f"Vs from {line.start.label} to {line.end.label}"
     if from_spt := [name for name in rows["station"] if profiles[name].from_spt]:
         title += f" ({len(from_spt)} of {len(rows)} profiles inferred from SPT)"
     draw = partial(section_figure, drawn, title)
     save(draw(), files["figure"], synthetic=synthetic)
-    for kind, table in (("grid", _grid(drawn, first, azimuth)), ("stations", _used(soundings))):
+    for kind, table in (("grid", _grid(drawn, line)), ("stations", _used(soundings))):
         write_csv(table.assign(synthetic=True) if synthetic else table, files[kind])
     return drawn_by(SectionResult(drawn, files, synthetic), {"section": draw})
 
@@ -158,27 +152,19 @@ def _output_files(out: Path) -> dict[str, Path]:
 
 def _ends(
     start: End | None, end: End | None, stations: pd.DataFrame, profiled: pd.DataFrame
-) -> tuple[_Place, _Place]:
+) -> tuple[Place, Place]:
     if start is not None and end is not None:
         return _place(start, "--from", stations), _place(end, "--to", stations)
     if start is not None or end is not None:
         raise InputError("Give both --from and --to, or neither.")
-    ordered = profiled.sort_values(["lon", "lat"])
-    lat, lon = ordered[["lat", "lon"]].to_numpy(float).T
-    flat = lon * np.cos(np.radians(lat.mean())) + 1j * lat
-    one = int(np.argmax([np.abs(flat - point).max() for point in flat]))
-    west, east = (
-        _Place(str(ordered["station"].iloc[at]), lat[at], lon[at])
-        for at in sorted((one, int(np.abs(flat - flat[one]).argmax())))
-    )
-    return west, east
+    return farthest_apart(profiled)
 
 
-def _place(end: End, option: str, stations: pd.DataFrame) -> _Place:
+def _place(end: End, option: str, stations: pd.DataFrame) -> Place:
     if isinstance(end, str):
         named = stations[stations["station"].map(name_key) == name_key(end)]
         if len(named) and name_key(end):
-            return _Place(*named[["station", "lat", "lon"]].iloc[0])
+            return Place(*named[["station", "lat", "lon"]].iloc[0])
     parts: Sequence[str | float] = end.split(",") if isinstance(end, str) else end
     if len(parts) != 2:
         raise InputError(
@@ -189,68 +175,13 @@ def _place(end: End, option: str, stations: pd.DataFrame) -> _Place:
         lat, lon = parse_coordinate(parts[0], "lat"), parse_coordinate(parts[1], "lon")
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
-    return _Place(f"{lat:.5f}, {lon:.5f}", lat, lon)
+    return Place(f"{lat:.5f}, {lon:.5f}", lat, lon)
 
 
-def _beside_line(
-    rows: pd.DataFrame, first: _Place, azimuth: float, length_m: float, width_m: float | None
-) -> pd.DataFrame:
-    lon, lat = rows[["lon", "lat"]].to_numpy(float).T
-    origin = [first.lon] * len(rows), [first.lat] * len(rows)
-    bearing, _, range_m = np.array(_EARTH.inv(*origin, lon.tolist(), lat.tolist()))
-    turn = np.radians(azimuth - bearing)
-    along, offset = range_m * np.cos(turn), range_m * np.sin(turn)
-    away = np.hypot(along - np.clip(along, 0, length_m), offset)
-    width_m = width_m or max(length_m / 5, _LEAST_WIDTH_M)
-    if away.min() > width_m:
-        raise InputError(
-            f"No profile is within {width_m:.0f} m of the line. The nearest is "
-            f"{rows['station'].iloc[away.argmin()]}, {away.min():.0f} m away. Check that latitude "
-            "comes first, or raise --width."
-        )
-    return rows.assign(_along=along, _offset=offset)[away <= width_m].sort_values("_along")
-
-
-def _soundings(rows: pd.DataFrame, logs: Mapping[str, Hole]) -> list[Sounding]:
-    soundings = []
-    for row in rows.to_dict("records"):
-        name = row["station"]
-        profile = logs[name].profile
-        # A half-space says nothing of how deep it goes.
-        logged_m = sum(filter(math.isfinite, profile.thickness_m)) or 30.0
-        constrained_m = min(_number(row, "constrained_depth", logged_m), profile.depth_m)
-        least = KINDS["spt"].ln_sigma if logs[name].from_spt else _LEAST_LN_SIGMA
-        ln_sigma = max(_number(row, "vs30_sigma", 0), least)
-        bedrock_m = _number(row, "bedrock_depth", math.nan)
-        if row.get("bedrock_depth_lower_bound") is True:
-            bedrock_m = math.nan
-        place = row["_along"], row["_offset"]
-        soundings.append(Sounding(name, *place, profile, ln_sigma, constrained_m, bedrock_m))
-    return soundings
-
-
-def _number(row: Mapping[Any, Any], column: str, default: float) -> float:
-    if pd.isna(cell := row.get(column)):
-        return default
-    number = float(pd.to_numeric(cell, errors="coerce"))
-    if not 0 <= number < math.inf:
-        raise InputError(f"{row['station']}: {column} is {cell!r}. Give a number, 0 or more.")
-    return number
-
-
-def _default_depth_m(soundings: Sequence[Sounding]) -> float:
-    """Bedrock far below the profiles would squeeze them into a strip, so it is left off."""
-    known_m = max(10.0, *(one.constrained_m for one in soundings))
-    rock_m = [one.bedrock_m for one in soundings if one.bedrock_m <= 3 * known_m]
-    return 10.0 * math.ceil(1.15 * max([known_m, *rock_m]) / 10)
-
-
-def _grid(section: Section, first: _Place, azimuth: float) -> pd.DataFrame:
-    along = section.distance_m
-    ones = np.ones(along.size)
-    lon, lat, _ = _EARTH.fwd(first.lon * ones, first.lat * ones, azimuth * ones, along)
+def _grid(section: Section, line: Line) -> pd.DataFrame:
+    lon, lat = line.at(section.distance_m)
     columns = {
-        "distance": along.round(2),
+        "distance": section.distance_m.round(2),
         "depth": section.depth_m[:, None].round(3),
         "lat": lat.round(6),
         "lon": lon.round(6),

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from obspy import Stream
 
-from microzone.api.results.arguments import explaining_arguments
 from microzone.api.results.hvsr import HvsrResult
+from microzone.calls import public
 from microzone.hvsr import earthquake, noise
 from microzone.hvsr.settings import EarthquakeSettings, NoiseSettings
 from microzone.records.components import ThreeComponents
@@ -15,7 +15,7 @@ from microzone.records.picks import Picks
 _NOISE, _EARTHQUAKE = NoiseSettings(), EarthquakeSettings()
 
 
-@explaining_arguments
+@public
 def noise_hvsr(
     data: Stream | Iterable[ThreeComponents],
     settings: NoiseSettings = _NOISE,
@@ -60,10 +60,10 @@ def noise_hvsr(
     result = noise.noise_hvsr(
         data if isinstance(data, Stream) else origin.noting(data), settings, vertical=vertical
     )
-    return HvsrResult._of(result, **vars(origin))
+    return HvsrResult(**vars(result), **vars(origin))
 
 
-@explaining_arguments
+@public
 def earthquake_hvsr(
     records: Sequence[Stream | ThreeComponents],
     settings: EarthquakeSettings = _EARTHQUAKE,
@@ -116,7 +116,7 @@ def earthquake_hvsr(
     origin = _Origin()
     for record in (*records, *(reference or ())):
         origin.note(record)
-    return HvsrResult._of(result, **vars(origin))
+    return HvsrResult(**vars(result), **vars(origin))
 
 
 class _Origin:

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from microzone.api.results.maps import Update
-from microzone.api.results.view import keeping_warnings
+from microzone.calls import public
 from microzone.study.maps.updating import update_map
 from microzone.study.progress import Progress, silent
 from microzone.study.settings import UpdateSettings
 
 
-@keeping_warnings
+@public
 def update(
     folder: str | Path,
     *tables: str | Path,

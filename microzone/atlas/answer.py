@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,23 @@ from microzone.atlas import shown
 from microzone.atlas.layers import LAYERS, MEDIANS, layers_for
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
+from microzone.atlas.short import short_answer
 from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.messages import Words
-from microzone.numeric import Z_90
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
+from microzone.views import Drawings, Result, View
 
 OTHER_CLASSES = {"class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
 _CAUTION = Words()("caution")
 
 
-class Answer(Mapping[str, Any]):
+class Answer(Result, Mapping[str, Any]):
     """Each key of `microzone query --json`, as `answer.vs30` or as `answer["vs30"]`.
 
     Values are the rasters' own, and None where the map has no such layer. Only the classes give
-    way to a softer `measured_here`. `str(answer)` is the answer in sentences.
+    way to a softer `measured_here`. `str(answer)` is the short answer.
+    `plot()` marks the point on the map.
     """
 
     def __init__(
@@ -42,6 +45,7 @@ class Answer(Mapping[str, Any]):
         name: str | None = None,
         others: Sequence[dict[str, Any]] = (),
         nearby: Nearby | None = None,
+        folder: Path = Path(),
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first.
 
@@ -61,6 +65,7 @@ class Answer(Mapping[str, Any]):
         point = np.array([lat]), np.array([lon])
         local_notes = [note for note in manifest.local_notes if note.holds_at(*point)[0]]
         self._cell, self._zone = cell, zone
+        self._folder = folder
         station = stations[0] if stations else None
         self._reading = reading = Reading(manifest, grades, station, nearby, local_notes)
         self._fields: dict[str, Any] = {
@@ -114,19 +119,35 @@ class Answer(Mapping[str, Any]):
         lists = ("nearest_stations", "other_maps")
         return record | {key: [dict(one) for one in record[key]] for key in lists}
 
-    def text(self, language: str = "en") -> str:
-        """The answer in sentences, a topic to a line, in English ("en") or Persian ("fa")."""
-        reading = replace(self._reading, codes=self._codes())
-        lines = paragraphs(reading, self["lat"], self["lon"], language, self["other_maps"])
-        if self._zone:
-            lines += spectra_lines(self._zone, reading.codes, language, self["measured_here"])
-        return Words(language).digits("\n".join(lines))
+    def text(self, language: str = "en", *, verbose: bool = False) -> str:
+        """Word the answer in English ("en") or Persian ("fa").
+
+        It is a table and its cautions, or with `verbose` every sentence, a topic to a line.
+        """
+        words, reading = Words(language), replace(self._reading, codes=self._codes())
+        if verbose:
+            lines = paragraphs(reading, self, words)
+            if self._zone:
+                lines += spectra_lines(self._zone, reading.codes, words, self["measured_here"])
+        else:
+            lines = short_answer(reading, self, self._zone, words)
+        return words.digits("\n".join(lines))
 
     def _codes(self, layers: tuple[str, ...] = shown.CODED_LAYERS) -> dict[str, int]:
         cell, scheme = self._cell, self._reading.manifest.scheme
         return {
             name: int(shown.encode(name, cell[name], scheme)) for name in layers if name in cell
         }
+
+    def _view(self) -> View:
+        lines = self.text().splitlines()
+        place, *lines = lines[1:] if self["synthetic"] else lines  # the view has its own label
+        return View(place, lines, synthetic=self["synthetic"])
+
+    def _figures(self) -> Drawings:
+        from microzone.figures.maps.drawings import map_drawings
+
+        return map_drawings([self._folder], marks=[("", self["lat"], self["lon"])])
 
     def __getitem__(self, key: str) -> Any:
         return self._fields[key]
@@ -151,6 +172,11 @@ class Answer(Mapping[str, Any]):
     def __repr__(self) -> str:
         keys = ("region", "synthetic", "site_class", "vs30", "vs30_sigma", "vs30_support", "f0")
         return f"Answer({', '.join(f'{key}={self[key]!r}' for key in keys)}, ...)"
+
+
+def add_projected(answer: Answer, easting: float, northing: float, crs: str) -> None:
+    """Add the position that was asked for to an answer, as `easting`, `northing` and `crs`."""
+    answer._fields |= {"easting": easting, "northing": northing, "crs": crs}
 
 
 def shown_codes(answer: Answer) -> dict[str, int]:
@@ -191,8 +217,8 @@ def _estimate(quantity: str, cell: Mapping[str, Any]) -> dict[str, Any]:
     median, sigma, support = map(cell.get, LAYERS[quantity].parts)
     low = high = None
     if median is not None and sigma is not None:
-        factor = math.exp(Z_90 * sigma)
-        low, high = float(f"{median / factor:.6g}"), float(f"{median * factor:.6g}")
+        ends = LAYERS[quantity].transform.interval(median, sigma)
+        low, high = (float(f"{end:.6g}") for end in ends)
     return {
         quantity: median,
         f"{quantity}_sigma": sigma,

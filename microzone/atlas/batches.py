@@ -105,4 +105,5 @@ def _answers(
             folder.name,
             beside,
             nearby,
+            folder.path,
         )

@@ -3,8 +3,10 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from html import escape
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,14 +22,20 @@ from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
 from microzone.atlas.nearby import Nearby
 from microzone.atlas.placing import previous_of, target_of
 from microzone.atlas.spectra import spectra_columns
+from microzone.atlas.view import maps_view, page_frame
+from microzone.calls import public
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
 from microzone.numeric import Array
 from microzone.site.design_spectrum import hazard_zone
+from microzone.views import Drawings, Result, View
+
+if TYPE_CHECKING:
+    import xarray
 
 _ATTEMPTS = 8  # each lost attempt means that a build finished during it
 
 Folders = tuple[MapFolder, ...]
-Result = TypeVar("Result")
+_Found = TypeVar("_Found")
 
 
 def open_maps(path: str | os.PathLike[str] = "maps", *, cache_mb: float = 256) -> "Atlas":
@@ -35,12 +43,15 @@ def open_maps(path: str | os.PathLike[str] = "maps", *, cache_mb: float = 256) -
     return Atlas(path, cache_mb=cache_mb)
 
 
-class Atlas:
+class Atlas(Result):
     """Maps that answer for points. Threads may share one, and a call never mixes two builds.
 
     The map that measured Vs30 at a point answers, or else the one whose stations say most about
     it: on a near tie the finer, and any real map before a synthetic one. `region`, a folder's
     name, asks that map alone.
+
+    A notebook shows the page of its finest map. `plot(layer)` draws a layer of that map, and
+    `plot("iran/vs30")` one of another.
     """
 
     def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 256) -> None:
@@ -60,6 +71,7 @@ class Atlas:
         """Each map's manifest by its folder's name: real before synthetic, then finest first."""
         return {name: folder.manifest for name, folder in self.folders.items()}
 
+    @public
     def refresh(self) -> bool:
         """Pick up maps that were rebuilt, added or removed, and say whether there were any.
 
@@ -73,18 +85,41 @@ class Atlas:
                     continue
             return self._reopen()
 
+    @public
     def query(
         self, lat: float, lon: float, *, hazard: str | None = None, region: str | None = None
     ) -> Answer:
-        """The values of the cell that holds a point, in degrees on WGS84.
+        """Give the values of the cell that holds a point.
 
-        `hazard` is the site's zone in Standard 2800 (very-high, high, moderate or low), and adds
-        `design_spectrum`. The maps do not know the zone.
+        Parameters
+        ----------
+        lat, lon
+            In degrees on WGS84.
+        hazard
+            The site's zone in Standard 2800: very-high, high, moderate or low. It adds
+            `design_spectrum`. The maps do not know the zone.
+        region
+            The folder name of the map to ask. By default the map that measured Vs30 there
+            answers, or else the one whose stations say most: on a near tie the finer, and a real
+            map before a synthetic one.
+
+        Returns
+        -------
+        Answer
+            As from `query`.
+
+        Examples
+        --------
+        >>> import microzone
+        >>> answer = microzone.open_maps("demo/maps").query(35.70, 51.39, hazard="high")
+        >>> answer.synthetic, "design_spectrum" in answer
+        (True, True)
         """
         zone = _zone(hazard)
         lat, lon = _degrees(lat, "latitude", 90), _degrees(lon, "longitude", 180)
         return self._from_one_build(lambda folders: _answer(folders, lat, lon, zone), region)
 
+    @public
     def query_many(
         self,
         lat: ArrayLike,
@@ -134,6 +169,7 @@ class Atlas:
 
         return self._from_one_build(gather, region)
 
+    @public
     def answers(
         self,
         lat: ArrayLike,
@@ -142,18 +178,74 @@ class Atlas:
         hazard: str | None = None,
         region: str | None = None,
     ) -> Iterator[Answer | None]:
-        """What `query` gives for each point in turn, or None where no map has data.
+        """Give what `query` gives for each point in turn, or None where no map has data.
 
         The maps are read before this returns, so a rebuild cannot come between two answers.
+
+        Parameters
+        ----------
+        lat, lon
+            Two flat lists of one length, in degrees on WGS84.
+        hazard, region
+            As in `query`.
+
+        Examples
+        --------
+        >>> import microzone
+        >>> inside, outside = microzone.open_maps("demo/maps").answers([35.7, 30], [51.39, 50])
+        >>> inside.map, outside
+        ('synthetic-basin', None)
         """
         lats, lons = _axes(lat, lon)
         shares = self._from_one_build(lambda folders: shares_of(folders, lats, lons), region)
         return answers_of(shares, lats, lons, _zone(hazard))
 
-    def __repr__(self) -> str:
-        return f"Atlas({str(self.path)!r}, regions={list(self.regions)})"
+    @public
+    def to_xarray(self, region: str | None = None) -> "xarray.Dataset":
+        """Give one map's layers as xarray, each read only when its values are used.
 
-    def _from_one_build(self, work: Callable[[Folders], Result], region: str | None) -> Result:
+        Parameters
+        ----------
+        region
+            The map's folder name. The default is the finest, and a real map before a synthetic.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable a layer, with its `units`, and NaN for no data. Classes are numbered as
+            their `flag_meanings` say. `x` and `y` are the cells' centres in the system
+            `dataset.rio.crs`, and `attrs["synthetic"]` is "true" or "false". Close it, or use
+            `with`, before the map is built again.
+
+        Examples
+        --------
+        >>> import microzone
+        >>> with microzone.open_maps("demo/maps").to_xarray() as layers:
+        ...     well_known = layers["f0"].where(layers["f0_support"] > 0.5)
+        ...     print(layers["f0"].units, layers.rio.crs, layers.synthetic)
+        Hz EPSG:32639 true
+        """
+        from microzone.publish.gis.netcdf import open_layers
+
+        return self._from_one_build(lambda folders: open_layers(folders[0]), region)
+
+    def _view(self) -> View:
+        return maps_view(f"Atlas in {self.path}", self.regions)
+
+    def _figures(self) -> Drawings:
+        from microzone.figures.maps.drawings import map_drawings
+
+        return map_drawings([folder.path for folder in self._folders])
+
+    def _body(self, view: View) -> str:
+        page = self._folders[0].path / "index.html"
+        if frame := page_frame(page):
+            return frame
+        note = f"The page is too large for a notebook. Open {page} in a browser."
+        drawn = super()._body(replace(view, figure=next(iter(self._figures()))))
+        return f"<p>{escape(note)}</p>{drawn}"
+
+    def _from_one_build(self, work: Callable[[Folders], _Found], region: str | None) -> _Found:
         for _ in range(_ATTEMPTS - 1):
             try:
                 return work(self._named(region))
@@ -263,7 +355,17 @@ def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answe
         stations = folder.stations.around(lat, lon, NEAREST_STATIONS)
         others = [other_map(one.name, one.manifest, theirs) for one, theirs in found]
         return Answer(
-            lat, lon, folder.manifest, cell, stations, None, zone, folder.name, others, nearby
+            lat,
+            lon,
+            folder.manifest,
+            cell,
+            stations,
+            None,
+            zone,
+            folder.name,
+            others,
+            nearby,
+            folder.path,
         )
     extents = "; ".join(_extent(folder.manifest) for folder in folders)
     message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."

@@ -7,24 +7,26 @@ import sys
 import warnings
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from microzone import __version__
-from microzone.cli.messages import fail, show_warning
-from microzone.errors import MicrozoneError, MicrozoneWarning
+from microzone.errors import MicrozoneError, Problem, listening
 
 COMMANDS = (
     *("build", "query", "validate", "hvsr", "array", "invert", "ellipticity", "spectra"),
     *("section", "attenuation", "calibrate", "suggest", "serve", "demo", "export", "check"),
     *("update", "response", "report"),
 )
-_MODULES = {"build": "maps", "validate": "maps"}  # any other is in the module of its own name
+_SURVEYS = ("hvsr", "array", "ellipticity", "invert", "response", "spectra", "attenuation")
+_MAPS = ("check", "build", "update", "validate", "suggest", "report", "serve", "demo")
+# Any other command is in the module of its own name.
+_MODULES = dict.fromkeys(_SURVEYS, "surveys") | dict.fromkeys(_MAPS, "maps")
 
 
 def make_app(names: Iterable[str] = COMMANDS, *, flags: bool = True) -> typer.Typer:
-    """Without `flags` the commands can only be listed, which spares --help building them."""
+    """Make the commands. Without `flags` they can only be listed, which keeps --help quick."""
     from microzone.cli.declared import with_settings
 
     app = typer.Typer(
@@ -67,25 +69,31 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and exit status 2."""
+    from microzone.cli.summary import print_problem
+
     gc.set_threshold(50_000)  # by default, a fifth of the time to import goes on collecting
     atexit.register(gc.freeze)  # the last collection would walk every library, only to exit
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")  # Windows pipes default to a code page
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", MicrozoneWarning)
-        warnings.showwarning = show_warning
+    with warnings.catch_warnings(), listening(print_problem):  # unless the command sums up
+        warnings.showwarning = lambda message, *_: print_problem(Problem(str(message)))
         try:
             words = sys.argv[1:] if arguments is None else arguments
             named = [name for name in COMMANDS if name in words]  # only these are loaded
             make_app(named or COMMANDS, flags=bool(named))(arguments, prog_name="microzone")
         except MicrozoneError as error:
-            fail(str(error))
+            _fail(str(error))
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            fail(
+            _fail(
                 f"{place}{error.strerror or error}. Check the path, its permissions and the free "
                 "space."
             )
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)

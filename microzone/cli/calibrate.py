@@ -6,12 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from microzone.cli.messages import print_columns, print_json
 from microzone.cli.options import AsJson, Columns, Config
+from microzone.cli.summary import Summary, print_json, summing_up
 from microzone.errors import InputError
 from microzone.settings import column_map
 
 
+@summing_up
 def calibrate(
     table: Annotated[
         Path, Argument(metavar="TABLE|SURVEY_DIR", help="Frequencies, with Vs30 or thickness.")
@@ -32,10 +33,9 @@ def calibrate(
     out: Annotated[Path, Option(metavar="DIR", help="Where the results go.")] = Path("calibration"),
     as_json: AsJson = False,
     config: Config = None,
-) -> None:
+) -> Summary | None:
     """Fit Vs30 or sediment thickness on frequency, from your stations or boreholes."""
     from microzone.api.calibrate import calibrate
-    from microzone.api.results.view import view_of
 
     result = calibrate(
         table,
@@ -47,13 +47,13 @@ def calibrate(
     )
     if as_json:
         print_json(result.to_dict())
-        return
-    view = view_of(result)
-    print(f"{'SYNTHETIC ' * view.synthetic}{view.title}", *view.lines, sep="\n  ", end="\n\n")
-    print_columns(view.rows)
-    print(f"\nFigure: {result.files['figure']}\nResiduals: {result.files['residuals']}")
+        return None
     flag = "--relation" if result.pairs.target == "vs30" else "--thickness-law"
-    print(f"To use it: microzone build TABLE {flag} {result.files['relation']}")
+    return Summary(
+        result,
+        f"Figure: {result.files['figure']}\nResiduals: {result.files['residuals']}\n"
+        f"To use it: microzone build TABLE {flag} {result.files['relation']}",
+    )
 
 
 def _conditions(given: Sequence[str] | None) -> dict[str, list[str]]:

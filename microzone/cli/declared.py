@@ -35,18 +35,27 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
         command(settings=settings, **given)
 
     parameters = [
-        _keyword("context", typer.Context, inspect.Parameter.empty),
-        *(one.replace(kind=one.KEYWORD_ONLY) for one in own.values() if one.name != "settings"),
+        keyword("context", typer.Context, inspect.Parameter.empty),
+        *(one for one in own.values() if one.name != "settings"),
         *map(_flag, options.values()),
-        _keyword("config", Config, None),
+        keyword("config", Config, None),
     ]
-    run.__doc__ = command.__doc__
+    return with_parameters(run, command, parameters)
+
+
+def with_parameters(
+    run: Callable[..., None], command: Callable[..., Any], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """Make `run` stand for `command`, with the parameters from which Typer makes its flags."""
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__annotations__ = {one.name: one.annotation for one in parameters}
-    vars(run)["__signature__"] = inspect.Signature(parameters)
+    keywords = [one.replace(kind=one.KEYWORD_ONLY) for one in parameters]
+    vars(run)["__signature__"] = inspect.Signature(keywords)
     return run
 
 
-def _keyword(name: str, kind: Any, default: Any) -> inspect.Parameter:
+def keyword(name: str, kind: Any, default: Any) -> inspect.Parameter:
+    """Make a keyword parameter."""
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
 
 
@@ -62,7 +71,7 @@ def _flag(one: Declared) -> inspect.Parameter:
     if default is MISSING:
         default = inspect.Parameter.empty
     flag = typer.Option(f"--{one.key.replace('_', '-')}", metavar=metavar or None, help=text)
-    return _keyword(one.name, Annotated[kind | None, flag], default)
+    return keyword(one.name, Annotated[kind | None, flag], default)
 
 
 def _value(one: Declared, given: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 from microzone.cli.options import Columns, Config, Crs, Maps
+from microzone.cli.summary import Summary, summing_up
 from microzone.settings import column_map
 
 export = Typer(
@@ -25,6 +26,7 @@ Spacing = Annotated[
 
 
 @export.command()
+@summing_up
 def openquake(
     maps: Maps = Path("maps"),
     region: Region = None,
@@ -37,22 +39,14 @@ def openquake(
     crs: Crs = None,
     column: Columns = None,
     config: Config = None,
-) -> None:
+) -> Summary:
     """Write an OpenQuake site model, for a grid over the finest map or for your sites."""
-    columns = column_map(column)
-    _export(
-        "openquake",
-        maps,
-        region=region,
-        out=out,
-        spacing=spacing,
-        sites=sites,
-        crs=crs,
-        columns=columns,
-    )
+    options = {"spacing": spacing, "sites": sites, "crs": crs, "columns": column_map(column)}
+    return _export("openquake", maps, region=region, out=out, **options)
 
 
 @export.command()
+@summing_up
 def shakemap(
     maps: Maps = Path("maps"),
     region: Region = None,
@@ -62,24 +56,21 @@ def shakemap(
         float | None, Option(metavar="VS30", help="For nodes outside the map, in place of NaN.")
     ] = None,
     config: Config = None,
-) -> None:
+) -> Summary:
     """Write a Vs30 grid for ShakeMap, by default of the widest map."""
-    _export("shakemap", maps, region=region, out=out, spacing=spacing, fill_ms=fill)
+    return _export("shakemap", maps, region=region, out=out, spacing=spacing, fill_ms=fill)
 
 
 @export.command()
+@summing_up
 def kmz(
     maps: Maps = Path("maps"), region: Region = None, out: Out = None, config: Config = None
-) -> None:
+) -> Summary:
     """Write a KMZ for Google Earth, by default of the finest map."""
-    _export("kmz", maps, region=region, out=out)
+    return _export("kmz", maps, region=region, out=out)
 
 
-def _export(*arguments: Any, **options: Any) -> None:
+def _export(*arguments: Any, **options: Any) -> Summary:
     from microzone.api.export import export
 
-    result = export(*arguments, **options)
-    main, *beside = result.files
-    print(f"{main}: {'SYNTHETIC, ' * result.synthetic}{result.summary}.")
-    if beside:
-        print(f"  How far to trust it: {', '.join(map(str, beside))}")
+    return Summary(export(*arguments, **options))

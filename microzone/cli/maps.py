@@ -1,18 +1,45 @@
-"""`microzone build` and `microzone validate`."""
+"""The commands that check stations, and make, change, show or publish maps of them."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from microzone.cli.messages import print_columns, print_json, progress_bar
-from microzone.cli.options import AsJson
+from microzone.cli.options import AsJson, Config, Maps, Out, Workers
+from microzone.cli.summary import Summary, print_json, summing_up
+from microzone.study.progress import Progress
 
 if TYPE_CHECKING:
-    from microzone.study.settings import BuildSettings, ValidateSettings
+    from microzone.study.settings import (
+        BuildSettings,
+        CheckSettings,
+        UpdateSettings,
+        ValidateSettings,
+    )
 
 
+@summing_up
+def check(
+    settings: "CheckSettings",
+    tables: Annotated[
+        list[Path] | None,
+        Argument(metavar="[TABLE|SURVEY_DIR]...", help="With none, the bundled stations."),
+    ] = None,
+    as_json: AsJson = False,
+) -> Summary | None:
+    """Say what a build would make of each header and row."""
+    from microzone.api.check import check
+
+    account = check(*tables or (), settings=settings)
+    if as_json:
+        print_json(account)
+        return None
+    return Summary(account)
+
+
+@summing_up
 def build(
+    progress: Progress,
     settings: "BuildSettings",
     tables: Annotated[
         list[Path] | None,
@@ -22,40 +49,32 @@ def build(
         ),
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where map folders go.")] = Path("maps"),
-) -> None:
+) -> Summary:
     """Make map folders from station tables."""
     from microzone.api.build import build
 
-    with progress_bar() as progress:
-        folders = build(*tables or (), out=out, settings=settings, progress=progress)
-    for folder in folders:
-        print_map(folder)
+    folders = build(*tables or (), out=out, settings=settings, progress=progress)
+    return Summary(folders, "\n".join(map(_where_to_look, folders)))
 
 
-def print_map(folder: Path) -> None:
-    from microzone.api.results.stations import account_lines
-    from microzone.atlas.manifest import Manifest
-    from microzone.stations.account import ACCOUNT_FILE
+@summing_up
+def update(
+    progress: Progress,
+    settings: "UpdateSettings",
+    folder: Annotated[Path, Argument(metavar="MAP_DIR", help="A map folder, such as maps/tehran.")],
+    tables: Annotated[
+        list[Path] | None,
+        Argument(metavar="[TABLE|SURVEY_DIR]...", help="With none, the map is only made again."),
+    ] = None,
+) -> Summary:
+    """Add, replace or remove stations in a map, and keep its settings, zones and overlays."""
+    from microzone.api.update import update
 
-    manifest = Manifest.read(folder)
-    grid, label = manifest.grid, "SYNTHETIC, " * manifest.synthetic
-    print(
-        f"{folder}: {label}{grid.width} x {grid.height} cells of {manifest.cell_m:.0f} m, "
-        f"with {', '.join(manifest.model)}. Open {folder / 'index.html'}"
-    )
-    for line in account_lines(manifest.account):
-        print(f"  {line}")
-    print(f"  What became of each row: {folder / ACCOUNT_FILE}")
-    for quantity, result in manifest.validation.items():
-        print(f"  {quantity}: {result.get('summary') or 'not validated. ' + result['skipped']}")
-        if blocks := result.get("blocks"):
-            print(f"  {quantity}: {blocks['summary']}")
-    if "zones.csv" in manifest.files:
-        print(f"  Zones: {folder / 'zones.csv'}")
-    for note in manifest.notes:
-        print(f"  {note.en}")
+    result = update(folder, *tables or (), settings=settings, progress=progress)
+    return Summary(result, _where_to_look(folder))
 
 
+@summing_up
 def validate(
     settings: "ValidateSettings",
     tables: Annotated[
@@ -63,10 +82,9 @@ def validate(
         Argument(metavar="[TABLE|SURVEY_DIR]...", help="With none, the bundled stations."),
     ] = None,
     as_json: AsJson = False,
-) -> None:
+) -> Summary | None:
     """Cross-validate the model on a station table, beside simpler methods."""
     from microzone.api.model import validate
-    from microzone.api.results.view import view_of
     from microzone.stations import read_stations
     from microzone.stations.evidence import having
 
@@ -86,8 +104,125 @@ def validate(
     )
     if as_json:
         print_json(result.to_dict() | {"synthetic": result.synthetic})
-        return
-    print(f"{'SYNTHETIC ' * result.synthetic}{layer}, {result.summary()}.\n")
-    print_columns(view_of(result).rows)
-    if layer == "f0":
-        print("\nThe class here is the one by peak alone.")
+        return None
+    return Summary(result)
+
+
+@summing_up
+def suggest(
+    progress: Progress,
+    maps: Maps = Path("maps"),
+    region: Annotated[
+        str | None, Option(metavar="NAME", help="Which map. The default is the finest.")
+    ] = None,
+    count: Annotated[int, Option("--count", "-n", metavar="N", help="How many places.")] = 10,
+    layer: Annotated[
+        str | None,
+        Option(metavar="vs30|f0", help="What you will measure. The default is Vs30, if mapped."),
+    ] = None,
+    weights: Annotated[
+        Path | None, Option(metavar="FILE", help="A raster of what matters, such as population.")
+    ] = None,
+    within: Annotated[
+        Path | None, Option(metavar="FILE", help="Polygons where you may measure.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="A folder for a copy of the GeoJSON and GPX.")
+    ] = None,
+    config: Config = None,
+) -> Summary:
+    """Propose where to measure next, and show the places on the map's page."""
+    from microzone.api.suggest import suggest
+
+    result = suggest(
+        maps,
+        region=region,
+        count=count,
+        layer=layer,
+        weights=weights,
+        within=within,
+        out=out,
+        progress=progress,
+    )
+    return Summary(result, rest=result.files[0])
+
+
+@summing_up
+def report(
+    progress: Progress,
+    map_dir: Annotated[Path, Argument(metavar="MAP_DIR", help="The map folder.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The Word file.")] = Path("report.docx"),
+    language: Annotated[str, Option(metavar="en|fa", help="English or Persian.")] = "en",
+    title: Annotated[
+        str | None, Option(metavar="TEXT", help="The title. The default names the map.")
+    ] = None,
+    author: Annotated[str | None, Option(metavar="TEXT", help="Who signs the report.")] = None,
+    config: Config = None,
+) -> Summary:
+    """Write a map's study report as a Word file, with its maps as PDF."""
+    from microzone.api.report import report
+
+    return Summary(
+        report(map_dir, out=out, language=language, title=title, author=author, progress=progress)
+    )
+
+
+def serve(
+    maps: Maps = Path("maps"),
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="0.0.0.0 opens the maps to other machines.")
+    ] = "127.0.0.1",
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 8000,
+    workers: Annotated[int, Option(metavar="N", min=1, help="Processes; one a core.")] = 1,
+    root_path: Annotated[
+        str, Option(metavar="PREFIX", help="The path under which a reverse proxy shows the server.")
+    ] = "",
+    basemap: Annotated[
+        str | None,
+        Option(
+            metavar="URL|FILE",
+            help="Your own background map: an address with {z}/{x}/{y}, or a raster MBTiles file.",
+        ),
+    ] = None,
+    access_log: Annotated[bool, Option("--access-log", help="Print each request.")] = False,
+    config: Config = None,
+) -> None:
+    """Serve the maps: a page, an API, tiles and files."""
+    from microzone.server.running import serve
+
+    serve(
+        maps,
+        host=host,
+        port=port,
+        workers=workers,
+        root_path=root_path,
+        basemap=basemap,
+        access_log=access_log,
+    )
+
+
+@summing_up
+def demo(
+    progress: Progress,
+    out: Out = Path("demo"),
+    stations: Annotated[int, Option(metavar="N", help="How many stations to invent.")] = 70,
+    seed: Annotated[int, Option(metavar="N", help="Another seed gives another basin.")] = 0,
+    workers: Workers = None,
+    config: Config = None,
+) -> Summary:
+    """Run the whole chain on a synthetic basin, and compare with the truth."""
+    from microzone.api.demo import FIGURE_FILE, demo
+
+    result = demo(out, stations=stations, seed=seed, workers=workers, progress=progress)
+    page, serving = result.maps / "index.html", f"microzone serve --maps {result.maps}"
+    return Summary(result, f"See {out / FIGURE_FILE} and {page}, or: {serving}")
+
+
+def _where_to_look(folder: Path) -> str:
+    from microzone.atlas.manifest import Manifest
+    from microzone.stations.account import ACCOUNT_FILE
+
+    text = f"Open {folder / 'index.html'}. What became of each row: {folder / ACCOUNT_FILE}"
+    if "zones.csv" in Manifest.read(folder).files:
+        text += f"\nZones: {folder / 'zones.csv'}"
+    return text

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 from typer.core import TyperCommand
 
-from microzone.cli.messages import print_columns
 from microzone.cli.options import Columns, Config, Crs, Geometry
+from microzone.cli.summary import Summary, summing_up
 from microzone.settings import LOGS, SPT_RELATION, column_map
 
 _DEGREES = re.compile(r"[-+]?\d+\.?\d*[NSEW]?,?")
@@ -29,6 +29,7 @@ class SectionCommand(TyperCommand):
         return super().parse_args(ctx, words)
 
 
+@summing_up
 def section(
     tables: Annotated[
         list[Path], Argument(metavar="TABLE|SURVEY_DIR...", help="Stations with profiles.")
@@ -62,9 +63,8 @@ def section(
         str | None, Option(metavar=SPT_RELATION.metavar, help=SPT_RELATION.help)
     ] = None,
     config: Config = None,
-) -> None:
+) -> Summary:
     """Draw a Vs cross-section between two points, from the stations' profiles."""
-    from microzone.api.results.view import view_of
     from microzone.api.section import section
 
     result = section(
@@ -81,9 +81,5 @@ def section(
         logs=logs or (),
         spt_relation=spt_relation,
     )
-    view = view_of(result)
-    print_columns(view.rows)
-    print(
-        f"\n{'SYNTHETIC ' * view.synthetic}{view.title}. {view.lines[0]}\n"
-        f"Figure: {result.files['figure']}\nGrid: {result.files['grid']}"
-    )
+    closing = f"Figure: {result.files['figure']}\nGrid: {result.files['grid']}"
+    return Summary(result, closing, result.files["stations"])

@@ -66,8 +66,8 @@ def read_shakings(
             except InputError as error:
                 left_out.append((site.name, str(error)))
                 continue
-            for said in (one for one in caught if issubclass(one.category, MicrozoneWarning)):
-                warn(f"{site.name}: {said.message}")
+            for problem in caught:
+                warn(f"{site.name}: {problem.message}", problem.gravity)
             for part in record.horizontals:
                 name = f"{'SYNTHETIC ' if site.synthetic else ''}{site.name} {part.channel}"
                 series_g = part.motion.acceleration / G_MS2

@@ -1,13 +1,12 @@
 """Whether a station's stretches of recording are of one site."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, held_warnings, warn
 from microzone.hvsr.curve import Hvsr
 from microzone.hvsr.noise import NoiseSettings, noise_hvsr
 from microzone.records.components import ThreeComponents
@@ -47,8 +46,7 @@ def compared(
 
 
 def _result(stretch: ThreeComponents, settings: NoiseSettings) -> Hvsr | None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the whole recording gives its own
+    with held_warnings():  # the whole recording gives its own
         try:
             result = noise_hvsr([stretch], settings)
         except InputError:

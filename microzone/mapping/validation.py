@@ -1,14 +1,14 @@
 """Cross-validation, with everything refitted in each fold, beside simpler methods."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.errors import InputError, MicrozoneWarning
+from microzone.errors import InputError, held_warnings
 from microzone.geography.positions import metres_per_degree
 from microzone.mapping.algebra import threads_for
 from microzone.mapping.ordinary import OrdinaryModel
@@ -18,9 +18,16 @@ from microzone.numeric import Z_95, Array
 from microzone.site.classes import QUARTER_WAVELENGTH_M, ClassScheme
 from microzone.site.quantities import transform_of
 from microzone.stations.evidence import having
+from microzone.views import Drawings, Result, View
 
 LEAST_STATIONS = 5
 MOST_STATIONS = 1000
+_METHODS = {
+    "microzone": "Microzone",
+    "mean": "Plain mean",
+    "slope_proxy": "Slope proxy",
+    "pykrige": "PyKrige",
+}
 
 Rows = NDArray[np.intp]
 Predictor = Callable[[Survey, Survey, str], tuple[Array, Array]]
@@ -36,9 +43,12 @@ class Score:
     class_accuracy: float | None
 
 
-@dataclass(frozen=True)
-class Validation:
-    """`scores` has "microzone", and where they apply "mean", "slope_proxy" and "pykrige"."""
+@dataclass(frozen=True, repr=False)
+class Validation(Result):
+    """`scores` has "microzone", and where they apply "mean", "slope_proxy" and "pykrige".
+
+    `plot()` draws each station against its prediction.
+    """
 
     layer: str
     stations: int
@@ -60,6 +70,8 @@ class Validation:
     def transform(self) -> str:
         """The scale of the errors and of `sigma`: "ln", or "sqrt" for a layer that may be zero."""
         return transform_of(self.layer).name
+
+    synthetic: bool = False
 
     def summary(self) -> str:
         own = next(iter(self.scores.values()))
@@ -85,6 +97,23 @@ class Validation:
             **asdict(own),
             "methods": {name: asdict(score) for name, score in self.scores.items()},
         }
+
+    def _view(self) -> View:
+        scale = f"({self.transform})"
+        rows = [["Method", f"RMSE {scale}", f"Bias {scale}", "95% coverage", "Class right"]]
+        for method, score in self.scores.items():
+            right = "-" if score.class_accuracy is None else f"{score.class_accuracy:.1%}"
+            errors = [f"{score.rmse:.3f}", f"{score.bias:+.3f}", f"{score.coverage95:.1%}"]
+            rows.append([_METHODS[method], *errors, right])
+        lines = [self.summary()]
+        if self.layer == "f0":
+            lines.append("The class here is the one by peak alone.")
+        return View(f"Validation of {self.layer}", lines, rows, self.synthetic, figure="validation")
+
+    def _figures(self) -> Drawings:
+        from microzone.figures.maps.diagnostics import validation_figure
+
+        return {"validation": partial(validation_figure, self)}
 
 
 def cross_validate(
@@ -127,7 +156,15 @@ def cross_validate(
     mean, variance = next(iter(predictions.values()))
     values = transform.inverse(observed), transform.inverse(mean), np.sqrt(variance)
     return Validation(
-        quantity, len(order), sampled_from, len(hidden), seed, scores, *values, blocks_km
+        quantity,
+        len(order),
+        sampled_from,
+        len(hidden),
+        seed,
+        scores,
+        *values,
+        blocks_km,
+        synthetic=bool(survey.stations["synthetic"].any()),
     )
 
 
@@ -187,8 +224,7 @@ def _predict_hidden(
         for rows, gone in zip(hidden, removed, strict=True)
     ]
     predictions = {}
-    with warnings.catch_warnings(), threads_for(MOST_STATIONS):
-        warnings.simplefilter("ignore", MicrozoneWarning)
+    with held_warnings(), threads_for(MOST_STATIONS):
         for name, predict in predictors.items():
             try:
                 parts = [predict(known, unknown, quantity) for known, unknown in splits]

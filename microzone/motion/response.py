@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.calls import public
 from microzone.errors import InputError
 from microzone.numeric import Array
 
@@ -30,6 +31,7 @@ def _midpoint_taps(count: int) -> Array:
 _TAPS = _midpoint_taps(16), _midpoint_taps(4), _midpoint_taps(4)
 
 
+@public
 def response_spectrum(
     acceleration: ArrayLike, dt: float, periods: ArrayLike, damping: float = 0.05
 ) -> Array:

@@ -1,6 +1,5 @@
 """A user's table of P and S arrivals."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
@@ -8,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 import pandas as pd
 from obspy import UTCDateTime
 
-from microzone.errors import InputError, MicrozoneWarning, warn
+from microzone.errors import InputError, held_warnings, warn
 from microzone.records.components import ThreeComponents
 from microzone.tables import STATION, Field, name_key, read_table, table_from_frame
 from microzone.tables.text import file_keys
@@ -154,9 +153,8 @@ def record_label(record: ThreeComponents) -> str:
 
 def read_picks(path: Path | str) -> Picks:
     """Read a table of `station` or `file`, `event` or `record`, and `p`, `s` and `end`."""
-    with warnings.catch_warnings():
+    with held_warnings():
         # This first reading only finds out which cells are dates.
-        warnings.simplefilter("ignore", MicrozoneWarning)
         texts = read_table(path, _NAMES + _PHASES)
     phases = [field for field in _PHASES if field.name in texts.headers]
     if not phases or not texts.headers.keys() & {"station", "file", "record"}:

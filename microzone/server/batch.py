@@ -2,8 +2,6 @@
 
 import io
 import json
-import threading
-import warnings
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -14,7 +12,7 @@ from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
 from microzone.atlas import Answer
-from microzone.errors import MicrozoneWarning
+from microzone.errors import held_warnings
 from microzone.publish.exports.points import (
     OUTSIDE,
     answered,
@@ -23,10 +21,9 @@ from microzone.publish.exports.points import (
     plain_records,
     points_workbook,
 )
-from microzone.server.limits import MAX_BODY_BYTES, MAX_POINTS
 from microzone.server.point import HAZARD_PARAMETER, REGION_PARAMETER, one_hazard
 from microzone.server.schemas import AnsweredPoint, BriefPoint, OutsidePoint, problems
-from microzone.server.uploads import Upload, points_of, upload_of
+from microzone.server.uploads import MAX_BODY_BYTES, MAX_POINTS, Upload, points_of, upload_of
 from microzone.settings import column_map
 from microzone.tables import write_csv
 
@@ -67,8 +64,6 @@ _TABLES: dict[int | str, Any] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}, _XLSX: {"schema": _BINARY}}}
 }
 
-# Python has one list of warning filters for all threads.
-_catching_warnings = threading.Lock()
 
 router = APIRouter(tags=["Points"])
 
@@ -141,10 +136,9 @@ def _read(
     upload: Upload, crs: str | None, columns: dict[str, str]
 ) -> tuple[pd.DataFrame, list[str]]:
     """The points, and the reader's warnings."""
-    with _catching_warnings, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", MicrozoneWarning)
+    with held_warnings() as caught:
         points = points_of(upload, crs, columns)
-    return points, [str(one.message) for one in caught if one.category is MicrozoneWarning]
+    return points, [problem.message for problem in caught]
 
 
 def _warning_header(news: list[str]) -> dict[str, str]:

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from uvicorn.supervisors import Multiprocess
 
 from microzone.atlas import open_maps
+from microzone.calls import public
 from microzone.errors import InputError
 from microzone.server.app import create_app
 from microzone.server.basemap import open_basemap
@@ -58,6 +59,7 @@ class Server:
         return f"Server at {self.url}, {'running' if self._thread.is_alive() else 'stopped'}"
 
 
+@public
 def serve(
     maps: str | Path = "maps",
     *,

@@ -28,6 +28,7 @@ from microzone.stations.checking import assemble
 from microzone.stations.classes import FIELDS_WITH_CLASSES, with_stated_classes
 from microzone.stations.columns import (
     BUNDLED,
+    DEPTH_BOUNDS,
     FILE,
     OF_A_VS30,
     PLACE,
@@ -312,6 +313,8 @@ def _join(results: pd.DataFrame, sites: pd.DataFrame, name: str) -> tuple[pd.Dat
     of_vs30 = list(OF_A_VS30)
     lent = results["vs30"].isna() & partners["vs30"].notna()
     results.loc[lent, of_vs30] = partners.loc[lent, of_vs30]
+    for depth, flag in DEPTH_BOUNDS.items():  # a bound goes only with its own depth
+        partners[flag] = partners[flag].where(results[depth].isna())
     for column in partners.columns.drop([PLACE, FILE, ROW, BUNDLED, *of_vs30]):
         own = results.get(column)
         results[column] = partners[column] if own is None else own.combine_first(partners[column])

@@ -11,7 +11,7 @@ import rasterio
 from matplotlib.image import imread
 
 import microzone
-from microzone.api.results import atlas as atlas_module
+from microzone.atlas import view as atlas_view
 from microzone.figures.canvas import save
 from tests.folders import make_folder
 from tests.noise import resonant_noise
@@ -128,7 +128,7 @@ def test_layers_are_read_late_and_no_data_is_nan(tmp_path):
 def test_an_atlas_shows_its_page_unless_that_is_large(monkeypatch):
     atlas = microzone.open_maps(RELEASED)
     assert 'sandbox="allow-scripts' in atlas._repr_html_() and "<script" not in atlas._repr_html_()
-    monkeypatch.setattr(atlas_module, "_MOST_PAGE_BYTES", 1000)
+    monkeypatch.setattr(atlas_view, "_MOST_PAGE_BYTES", 1000)
     shown = atlas._repr_html_()
     assert "too large" in shown and "<img" in shown and "<iframe" not in shown
 

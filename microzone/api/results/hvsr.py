@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.api.results.redrawing import Redrawing
-from microzone.api.results.view import OVERVIEW, Drawings, Result, View, counted, range_90, short
+from microzone.errors import Problem
 from microzone.figures.curves.hvsr import (
     VERDICTS,
     azimuth_figure,
@@ -21,8 +21,10 @@ from microzone.figures.curves.overview import Member, overview_figure
 from microzone.hvsr.curve import Hvsr, Peak
 from microzone.hvsr.files import read_written_curve
 from microzone.hvsr.peaks import frequency_ln_error
+from microzone.problems import of_stations
 from microzone.stations.columns import UNRESOLVED
 from microzone.tables.writing import plain_rows
+from microzone.views import OVERVIEW, Drawings, Result, View, counted, range_90, short
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,8 +45,9 @@ class HvsrResult(Result, Hvsr):
             lines.append(
                 f"SESAME reliable curve: {VERDICTS[reliable]}; clear peak: {VERDICTS[clear]}"
             )
-        title = f"{self.station}: " * bool(self.station) + summary(self)
-        return View(title, lines, (), self.synthetic, self.warnings, figure="curve")
+        title = f"{self.station}: {summary(self)}" if self.station else summary(self)
+        problems = [Problem(message) for message in self.warnings]
+        return View(title, lines, (), self.synthetic, problems, figure="curve")
 
     def _said(self, peak: Peak) -> str:
         span = range_90(peak.frequency_hz, frequency_ln_error(peak, self.curve.count))
@@ -71,7 +74,7 @@ class SurveyResult(Result, _Survey):
         rows = [["Station", "fpeak, Hz", "90% range", "f0, Hz", "A0", "Reliable", "Clear"]]
         rows[0].append("Class by peak")
         for row in own:
-            peak = peak_text(row)
+            peak = _peak_text(row)
             rows.append(
                 [
                     *(row["station"], peak, range_90(row["fpeak"], row["fpeak_sigma"])),
@@ -81,19 +84,20 @@ class SurveyResult(Result, _Survey):
                 ]
             )
         peaks = table["fpeak"].dropna()
+        unresolved = [row["station"] for row in own if row.get(UNRESOLVED)]
         span = f", from {peaks.min():.3g} to {peaks.max():.3g} Hz" if len(peaks) else ""
         return View(
             f"H/V survey of {counted(len(table), 'station')}",
             [f"With a peak: {len(peaks)}{span}. Left out: {len(self.failures)}."],
             rows,
             bool(table["synthetic"].any()),
-            [f"{row['station']}: {row['warnings']}" for row in own if row["warnings"]],
+            of_stations({row["station"]: row["warnings"] for row in own}, unresolved),
             self.failures,
             OVERVIEW,
         )
 
 
-def peak_text(row: dict[str, Any]) -> str:
+def _peak_text(row: dict[str, Any]) -> str:
     """A station's dominant frequency for a table, or why it has none."""
     if row["fpeak"]:
         return short(row["fpeak"])
@@ -101,6 +105,7 @@ def peak_text(row: dict[str, Any]) -> str:
 
 
 def curves_overview(folder: Path, stations: pd.DataFrame) -> Redrawing:
+    """Give the drawing of all a survey's curves."""
     paths = [folder.absolute() / name for name in stations["curve"]]
     return Redrawing(partial(_curves_figure, paths, stations), paths)
 

@@ -1,13 +1,16 @@
 """The results of the commands that make, change or publish a map."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from microzone.api.results.atlas import maps_view
-from microzone.api.results.sheets import map_drawings
-from microzone.api.results.view import Drawings, Result, View, counted
+from microzone.api.results.stations import account_counts, header_lines
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest
+from microzone.atlas.view import maps_view
+from microzone.figures.maps.drawings import map_drawings
+from microzone.problems import some
+from microzone.views import Drawings, Result, View, counted
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -22,7 +25,13 @@ class Folders(Result, list[Path]):
     def _view(self) -> View:
         title = f"{counted(len(self), 'map folder')}: {', '.join(map(str, self))}"
         manifests = {folder.name: Manifest.read(folder) for folder in self._whole()}
-        return maps_view(title, manifests) if manifests else View(title)
+        if not manifests:
+            return View(title)
+        view = maps_view(title, manifests)
+        accounts = [manifest.account for manifest in manifests.values() if manifest.account]
+        counts = dict.fromkeys(line for account in accounts for line in account_counts(account))
+        headers = dict.fromkeys(line for account in accounts for line in header_lines(account))
+        return replace(view, lines=[*view.lines, *counts], details=[*headers, *view.details])
 
     def _figures(self) -> Drawings:
         return map_drawings(self._whole())
@@ -37,21 +46,30 @@ class Update(Result):
     replaced: list[str]
     changed_km2: dict[tuple[str, str], float]
     mapped_km2: float
+    removed: Sequence[str] = ()
 
     def _view(self) -> View:
-        from microzone.stations.columns import listed
-
-        lines = [
-            f"{verb} {len(names)}" + (f": {listed(names)}." if names else ".")
-            for verb, names in (("Added", self.added), ("Replaced", self.replaced))
+        changes = {"Added": self.added, "Replaced": self.replaced}
+        if self.removed:
+            changes["Removed"] = list(self.removed)
+        counts = [
+            f"{verb} {len(names)}: {some(names)}." if names else f"{verb} 0."
+            for verb, names in changes.items()
         ]
+        lines = [" ".join(counts)]
         if self.mapped_km2:
             total_km2 = sum(self.changed_km2.values())
             share = total_km2 / self.mapped_km2
             lines.append(f"The class changed on {total_km2:,.2f} km², {share:.1%} of the map.")
-            lines += [f"  {a} to {b}: {km2:,.2f} km²" for (a, b), km2 in self.changed_km2.items()]
+        if areas := [f"{a} to {b}: {km2:,.2f} km²" for (a, b), km2 in self.changed_km2.items()]:
+            lines.append("; ".join(areas))
+        view = Folders([self.folder])._view()
+        names = [f"{verb}: {', '.join(names)}" for verb, names in changes.items() if names]
         return replace(
-            Folders([self.folder])._view(), title=f"Update of {self.folder}", lines=lines
+            view,
+            title=f"Update of {self.folder}",
+            lines=[*lines, *view.lines],
+            details=[*names, *view.details],
         )
 
     def _figures(self) -> Drawings:
@@ -95,7 +113,7 @@ class Export(Result):
 
     def _view(self) -> View:
         main, *beside = self.files
-        trust = [f"How far to trust it: {', '.join(map(str, beside))}"] * bool(beside)
+        trust = [f"How far to trust it: {', '.join(map(str, beside))}"] if beside else []
         return View(f"Export to {main}", [self.summary, *trust], synthetic=self.synthetic)
 
     def _figures(self) -> Drawings:

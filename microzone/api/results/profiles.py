@@ -10,13 +10,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.api.results.redrawing import Redrawing
-from microzone.api.results.view import OVERVIEW, Result, View, counted, range_90, short
+from microzone.errors import Gravity, Problem
 from microzone.figures.curves.overview import Member, overview_figure
 from microzone.mapping.section import Section
+from microzone.problems import of_stations, some
 from microzone.site.amplification import PERIODS_S
 from microzone.site.classes import STANDARD_2800
 from microzone.study.invert import station as inversion
 from microzone.study.response import station as response
+from microzone.views import OVERVIEW, Result, View, counted, range_90, short
 
 ByStation = dict[str, dict[str, Any]]
 
@@ -48,9 +50,10 @@ class Inverted(Result, _Stations):
             [_span(self.results, "vs30", "Vs30", "m/s", inversion.summary)],
             rows,
             _is_synthetic(self.stations),
-            _warnings(self.results, "warnings"),
+            of_stations({name: row["warnings"] for name, row in self.results.items()}),
             self.failures,
             OVERVIEW,
+            [f"{name}: {inversion.summary(row)}." for name, row in self.results.items()],
         )
 
 
@@ -58,23 +61,36 @@ class Responses(Result, _Stations):
     """`plot()` draws all the surface spectra, and `plot(station)` one station's analysis."""
 
     def _view(self) -> View:
-        rows = [["Station", "Surface PGA, g", "90% range", "Amplification at PGA", "0.2 s", "1 s"]]
+        rows = [["Station", "Surface PGA, g", "90% range", "Amplification, PGA", "0.2 s", "1 s"]]
         for name, row in self.results.items():
             pga = row["surface_pga"], row["surface_pga_sigma"]
             factors = (response.factor(row, key) for key in PERIODS_S)
-            rows.append([name + response.flagged(row), short(pga[0]), range_90(*pga), *factors])
-        doubtful = [n + response.flagged(r) for n, r in self.results.items() if r["response_flags"]]
+            label = f"{name} (NOT TO BE TRUSTED)" if row["response_flags"] else name
+            rows.append([label, short(pga[0]), range_90(*pga), *factors])
+        doubtful = [name for name, row in self.results.items() if row["response_flags"]]
+        texts = {name: row["response_warnings"] for name, row in self.results.items()}
+        problems = of_stations(texts, doubtful)
+        if doubtful:
+            count = f"{len(doubtful)} of {len(self.results)}"
+            message = f"{count} results are not to be trusted, and enter no map: {some(doubtful)}."
+            problems.append(Problem(message, Gravity.UNSAFE))
+        trusted = {name: row for name, row in self.results.items() if not row["response_flags"]}
+        span = "No result is to be trusted."
+        if trusted:  # a flagged analysis damps the shaking, and would stretch the span downward
+            label = "Trusted surface PGA" if doubtful else "Surface PGA"
+            span = _span(trusted, "surface_pga", label, "g", response.summary)
         return View(
             f"Site response of {counted(len(self.results), 'station')}",
-            [
-                _span(self.results, "surface_pga", "Surface PGA", "g", response.summary),
-                response.CAUTION,
-            ],
+            [span, response.CAUTION],
             rows,
             _is_synthetic(self.stations),
-            [*doubtful, *_warnings(self.results, "response_warnings")],
+            problems,
             self.failures,
             OVERVIEW,
+            [
+                f"{name}{response.flagged(row)}: {response.summary(row)}."
+                for name, row in self.results.items()
+            ],
         )
 
 
@@ -110,10 +126,6 @@ def _is_synthetic(stations: pd.DataFrame) -> bool:
     return bool("synthetic" in stations and stations["synthetic"].any())
 
 
-def _warnings(results: ByStation, column: str) -> list[str]:
-    return [f"{name}: {row[column]}" for name, row in results.items() if row[column]]
-
-
 def _span(results: ByStation, key: str, label: str, unit: str, of_one: Callable[..., str]) -> str:
     if len(results) == 1:
         ((name, row),) = results.items()
@@ -125,6 +137,7 @@ def _span(results: ByStation, key: str, label: str, unit: str, of_one: Callable[
 
 
 def profiles_overview(folder: Path, results: ByStation) -> Redrawing:
+    """Give the drawing of all the stations' median profiles."""
     paths = [folder.absolute() / row["profile"] for row in results.values()]
     return Redrawing(partial(_profiles_figure, paths, results), paths)
 
@@ -142,6 +155,7 @@ def _profiles_figure(paths: list[Path], results: ByStation) -> Figure:
 
 
 def responses_overview(folder: Path, results: ByStation) -> Redrawing:
+    """Give the drawing of all the stations' surface spectra."""
     paths = [folder.absolute() / row["spectrum"] for row in results.values()]
     return Redrawing(partial(_responses_figure, paths, results), paths)
 
@@ -152,7 +166,8 @@ def _responses_figure(paths: list[Path], results: ByStation) -> Figure:
         table = pd.read_csv(path).query("period > 0")
         period_s, rock_g, surface_g = table[["period", "rock_g", "surface_g"]].to_numpy().T
         pga, sound = (row["surface_pga"], row["surface_pga_sigma"]), not row["response_flags"]
-        members.append(Member(name + " (flagged)" * (not sound), period_s, surface_g, *pga, sound))
+        label = name if sound else f"{name} (flagged)"
+        members.append(Member(label, period_s, surface_g, *pga, sound))
     up = "PSA at the surface (g), dotted if flagged"
     rock = Member("Rock", period_s, rock_g)
     return overview_figure(members, "Period (s)", up, "Surface PGA (g)", reference=rock)

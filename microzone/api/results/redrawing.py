@@ -4,15 +4,14 @@ A run keeps each station's row alone, so that its memory does not grow with the 
 station's figure is drawn by doing its seeded work again, and an overview from the folder's files.
 """
 
-import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from microzone.api.results.view import OVERVIEW, Drawings
-from microzone.errors import InputError, MicrozoneWarning
+from microzone.errors import InputError, held_warnings
+from microzone.views import OVERVIEW, Drawings
 
 
 class Redrawing:
@@ -28,13 +27,13 @@ class Redrawing:
                 raise InputError(
                     f"{path} has changed or moved since this result was made. Run it again."
                 )
-        with warnings.catch_warnings(), threadpool_limits(1):  # one thread, as in the run
-            warnings.simplefilter("ignore", MicrozoneWarning)  # the run gave them
+        # The run gave the warnings, and it too worked on one thread.
+        with held_warnings(), threadpool_limits(1):
             return self._draw()
 
 
 def with_overview(overview: Callable[[], Figure], stations: Drawings) -> Drawings:
-    """The overview comes first, unless there is one station."""
+    """Add the overview to the stations' drawings. It comes first, unless there is one station."""
     whole = {OVERVIEW: overview}
     return {**stations, **whole, **stations} if len(stations) == 1 else {**whole, **stations}
 

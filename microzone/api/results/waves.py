@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from microzone.api.results.view import Drawings, Result, View, counted, short
 from microzone.arrays.dispersion import METHODS, Dispersion
 from microzone.figures.curves.array import array_figures
 from microzone.hvsr.curve import Curve
 from microzone.settings import Pair
+from microzone.views import Drawings, Result, View, counted, short
 
 
 class _Array(NamedTuple):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from obspy import Stream, Trace, UTCDateTime
 
+from microzone.calls import public
 from microzone.errors import InputError
 from microzone.records.formats import columns, library
 from microzone.records.formats.signatures import HEAD_BYTES, format_of
@@ -32,6 +33,7 @@ def sniff(path: str | Path) -> str | None:
         raise _unreadable(path, error) from error
 
 
+@public
 def read_stream(
     path: str | Path,
     *,

@@ -1,6 +1,5 @@
 """The holes in a file, a workbook or a folder."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, held_warnings, warn
 from microzone.stations.boreholes.ags import ags_sheet, is_ags
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS
 from microzone.stations.boreholes.hole import Hole
@@ -80,8 +79,7 @@ class LogReader:
 
     def table(self, path: Path, columns: Mapping[str, str]) -> Table | None:
         """A row a hole, if `path` holds logs. None for a table of stations."""
-        with warnings.catch_warnings(record=True) as held:
-            warnings.simplefilter("always")
+        with held_warnings() as held:
             try:
                 sheets = self._sheets(path, columns)
             except _UnreadError:
@@ -96,8 +94,8 @@ class LogReader:
         others = [one for one in sheets if not any(one is log for log in logs)]
         if not any(map(_has_positions, others)):
             logs = [with_titled_position(log) for log in logs]
-        for message in held:
-            warn(str(message.message))
+        for problem in held:
+            warn(problem.message, problem.gravity, kind=problem.kind)
         columns = {k: v for k, v in columns.items() if header_key(k) != "sheet"}
         holes, tables = [], []
         for one in filter(_has_positions, others):

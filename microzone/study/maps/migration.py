@@ -1,6 +1,5 @@
 """The evidence of a map folder from a release that kept only its stations."""
 
-import warnings
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,7 +7,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from microzone.atlas.manifest import STATIONS_FILE, Manifest
-from microzone.errors import MicrozoneWarning, warn
+from microzone.errors import held_warnings, warn
 from microzone.publish.page.plots import PLOTS_FILE
 from microzone.site.spt import split_factor, spt_relation
 from microzone.stations.classes import COMPUTED
@@ -33,8 +32,7 @@ def evidence_in_stations(folder: Path, manifest: Manifest) -> tuple[Inputs, str]
         stations.loc[by_peak, stations.columns.intersection(_OF_A_DERIVED_VS30)] = None
     # The files that these name may have moved, and the folder has their plots.
     stations = stations.drop(columns=["curve", "profile", *COMPUTED], errors="ignore")
-    with TemporaryDirectory() as scratch, warnings.catch_warnings():
-        warnings.simplefilter("ignore", MicrozoneWarning)  # the first build said all this
+    with TemporaryDirectory() as scratch, held_warnings():  # the first build said all this
         write_csv(stations, path := Path(scratch, "stations of the map.csv"))
         read, _ = read_inputs(path, scheme=manifest.scheme)
     rows, bundled = read.rows, read_inputs()[0].rows

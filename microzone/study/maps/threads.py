@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
+from functools import partial
 from typing import Any, TypeVar
 
 from microzone.atlas.rasters import capped_cache
@@ -19,7 +21,7 @@ def second_thread() -> Iterator[Callable[..., Future[Any]]]:
     # Both belong to the process: set here, neither thread's own changes can outlast the block.
     with capped_cache(), warnings.catch_warnings():
         try:
-            yield thread.submit
+            yield partial(_submit, thread)
         finally:
             thread.shutdown(cancel_futures=True)
 
@@ -29,7 +31,12 @@ def one_ahead(
 ) -> Iterator[tuple[Item, Result]]:
     """Each item with its result, while the next one's is being prepared."""
     with ThreadPoolExecutor(1) as thread:
-        coming = [thread.submit(prepare, item) for item in items[:1]]
+        coming = [_submit(thread, prepare, item) for item in items[:1]]
         for after, item in enumerate(items, 1):
-            coming += [thread.submit(prepare, one) for one in items[after : after + 1]]
+            coming += [_submit(thread, prepare, one) for one in items[after : after + 1]]
             yield item, coming.pop(0).result()
+
+
+def _submit(thread: ThreadPoolExecutor, *call: Any, **keywords: Any) -> Future[Any]:
+    """The call runs in this thread's context, so its warnings reach the same listener."""
+    return thread.submit(copy_context().run, *call, **keywords)

@@ -1,4 +1,4 @@
-"""One `repr`, one notebook view and one `plot()` for every result.
+"""One `repr`, one notebook view, one printed summary and one `plot()` for every result.
 
 A result says what it is in a `View`, and names its figures in `Drawings`. A query loads this
 module, so matplotlib loads only when something is drawn.
@@ -6,19 +6,17 @@ module, so matplotlib loads only when something is drawn.
 
 import base64
 import textwrap
-import traceback
-import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import wraps
+from dataclasses import dataclass
 from html import escape
-from math import exp, isfinite
+from math import isfinite
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar
 
-from microzone.api.results.arguments import explaining_arguments
-from microzone.errors import InputError, MicrozoneError, MicrozoneWarning
-from microzone.numeric import Z_90
+from microzone.calls import Call, public
+from microzone.errors import InputError, MicrozoneError, Problem
+from microzone.numeric import LOGARITHM
+from microzone.problems import by_kind, labelled, left_out, said_once, some
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +26,7 @@ Rows = list[list[str]]  # a table, its header first
 OVERVIEW = "overview"
 
 _TEXT_LINES, _TEXT_WARNINGS, _TEXT_WIDTH = 4, 2, 160
-_MOST_ROWS, _MOST_WARNINGS, _MOST_NAMES = 30, 10, 12
+_MOST_ROWS, _MOST_NAMES = 30, 12
 _STAMP = (
     '<span style="background:#d7191c;color:#fff;padding:1px 6px;border-radius:3px">'
     "SYNTHETIC</span> "
@@ -37,27 +35,31 @@ _STAMP = (
 
 @dataclass(frozen=True)
 class View:
-    """Plain text throughout. `figure` names the drawing that is cheap enough to show unasked."""
+    """What a result says of itself, in plain text. Its `lines` are few, and lead with numbers."""
 
     title: str
     lines: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     synthetic: bool = False
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Problem] = ()
     failures: Sequence[tuple[str, str]] = ()  # each name that gave nothing, with the reason
-    figure: str | None = None
+    figure: str | None = None  # the drawing that is cheap enough to show unasked
+    details: Sequence[str] = ()  # for --verbose and notebooks
 
     @property
-    def troubles(self) -> list[str]:
-        left_out = (f"{name} is left out: {reason}" for name, reason in self.failures)
-        return list(dict.fromkeys([*left_out, *self.warnings]))
+    def heading(self) -> str:
+        return f"SYNTHETIC {self.title}" if self.synthetic else self.title
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*(left_out(name, reason) for name, reason in self.failures), *self.warnings]
 
 
 class Result:
     """Comes first among a result's bases, so that a list or a named tuple stays one."""
 
     _drawings: Drawings = MappingProxyType({})
-    _warnings: Sequence[str] = ()
+    _call: Call | None = None  # set by the public function that made it
 
     def _view(self) -> View:
         raise NotImplementedError
@@ -77,13 +79,7 @@ class Result:
             'style="max-width:100%;height:auto">'
         )
 
-    @classmethod
-    def _of(cls, plain: object, **more: Any) -> Self:
-        """The same result as a lower floor's, which knows no figure."""
-        result = cls.__new__(cls)
-        vars(result).update(vars(plain), **more)
-        return result
-
+    @public
     def plot(self, name: str | None = None) -> "Figure":
         """Draw the result, as its command does.
 
@@ -125,47 +121,49 @@ class Result:
             return f"It was left out: {reason}"
         close = get_close_matches(name.casefold(), {n.casefold() for n in self._figures()}, 1, 0.7)
         likely = "".join(f" Did you mean {n!r}?" for n in self._figures() if n.casefold() in close)
-        return f"Name one of: {_some(list(self._figures()))}.{likely}"
+        return f"Name one of: {some(list(self._figures()), _MOST_NAMES)}.{likely}"
 
-    def _whole_view(self) -> View:
-        view = self._view()
-        return replace(view, warnings=[*view.warnings, *self._warnings])
+    def _kinds(self, view: View) -> list[list[Problem]]:
+        """Its own problems and those of its call, worded for Python."""
+        call = self._call or Call({}, [])
+        problems = [*view.problems, *call.problems.values()]
+        return by_kind(one._replace(message=call.in_python(one.message)) for one in problems)
 
     def __repr__(self) -> str:
-        view = self._whole_view()
-        troubles = view.troubles
-        lines = list(view.lines[:_TEXT_LINES])
+        view = self._view()
+        kinds = self._kinds(view)
+        lines = [view.heading, *view.lines[:_TEXT_LINES]]
         if len(view.lines) > _TEXT_LINES:
             lines.append(f"And {counted(len(view.lines) - _TEXT_LINES, 'more line')}.")
-        lines += (f"Warning: {trouble}" for trouble in troubles[:_TEXT_WARNINGS])
-        if len(troubles) > _TEXT_WARNINGS:
-            lines.append(f"And {counted(len(troubles) - _TEXT_WARNINGS, 'more warning')}.")
-        lines = [f"{'SYNTHETIC ' * view.synthetic}{view.title}", *lines]
-        return "\n  ".join(
-            textwrap.shorten(line, _TEXT_WIDTH, placeholder=" ...") for line in lines
+        lines = [textwrap.shorten(line, _TEXT_WIDTH, placeholder=" ...") for line in lines]
+        lines += (
+            labelled(kind[0], said_once(kind, _TEXT_WIDTH)) for kind in kinds[:_TEXT_WARNINGS]
         )
+        if unsaid := sum(map(len, kinds[_TEXT_WARNINGS:])):
+            lines.append(f"And {counted(unsaid, 'more warning')}.")
+        return "\n  ".join(lines)
 
     def _repr_html_(self) -> str:
-        view = self._whole_view()
+        view = self._view()
         try:
             body = self._body(view)
         except (MicrozoneError, OSError) as error:  # its files have gone; the summary still holds
             body = _paragraph(f"There is no figure: {error}")
         names = list(self._figures())
-        hint = f"plot(name) draws: {_some(names)}" if len(names) > 1 else ""
+        hint = f"plot(name) draws: {some(names, _MOST_NAMES)}" if len(names) > 1 else ""
         return (
-            f"<div><p><b>{_STAMP * view.synthetic}{escape(view.title)}</b></p>"
-            f"{''.join(map(_paragraph, view.lines))}{_troubles(view.troubles)}{_table(view.rows)}"
+            f"<div><p><b>{_STAMP if view.synthetic else ''}{escape(view.title)}</b></p>"
+            f"{''.join(map(_paragraph, view.lines))}{_folded('Details', view.details)}"
+            f"{_problems(self._kinds(view))}{_table(view.rows)}"
             f'{body}<p style="opacity:.7;font-size:smaller">{escape(hint)}</p></div>'
         )
 
 
 _Result = TypeVar("_Result", bound=Result)
-_Arguments = ParamSpec("_Arguments")
 
 
 def view_of(result: Result) -> View:
-    """For a command, which has printed the call's own warnings as they came."""
+    """Give what a result says of itself, without the warnings of the call that made it."""
     return result._view()
 
 
@@ -175,53 +173,21 @@ def drawn_by(result: _Result, drawings: Drawings) -> _Result:
     return result
 
 
-def keeping_warnings(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """The result keeps the call's warnings for its view, even in a notebook that hides them."""
-
-    @wraps(function)
-    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        heard: list[str] = []
-        caller = traceback.extract_stack(limit=2)[0]  # a warning names the user's line, not ours
-        filters, show = warnings.filters, warnings.showwarning
-
-        def hear(message: Any, category: Any, file: str, line: int, *rest: Any) -> None:
-            if not issubclass(category, MicrozoneWarning):
-                show(message, category, file, line, *rest)
-            elif str(message) not in heard:
-                heard.append(str(message))
-                with warnings.catch_warnings():  # and pass it on, under the caller's own filters
-                    warnings.filters, warnings.showwarning = filters, show
-                    warnings.warn_explicit(message, category, caller.filename, caller.lineno or 0)
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", MicrozoneWarning)
-            warnings.showwarning = cast(Any, hear)
-            result = explaining_arguments(function)(*arguments, **keywords)
-        vars(result)["_warnings"] = heard
-        return result
-
-    return call
-
-
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Put a count before its noun, in the plural where that is due."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def short(value: float | None) -> str:
-    """Three digits with no exponent, or a dash."""
+    """Write three digits with no exponent, or a dash."""
     return f"{float(f'{value:.3g}'):g}" if value is not None and isfinite(value) else "-"
 
 
 def range_90(median: float | None, ln_sigma: float | None) -> str:
+    """Write a lognormal estimate's 90% range, or a dash."""
     if median is None or ln_sigma is None or not isfinite(median + ln_sigma):
         return "-"
-    factor = exp(Z_90 * ln_sigma)
-    return f"{short(median / factor)} to {short(median * factor)}"
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+    return " to ".join(short(float(end)) for end in LOGARITHM.interval(median, ln_sigma))
 
 
 def _text(text: str) -> str:
@@ -233,15 +199,22 @@ def _paragraph(text: str) -> str:
     return f'<p dir="auto" style="margin:.2em 0;white-space:pre-wrap">{_text(text)}</p>'
 
 
-def _troubles(troubles: Sequence[str]) -> str:
-    if not troubles:
+def _folded(summary: str, lines: Sequence[str]) -> str:
+    hidden = "".join(map(_paragraph, lines))
+    return f"<details><summary>{_text(summary)}</summary>{hidden}</details>" if lines else ""
+
+
+def _problems(kinds: Sequence[Sequence[Problem]]) -> str:
+    if not kinds:
         return ""
-    shown = "".join(map(_paragraph, troubles[:_MOST_WARNINGS]))
-    if rest := troubles[_MOST_WARNINGS:]:
-        hidden = "".join(map(_paragraph, rest))
-        shown += f"<details><summary>And {len(rest):,} more</summary>{hidden}</details>"
+    shown = "".join(
+        _folded(said_once(kind, 2 * _TEXT_WIDTH), [one.message for one in kind])
+        if len(kind) > 1
+        else _paragraph(kind[0].message)
+        for kind in kinds
+    )
     style = "border-left:4px solid #e69f00;padding-left:.7em;margin:.6em 0"
-    return f'<div style="{style}"><b>{counted(len(troubles), "warning")}</b>{shown}</div>'
+    return f'<div style="{style}">{shown}</div>'
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:
@@ -256,5 +229,5 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     return (
         f'<table style="margin:.6em 0"><thead>{line("th", header)}</thead><tbody>'
         f"{''.join(line('td', row) for row in body[:_MOST_ROWS])}</tbody></table>"
-        f"{more * (len(body) > _MOST_ROWS)}"
+        f"{more if len(body) > _MOST_ROWS else ''}"
     )

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from microzone.api.results.view import Drawings
+from matplotlib.figure import Figure
+
 from microzone.atlas.manifest import ZONES_FILE, Manifest
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from microzone.figures.canvas import stamp_synthetic
+from microzone.figures.maps.markers import mark_places
+from microzone.figures.maps.sheets import Sheets, sheet_names, stored_features
+from microzone.views import Drawings
 
 Mark = tuple[str, float, float]  # a label, a latitude and a longitude
 
@@ -17,9 +18,7 @@ Mark = tuple[str, float, float]  # a label, a latitude and a longitude
 def map_drawings(
     folders: Sequence[Path], first: str = "vs30", marks: Sequence[Mark] = ()
 ) -> Drawings:
-    """Each layer of the first map by its name, and of any other as `map/layer`."""
-    from microzone.figures.maps.sheets import sheet_names
-
+    """Name the figures: each layer of the first map, and of any other as `map/layer`."""
     drawings = {}
     for number, folder in enumerate(folders):
         names = sheet_names(Manifest.read(folder), (folder / ZONES_FILE).is_file())
@@ -29,11 +28,7 @@ def map_drawings(
     return drawings
 
 
-def _sheet(folder: Path, name: str, marks: Sequence[Mark]) -> "Figure":
-    from microzone.figures.canvas import stamp_synthetic
-    from microzone.figures.maps.marks import mark_places
-    from microzone.figures.maps.sheets import Sheets, stored_features
-
+def _sheet(folder: Path, name: str, marks: Sequence[Mark]) -> Figure:
     manifest = Manifest.read(folder)
     sheets = Sheets(folder, manifest, *stored_features(folder, manifest))
     figure = sheets.draw(name)
