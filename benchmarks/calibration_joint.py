@@ -11,7 +11,12 @@ import numpy as np
 
 from benchmarks.report import heading, row, verdict
 from microzone.inversion import modes
-from microzone.inversion.joint import JointSettings, Target, default_joint_bounds, invert_joint
+from microzone.inversion.joint import (
+    JointSettings,
+    MeasuredCurve,
+    default_joint_bounds,
+    invert_joint,
+)
 from microzone.inversion.model import vs30
 from microzone.numeric import Array
 
@@ -33,15 +38,17 @@ def random_profile(random: np.random.Generator) -> Array:
     return np.column_stack([[*thickness, 0], vs, vp, density])
 
 
-def measured(frequency: Array, true: Array, sigma: float, random: np.random.Generator) -> Target:
+def measured(
+    frequency: Array, true: Array, sigma: float, random: np.random.Generator
+) -> MeasuredCurve:
     """Scatter from point to point, plus an offset and a slow wave along the curve."""
     along = np.linspace(0, np.pi * random.uniform(1, 3), len(true)) + random.uniform(0, 2 * np.pi)
     smooth = (random.normal() + random.normal() * 2**0.5 * np.sin(along)) / 2**0.5
     noise = 0.8 * random.normal(size=len(true)) + 0.6 * smooth
-    return Target(frequency, true * np.exp(sigma * noise), np.full(len(true), sigma))
+    return MeasuredCurve(frequency, true * np.exp(sigma * noise), np.full(len(true), sigma))
 
 
-def survey(model: Array, random: np.random.Generator) -> tuple[Target, Target]:
+def survey(model: Array, random: np.random.Generator) -> tuple[MeasuredCurve, MeasuredCurve]:
     """The band that an array of random size resolves, and the flank above the ellipticity peak."""
     grid = np.geomspace(0.3, 60, 120)
     wavelength = modes.phase_velocity(model, grid) / grid

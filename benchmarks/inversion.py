@@ -17,7 +17,7 @@ from benchmarks.measure import best_seconds
 from benchmarks.report import heading, row, verdict
 from microzone.inversion import modes
 from microzone.inversion.bounds import Bounds
-from microzone.inversion.joint import JointSettings, Target, invert_joint
+from microzone.inversion.joint import JointSettings, MeasuredCurve, invert_joint
 
 PEER_HOME = Path(__file__).resolve().parents[1] / ".venv-evodcinv"
 THICKNESS_M = [(1, 10), (2, 20), (4, 40), (0, 0)]
@@ -51,7 +51,7 @@ def peer_python() -> Path:
     return python
 
 
-def peer_rate(curve: Target, step_km_s: float) -> float:
+def peer_rate(curve: MeasuredCurve, step_km_s: float) -> float:
     problem = [curve.frequency_hz.tolist(), curve.values.tolist(), THICKNESS_M, VS, step_km_s]
     done = subprocess.run(
         [peer_python(), "-c", PEER, json.dumps(problem)], capture_output=True, check=True
@@ -62,7 +62,7 @@ def peer_rate(curve: Target, step_km_s: float) -> float:
 def main() -> None:
     model = [[4, 160, 350, 1800], [9, 260, 600, 1900], [20, 420, 1500, 2000], [0, 900, 2000, 2200]]
     frequency = np.geomspace(3, 40, 24)  # few enough that we fit every point, as evodcinv does
-    curve = Target(frequency, modes.phase_velocity(model, frequency), np.full(24, 0.03))
+    curve = MeasuredCurve(frequency, modes.phase_velocity(model, frequency), np.full(24, 0.03))
     ends = np.full((4, 6, 2), np.nan)
     ends[:, 0], ends[:, 1] = THICKNESS_M, VS
     bounds = Bounds(ends[..., 0], ends[..., 1], reversals=True)  # as evodcinv's default allows

@@ -12,9 +12,16 @@ def layer_title(name: str, manifest: Manifest) -> str:
 
 
 def region_title(manifest: Manifest) -> str:
+    """Give the region's name with a capital."""
     return manifest.region[:1].upper() + manifest.region[1:]
 
 
+def synthetic_prefix(manifest: Manifest) -> str:
+    """Give the word that goes before any title of a made-up map."""
+    return "SYNTHETIC " if manifest.synthetic else ""
+
+
 def folder_title(manifest: Manifest) -> str:
-    label = "SYNTHETIC data. " * manifest.synthetic
+    """Title a whole map."""
+    label = "SYNTHETIC data. " if manifest.synthetic else ""
     return f"{label}Seismic microzonation of {region_title(manifest)}"

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.atlas.basis import BASES
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import HERE_KM
 from microzone.numeric import Array
+from microzone.site.basis import BASES
 
 NEAR_TIE = 0.1
 DECIDING_LAYERS = ("vs30_support", "f0_support", "vs30_basis")

@@ -11,7 +11,7 @@ from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
 from microzone.atlas.nearby import is_near
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
-from microzone.numeric import Z_90, Array
+from microzone.numeric import Array
 from microzone.site.classes import ClassScheme
 
 Columns = dict[str, NDArray[Any]]
@@ -106,8 +106,7 @@ def fill_columns(
                     columns[column][rows] = band
         elif layer.kind == "median" and name in cells:
             median, sigma, support = (cells[part] for part in layer.parts)
-            factor = np.exp(Z_90 * sigma.astype(float))
-            parts = (median, sigma, support, median / factor, median * factor)
+            parts = (median, sigma, support, *layer.transform.interval(median, sigma))
             for ending, part in zip(_ENDINGS, parts, strict=True):
                 columns[name + ending][rows] = part
     columns["site_class"][rows] = columns[lead][rows]

@@ -6,20 +6,19 @@ Rasters, styles, netCDF, figures, answers, tiles and the page all loop over `LAY
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
 
 import numpy as np
 
-from microzone.atlas.basis import BASES, HIGH_SUPPORT, Categories
-from microzone.atlas.precision import rounded
-from microzone.numeric import Array
+from microzone.atlas.precision import Kind, rounded
+from microzone.numeric import Array, Transform
+from microzone.site.basis import BASES, HIGH_SUPPORT, Categories
 from microzone.site.classes import QUARTER_WAVELENGTH_M, STANDARD_2800, ClassScheme
+from microzone.site.quantities import transform_of
 
 NODATA = -9999.0  # float32 layers
 TILE_CELLS = 256  # a side of the tiles in which rasters are stored and read
 NO_CLASS = 0  # class layers, uint8
 
-Kind = Literal["median", "sigma", "support", "class", "probability", "chance", "input"]
 Cells = Mapping[str, Array]
 
 # Each ramp rises or falls steadily in lightness, so it reads in grey and to colour-blind eyes.
@@ -27,6 +26,7 @@ _VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#
 _MAGMA = ("#221150", "#5f187f", "#982d80", "#d3436e", "#f8765c", "#febb81", "#fcfdbf")
 _ORANGES = ("#fff5eb", "#fdd0a2", "#fd8d3c", "#d94801", "#7f2704")
 _HEAT = ("#ffffcc", "#fed976", "#fd8d3c", "#e31a1c", "#800026")
+_WET_TO_DRY = ("#253494", "#2c7fb8", "#41b6c4", "#a1dab4", "#ffffcc")
 _BLUES = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 
 
@@ -34,6 +34,7 @@ _BLUES = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 class Layer:
     """`quantity` is the kriged quantity that the layer belongs to, or is derived from.
 
+    A `median` is an estimate, whatever its quantity's `transform`.
     `derive` computes a layer from the median, sigma and support of that quantity. For a class
     it gives the velocity to classify, which otherwise is Vs30. A derived median shares its
     quantity's sigma, unless a layer `<name>_sigma` is declared too. A `given` layer comes from
@@ -61,6 +62,15 @@ class Layer:
         return f"{self.name}.tif"
 
     @property
+    def transform(self) -> Transform:
+        """The scale on which its quantity is normal, and so the one that its sigma is on."""
+        return transform_of(self.quantity)
+
+    def with_unit(self, text: str) -> str:
+        """Put the layer's unit, if it has one, in brackets after `text`."""
+        return text if self.unit == "1" else f"{text} ({self.unit})"
+
+    @property
     def band_count(self) -> int:
         return len(self.scheme.labels) if self.kind == "probability" else 1
 
@@ -78,8 +88,9 @@ class Layer:
         """What a key says beside each colour of a class layer."""
         if isinstance(self.scheme, Categories):
             return self.scheme.words
-        spans = self.scheme.intervals.items()
-        return tuple(label + f": {span}" * self.by_vs30 for label, span in spans)
+        if not self.by_vs30:
+            return tuple(self.scheme.labels)
+        return tuple(f"{label}: {span}" for label, span in self.scheme.intervals.items())
 
     @property
     def parts(self) -> tuple[str, str, str]:
@@ -93,10 +104,10 @@ class Layer:
             own = cells[self.name]
             return np.nan_to_num(own).astype(np.uint8) if self.kind == "class" else own
         if self.kind == "probability":
-            return rounded(self, self.scheme.probabilities(cells["vs30"], cells["vs30_sigma"]))
+            return rounded(self.kind, self.scheme.probabilities(cells["vs30"], cells["vs30_sigma"]))
         if self.kind == "class":
             return self.scheme.number(self.derive(cells) if self.derive else cells["vs30"])
-        return rounded(self, self.derive(cells)) if self.derive else cells[self.name]
+        return rounded(self.kind, self.derive(cells)) if self.derive else cells[self.name]
 
 
 def _kriged(median: Layer) -> tuple[Layer, Layer, Layer]:
@@ -104,11 +115,13 @@ def _kriged(median: Layer) -> tuple[Layer, Layer, Layer]:
         titles = f"{median.title}: {en}", f"{median.title_fa}: {fa}"
         return Layer(f"{median.name}_{kind}", kind, median.name, *titles, colours=colours)
 
-    return (
-        median,
-        part("sigma", "uncertainty (ln sigma)", "عدم قطعیت (انحراف معیار لگاریتمی)", _ORANGES),
-        part("support", "support from stations", "پشتوانهٔ ایستگاه‌ها", _BLUES),
-    )
+    sigma = part("sigma", "uncertainty (ln sigma)", "عدم قطعیت (انحراف معیار لگاریتمی)", _ORANGES)
+    if median.transform.holds_zero:
+        sigma = part("sigma", "sigma of its square root", "انحراف معیار جذر آن", _ORANGES)
+        sigma = replace(sigma, scale=(0, round(0.3 * median.scale[1] ** 0.5)))
+        if median.unit != "1":
+            sigma = replace(sigma, unit=f"√{median.unit}", unit_fa=f"جذر {median.unit_fa}")
+    return median, sigma, part("support", "support from stations", "پشتوانهٔ ایستگاه‌ها", _BLUES)
 
 
 def _median(
@@ -145,9 +158,9 @@ _PERIOD_TITLES = {
     "fpeak": ("Dominant period", "دورهٔ تناوب غالب"),
     "f0": ("Fundamental period", "دورهٔ تناوب پایه"),
 }
-FREQUENCIES = ("f0", "f0_lowest")
 _GAIN, _PGA_G, _FREQUENCY_HZ = (0.5, 4), (0.05, 1), (0.2, 20)
 _VS30 = _median("vs30", (120, 1200), "Vs30", "سرعت موج برشی Vs30", "m/s", "متر بر ثانیه")
+_WATER = _median("water_table", (0, 50), "Depth to water", "عمق آب زیرزمینی", "m", "متر")
 _SHAKING = (
     _median("amplification_pga", _GAIN, "Amplification of PGA", "بزرگ‌نمایی بیشینهٔ شتاب"),
     _median("amplification_0_2s", _GAIN, "Amplification at 0.2 s", "بزرگ‌نمایی در دورهٔ ۰٫۲ ثانیه"),
@@ -199,6 +212,7 @@ _DECLARED = (
         _median("kg", (0.5, 500), "Vulnerability index Kg", "شاخص آسیب‌پذیری Kg", "s", "ثانیه")
     ),
     *_kriged(_median("bedrock_depth", (3, 1000), "Bedrock depth", "عمق سنگ بستر", "m", "متر")),
+    *_kriged(replace(_WATER, colours=_WET_TO_DRY)),
     *(part for median in _SHAKING for part in _kriged(replace(median, colours=_HEAT))),
     Layer(
         *("rock_pga", "input", "surface_pga", "Rock PGA", "بیشینهٔ شتاب سنگ", "g"),

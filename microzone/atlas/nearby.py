@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.atlas.basis import NEARBY_KM
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearest import Positions, StationIndex, is_evidence
 from microzone.numeric import Array
 from microzone.site.amplification import PERIODS_S
+from microzone.site.basis import NEARBY_KM
 from microzone.site.evidence import kind_of
 
 HERE_KM = 0.05  # a station this near is on the spot, even across the edge of a cell

@@ -3,17 +3,16 @@
 A layer is rounded before anything is derived from it, so all formats and answers agree.
 """
 
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from microzone.atlas.basis import HIGH_SUPPORT, SOME_SUPPORT
+from microzone.site.basis import HIGH_SUPPORT, SOME_SUPPORT
 from microzone.site.classes import QUARTER_WAVELENGTH_M, SCHEMES, STANDARD_2800, ClassScheme
+from microzone.site.quantities import FREQUENCIES
 
-if TYPE_CHECKING:
-    from microzone.atlas.layers import Layer
-
+Kind = Literal["median", "sigma", "support", "class", "probability", "chance", "input"]
 Stored = NDArray[np.float32]
 
 _SIGNIFICANT_BITS = {"median": 9, "sigma": 7}
@@ -22,43 +21,43 @@ _SHARE_STEPS = 256  # of a support, a chance or a probability
 _SHARE_LIMITS = [limit - half for limit in (SOME_SUPPORT, HIGH_SUPPORT) for half in (0, 0.005)]
 
 
-def rounded(layer: "Layer", values: ArrayLike) -> Stored:
-    """By the rule of the layer's kind. Probabilities have their classes on the first axis."""
+def rounded(kind: Kind, values: ArrayLike) -> Stored:
+    """Round by the rule of a kind of layer. Probabilities have their classes on the first axis."""
     exact = np.asarray(values, dtype=np.float32)
-    if bits := _SIGNIFICANT_BITS.get(layer.kind):
+    if bits := _SIGNIFICANT_BITS.get(kind):
         fraction, exponent = np.frexp(exact)
         return np.asarray(np.ldexp(np.rint(fraction * 2**bits), exponent - bits), np.float32)
-    if layer.kind == "probability":
+    if kind == "probability":
         return _apportioned(exact * _SHARE_STEPS) / np.float32(_SHARE_STEPS)
-    if layer.kind in ("support", "chance"):
+    if kind in ("support", "chance"):
         return np.asarray(np.rint(exact * _SHARE_STEPS) / _SHARE_STEPS, np.float32)
     return exact
 
 
-def stored(layer: "Layer", values: ArrayLike, scheme: ClassScheme = STANDARD_2800) -> Stored:
-    """Rounded, but for the few cells that this would carry onto or over a limit."""
+def stored(name: str, kind: Kind, values: ArrayLike, scheme: ClassScheme = STANDARD_2800) -> Stored:
+    """Round a layer, but for the few cells that this would carry onto or over a limit."""
     exact = np.asarray(values, dtype=np.float32)
-    short = rounded(layer, exact)
-    for limit in _limits(layer, scheme):
+    short = rounded(kind, exact)
+    for limit in _SHARE_LIMITS if kind in ("support", "chance") else _class_limits(name, scheme):
         np.copyto(short, exact, where=np.sign(short - limit) != np.sign(exact - limit))
     return short
 
 
-def precision_words(layer: "Layer") -> str:
-    """For a file's metadata."""
-    if bits := _SIGNIFICANT_BITS.get(layer.kind):
+def _class_limits(name: str, scheme: ClassScheme) -> list[float]:
+    if name == "vs30":
+        return [*{limit for one in (scheme, *SCHEMES.values()) for limit in one.limits_ms}]
+    if name in FREQUENCIES:  # rounded alike, they keep their order
+        return [limit / QUARTER_WAVELENGTH_M for limit in STANDARD_2800.limits_ms]
+    return []
+
+
+def precision_words(kind: Kind) -> str:
+    """Say how a kind of layer is rounded, for a file's metadata."""
+    if bits := _SIGNIFICANT_BITS.get(kind):
         return f"Rounded to {bits} significant bits: by at most {2**-bits:.1%} of the value."
-    if layer.kind in ("support", "chance", "probability"):
+    if kind in ("support", "chance", "probability"):
         return f"Rounded to steps of 1/{_SHARE_STEPS}."
     return "Not rounded."
-
-
-def _limits(layer: "Layer", scheme: ClassScheme) -> list[float]:
-    if layer.name == "vs30":
-        return [*{limit for one in (scheme, *SCHEMES.values()) for limit in one.limits_ms}]
-    if layer.name in ("f0", "f0_lowest"):  # rounded alike, they keep their order
-        return [limit / QUARTER_WAVELENGTH_M for limit in STANDARD_2800.limits_ms]
-    return _SHARE_LIMITS if layer.kind in ("support", "chance") else []
 
 
 def _apportioned(steps: Stored) -> Stored:

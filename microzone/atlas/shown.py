@@ -7,7 +7,7 @@ up, as JavaScript's `Math.round` does.
 | Layer | Type | Code |
 |---|---|---|
 | `vs30` | uint16 | whole m/s, moved by one where rounding would change a class |
-| other medians, inputs | uint16 | the place of the value, at two digits, in 1.0e-4, 1.1e-4, ... |
+| other medians, inputs | uint16 | that of the layer's `Transform` |
 | sigmas | uint16 | 1 + the thousandths, rounded down |
 | supports, chances | uint8 | 1 + the percentage |
 | other classes | uint8 | the number of the class |
@@ -23,11 +23,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from microzone.atlas.layers import LAYERS, NODATA
-from microzone.numeric import Z_90, Array
+from microzone.numeric import Array
 from microzone.site.classes import SCHEMES, STANDARD_2800, ClassScheme
 
 EARTH_RADIUS_KM = 6371.0088
-LEAST_EXPONENT = -5  # code 1 of a two-digit median is 10 · 10^LEAST_EXPONENT
 CODED_LAYERS = tuple(name for name, layer in LAYERS.items() if not layer.by_vs30)
 
 
@@ -60,10 +59,7 @@ def _codes(layer: str, value: Array, scheme: ClassScheme) -> Array:
     elif LAYERS[layer].whole:
         code = _whole_vs30(value, scheme) if layer == "vs30" else np.floor(value + 0.5)
     else:
-        value = np.maximum(value, 10.0 ** (LEAST_EXPONENT + 1))
-        exponent = np.floor(np.log10(value)) - 1
-        digits = np.floor(value / 10**exponent + 0.5)  # 100 is the next decade's 10
-        code = 90 * (exponent - LEAST_EXPONENT) + digits - 9
+        code = LAYERS[layer].transform.encode(value)
     return np.clip(code, 1, 65535)
 
 
@@ -74,10 +70,7 @@ def decode(layer: str, code: int) -> float:
         return (code - 1) / 100
     if kind == "sigma":
         return (code - 0.5) / 1000
-    if LAYERS[layer].whole:
-        return float(code)
-    decade, step = divmod(code - 1, 90)
-    return float(f"{step + 10}e{decade + LEAST_EXPONENT}")
+    return float(code) if LAYERS[layer].whole else LAYERS[layer].transform.decode(code)
 
 
 def _whole_vs30(vs30_ms: Array, scheme: ClassScheme) -> Array:
@@ -106,6 +99,21 @@ def two_digits(value: float) -> str:
     if digits == 100:
         digits, exponent = 10, exponent + 1
     return f"{digits * 10.0**exponent:.{max(0, -exponent)}f}"
+
+
+def value_text(quantity: str, value: float) -> str:
+    """Write a value to two digits, or in whole units. Near a possible zero it is in tenths.
+
+    >>> [value_text("water_table", depth_m) for depth_m in (0.04, 0.26, 0.97, 12.4)]
+    ['0', '0.3', '1.0', '12']
+    """
+    layer = LAYERS[quantity]
+    if layer.whole:
+        return str(math.floor(value + 0.5))
+    if layer.transform.holds_zero and value < 1:
+        tenths = math.floor(value * 10 + 0.5)
+        return f"{tenths / 10:.1f}" if tenths else "0"
+    return two_digits(value)
 
 
 def percent_text(probability: float) -> str:
@@ -138,19 +146,14 @@ def shown_estimate(quantity: str, codes: Mapping[str, int]) -> ShownEstimate | N
     if not (median_code and sigma_code and support_code):
         return None
     median = decode(quantity, median_code)
-    factor = math.exp(Z_90 * decode(names[1], sigma_code))
-    text = _whole_text if LAYERS[quantity].whole else two_digits
+    low, high = LAYERS[quantity].transform.interval(median, decode(names[1], sigma_code))
     return ShownEstimate(
-        median=text(median),
-        low=text(median / factor),
-        high=text(median * factor),
+        median=value_text(quantity, median),
+        low=value_text(quantity, float(low)),
+        high=value_text(quantity, float(high)),
         sigma=f"{(sigma_code + 4) // 10 / 100:.2f}",
         support_percent=support_code - 1,
     )
-
-
-def _whole_text(value: float) -> str:
-    return str(math.floor(value + 0.5))
 
 
 def shown_class(

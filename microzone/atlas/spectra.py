@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas import shown
-from microzone.atlas.basis import THRESHOLDS
 from microzone.messages import Words
+from microzone.site.basis import THRESHOLDS
 from microzone.site.classes import STANDARD_2800
 from microzone.site.design_spectrum import HAZARD_ZONES, DesignSpectrum, design_spectrum
 
@@ -95,11 +95,10 @@ def spectra_record(
 def spectra_lines(
     zone: str,
     codes: Mapping[str, int],
-    language: str,
+    say: Words,
     measured_here: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """Sentences, and a table whose lines are indented."""
-    say = Words(language)
     classes = likely_classes(codes, measured_here["vs30"] if measured_here else None)
     if not classes:
         return [say("spectrum_no_class")]

@@ -1,19 +1,18 @@
 """Which sentences an answer gets. The map page's script makes the same choices."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from microzone.atlas import shown
-from microzone.atlas.basis import BASES, THRESHOLDS
 from microzone.atlas.layers import SHAKING
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
 from microzone.messages import Words
-from microzone.site.amplification import PERIODS_S
+from microzone.site.amplification import PERIODS_S, VS30_RANGE_MS
+from microzone.site.basis import BASES, THRESHOLDS
 from microzone.site.classes import SCHEMES, STANDARD_2800
 from microzone.site.evidence import BUNDLED_ZONATION, KINDS
 from microzone.site.relations import PEAK_RELATIONS
@@ -28,13 +27,6 @@ OF_A_PEAK = ("f0", "f0_lowest", "period", "a0", "kg")
 _HIGH = THRESHOLDS["high_support_percent"]
 _SOME = THRESHOLDS["some_support_percent"]
 _ADJUSTED = THRESHOLDS["adjusted_support_percent"]
-_REASONS = {
-    "No station has a Vs30": "why_no_vs30",
-    "No station has an H/V peak": "why_no_peaks",
-    "It rests on Vs30": "why_needs_vs30",
-}
-# A sentence, or what follows a colon, that names an option or a command.
-_ADVICE = re.compile(r"[:.] (?:(?!\. |: ).)*(?:--[a-z]|`microzone )(?:(?!\. ).)*")
 
 
 @dataclass(frozen=True)
@@ -86,6 +78,49 @@ class Reading:
             return "weak_mixed" if support >= _SOME and is_near(peak_km) else "weak"
         return "mixed" if support >= _SOME and peak_km is not None else "prior"
 
+    def rests_on(self, quantity: str) -> str:
+        """The key of the word or two for what an estimate rests on."""
+        support, nearby = self._support(quantity), self.nearby
+        if quantity == "vs30":
+            if self.vs30_basis != "prior":
+                return f"rests_{self.vs30_basis}"
+            by_terrain = source_phrases(self.manifest)["prior"] == "prior_terrain"
+            return "rests_terrain" if by_terrain else "rests_trend"
+        if quantity in SHAKING:
+            if not VS30_RANGE_MS[0] <= self.codes["vs30"] <= VS30_RANGE_MS[1]:
+                return "rests_extrapolation"
+            if support < _SOME:
+                return "rests_vs30"
+            return "rests_analyses" if is_near(nearby.analysis_km) else "rests_far_analyses"
+        if quantity in OF_A_PEAK:
+            if not is_near(nearby.peak_km):
+                return "rests_no_near_peak"
+            return "rests_near_peaks" if support >= _HIGH else "rests_few"
+        if quantity in layers_by_law(self.manifest):
+            return "rests_law"
+        if support < _SOME:
+            return "rests_trend"
+        return "rests_many" if support >= _HIGH else "rests_few"
+
+    @property
+    def cautions(self) -> list[str]:
+        """The keys of the few words that even the shortest answer must have."""
+        station, keys = self.station or {}, []
+        if not is_near(station.get("distance_km")):
+            keys.append("short_unmeasured")
+        elif self.codes.get("vs30") and not is_near(self.nearby.vs30_km):
+            keys.append("short_vs30_unmeasured")
+        if self.deep_or_soft:
+            keys.append("short_deep_or_soft")
+        flagged = station.get("response_flags") and is_near(station["distance_km"])
+        if flagged and self.codes.get("surface_pga"):
+            keys.append("short_flagged")
+        return keys
+
+    @property
+    def rock_pga_text(self) -> str:
+        return shown.two_digits(shown.decode("rock_pga", self.codes["rock_pga"]))
+
     @property
     def no_peak_percent(self) -> int:
         return self.codes.get("no_peak_probability", 0) - 1
@@ -122,6 +157,11 @@ def source_phrases(manifest: Manifest) -> dict[str, str]:
     }
 
 
+def layers_by_law(manifest: Manifest) -> list[str]:
+    """Name the layers that follow from the frequency through a law."""
+    return [name for name, model in manifest.model.items() if model.get("law")]
+
+
 def peak_vs30_phrases(manifest: Manifest) -> list[str]:
     """The keys of what is said wherever a station's Vs30 from its peak is shown."""
     published = (manifest.relation or {}).get("name") in PEAK_RELATIONS
@@ -137,48 +177,44 @@ def method_words(method: str, words: Words) -> str:
     return KINDS[method].persian if words.persian else KINDS[method].english
 
 
-def paragraphs(
-    reading: Reading,
-    lat: float,
-    lon: float,
-    language: str = "en",
-    others: Sequence[Mapping[str, Any]] = (),
-) -> list[str]:
-    """The whole answer, a topic to a paragraph."""
-    say, manifest = Words(language), reading.manifest
-    place = say(
-        "place",
-        lat=f"{lat:.5f}",
-        lon=f"{lon:.5f}",
-        region=manifest.region,
-        cell=f"{int(manifest.cell_m + 0.5)}",
-    )
+def paragraphs(reading: Reading, answer: Mapping[str, Any], say: Words) -> list[str]:
+    """Word the long answer, a topic to a paragraph."""
+    manifest = reading.manifest
     shaking = _shaking(reading, say)
-    notes = [getattr(note, language) for note in manifest.notes]
+    notes = [getattr(note, say.language) for note in manifest.notes]
     topics = [
         [say("synthetic")] if manifest.synthetic else [],
-        [place],
-        _measured_here(reading, language),
-        _class(reading, language),
-        _vs30(reading, language),
-        _frequency(reading, language),
-        [getattr(note, language) for note in reading.local_notes],
-        _other_layers(reading, language),
+        _place(answer, say),
+        _measured_here(reading, say),
+        _class(reading, say),
+        _vs30(reading, say),
+        _frequency(reading, say),
+        [getattr(note, say.language) for note in reading.local_notes],
+        _other_layers(reading, say),
         shaking,
         _station(reading.station, manifest, say),
-        _other_maps(others, say),
+        _other_maps(answer["other_maps"], say),
         [note for note in notes if note not in shaking],
         [say("support_meaning"), say("caution")],
     ]
-    return [say.digits(" ".join(topic).strip()) for topic in topics if topic]
+    return [" ".join(topic).strip() for topic in topics if topic]
+
+
+def _place(answer: Mapping[str, Any], say: Words) -> list[str]:
+    lat, lon, cell = f"{answer['lat']:.5f}", f"{answer['lon']:.5f}", int(answer["cell_m"] + 0.5)
+    sentences = [say("place", lat=lat, lon=lon, region=answer["region"], cell=str(cell))]
+    if "crs" in answer:
+        given = {axis: f"{answer[axis]:.10g}" for axis in ("easting", "northing")}
+        sentences.append(say("place_given", crs=answer["crs"], **given))
+    return sentences
 
 
 def _fill(say: Words, key: str, estimate: shown.ShownEstimate, **more: str) -> str:
     return say(key, **vars(estimate), support=estimate.support_percent, **more)
 
 
-def _basis(key: str, estimate: shown.ShownEstimate, reading: Reading, language: str) -> str:
-    say, manifest = Words(language), reading.manifest
+def _basis(key: str, estimate: shown.ShownEstimate, reading: Reading, say: Words) -> str:
+    manifest = reading.manifest
     relation = manifest.relation or {}
     credit = relation.get("credit") or relation.get("name", "")
     sources = {k: say(one, relation=credit) for k, one in source_phrases(manifest).items()}
@@ -190,26 +226,14 @@ def _where(distance_km: float | None, say: Words) -> str:
     return say("where_near" if is_near(distance_km) else "where_far")
 
 
-def public_reason(reason: str, language: str = "en") -> str:
-    """Why a layer is left out, as a sentence for the map's readers, who run no command.
-
-    >>> public_reason("No station has fpeak or f0. Use --column f0=HEADER.")
-    'No station has an H/V peak.'
-    """
-    fact = _ADVICE.sub("", reason).replace("fpeak or f0", "an H/V peak").rstrip(". ")
-    sentence = f"{fact[0].upper()}{fact[1:]}." if fact else ""
-    persian = (Words("fa")(key) for start, key in _REASONS.items() if sentence.startswith(start))
-    return next(persian, sentence) if language == "fa" else sentence
+def _left_out(quantity: str, manifest: Manifest, say: Words) -> list[str]:
+    reason = manifest.why_left_out(quantity).text(say.language)
+    return [say(f"{quantity}_left_out", reason=reason).strip()]
 
 
-def _left_out(quantity: str, manifest: Manifest, language: str) -> list[str]:
-    reason = public_reason(manifest.left_out.get(quantity, ""), language)
-    return [Words(language)(f"{quantity}_left_out", reason=reason).strip()]
-
-
-def _measured_here(reading: Reading, language: str) -> list[str]:
+def _measured_here(reading: Reading, say: Words) -> list[str]:
     """The measurement and its class, and which class holds if the map's differs."""
-    say, scheme = Words(language), reading.manifest.scheme
+    scheme = reading.manifest.scheme
     if not (station := reading.nearby.measured_here):
         return []
     own_ms, mapped_ms = station["vs30"], reading.codes["vs30"]
@@ -218,7 +242,7 @@ def _measured_here(reading: Reading, language: str) -> list[str]:
         say(
             "measured_here",
             label=scheme.label(own_ms),
-            scheme=scheme.name_in(language),
+            scheme=scheme.name_in(say.language),
             station=station.get("station"),
             distance=str(math.floor(1000 * station["distance_km"] + 0.5)),
             value=shown.vs30_text(own_ms, scheme),
@@ -228,26 +252,26 @@ def _measured_here(reading: Reading, language: str) -> list[str]:
     if scheme.label(own_ms) != scheme.label(mapped_ms):
         key = "measured_softer" if own_ms < mapped_ms else "measured_stiffer"
         sentences.append(say(key, label=scheme.label(min(own_ms, mapped_ms))))
-    return [*sentences, _other_classes(min(own_ms, mapped_ms), reading.manifest, language)]
+    return [*sentences, _other_classes(min(own_ms, mapped_ms), reading.manifest, say)]
 
 
-def _class(reading: Reading, language: str) -> list[str]:
-    say, scheme = Words(language), reading.manifest.scheme
+def _class(reading: Reading, say: Words) -> list[str]:
+    scheme = reading.manifest.scheme
     if not (found := shown.shown_class(reading.codes, scheme)):
         return []
     label, percents = found
     key = "class_mapped" if reading.nearby.measured_here else "class"
     chances = (say("class_chance", label=one, percent=percents[one]) for one in percents)
     return [
-        say(key, label=label, scheme=scheme.name_in(language), percent=percents[label]),
+        say(key, label=label, scheme=scheme.name_in(say.language), percent=percents[label]),
         say("class_chances", chances=say.listed(chances)),
     ]
 
 
-def _vs30(reading: Reading, language: str) -> list[str]:
-    say, manifest = Words(language), reading.manifest
+def _vs30(reading: Reading, say: Words) -> list[str]:
+    manifest = reading.manifest
     if not (estimate := shown.shown_estimate("vs30", reading.codes)):
-        return _left_out("vs30", manifest, language)
+        return _left_out("vs30", manifest, say)
     here = reading.nearby.measured_here
     basis = f"vs30_{reading.vs30_basis}"
     if basis == "vs30_prior" and is_near(reading.nearby.vs30_km):
@@ -256,23 +280,22 @@ def _vs30(reading: Reading, language: str) -> list[str]:
         basis = "vs30_prior_adjusted"
     return [
         _fill(say, "vs30_mapped" if here else "vs30", estimate),
-        _basis(basis, estimate, reading, language),
-        *([] if here else [_other_classes(reading.codes["vs30"], manifest, language)]),
+        _basis(basis, estimate, reading, say),
+        *([] if here else [_other_classes(reading.codes["vs30"], manifest, say)]),
     ]
 
 
-def _other_classes(vs30_ms: float, manifest: Manifest, language: str) -> str:
-    say = Words(language)
+def _other_classes(vs30_ms: float, manifest: Manifest, say: Words) -> str:
     others = (
-        say("class_in", label=scheme.label(vs30_ms), scheme=scheme.name_in(language))
+        say("class_in", label=scheme.label(vs30_ms), scheme=scheme.name_in(say.language))
         for scheme in SCHEMES.values()
         if scheme != manifest.scheme
     )
     return say("other_classes", classes=say.listed(others))
 
 
-def _frequency(reading: Reading, language: str) -> list[str]:
-    say, manifest = Words(language), reading.manifest
+def _frequency(reading: Reading, say: Words) -> list[str]:
+    manifest = reading.manifest
     percent = shown.percent_text(reading.no_peak_percent / 100)
     if reading.peakless:
         sentences = [say("no_peak", percent=percent)]
@@ -280,12 +303,12 @@ def _frequency(reading: Reading, language: str) -> list[str]:
         sentences = [
             _fill(say, "f0", estimate, kind=say(f"kind_{manifest.f0_kind or 'fpeak'}")),
             *_unmeasured(reading.nearby.peak_km, say),
-            _basis(f"f0_{reading.f0_basis}", estimate, reading, language),
+            _basis(f"f0_{reading.f0_basis}", estimate, reading, say),
         ]
         if lowest := shown.shown_estimate("f0_lowest", reading.codes):
             sentences.append(_fill(say, "f0_lowest", lowest))
     else:
-        sentences = _left_out("f0", manifest, language)
+        sentences = _left_out("f0", manifest, say)
     if THRESHOLDS["maybe_no_peak_percent"] <= reading.no_peak_percent and not reading.peakless:
         sentences.append(say("maybe_no_peak", percent=percent))
     if not reading.peakless and (number := reading.codes.get("class2800_by_peak")):
@@ -293,7 +316,7 @@ def _frequency(reading: Reading, language: str) -> list[str]:
         by_vs30 = shown.shown_class(reading.codes)
         differs = by_vs30 is not None and by_vs30[0] != label
         if manifest.scheme != STANDARD_2800:
-            label = say("class_in", label=label, scheme=STANDARD_2800.name_in(language))
+            label = say("class_in", label=label, scheme=STANDARD_2800.name_in(say.language))
         sentences.append(say("by_peak_differs" if differs else "by_peak", label=label))
     if reading.deep_or_soft and manifest.relation:
         key = "deep_or_soft_measured" if reading.vs30_basis == "stations" else "deep_or_soft"
@@ -312,33 +335,30 @@ def _unmeasured(peak_km: float | None, say: Words) -> list[str]:
 def _shaking(reading: Reading, say: Words) -> list[str]:
     codes = reading.codes
     if not (surface := shown.shown_estimate("surface_pga", codes)):
-        return [say("no_shaking")] * ("surface_pga" in reading.manifest.layers)
-    rock = shown.two_digits(shown.decode("rock_pga", codes["rock_pga"]))
+        return [say("no_shaking")] if "surface_pga" in reading.manifest.layers else []
     estimates = {name: shown.shown_estimate(name, codes) for name in PERIODS_S}
     factors = (_fill(say, f"factor_{name}", one) for name, one in estimates.items() if one)
     basis = "shaking_profiles" if surface.support_percent >= _SOME else "shaking_vs30"
     return [
-        _fill(say, "shaking", surface, rock=rock),
+        _fill(say, "shaking", surface, rock=reading.rock_pga_text),
         say("amplifications", factors=say.listed(factors)),
         _fill(say, basis, surface, where=_where(reading.nearby.analysis_km, say)),
         say("shaking_caution"),
     ]
 
 
-def _other_layers(reading: Reading, language: str) -> list[str]:
-    say, sentences = Words(language), []
+def _other_layers(reading: Reading, say: Words) -> list[str]:
+    sentences = []
     for name, code in reading.codes.items():
         if name in WORDED_LAYERS or not code or (reading.peakless and name in OF_A_PEAK):
             continue
         layer = reading.manifest.declared[name]
-        title = layer.title_fa if language == "fa" else layer.title
+        title = say.name(layer)
         if layer.kind == "class":
             label = layer.scheme.labels[code - 1]
             sentences.append(say("any_class", title=title, label=label))
         elif layer.kind == "median" and (estimate := shown.shown_estimate(name, reading.codes)):
-            unit = (language == "fa" and layer.unit_fa) or layer.unit
-            unit = "" if layer.unit == "1" else f" {unit}"
-            sentences.append(_fill(say, "any_median", estimate, title=title, unit=unit))
+            sentences.append(_fill(say, "any_median", estimate, title=title, unit=say.unit(layer)))
     return sentences
 
 
@@ -351,6 +371,17 @@ def _other_maps(others: Sequence[Mapping[str, Any]], say: Words) -> list[str]:
             name = say("other_map", map=name, label=other["site_class"], support=support)
         maps.append(name)
     return [say("other_maps", maps=say.listed(maps))] if maps else []
+
+
+def station_depths(station: Mapping[str, Any], say: Words) -> list[str]:
+    """Word a station's own depths to rock and to water. Either may be 0, or a lower bound."""
+    depths = []
+    for column in ("bedrock_depth", "water_table"):
+        if isinstance(depth_m := station.get(column), int | float):
+            bound = station.get(f"{column}_lower_bound")
+            key = f"station_beyond_{column}" if bound else f"station_{column}"
+            depths.append(say(key, value=shown.value_text(column, depth_m)))
+    return depths
 
 
 def _station(station: Mapping[str, Any] | None, manifest: Manifest, say: Words) -> list[str]:
@@ -373,7 +404,9 @@ def _station(station: Mapping[str, Any] | None, manifest: Manifest, say: Words) 
         for peak in ("fpeak", "f0")
         if station.get(peak)
     ]
-    values += [say("station_flat")] * (station.get("no_peak") is True)
+    if station.get("no_peak") is True:
+        values.append(say("station_flat"))
+    values += station_depths(station, say)
     from_peak = station.get("vs30_method") == "peak"
     return [
         say(

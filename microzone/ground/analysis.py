@@ -8,8 +8,8 @@ from math import ceil
 import numpy as np
 
 from microzone.ground.column import (
-    Column,
     Ground,
+    SoilColumn,
     bounded_normal,
     column_of,
     random_stretch,
@@ -31,7 +31,7 @@ _MOST_UNCONVERGED = 0.1
 class Run:
     """`vs_ms` and `damping` are those that fit the strain. The rock's strain is NaN."""
 
-    column: Column
+    column: SoilColumn
     vs_ms: Array
     damping: Array
     strain_percent: Array
@@ -40,7 +40,7 @@ class Run:
     converged: bool
 
 
-def analyse(column: Column, shaking: Shaking, settings: GroundSettings) -> Run:
+def analyse(column: SoilColumn, shaking: Shaking, settings: GroundSettings) -> Run:
     """Iterate until each layer's modulus and damping are its curves' at the effective strain."""
     state, converged = column.curves[:, :, 0], False
     for _ in range(settings.iterations):
@@ -95,7 +95,7 @@ class Response:
     """A station's runs. Medians are geometric means, and spectra are at `PERIODS_S`."""
 
     ground: Ground  # the log as given, down to rock
-    column: Column
+    column: SoilColumn
     runs: Sequence[Run]
     settings: GroundSettings
 

@@ -54,7 +54,7 @@ class Ground:
 
 
 @dataclass(frozen=True)
-class Column:
+class SoilColumn:
     """What the waves pass through. The last layer is the rock's half-space, and stays linear."""
 
     thickness_m: Array
@@ -126,7 +126,7 @@ def varied(ground: Ground, ln_sigma: float, rng: np.random.Generator) -> Ground:
     return replace(ground, vs_ms=ground.vs_ms * factors)
 
 
-def column_of(ground: Ground, curves: SoilCurves, settings: GroundSettings) -> Column:
+def column_of(ground: Ground, curves: SoilCurves, settings: GroundSettings) -> SoilColumn:
     """Thin layers, each with its curves. A given damping replaces the curve's smallest."""
     parts = np.ceil(ground.thickness_m[:-1] * 4 * _HIGHEST_HZ / ground.vs_ms[:-1]).astype(int)
     parts = np.append(parts, 1)
@@ -145,4 +145,4 @@ def column_of(ground: Ground, curves: SoilCurves, settings: GroundSettings) -> C
     table = np.array([*soils, rock])
     table[:, 1] += np.nan_to_num(damping - table[:, 1, 0])[:, None]
     table[:, 1] = table[:, 1].clip(0, _MOST_DAMPING)
-    return Column(thickness_m, vs_ms, density, table)
+    return SoilColumn(thickness_m, vs_ms, density, table)

@@ -9,13 +9,15 @@ from numba import njit
 from numpy.typing import NDArray
 from scipy.constants import g
 
-from microzone.ground.column import Column
+from microzone.ground.column import SoilColumn
 from microzone.numeric import Array
 
 Complex = NDArray[np.complex128]
 
 
-def transfer(column: Column, vs_ms: Array, damping: Array, hz: Array) -> tuple[Complex, Complex]:
+def transfer(
+    column: SoilColumn, vs_ms: Array, damping: Array, hz: Array
+) -> tuple[Complex, Complex]:
     """Over the rock outcrop's acceleration: the surface's, and the strain a g amid each layer.
 
     The complex modulus is G·(√(1 − 4D²) + 2iD), as in SHAKE91.

@@ -11,7 +11,7 @@ from microzone.hvsr.curve import Curve, Hvsr, Peak
 from microzone.hvsr.noise_sums import AZIMUTHS_DEG, CYCLES_IN_ALL, CYCLES_IN_WINDOW, Sums
 from microzone.hvsr.noise_windows import WIDENINGS, Census, Mask, cut
 from microzone.hvsr.peaks import from_curve
-from microzone.hvsr.rejection import Group, Tally, consistent_groups, quiet_groups
+from microzone.hvsr.rejection import Tally, WindowGroup, consistent_groups, quiet_groups
 from microzone.hvsr.screening import Recorded
 from microzone.hvsr.settings import NoiseSettings
 from microzone.hvsr.unresolved import (
@@ -158,7 +158,11 @@ def _require_data(census: Census, sums: Sums, settings: NoiseSettings) -> None:
 
 
 def _read_peaks(
-    tally: Tally, kept: list[Group], resolved: Mask, settings: NoiseSettings, recorded: Recorded
+    tally: Tally,
+    kept: list[WindowGroup],
+    resolved: Mask,
+    settings: NoiseSettings,
+    recorded: Recorded,
 ) -> Hvsr:
     whole = tally.curve(kept)
     spread = tally.peak_spread(kept, ln=False)
@@ -188,13 +192,13 @@ def _read_peaks(
     return replace(result, peaks=peaks)
 
 
-def _share_near(tally: Tally, groups: list[Group], peak: Peak) -> float:
+def _share_near(tally: Tally, groups: list[WindowGroup], peak: Peak) -> float:
     """The share of the windows whose own highest peak is within an octave of this one."""
     near = [group for group in groups if 0.5 < group.peak_hz / peak.frequency_hz < 2]
     return tally.count(near) / tally.count(groups)
 
 
-def _scatter_warnings(tally: Tally, kept: list[Group], peak: Peak | None) -> Iterator[str]:
+def _scatter_warnings(tally: Tally, kept: list[WindowGroup], peak: Peak | None) -> Iterator[str]:
     if peak and _share_near(tally, kept, peak) < _LEAST_SHARE:
         yield (
             f"Most windows are strongest far from the peak at {peak.frequency_hz:.3g} Hz, which "

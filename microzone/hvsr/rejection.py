@@ -22,7 +22,7 @@ _COX_ROUNDS = 50
 _COX_TOLERANCE = 0.01
 
 
-class Group(NamedTuple):
+class WindowGroup(NamedTuple):
     grade: int
     peak_hz: float  # 0 for windows with no peak
 
@@ -33,9 +33,9 @@ class Tally:
     def __init__(self, frequency_hz: Array, search_hz: tuple[float, float] | None) -> None:
         self.frequency_hz = frequency_hz
         self.search_hz = search_hz
-        self.counts: Counter[Group] = Counter()
-        self.members: list[tuple[Group, Array]] = []
-        self._sums: dict[Group, Array] = {}
+        self.counts: Counter[WindowGroup] = Counter()
+        self.members: list[tuple[WindowGroup, Array]] = []
+        self._sums: dict[WindowGroup, Array] = {}
         self._seen = 0
         self._stride = 1
 
@@ -43,7 +43,7 @@ class Tally:
         peaks_hz = np.nan_to_num(highest_maxima_hz(self.frequency_hz, ln_ratios, self.search_hz))
         filled = np.nan_to_num(ln_ratios)
         moments = np.stack([~np.isnan(ln_ratios), filled, filled**2], axis=1)
-        for window, group in enumerate(map(Group, grades, peaks_hz.tolist())):
+        for window, group in enumerate(map(WindowGroup, grades, peaks_hz.tolist())):
             self.counts[group] += 1
             self._sums[group] = self._sums.get(group, 0) + moments[window]
             if self._seen % self._stride == 0:
@@ -52,16 +52,18 @@ class Tally:
                 self.members, self._stride = self.members[::2], 2 * self._stride
             self._seen += 1
 
-    def count(self, groups: Collection[Group]) -> int:
+    def count(self, groups: Collection[WindowGroup]) -> int:
         return sum(self.counts[group] for group in groups)
 
-    def curve(self, groups: Collection[Group]) -> Curve:
+    def curve(self, groups: Collection[WindowGroup]) -> Curve:
         moments = sum(
             (self._sums[group] for group in groups), np.zeros((3, self.frequency_hz.size))
         )
         return Curve(self.frequency_hz, *lognormal(moments), self.count(groups))
 
-    def peak_spread(self, groups: Collection[Group], *, ln: bool) -> tuple[float, float] | None:
+    def peak_spread(
+        self, groups: Collection[WindowGroup], *, ln: bool
+    ) -> tuple[float, float] | None:
         """The mean and sigma of the windows' peak frequencies, or of their logs."""
         peaked = [group for group in groups if group.peak_hz]
         if self.count(peaked) < 2:
@@ -81,10 +83,10 @@ def lognormal(moments: Array) -> tuple[Array, Array]:
     return np.exp(mean), np.sqrt(variance)
 
 
-def quiet_groups(tally: Tally) -> list[Group]:
+def quiet_groups(tally: Tally) -> list[WindowGroup]:
     """The windows of the best grades, down to the grade that gives enough of them."""
     enough = max(_FEWEST_WINDOWS, min(tally.counts.total() // 3, _PLENTY_OF_WINDOWS))
-    groups: list[Group] = []
+    groups: list[WindowGroup] = []
     for grade in sorted({group.grade for group in tally.counts}):
         groups += [group for group in tally.counts if group.grade == grade]
         if tally.count(groups) >= enough:
@@ -92,7 +94,7 @@ def quiet_groups(tally: Tally) -> list[Group]:
     return groups
 
 
-def consistent_groups(tally: Tally, groups: list[Group]) -> list[Group]:
+def consistent_groups(tally: Tally, groups: list[WindowGroup]) -> list[WindowGroup]:
     """Drop windows whose peak is an outlier, after Cox, Cheng, Vantassel and Manuel (2020)."""
     # Peaks one step of the curve apart are not told apart, however small their sigma.
     step = 1.001 * np.log(tally.frequency_hz[1] / tally.frequency_hz[0])
@@ -124,7 +126,7 @@ class _Agreement(NamedTuple):
     distance_hz: float  # from the median of the windows' peaks to the peak of their median curve
 
 
-def _agreement(tally: Tally, groups: list[Group]) -> _Agreement | None:
+def _agreement(tally: Tally, groups: list[WindowGroup]) -> _Agreement | None:
     spread = tally.peak_spread(groups, ln=True)
     ratio = tally.curve(groups).ratio
     peak_hz = highest_maxima_hz(tally.frequency_hz, ratio[None], tally.search_hz)[0]

@@ -17,7 +17,7 @@ from microzone.inversion.geopsy_curves import (
     target_points,
     text_points,
 )
-from microzone.inversion.targets import HIGHEST_MODE, Target
+from microzone.inversion.targets import HIGHEST_MODE, MeasuredCurve
 from microzone.numeric import Array
 from microzone.tables import Field, Table, read_table
 from microzone.tables.files import read_bytes
@@ -92,7 +92,7 @@ _WAVE_WORDS |= {"l": "love", "love": "love", "لاو": "love"}
 
 
 class TargetFile(NamedTuple):
-    target: Target
+    target: MeasuredCurve
     synthetic: bool
 
 
@@ -226,7 +226,7 @@ def _mode_named(wave: str, mode: str, place: str) -> tuple[str, int]:
     return _WAVE_WORDS[named[1] or wave.lower()], int(named[2])
 
 
-def _curves(points: list[Point], name: str) -> list[Target]:
+def _curves(points: list[Point], name: str) -> list[MeasuredCurve]:
     groups: dict[tuple[str, int], list[tuple[float, ...]]] = {}
     for point in points:
         groups.setdefault((point.wave, point.mode), []).append(point[2:])
@@ -237,7 +237,7 @@ def _curves(points: list[Point], name: str) -> list[Target]:
             continue
         frequency, values, ln_sigma = np.array(sorted(rows), dtype=float).T.copy()
         curves.append(
-            Target(frequency, values, np.where(ln_sigma > 0, ln_sigma, np.nan), wave, mode)
+            MeasuredCurve(frequency, values, np.where(ln_sigma > 0, ln_sigma, np.nan), wave, mode)
         )
     rule = f"A curve needs {_LEAST_POINTS} or more points, of a mode up to {HIGHEST_MODE}."
     if not curves:

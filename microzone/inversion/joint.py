@@ -27,7 +27,7 @@ from microzone.inversion.space import Space, model_at, space_of, uniform_points
 from microzone.inversion.targets import (
     CUT_OFF_CHI,
     Likelihood,
-    Target,
+    MeasuredCurve,
     f0_residual,
     likelihood_of,
     measurable,
@@ -36,7 +36,7 @@ from microzone.inversion.targets import (
 )
 from microzone.numeric import Array
 
-__all__ = ["JointSettings", "Target", "default_joint_bounds", "invert_joint"]
+__all__ = ["JointSettings", "MeasuredCurve", "default_joint_bounds", "invert_joint"]
 
 _SEARCHES = 16  # independent, so that they end in different families of models
 _LONGEST_SEARCH = 4000  # the Voronoi cells cost its square
@@ -44,11 +44,11 @@ _STEPS_PER_MODEL = 4  # Metropolis steps for each model of the search
 _NARROWED = 0.7  # of the bounds' own spread in ln Vs: below it, the data have spoken
 _HARD_ROCK_VS = 3500.0
 
-Dispersion = Target | Sequence[Target] | None  # one curve for each mode
+Dispersion = MeasuredCurve | Sequence[MeasuredCurve] | None  # one curve for each mode
 
 
-def _targets(dispersion: Dispersion, ellipticity: Target | None) -> dict[str, Target]:
-    curves = [dispersion] if isinstance(dispersion, Target) else list(dispersion or ())
+def _targets(dispersion: Dispersion, ellipticity: MeasuredCurve | None) -> dict[str, MeasuredCurve]:
+    curves = [dispersion] if isinstance(dispersion, MeasuredCurve) else list(dispersion or ())
     curves.sort(key=lambda curve: (curve.wave != "rayleigh", curve.mode))
     targets = {curve.kind: tidy(curve, curve.kind) for curve in curves}
     if len(targets) < len(curves):
@@ -60,17 +60,17 @@ def _targets(dispersion: Dispersion, ellipticity: Target | None) -> dict[str, Ta
     return targets
 
 
-def _dispersion(targets: dict[str, Target]) -> list[Target]:
+def _dispersion(targets: dict[str, MeasuredCurve]) -> list[MeasuredCurve]:
     return [target for kind, target in targets.items() if kind != "ellipticity"]
 
 
-def _wavelengths_m(curves: list[Target]) -> Array:
+def _wavelengths_m(curves: list[MeasuredCurve]) -> Array:
     return np.concatenate([curve.values / curve.frequency_hz for curve in curves])
 
 
 def default_joint_bounds(
     dispersion: Dispersion,
-    ellipticity: Target | None,
+    ellipticity: MeasuredCurve | None,
     *,
     layers: int | None = None,
     f0_hz: tuple[float, float] | None = None,
@@ -104,7 +104,7 @@ def default_joint_bounds(
     return Bounds(low, high, reversals=reversals)
 
 
-def _rises(curve: Target) -> bool:
+def _rises(curve: MeasuredCurve) -> bool:
     """Whether velocity climbs with frequency beyond its errors, as only a reversal makes it."""
     ln_velocity = np.convolve(np.log(curve.values), np.ones(3) / 3, "valid")
     climb = ln_velocity - np.minimum.accumulate(ln_velocity)
@@ -113,7 +113,7 @@ def _rises(curve: Target) -> bool:
 
 def invert_joint(
     dispersion: Dispersion,
-    ellipticity: Target | None,
+    ellipticity: MeasuredCurve | None,
     bounds: Bounds,
     settings: JointSettings,
     *,
@@ -169,7 +169,7 @@ def invert_joint(
     )
 
 
-def _weights(targets: dict[str, Target], settings: JointSettings) -> dict[str, float]:
+def _weights(targets: dict[str, MeasuredCurve], settings: JointSettings) -> dict[str, float]:
     """The largest is 1, so that no weight makes a curve surer than its errors."""
     weights = {"f0": settings.f0_weight} if settings.f0_hz else {}
     for kind, target in targets.items():
@@ -197,7 +197,7 @@ def _search(
     return points[order], chi[order]
 
 
-def _predict(kind: str, target: Target, model: Array) -> Array:
+def _predict(kind: str, target: MeasuredCurve, model: Array) -> Array:
     """The curve at every frequency, by a finer root search.
 
     NaN if the quick one jumped modes, and infinite below a higher mode's cut-off.
@@ -216,7 +216,7 @@ def _predict(kind: str, target: Target, model: Array) -> Array:
 
 def _misfits(
     models: Array,
-    targets: dict[str, Target],
+    targets: dict[str, MeasuredCurve],
     predicted: dict[str, Array],
     weights: dict[str, float],
     data: Likelihood,
@@ -251,7 +251,7 @@ def _accepted(misfits: Array, limit: float | None) -> np.ndarray:
 
 
 def _constrained_depth_m(
-    models: Array, space: Space, targets: dict[str, Target], has_f0: bool
+    models: Array, space: Space, targets: dict[str, MeasuredCurve], has_f0: bool
 ) -> float:
     """The deepest place where the ensemble is clearly narrower than the bounds alone."""
     reach_m = float(np.median(tops_m(models)[:, -1]))
@@ -265,7 +265,7 @@ def _constrained_depth_m(
 
 
 def _warnings(
-    misfits: Array, kept: int, inflation: float, targets: dict[str, Target]
+    misfits: Array, kept: int, inflation: float, targets: dict[str, MeasuredCurve]
 ) -> tuple[str, ...]:
     news = []
     sound = int(np.isfinite(misfits).sum())

@@ -67,7 +67,7 @@ def vs30(models: Array) -> Array:
 class Fit:
     """One target curve, and what the ensemble's models predict for it."""
 
-    kind: str  # "hv", "ellipticity", or a `Target.kind` of velocities in m/s
+    kind: str  # "hv", "ellipticity", or a `MeasuredCurve.kind` of velocities in m/s
     frequency_hz: Array
     observed: Array
     ln_sigma: Array

@@ -7,7 +7,7 @@ import numpy as np
 from microzone.errors import warn
 from microzone.inversion.bedrock import BedrockScan
 from microzone.inversion.model import DENSITY, THICKNESS, VP, VS, Ensemble, tops_m, vs30, vs_at
-from microzone.numeric import Z_90, Array
+from microzone.numeric import LOGARITHM, Array
 from microzone.site.evidence import HV_CURVES, KINDS
 from microzone.site.relations import Estimate
 
@@ -76,8 +76,8 @@ def bedrock_depth_m(
     (median, spread), (low, high) = lognormal(depths_m), np.quantile(depths_m, [0.05, 0.95])
     # A curve fixes depth over velocity, so where nothing sets the scale both err alike.
     floor = 0.0 if _is_scaled(ensemble, own_bounds) else _UNSCALED_LN_SIGMA
-    factor = np.exp(Z_90 * floor)
-    return median, max(spread, floor), min(low, median / factor), max(high, median * factor)
+    least_low, least_high = map(float, LOGARITHM.interval(median, floor))
+    return median, max(spread, floor), min(low, least_low), max(high, least_high)
 
 
 def shown_depth_m(ensemble: Ensemble) -> float:

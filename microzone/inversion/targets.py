@@ -36,7 +36,7 @@ _F0_LN_SIGMA = 0.05  # how fast the likelihood falls outside the range given
 
 
 @dataclass(frozen=True)
-class Target:
+class MeasuredCurve:
     """A measured curve: phase velocity in m/s, or ellipticity. `ln_sigma` is NaN where unknown."""
 
     frequency_hz: Array
@@ -52,12 +52,12 @@ class Target:
         return "dispersion" if name == "rayleigh" else name
 
 
-def row_of(kind: str, target: Target) -> int:
+def row_of(kind: str, target: MeasuredCurve) -> int:
     """A curve's row in the forward model's answer."""
     return ELLIPTICITY if kind == "ellipticity" else WAVES.index(target.wave)
 
 
-def tidy(target: Target, kind: str) -> Target:
+def tidy(target: MeasuredCurve, kind: str) -> MeasuredCurve:
     """The curve in rising frequency, without its gaps, and with an error at every point."""
     quantity = kind if kind == "ellipticity" else "dispersion"
     try:
@@ -86,9 +86,9 @@ def tidy(target: Target, kind: str) -> Target:
     return _points(replace(target, frequency_hz=frequency, values=values, ln_sigma=sigma), kept)
 
 
-def _points(curve: Target, kept: NDArray[np.intp]) -> Target:
+def _points(curve: MeasuredCurve, kept: NDArray[np.intp]) -> MeasuredCurve:
     columns = curve.frequency_hz[kept], curve.values[kept], curve.ln_sigma[kept]
-    return Target(*columns, curve.wave, curve.mode)
+    return MeasuredCurve(*columns, curve.wave, curve.mode)
 
 
 def measurable(kind: str, values: Array) -> Array:
@@ -112,7 +112,7 @@ class Likelihood(NamedTuple):
 
 
 def likelihood_of(
-    targets: dict[str, Target], weights: dict[str, float], f0_hz: tuple[float, float] | None
+    targets: dict[str, MeasuredCurve], weights: dict[str, float], f0_hz: tuple[float, float] | None
 ) -> Likelihood:
     thinned = {kind: _thinned(target) for kind, target in targets.items()}
     frequency = np.concatenate([target.frequency_hz for target in thinned.values()])
@@ -143,7 +143,7 @@ def likelihood_of(
     )
 
 
-def _thinned(target: Target) -> Target:
+def _thinned(target: MeasuredCurve) -> MeasuredCurve:
     if len(target.values) <= _MOST_POINTS:
         return target
     ln_hz = np.log(target.frequency_hz)

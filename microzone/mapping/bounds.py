@@ -34,7 +34,7 @@ def most_probable(
     for _ in range(_MOST_ROUNDS):
         used = (rows & ~loose) | at_upper | at_lower
         ground, pulls = np.where(at_lower, lower, upper), np.zeros(len(sample))
-        field = field_of(replace(sample, ln_value=ground), used)
+        field = field_of(replace(sample, value=ground), used)
         ground[~used], pulls[used] = field.expected(sample.take(~used)), field.pulls
         next_upper = loose & np.where(at_upper, pulls < 0, ground > upper)
         next_lower = loose & np.where(at_lower, pulls > 0, ground < lower)
@@ -47,6 +47,6 @@ def most_probable(
 def with_lower_bounds(sample: Sample, others: Field, lower: Rows) -> Sample:
     """Count a bound as a value where the `others` put the map below it, and fade it elsewhere."""
     gap = np.zeros(len(sample))
-    gap[lower] = np.maximum(others.expected(sample.take(lower)) - sample.ln_value[lower], 0)
+    gap[lower] = np.maximum(others.expected(sample.take(lower)) - sample.value[lower], 0)
     errors = sample.error_variance + (_SLACK * gap) ** 2
-    return replace(sample, ln_value=sample.ln_value + gap, error_variance=errors)
+    return replace(sample, value=sample.value + gap, error_variance=errors)

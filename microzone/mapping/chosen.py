@@ -29,7 +29,7 @@ class ChosenStations:
         zeros = np.zeros(len(anchors))
         departures = replace(
             chosen.joined(anchors),
-            ln_value=np.concatenate([chosen.ln_value - regional.expected(chosen), zeros]),
+            value=np.concatenate([chosen.value - regional.expected(chosen), zeros]),
             design=np.ones((len(chosen) + len(anchors), 1)),
         )
         covariance = regional.system.covariance.with_range(RANGE_KM)

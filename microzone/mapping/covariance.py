@@ -1,7 +1,9 @@
-"""The covariance of ln(value) between two places, and between kinds of evidence."""
+"""The covariance of a transformed value between two places, and between kinds of evidence."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -13,6 +15,7 @@ from microzone.numeric import Array
 # range, so a survey much smaller than that cannot take its variance away.
 REGIONAL_KM = 5.0
 LEAST_NUGGET = 0.01**2  # no site measurement repeats to better than 1%
+_PYKRIGE_RANGES = 3  # its exponential variogram states three times our range
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,22 @@ class Covariance:
     ranges_km: tuple[float, ...]
     nugget: float
     regional_sill: float = 0.0
+
+    @classmethod
+    def described(cls, model: Any) -> "Covariance | None":
+        """Read back what a model's `describe` gave. None if it holds no sound covariance."""
+        with suppress(LookupError, TypeError, ValueError, AttributeError):
+            if fit := model.get("variogram"):
+                range_km = fit["range_km"] / _PYKRIGE_RANGES
+                fit = fit | {"sills": [fit["sill"]], "ranges_km": [range_km]}
+            else:
+                fit = model["covariance"]
+            sills, ranges_km = tuple(map(float, fit["sills"])), tuple(map(float, fit["ranges_km"]))
+            found = cls(sills, ranges_km, float(fit["nugget"]), float(fit.get("regional_sill", 0)))
+            sound = len(sills) == len(ranges_km) and min(sills) >= 0 and min(ranges_km) > 0
+            if sound and np.isfinite(found.total + sum(ranges_km)):
+                return found
+        return None
 
     @property
     def sill(self) -> float:

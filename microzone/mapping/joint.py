@@ -27,8 +27,9 @@ from microzone.mapping.priors import SHARES, CovariancePrior
 from microzone.mapping.sample import Sample, Term
 from microzone.mapping.trend import (
     LN_TYPICAL_VS30,
+    LOWLAND,
     TERRAIN,
-    Column,
+    Regressor,
     TerrainTerm,
     TrendPart,
     covariate_terms,
@@ -37,8 +38,8 @@ from microzone.mapping.trend import (
     stack,
 )
 from microzone.numeric import Array
-from microzone.site.lowland import LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA
 from microzone.site.relations import IRAN_LN_FPEAK_MEAN, PeakRelation
+from microzone.site.terrain_prior import LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA
 
 PEAK, INFERRED, MEASURED = range(3)
 _OF_FREQUENCY = "frequency: "
@@ -55,7 +56,7 @@ _ANY_EXPONENT, _ANY_LN_SIGMA = 0.3, 0.4
 _ANY_FREEDOM, _DEFAULT_FREEDOM, _NAMED_FREEDOM = 0.5, 0.25, 1e-3
 _OWN_COVARIATE_SIGMA = 0.2  # on Vs30, beyond what a covariate does through the frequency
 _LEAST_TRUST = 1e-6
-_LOWLAND_LEVEL = Term("lowland level", LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA)
+_LOWLAND_LEVEL = Term(LOWLAND, LN_LOWLAND_VS30, LOWLAND_LEVEL_SIGMA)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class _Fit:
 
 @dataclass(frozen=True)
 class JointModel:
-    """`levels`, `kinds` and `bounds` describe the rows of `evidence`. A bound is a lower one.
+    """`levels` and `kinds` describe the rows of `evidence`.
 
     The exponent c starts from the relation's, and is held to it if the relation is `named`.
     """
@@ -97,7 +98,6 @@ class JointModel:
     evidence: Evidence
     levels: NDArray[np.intp]
     kinds: NDArray[np.str_]
-    bounds: NDArray[np.bool_]
     use_terrain: bool
     relation: PeakRelation | None
     named: bool
@@ -135,12 +135,12 @@ class JointModel:
     @cached_property
     def _parts(self) -> list[TrendPart]:
         places = self.evidence.places
-        terrain = [TerrainTerm.fit(places, Term(TERRAIN, 1.0, 0.15))] * self.use_terrain
+        terrain = [TerrainTerm.fit(places, Term(TERRAIN, 1.0, 0.15))] if self.use_terrain else []
         return [*terrain, *covariate_terms(places)]
 
     @cached_property
     def _prior(self) -> CovariancePrior:
-        stated = np.maximum(self.evidence.ln_sigma[self.levels == INFERRED], _SHARED_LN_SIGMA)
+        stated = np.maximum(self.evidence.sigma[self.levels == INFERRED], _SHARED_LN_SIGMA)
         shared = np.mean([*stated**2, *[_SHARED_LN_SIGMA**2] * _SHARED_WEIGHT])
         exponent, ln_sigma, freedom = _ANY_EXPONENT, _ANY_LN_SIGMA, _ANY_FREEDOM
         if self.relation:
@@ -161,7 +161,7 @@ class JointModel:
         """How far each observation may raise Vs30."""
         if self.relation is None:
             return np.ones(len(self.evidence))
-        return np.where(self.levels == PEAK, self.relation.trust(self.evidence.ln_value), 1.0)
+        return np.where(self.levels == PEAK, self.relation.trust(self.evidence.value), 1.0)
 
     @cached_property
     def _fit_of_all(self) -> _Fit:
@@ -175,18 +175,17 @@ class JointModel:
     def _fit(self, trust: Array) -> _Fit:
         """Fit the covariance. Meanwhile a peak errs by its slack, and fades out with its trust."""
         # An inferred value's sigma is mostly w, which the model already has.
-        stated, shared = self.evidence.ln_sigma, self._prior.sills[MEASURED].sum()
+        stated, shared = self.evidence.sigma, self._prior.sills[MEASURED].sum()
         own = np.maximum(stated**2 - shared, stated**2 / 4)
         errors = np.where(self.levels == INFERRED, own, stated**2)
         fading = ((1 - trust) ** 2 / self._prior.exponent) ** 2 / np.maximum(trust, _LEAST_TRUST)
-        evidence = replace(self.evidence, ln_sigma=np.sqrt(errors + fading))
+        evidence = replace(self.evidence, sigma=np.sqrt(errors + fading))
         columns = self._columns(evidence.places, self.levels, self._prior.exponent)
-        firm = evidence.calibrating & ~self.bounds
         sample, terms, covariance = fit_sample(
-            evidence, columns, self._parts, self._prior, self.levels, firm & (trust > 0)
+            evidence, columns, self._parts, self._prior, self.levels, evidence.firm & (trust > 0)
         )
         sample = replace(sample, error_variance=sample.error_variance - fading)
-        return _Fit(sample, {term.name: term for term in terms}, covariance, firm)
+        return _Fit(sample, {term.name: term for term in terms}, covariance, evidence.firm)
 
     def _model(self, target: int, fit: _Fit, rows: Rows) -> TrendModel:
         """The model of one level, from some of the observations."""
@@ -202,13 +201,15 @@ class JointModel:
         if by_relation:
             sample = self._as_departures(sample, exponent)
         if by_relation and self.relation and np.any(self._trust[rows] < 1):
-            slack = np.where(peaks, self.relation.ln_slack(self.evidence.ln_value) / exponent, 0)
-            lower, upper = sample.ln_value - slack, sample.ln_value
+            slack = np.where(peaks, self.relation.ln_slack(self.evidence.value) / exponent, 0)
+            lower, upper = sample.value - slack, sample.value
             values = most_probable(sample, lower, upper, firm, partial(fit.field, terms))
             weights[(lower < values) & (values < upper)] = 0  # these have no share in the estimate
-            sample = replace(sample, ln_value=values)
-        if np.any(self.bounds & rows):
-            sample = with_lower_bounds(sample, fit.field(terms, sample, firm), self.bounds)
+            sample = replace(sample, value=values)
+        if np.any(self.evidence.is_bound & rows):
+            sample = with_lower_bounds(
+                sample, fit.field(terms, sample, firm), self.evidence.is_bound
+            )
 
         kinds = {str(kind): weights * (self.kinds == kind) for kind in np.unique(self.kinds)}
         field = fit.field(terms, sample, rows & self.evidence.calibrating, target, kinds)
@@ -222,13 +223,13 @@ class JointModel:
         """Each peak as (its ln Vs30 by the relation - the terrain's) / c."""
         assert self.relation
         ln_vs30 = self.relation.ln_vs30(IRAN_LN_FPEAK_MEAN)
-        ln_vs30 = ln_vs30 + exponent * (sample.ln_value - IRAN_LN_FPEAK_MEAN)
+        ln_vs30 = ln_vs30 + exponent * (sample.value - IRAN_LN_FPEAK_MEAN)
         if self.use_terrain:
             places = self.evidence.places
             terrain, lowland = self._parts[0].columns(places)[0].values, self._lowland(places)
             ln_vs30 = ln_vs30 - (1 - lowland) * terrain - lowland * LN_LOWLAND_VS30
-        values = np.where(self.levels == PEAK, ln_vs30 / exponent, sample.ln_value)
-        return replace(sample, ln_value=values)
+        values = np.where(self.levels == PEAK, ln_vs30 / exponent, sample.value)
+        return replace(sample, value=values)
 
     def _lowland(self, places: Places) -> Array | float:
         return places.lowland if self.use_terrain and places.lowland is not None else 0.0
@@ -239,7 +240,7 @@ class JointModel:
         levels: NDArray[np.intp] | int,
         exponent: float,
         by_relation: bool = False,
-    ) -> list[Column]:
+    ) -> list[Regressor]:
         """The trend. `by_relation`, peaks have none of their own: see `_as_departures`."""
         of_vs30 = 1.0 * (np.asarray(levels) != PEAK)
         of_peak = 1 - of_vs30

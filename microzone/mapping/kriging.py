@@ -11,13 +11,13 @@ from microzone.mapping.algebra import Cholesky, invert_in_place, threads_for
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.sample import Sample, Term, prior_mean, prior_precision
 from microzone.mapping.tiles import EXACT_STATIONS, Sums, krige_grid
-from microzone.numeric import Array
+from microzone.numeric import Array, Transform
 
 _CHUNK_VALUES = 2**22
 
 
 class Kriged(NamedTuple):
-    """ln(value) at some places."""
+    """The transformed value at some places."""
 
     mean: Array
     variance: Array  # of a new measurement there
@@ -27,6 +27,10 @@ class Kriged(NamedTuple):
     @property
     def support(self) -> Array:
         return self.removed / np.maximum(self.removed + self.variance, 1e-300)
+
+    def estimate(self, transform: Transform) -> tuple[Array, Array, Array]:
+        """Give the median in the value's own unit, the sigma and the support."""
+        return transform.inverse(self.mean), np.sqrt(self.variance), self.support
 
     def with_support(self, support: Array) -> "Kriged":
         return self._replace(removed=self.variance * support / (1 - support))
@@ -81,7 +85,7 @@ class Field:
         self.covariance, self._kinds = system.covariance.of_level(level), kinds or {}
         self.lengths = system.covariance.lengths
         count, expected = len(terms), prior_mean(terms)
-        columns = [sample.ln_value - sample.design @ expected, sample.design, *self._kinds.values()]
+        columns = [sample.value - sample.design @ expected, sample.design, *self._kinds.values()]
         with threads_for(len(sample)):
             white = system.factor.whiten(np.column_stack(columns))
             design = white[:, 1 : 1 + count]
@@ -94,7 +98,7 @@ class Field:
     @property
     def residuals(self) -> Array:
         """Each observation's departure from the trend."""
-        return self.sample.ln_value - self.sample.design @ self.coefficients
+        return self.sample.value - self.sample.design @ self.coefficients
 
     @property
     def pulls(self) -> Array:

@@ -62,7 +62,7 @@ def choose_priors(
         for block in map(sample.take, _blocks(sample.xyz_km)):
             weights = invert_in_place(covariance.matrix(block))[0] @ block.design
             information += block.design.T @ weights
-            score += weights.T @ block.ln_value
+            score += weights.T @ block.value
 
     def fitted(candidate: Sequence[Term]) -> tuple[float, Array]:
         """Twice the negative log marginal likelihood, to a constant, and the coefficients."""
@@ -112,7 +112,7 @@ class _Likelihood:
     def __init__(self, blocks: Sequence[Sample], terms: Sequence[Term]) -> None:
         self._blocks = blocks
         self._distances = [cdist(block.xyz_km, block.xyz_km) for block in blocks]
-        self._residuals = [block.ln_value - block.design @ prior_mean(terms) for block in blocks]
+        self._residuals = [block.value - block.design @ prior_mean(terms) for block in blocks]
         self._prior_precision = prior_precision(terms)
 
     def __call__(self, covariance: NestedCovariance) -> tuple[float, Array, Array]:

@@ -1,6 +1,5 @@
-"""A lognormal model of one quantity: trend, correlated field, nugget and station errors."""
+"""The model of one transformed quantity: trend, correlated field, nugget and station errors."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
@@ -8,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.mapping.bounds import Rows, with_lower_bounds
 from microzone.mapping.chosen import ChosenStations
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, Kriged, System
@@ -16,9 +16,10 @@ from microzone.mapping.places import Places
 from microzone.mapping.priors import CovariancePrior
 from microzone.mapping.sample import Sample, Term, prior_mean
 from microzone.mapping.trend import (
+    LOWLAND,
     TERRAIN,
-    Column,
     CovariateTerm,
+    Regressor,
     TerrainTerm,
     TrendPart,
     covariate_terms,
@@ -29,7 +30,7 @@ from microzone.mapping.trend import (
     stack,
 )
 from microzone.numeric import Array
-from microzone.site.relations import IRAN_LN_FPEAK_MEAN
+from microzone.site.quantities import Prior
 
 
 class LayerModel(Protocol):
@@ -40,30 +41,40 @@ class LayerModel(Protocol):
 
 @dataclass(frozen=True)
 class Evidence:
-    """Observations of one quantity or of several."""
+    """Observations of one quantity or of several, with their errors, on the transform's scale."""
 
     places: Places
-    ln_value: Array
-    ln_sigma: Array
-    calibrating: NDArray[np.bool_]
+    value: Array
+    sigma: Array
+    calibrating: Rows
+    is_bound: Rows  # the ground's value is this or more
     rows: NDArray[np.intp]  # where each was among those offered
 
     @classmethod
     def among(
-        cls, places: Places, ln_value: Array, ln_sigma: Array, calibrating: NDArray[np.bool_]
+        cls, places: Places, value: Array, sigma: Array, calibrating: Rows, is_bound: Any = False
     ) -> "Evidence":
         """Keep the places whose value is known."""
-        rows = np.flatnonzero(~np.isnan(ln_value))
-        errors = np.nan_to_num(ln_sigma[rows])
-        return cls(places.take(rows), ln_value[rows], errors, calibrating[rows], rows)
+        is_bound, rows = np.broadcast_to(is_bound, value.shape), np.arange(len(value))
+        offered = cls(places, value, np.nan_to_num(sigma), calibrating, is_bound, rows)
+        return offered.take(~np.isnan(value))
+
+    def take(self, kept: Rows) -> "Evidence":
+        places, *columns = vars(self).values()
+        return Evidence(places.take(np.flatnonzero(kept)), *(column[kept] for column in columns))
+
+    @property
+    def firm(self) -> Rows:
+        """Those that calibrate, and are no lower bounds. Only they teach a covariance."""
+        return self.calibrating & ~self.is_bound
 
     def __len__(self) -> int:
-        return len(self.ln_value)
+        return len(self.value)
 
 
 def fit_sample(
     evidence: Evidence,
-    columns: list[Column],
+    columns: list[Regressor],
     parts: Sequence[TrendPart],
     prior: CovariancePrior,
     levels: NDArray[np.intp] | None = None,
@@ -71,11 +82,11 @@ def fit_sample(
 ) -> tuple[Sample, list[Term], NestedCovariance]:
     """The observations, the priors that they choose for the trend, and their covariance."""
     terms = [column.term for column in columns]
-    fits = evidence.calibrating if fits is None else fits
+    fits = evidence.firm if fits is None else fits
     sample = Sample(
         evidence.places.xyz_km,
-        evidence.ln_value,
-        evidence.ln_sigma**2 + doubt_variance(columns, prior_mean(terms)),
+        evidence.value,
+        evidence.sigma**2 + doubt_variance(columns, prior_mean(terms)),
         stack(columns),
         np.zeros(len(evidence), np.intp) if levels is None else levels,
         likeness(parts, evidence.places),
@@ -84,7 +95,7 @@ def fit_sample(
     if any(term.rivals for term in terms) and fits.any():
         terms, coefficients = choose_priors(sample.take(fits), terms, covariance)
         doubt = doubt_variance(columns, coefficients)
-        sample = replace(sample, error_variance=evidence.ln_sigma**2 + doubt)
+        sample = replace(sample, error_variance=evidence.sigma**2 + doubt)
         covariance = fit_covariance(sample.take(fits), terms, prior)
     return sample, terms, covariance
 
@@ -94,7 +105,7 @@ class TrendModel:
     """A field, its trend's columns at any places, and any stations that do not calibrate it."""
 
     field: Field
-    columns: Callable[[Places], list[Column]]
+    columns: Callable[[Places], list[Regressor]]
     parts: Sequence[TrendPart] = ()
     chosen: ChosenStations | None = None
     shared_variance: float = 0.0  # an error that all stations have in common
@@ -161,38 +172,35 @@ class Capped:
 
 def fit_model(
     evidence: Evidence,
-    columns: Callable[[Places], list[Column]],
+    columns: Callable[[Places], list[Regressor]],
     parts: Sequence[TrendPart],
-    prior_ln_sigma: float,
+    prior_sigma: float,
 ) -> TrendModel:
     """The model of one quantity alone."""
-    prior = CovariancePrior.single(prior_ln_sigma, likeness_lengths(parts))
+    prior = CovariancePrior.single(prior_sigma, likeness_lengths(parts))
     sample, terms, covariance = fit_sample(evidence, columns(evidence.places), parts, prior)
+    if evidence.is_bound.any():
+        firm = sample.take(evidence.firm)
+        others = Field(System(firm, covariance), firm, terms)
+        sample = with_lower_bounds(sample, others, evidence.is_bound)
     regional, chosen = sample.take(evidence.calibrating), sample.take(~evidence.calibrating)
     field = Field(System(regional, covariance), regional, terms)
     return TrendModel(field, columns, parts, ChosenStations(field, chosen, {}) if chosen else None)
 
 
-# A typical ln(value), how far a region's level and a place depart from it, and how far the value
-# may follow the terrain's ln Vs30. For no_peak the value is the indicator itself, 0 or 1.
-_PRIORS = {
-    "f0": (IRAN_LN_FPEAK_MEAN, 1.0, 0.7, 1.0),
-    "a0": (math.log(4), 0.5, 0.4, 0.3),
-    "kg": (math.log(10), 1.0, 0.8, 0.5),
-    "bedrock_depth": (math.log(50), 1.5, 0.8, 1.0),
-    "no_peak": (35 / 467, 0.05, 0.3, 0.05),  # Eshaghi et al.'s share of flat curves
-}
-
-
-def fit_plain(quantity: str, evidence: Evidence, use_terrain: bool) -> TrendModel:
-    """A quantity whose trend is learnt from its own stations alone."""
-    typical, level_sigma, ln_sigma, terrain_sigma = _PRIORS[quantity]
+def fit_plain(prior: Prior, evidence: Evidence, use_terrain: bool) -> TrendModel:
+    """Fit a quantity whose trend is learnt from its own stations alone."""
     parts = covariate_terms(evidence.places)
     if use_terrain:
-        parts.append(TerrainTerm.fit(evidence.places, Term(TERRAIN, 0.0, terrain_sigma)))
+        parts.append(TerrainTerm.fit(evidence.places, Term(TERRAIN, *prior.terrain)))
 
-    def columns(places: Places) -> list[Column]:
-        own = level(places, Term("level", typical, level_sigma))
-        return [own, *(column for part in parts for column in part.columns(places))]
+    def columns(places: Places) -> list[Regressor]:
+        trend = [level(places, Term("level", *prior.level))]
+        trend += [column for part in parts for column in part.columns(places)]
+        if not (prior.lowland and use_terrain):
+            return trend
+        lowland = 0.0 if places.lowland is None else places.lowland
+        own = level(places, Term(LOWLAND, *prior.lowland)).weighted(lowland)
+        return [own, *(column.weighted(1 - lowland) for column in trend)]
 
-    return fit_model(evidence, columns, parts, ln_sigma)
+    return fit_model(evidence, columns, parts, prior.sigma)

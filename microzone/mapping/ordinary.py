@@ -1,4 +1,4 @@
-"""PyKrige's ordinary kriging of ln(value), for users who must report that method."""
+"""PyKrige's ordinary kriging of transformed values, for users who must report that method."""
 
 from typing import Any
 
@@ -6,10 +6,11 @@ import numpy as np
 from pyproj import Proj
 from scipy.spatial import KDTree
 
-from microzone.errors import InputError, LimitError, warn
+from microzone.errors import LimitError, warn
 from microzone.mapping.kriging import Kriged
 from microzone.mapping.models import Evidence
 from microzone.mapping.places import Places
+from microzone.messages import Notice, NoticeError
 from microzone.numeric import Array
 
 LEAST_STATIONS = 5
@@ -27,11 +28,8 @@ class OrdinaryModel:
     def __init__(self, evidence: Evidence, added_variance: float = 0.0) -> None:
         from pykrige.ok import OrdinaryKriging
 
-        if len(evidence) < LEAST_STATIONS or np.ptp(evidence.ln_value) < 1e-9:
-            raise InputError(
-                f"Ordinary kriging needs at least {LEAST_STATIONS} stations whose values differ, "
-                f"to fit its variogram; {len(evidence)} have a value. Use --method reml."
-            )
+        if len(evidence) < LEAST_STATIONS or np.ptp(evidence.value) < 1e-9:
+            raise NoticeError(Notice("why_few_to_krige", least=LEAST_STATIONS, n=len(evidence)))
         if len(evidence) > MOST_STATIONS:
             raise LimitError(
                 f"Ordinary kriging takes at most {MOST_STATIONS:,} stations, and "
@@ -48,12 +46,12 @@ class OrdinaryModel:
         self._stations, self._added_variance = len(evidence), added_variance
         self._kriging = OrdinaryKriging(
             *self._plane(evidence.places.lon, evidence.places.lat),
-            evidence.ln_value,
+            evidence.value,
             variogram_model="exponential",
         )
         xy_km = np.column_stack(self._plane(evidence.places.lon, evidence.places.lat))
         apart_km, nearest = (found[:, 1] for found in KDTree(xy_km).query(xy_km, 2))
-        spacing_km, values = np.median(apart_km), evidence.ln_value
+        spacing_km, values = np.median(apart_km), evidence.value
         observed = np.mean((values - values[nearest]) ** 2) / 2 / values.var()
         # Stations say nothing of lags far below their spacing, so what varies within a quarter of
         # it counts as nugget. PyKrige's own variance is 0 on a station.
@@ -92,3 +90,11 @@ class OrdinaryModel:
         sill, range_km, nugget = map(float, self._kriging.variogram_model_parameters)
         variogram = {"model": "exponential", "sill": sill, "range_km": range_km, "nugget": nugget}
         return {"method": "ordinary", "stations": self._stations, "variogram": variogram}
+
+
+def without_slack_bounds(evidence: Evidence) -> Evidence:
+    """Drop the lower bounds that the other stations' map already passes. The rest are values."""
+    if not evidence.is_bound.any():
+        return evidence
+    mapped = OrdinaryModel(evidence.take(~evidence.is_bound)).krige(evidence.places).mean
+    return evidence.take(~evidence.is_bound | (evidence.value > mapped))

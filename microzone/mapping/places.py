@@ -14,9 +14,8 @@ from microzone.geography.positions import earth_centred_km, metres_per_degree
 from microzone.geography.terrain import Terrain
 from microzone.geography.units import unit_names
 from microzone.numeric import Array
-from microzone.site.lowland import lowland_weight
 from microzone.site.relations import vs30_from_slope
-from microzone.site.terrain_prior import TerrainPrior, smoothed_slope
+from microzone.site.terrain_prior import TerrainPrior, lowland_weight, smoothed_slope
 
 _DISC_POINTS = 32
 

@@ -28,8 +28,8 @@ class CovariancePrior:
     exponent_ln_sigma: float = 1.0
 
     @classmethod
-    def single(cls, ln_sigma: float, lengths: tuple[float, ...] = ()) -> "CovariancePrior":
-        return cls(ln_sigma**2 * np.array([SHARES]), lengths)
+    def single(cls, sigma: float, lengths: tuple[float, ...] = ()) -> "CovariancePrior":
+        return cls(sigma**2 * np.array([SHARES]), lengths)
 
     @cached_property
     def mode(self) -> Array:

@@ -64,9 +64,9 @@ class RockShaking:
                 f"--rock-pga {self.name} does not cover {region.name}. Check its extent and CRS."
             )
         found = f"--rock-pga {self.name} runs from {least:g} to {most:g} over {region.name}."
-        _check_in_g(
-            least, most, found + " If 0 marks its gaps, declare it as nodata." * int(least == 0)
-        )
+        if least == 0:
+            found += " If 0 marks its gaps, declare it as nodata."
+        _check_in_g(least, most, found)
         if missing:
             warn(
                 f"--rock-pga {self.name} misses {missing:,} of the {cells:,} cells of "

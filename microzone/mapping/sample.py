@@ -37,17 +37,17 @@ def prior_precision(terms: Sequence[Term]) -> Array:
 
 @dataclass(frozen=True)
 class Sample:
-    """Observations of ln(value), one a row."""
+    """Observations on their transform's scale, one a row."""
 
     xyz_km: Array
-    ln_value: Array
+    value: Array
     error_variance: Array  # the observation's own, on top of the nugget
     design: Array  # one column a term
     level: NDArray[np.intp]  # see `NestedCovariance`
     features: Array  # one column for each quantity by which ground is alike or not
 
     def __len__(self) -> int:
-        return len(self.ln_value)
+        return len(self.value)
 
     def take(self, rows: NDArray[np.intp] | NDArray[np.bool_] | slice) -> "Sample":
         return Sample(*(values[rows] for values in vars(self).values()))

@@ -114,3 +114,10 @@ def _kriged(among: Array, towards: Array, nuggets: Array | float) -> tuple[Array
     right = np.vstack([towards, np.ones(towards.shape[1])])
     solution = np.linalg.solve(system, right)
     return solution[:count], np.maximum(1 - (solution * right).sum(axis=0), 0)
+
+
+def default_depth_m(soundings: Sequence[Sounding]) -> float:
+    """Choose how deep to draw. Bedrock far below would squeeze the profiles, and is left off."""
+    known_m = max(10.0, *(one.constrained_m for one in soundings))
+    rock_m = [one.bedrock_m for one in soundings if one.bedrock_m <= 3 * known_m]
+    return 10.0 * math.ceil(1.15 * max([known_m, *rock_m]) / 10)

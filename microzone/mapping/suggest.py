@@ -8,12 +8,15 @@ ground then lie in different classes. This is stepwise uncertainty reduction (Be
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from microzone.errors import InputError, warn
+from microzone.geography.rasters import RasterCovariate
 from microzone.mapping.covariance import Covariance
 from microzone.numeric import Array
 
@@ -186,3 +189,20 @@ def _merged(xyz_km: Array, noise: Array) -> tuple[Array, Array]:
         positions = np.column_stack(sums) / precision[:, None]
         side_km *= 1.3
     return positions, 1 / precision
+
+
+def weighted_areas(area_km2: Array, lon: Array, lat: Array, path: Path) -> Array:
+    """Weigh each cell's area by the raster at `path`, so that the areas still add up the same."""
+    values = RasterCovariate(path).sample(lon, lat)
+    known = np.isfinite(values)
+    if (values[known] < 0).any():
+        raise InputError(
+            f"{path} has negative values on the map, down to {values[known].min():g}. Weights must "
+            "be 0 or more: if that value marks gaps, declare it as the raster's nodata."
+        )
+    weighted = area_km2 * np.where(known, values, 0)
+    if not weighted.any():
+        raise InputError(f"{path} has no weight above 0 on the map. Check its extent and CRS.")
+    if (missing := 1 - known.mean()) > 0.05:
+        warn(f"{path} has no value on {missing:.0%} of the map. That part counts for nothing.")
+    return weighted * (area_km2.sum() / weighted.sum())

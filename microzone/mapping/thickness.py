@@ -10,7 +10,7 @@ from microzone.mapping.kriging import Kriged
 from microzone.mapping.models import Evidence, TrendModel, fit_model
 from microzone.mapping.places import Places
 from microzone.mapping.sample import Term
-from microzone.mapping.trend import Column, level
+from microzone.mapping.trend import Regressor, level
 from microzone.site.thickness import ThicknessLaw
 
 # bias_variance = share · law_variance, which a few boreholes remove. The rest is local.
@@ -25,7 +25,7 @@ class ThicknessModel:
     def __init__(self, boreholes: Evidence, frequency: TrendModel, law: ThicknessLaw) -> None:
         self._frequency, self._law = frequency, law
         peaks = frequency.observations
-        self._ln_centre_hz = float(peaks.ln_value[peaks.level == 0].mean())
+        self._ln_centre_hz = float(peaks.value[peaks.level == 0].mean())
         self.residual = fit_model(
             boreholes,
             lambda places: self._columns(places, frequency.krige(places)),
@@ -33,13 +33,13 @@ class ThicknessModel:
             law.ln_sigma * math.sqrt(1 - _REGIONAL_SHARE),
         )
 
-    def _columns(self, places: Places, frequency: Kriged) -> list[Column]:
+    def _columns(self, places: Places, frequency: Kriged) -> list[Regressor]:
         law, centre = self._law, self._ln_centre_hz
         bias_sigma = law.ln_sigma * math.sqrt(_REGIONAL_SHARE)
         exponent = Term("ln frequency", law.exponent, _EXPONENT_SIGMA)
         return [
             level(places, Term("level", float(law.ln_thickness_m(centre)), bias_sigma)),
-            Column(exponent, frequency.mean - centre, frequency.variance),
+            Regressor(exponent, frequency.mean - centre, frequency.variance),
         ]
 
     def krige(self, places: Places) -> Kriged:

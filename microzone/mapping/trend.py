@@ -16,15 +16,18 @@ from microzone.numeric import Array
 
 LN_TYPICAL_VS30 = math.log(400)
 TERRAIN = "ln slope proxy"  # the name in manifests of the terrain's term, whichever prior it is
+LOWLAND = "lowland level"
 _TERRAIN_LN_SPREAD = 0.4  # of Vs30 by terrain over land, for places with no elevation
 _LOWLAND_UNLIKENESS = 0.5  # in ln Vs30: how far lowland differs from a plain as flat inland
-_COVARIATE_PRIOR_SIGMA = 0.5  # in ln(value) for one standard deviation of the covariate
+_COVARIATE_PRIOR_SIGMA = (
+    0.5  # of the transformed value, for one standard deviation of the covariate
+)
 _EXTRAPOLATION_SPREADS = 2.0
 _MOST_UNITS = 40
 _UNIT_PRIORS = tuple((0.0, sigma) for sigma in (0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0))
 
 
-class Column(NamedTuple):
+class Regressor(NamedTuple):
     """A term's values at some places. `doubt` is their variance, where they are not known.
 
     Columns that come from one `source`, such as a covariate, err together.
@@ -35,22 +38,25 @@ class Column(NamedTuple):
     doubt: Array | float = 0.0
     source: str = ""
 
-    def weighted(self, weight: Array | float, term: Term | None = None) -> "Column":
-        return Column(term or self.term, self.values * weight, self.doubt * weight**2, self.source)
+    def weighted(self, weight: Array | float, term: Term | None = None) -> "Regressor":
+        return Regressor(
+            term or self.term, self.values * weight, self.doubt * weight**2, self.source
+        )
 
 
 class TrendPart(Protocol):
     # The prior on how far the part must differ before two places say little of each other.
     likeness_length: ClassVar[float]
 
-    def columns(self, places: Places) -> list[Column]: ...
+    def columns(self, places: Places) -> list[Regressor]: ...
 
 
-def stack(columns: Sequence[Column]) -> Array:
+def stack(columns: Sequence[Regressor]) -> Array:
+    """Give the design matrix: one column a term."""
     return np.stack([column.values for column in columns], axis=-1)
 
 
-def doubt_variance(columns: Sequence[Column], coefficients: Array) -> Array:
+def doubt_variance(columns: Sequence[Regressor], coefficients: Array) -> Array:
     """The trend's variance from uncertain slopes and covariates.
 
     It is the sum over sources of (Σ coefficient · √doubt)².
@@ -79,8 +85,9 @@ def likeness_lengths(parts: Sequence[TrendPart]) -> tuple[float, ...]:
     return tuple(part.likeness_length for part in parts if part.likeness_length)
 
 
-def level(places: Places, term: Term) -> Column:
-    return Column(term, np.ones(places.lon.shape))
+def level(places: Places, term: Term) -> Regressor:
+    """Give a term that is the same everywhere."""
+    return Regressor(term, np.ones(places.lon.shape))
 
 
 @dataclass(frozen=True)
@@ -94,10 +101,10 @@ class TerrainTerm:
         known = stations.ln_terrain[~np.isnan(stations.ln_terrain)]
         return cls(term, float(known.mean()) if len(known) else LN_TYPICAL_VS30)
 
-    def columns(self, places: Places) -> list[Column]:
+    def columns(self, places: Places) -> list[Regressor]:
         missing = np.isnan(places.ln_terrain)
         values = np.where(missing, self.ln_fill, places.ln_terrain) - LN_TYPICAL_VS30
-        return [Column(self.term, values, missing * _TERRAIN_LN_SPREAD**2)]
+        return [Regressor(self.term, values, missing * _TERRAIN_LN_SPREAD**2)]
 
 
 @dataclass(frozen=True)
@@ -110,13 +117,13 @@ class CovariateTerm:
     spread: float
     limits: tuple[float, float]
 
-    def columns(self, places: Places) -> list[Column]:
+    def columns(self, places: Places) -> list[Regressor]:
         standard = (places.covariates[self.name] - self.centre) / self.spread
         # Do not extrapolate: clip the value, and add (excess)², at most 4, to its variance.
         held = np.clip(standard, *self.limits)
         doubt = np.where(np.isnan(standard), 1.0, np.minimum((standard - held) ** 2, 4.0))
         term = Term(f"{self.name} (per {self.spread:.3g})", 0.0, _COVARIATE_PRIOR_SIGMA)
-        return [Column(term, np.nan_to_num(held), doubt, self.name)]
+        return [Regressor(term, np.nan_to_num(held), doubt, self.name)]
 
     def where_unknown(self, places: Places) -> list[Places]:
         """The places with each gap filled by mean - spread, then by mean + spread, if any is."""
@@ -137,12 +144,12 @@ class UnitsTerm:
     name: str
     units: tuple[str, ...]
 
-    def columns(self, places: Places) -> list[Column]:
+    def columns(self, places: Places) -> list[Regressor]:
         labels = places.covariates[self.name]
         index = pd.Index(self.units).get_indexer(labels.ravel()).reshape(labels.shape)
         named = [*enumerate(self.units), (-1, "any other unit")]
         return [
-            Column(
+            Regressor(
                 Term(f"{self.name}: {unit or 'no unit'}", 0.0, 0.3, self.name, _UNIT_PRIORS),
                 1.0 * (index == number),
             )

@@ -34,7 +34,7 @@ def variogram(model: LayerModel, evidence: Evidence) -> Variogram | None:
         xyz_km, residuals, error = sample.xyz_km, model.field.residuals[rows], sample.error_variance
         curve = model.field.covariance.semivariance
     elif isinstance(model, OrdinaryModel):
-        xyz_km, residuals, error = evidence.places.xyz_km, evidence.ln_value, np.zeros(1)
+        xyz_km, residuals, error = evidence.places.xyz_km, evidence.value, np.zeros(1)
         curve = model.semivariance
     else:
         return None

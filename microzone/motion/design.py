@@ -48,7 +48,7 @@ class Bin:
 
 
 @dataclass(frozen=True, order=True)
-class Group:
+class SpectrumGroup:
     site_class: str
     magnitude: Bin
     distance_km: Bin
@@ -78,7 +78,7 @@ class GroupSpectrum:
 class GroupDesign:
     """A group's spectra. `references` are curves at each spectrum's own periods."""
 
-    group: Group
+    group: SpectrumGroup
     spectra: Mapping[Component, GroupSpectrum]
     references: Mapping[Component, Mapping[str, Array]]
     notes: Sequence[str]
@@ -99,7 +99,7 @@ def group_of(
     magnitude: float,
     distance_km: float,
     settings: DesignSettings = _DEFAULTS,
-) -> Group | str:
+) -> SpectrumGroup | str:
     """A record's group, or why it has none. A value on an edge between bins goes up.
 
     >>> group_of("II", 5.5, 100).name
@@ -119,11 +119,11 @@ def group_of(
             reasons.append(f"no {what}")
         else:
             reasons.append(f"{what} outside {bins[0].low:g}-{bins[-1].high:g}{unit}")
-    return " and ".join(reasons) or Group(site_class or UNKNOWN_CLASS, *found)
+    return " and ".join(reasons) or SpectrumGroup(site_class or UNKNOWN_CLASS, *found)
 
 
 def reference_shapes(
-    group: Group, component: Component, periods_s: Array, settings: DesignSettings
+    group: SpectrumGroup, component: Component, periods_s: Array, settings: DesignSettings
 ) -> dict[str, Array]:
     """The shapes of Ambraseys et al. and of Standard 2800 that a group is compared with."""
     sites_ms = {"ambraseys_rock": ROCK_VS30_MS}

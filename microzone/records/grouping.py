@@ -81,13 +81,13 @@ class Recording:
 
 
 @dataclass(frozen=True)
-class Group:
+class RecordingGroup:
     recordings: list[Recording]
     triggered: bool
     table_name: str = ""  # the file or folder by which the position table names it
 
 
-def group(parts: Iterable[Part], known: Collection[str]) -> list[Group]:
+def group(parts: Iterable[Part], known: Collection[str]) -> list[RecordingGroup]:
     """One group for each site. `known` holds the keys of the position table's names."""
     stations: _Stations = defaultdict(list)
     for part in parts:
@@ -172,7 +172,9 @@ def _clash(one: Part, other: Part) -> bool:
     return bool(one.channels & other.channels) and _overlap(one, other)
 
 
-def _sites(recordings: list[Recording], triggered: bool, known: Collection[str]) -> Iterator[Group]:
+def _sites(
+    recordings: list[Recording], triggered: bool, known: Collection[str]
+) -> Iterator[RecordingGroup]:
     codes = {name_key(name) for r in recordings for name in r.station_names}
     code_is_known = any(code in known for code in codes)
     named: dict[str, list[Recording]] = defaultdict(list)
@@ -185,20 +187,20 @@ def _sites(recordings: list[Recording], triggered: bool, known: Collection[str])
         named[next(iter(named))] += rest
         rest = []
     for name, own in named.items():
-        yield Group(own, triggered or _look_like_events(own), name)
+        yield RecordingGroup(own, triggered or _look_like_events(own), name)
     for own in _by_position(rest, _SAME_STATION_M if triggered else _SAME_SITE_M):
         code = own[0].parts[0].code or own[0].parts[0].header.station_name
         if len(own) == 1 or (triggered and code):
-            yield Group(own, triggered)
+            yield RecordingGroup(own, triggered)
         elif code and _look_like_events(own):
             warn(
                 f"The {len(own)} recordings of {code} are short and days apart, so they are taken "
                 "as earthquakes at one site. If they are separate sites, name their files in the "
                 "position table."
             )
-            yield Group(own, True)
+            yield RecordingGroup(own, True)
         elif code_is_known or (not triggered and _look_permanent(own)):
-            yield Group(own, triggered)
+            yield RecordingGroup(own, triggered)
         else:
             if code and not named:
                 warn(
@@ -206,7 +208,7 @@ def _sites(recordings: list[Recording], triggered: bool, known: Collection[str])
                     f"sites, named by their files. If they are one site, call it {code} in the "
                     "position table."
                 )
-            yield from (Group([recording], triggered) for recording in own)
+            yield from (RecordingGroup([recording], triggered) for recording in own)
 
 
 def _by_position(recordings: list[Recording], within_m: float) -> list[list[Recording]]:

@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from microzone.atlas import Atlas
-from microzone.atlas.layers import FREQUENCIES
 from microzone.errors import OutsideMapsError
 from microzone.server.ows import add, document, xml_text
 from microzone.server.tile_images import layer_title, veils
+from microzone.site.quantities import FREQUENCIES
 
 _NO_DATA = "The map has no value here."
 
@@ -70,7 +70,7 @@ def feature_info(atlas: Atlas, region: str, layer: str, lat: float, lon: float) 
     }
     fields = {key: _as_stored(one) for key, one in fields.items() if one is not None}
     fields |= {"lat": round(lat, 7), "lon": round(lon, 7)}
-    return Info(layer_title(manifest, layer), fields, answer.text().split("\n"))
+    return Info(layer_title(manifest, layer), fields, answer.text(verbose=True).split("\n"))
 
 
 def _as_stored(value: Any) -> Any:

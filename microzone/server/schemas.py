@@ -4,8 +4,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from microzone.atlas.basis import BASES
-from microzone.atlas.layers import LAYERS, MEDIANS, Kind
+from microzone.atlas.layers import LAYERS, MEDIANS
+from microzone.atlas.precision import Kind
+from microzone.site.basis import BASES
 
 SiteClass = Literal["I", "II", "III", "IV"]
 HazardZone = Literal["very-high", "high", "moderate", "low"]
@@ -107,9 +108,10 @@ class OtherMap(BaseModel):
 
 def _estimate_fields(quantity: str) -> dict[str, Any]:
     layer = LAYERS[quantity]
+    scale = "square root" if layer.transform.holds_zero else "natural logarithm"
     meanings = {
-        "": f"{layer.title}, the median" + f", in {layer.unit}" * (layer.unit != "1"),
-        "_sigma": "The standard deviation of its natural logarithm",
+        "": layer.with_unit(f"{layer.title}, the median"),
+        "_sigma": LAYERS[layer.parts[1]].with_unit(f"The standard deviation of its {scale}"),
         "_support": "How much rests on measurement: the share of variance that stations removed",
         "_low90": "The lower end of its 90% range",
         "_high90": "The upper end of its 90% range",

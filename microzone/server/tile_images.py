@@ -1,6 +1,5 @@
 """One Web Mercator tile of one layer, as a PNG with a palette."""
 
-import io
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
@@ -8,25 +7,22 @@ from functools import cache, lru_cache
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
-from PIL import Image
 from rasterio.windows import Window
 from rio_tiler.constants import WEB_MERCATOR_TMS
 from rio_tiler.reader import read
 
 from microzone.atlas.cache import BlockCache
+from microzone.atlas.captions import synthetic_prefix
 from microzone.atlas.choosing import DECIDING_LAYERS, answering, knowledge
 from microzone.atlas.folder import MapFolder
-from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES, TILE_CELLS, Layer
+from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES, TILE_CELLS
 from microzone.atlas.manifest import Manifest
-from microzone.figures.colours import VEIL_COLOUR, ramp, rgb, veil_alpha
+from microzone.figures.colours import SHADES, Shades, palette, png, shades
 from microzone.server.tile_cells import TILE_PIXELS, tile_cells
 
 MAX_ZOOM = 22
 RELIEF = "relief"
-_SHADES = 255  # index 0 is nodata
 _blocks = BlockCache(48 * 2**20)
-
-Indices = NDArray[np.uint8]
 
 
 def veils(manifest: Manifest) -> dict[str, str]:
@@ -40,6 +36,7 @@ def tile_layers(manifest: Manifest) -> list[str]:
 
 
 def quantity_title(manifest: Manifest, layer: str) -> str:
+    """Say what a tile layer shows."""
     if layer == RELIEF:
         return "Shaded relief"
     if support := veils(manifest).get(layer):
@@ -47,12 +44,24 @@ def quantity_title(manifest: Manifest, layer: str) -> str:
     held = manifest.held[layer]
     if held.kind == "probability":
         return f"Probability of the mapped site class, {held.scheme.name}"
-    return held.title + (f" ({held.unit})" if held.unit != "1" else "")
+    return held.with_unit(held.title)
 
 
 def layer_title(manifest: Manifest, layer: str) -> str:
+    """Title a tile layer in a list of several maps' layers."""
     title = quantity_title(manifest, layer)
-    return f"{'SYNTHETIC ' * manifest.synthetic}{manifest.region}: {title}"
+    return f"{synthetic_prefix(manifest)}{manifest.region}: {title}"
+
+
+@lru_cache(maxsize=128)
+def draw_legend(folder: MapFolder, layer: str) -> bytes:
+    """Draw what the colours of a layer's tiles mean."""
+    from microzone.figures.maps.keys import legend_png  # matplotlib would slow every start
+
+    manifest = folder.manifest
+    source = veils(manifest).get(layer, layer)
+    title = synthetic_prefix(manifest) + quantity_title(manifest, layer)
+    return legend_png(source, manifest, title, veil=source != layer)
 
 
 def detail_zoom(manifest: Manifest) -> int:
@@ -84,10 +93,10 @@ def draw_tile(
         chosen = answering([one.manifest for one in among], supports)
         indices[chosen.reshape(indices.shape) > among.index(folder)] = 0
     colours = palette(manifest.held[source], manifest.layers[source], veil=source != layer)
-    return png(indices, colours)
+    return png(indices, colours.tobytes())
 
 
-def _support_by_peaks(folder: MapFolder, support: Indices, z: int, x: int, y: int) -> Indices:
+def _support_by_peaks(folder: MapFolder, support: Shades, z: int, x: int, y: int) -> Shades:
     """Keep the support only near measured peaks: a weak frequency has some from Vs30 too."""
     if "class2800_by_peak" not in folder.manifest.layers:
         return support
@@ -98,14 +107,14 @@ def _support_by_peaks(folder: MapFolder, support: Indices, z: int, x: int, y: in
 def _knowledge(folder: MapFolder, z: int, x: int, y: int) -> NDArray[np.float64]:
     cells, mapped = {}, np.zeros((TILE_PIXELS, TILE_PIXELS), bool)
     for name in folder.manifest.held.keys() & DECIDING_LAYERS:
-        if (shades := _indices(folder, name, z, x, y)) is not None:
+        if (own := _indices(folder, name, z, x, y)) is not None:
             is_support = LAYERS[name].kind == "support"
-            cells[name] = (shades - 1.0) / (_SHADES - 1) if is_support else shades
-            mapped |= shades > 0
+            cells[name] = (own - 1.0) / (SHADES - 1) if is_support else own
+            mapped |= own > 0
     return np.where(mapped, knowledge(cells), np.nan)
 
 
-def _indices(folder: MapFolder, layer: str, z: int, x: int, y: int) -> Indices | None:
+def _indices(folder: MapFolder, layer: str, z: int, x: int, y: int) -> Shades | None:
     """Blocks are coloured once and kept: several times faster than warping each tile."""
     cells = tile_cells(folder.manifest, z, x, y)
     if cells is None:
@@ -117,29 +126,24 @@ def _indices(folder: MapFolder, layer: str, z: int, x: int, y: int) -> Indices |
     mosaic = np.block(
         [[_block(folder, layer, cells.step, i, j) for j in block_columns] for i in block_rows]
     )
-    shades = mosaic[
-        rows - block_rows.start * TILE_CELLS, columns - block_columns.start * TILE_CELLS
-    ]
+    own = mosaic[rows - block_rows.start * TILE_CELLS, columns - block_columns.start * TILE_CELLS]
     indices = np.zeros((TILE_PIXELS, TILE_PIXELS), dtype=np.uint8)
-    indices[cells.pixels] = shades * cells.on_grid
+    indices[cells.pixels] = own * cells.on_grid
     return indices
 
 
-def _block(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Indices:
+def _block(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Shades:
     key = (folder.path, folder.stamp, layer, step, row, column)
     return _blocks.get(key, lambda: _shade(folder, layer, step, row, column))
 
 
-def _shade(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Indices:
+def _shade(folder: MapFolder, layer: str, step: int, row: int, column: int) -> Shades:
     """A block's palette indices, at one in `step` cells."""
     values = _read(folder, layer, step, row, column)
-    if LAYERS[layer].kind == "class":
-        return values.filled(0)[0]
     if LAYERS[layer].kind == "probability":
         number = _read(folder, layer.removesuffix("_probability"), step, row, column).filled(1)
         values = np.ma.masked_equal(np.take_along_axis(values.data, number - 1, axis=0), NODATA)
-    position = ramp(layer, folder.manifest.layers[layer]).position(values.data[0])
-    return (position * (_SHADES - 1) + 1.5).astype(np.uint8) * ~np.ma.getmaskarray(values)[0]
+    return shades(layer, folder.manifest.layers[layer], values[0].astype(np.float32).filled(np.nan))
 
 
 def _read(folder: MapFolder, layer: str, step: int, row: int, column: int) -> np.ma.MaskedArray:
@@ -154,28 +158,6 @@ def _read(folder: MapFolder, layer: str, step: int, row: int, column: int) -> np
         window = Window(left, top, width, height)
         height, width = math.ceil(height / step), math.ceil(width / step)
         return read(raster, window=window, height=height, width=width).array
-
-
-@lru_cache(maxsize=128)
-def palette(layer: Layer, value_range: tuple[float, float], veil: bool) -> bytes:
-    """RGBA rows, the first clear."""
-    rows = np.full((_SHADES, 4), 255, dtype=np.uint8)
-    if veil:
-        rows[:, :3] = rgb(VEIL_COLOUR)
-        rows[:, 3] = np.rint(255 * veil_alpha(np.linspace(*value_range, _SHADES)))
-    elif layer.kind == "class":
-        rows[: len(layer.scheme.labels), :3] = [rgb(colour) for colour in layer.scheme.colours]
-    else:
-        rows[:, :3] = ramp(layer.name, value_range).table(_SHADES)
-    return bytes(4) + rows.tobytes()
-
-
-def png(indices: Indices, colours: bytes) -> bytes:
-    image = Image.fromarray(indices)
-    image.putpalette(colours, "RGBA")
-    buffer = io.BytesIO()
-    image.save(buffer, "PNG", compress_level=1)
-    return buffer.getvalue()
 
 
 @cache

@@ -13,8 +13,9 @@ from rio_tiler.constants import WEB_MERCATOR_TMS
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import RELIEF_FILE
+from microzone.figures.colours import Shades, png
 from microzone.server.tile_cells import TILE_PIXELS
-from microzone.server.tile_images import Indices, empty_tile, png
+from microzone.server.tile_images import empty_tile
 
 # The hillshade is the palette's index: 0 is no data, and 255 is flat ground.
 _PALETTE = bytes(4) + b"".join(bytes((0, 0, 0, 255 - light)) for light in range(1, 256))
@@ -38,7 +39,7 @@ def draw_relief(
     return png(light, _PALETTE)
 
 
-def _hillshade(folder: MapFolder, z: int, x: int, y: int) -> Indices | None:
+def _hillshade(folder: MapFolder, z: int, x: int, y: int) -> Shades | None:
     west, south, east, north = folder.manifest.bounds
     box = WEB_MERCATOR_TMS.bounds(Tile(x, y, z))
     if box.right <= west or box.left >= east or box.top <= south or box.bottom >= north:
@@ -46,7 +47,7 @@ def _hillshade(folder: MapFolder, z: int, x: int, y: int) -> Indices | None:
     return _warped.get((folder.path, folder.stamp, z, x, y), lambda: _warp(folder, z, x, y))
 
 
-def _warp(folder: MapFolder, z: int, x: int, y: int) -> Indices:
+def _warp(folder: MapFolder, z: int, x: int, y: int) -> Shades:
     place = from_bounds(*WEB_MERCATOR_TMS.xy_bounds(Tile(x, y, z)), TILE_PIXELS, TILE_PIXELS)
     with (
         rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"),

@@ -16,6 +16,7 @@ from microzone.server.tile_images import (
     MAX_ZOOM,
     RELIEF,
     detail_zoom,
+    draw_legend,
     draw_tile,
     layer_title,
     tile_layers,
@@ -85,13 +86,11 @@ def tilejson(request: Request, region: str, layer: str) -> TileJson:
 @router.get("/tiles/{region}/{layer}/legend.png", response_class=Response, responses=_PNG)
 def legend(request: Request, region: str, layer: str) -> Response:
     """What a layer's colours mean."""
-    from microzone.server.legends import draw_legend  # matplotlib would slow every start
-
     folder = _folder_with(request, region, layer)
     if layer == RELIEF:
         raise HTTPException(404, "The relief is only a background, and has no legend.")
     identity = repr((__version__, folder.stamp, region, layer))
-    return revalidated(request, identity.encode(), lambda: draw_legend(folder.manifest, layer))
+    return revalidated(request, identity.encode(), lambda: draw_legend(folder, layer))
 
 
 def revalidated(
@@ -108,8 +107,8 @@ def revalidated(
 
 def _folder_with(request: Request, region: str, layer: str) -> MapFolder:
     folder = folder_of(request, region)
-    if layer not in (layers := tile_layers(folder.manifest)):
-        layers += [RELIEF] * has_relief(folder)
+    if layer not in (layers := tile_layers(folder.manifest)) and has_relief(folder):
+        layers.append(RELIEF)
     if layer not in layers:
         raise HTTPException(404, f"{region} has no layer {layer!r}. It has: {', '.join(layers)}.")
     return folder

@@ -11,9 +11,10 @@ from starlette.datastructures import UploadFile
 from starlette.types import Message
 
 from microzone.errors import InputError
-from microzone.server.limits import check_count, limited_body
 from microzone.tables import read_table
 
+MAX_BODY_BYTES = 20_000_000
+MAX_POINTS = 200_000
 _SHAPES = (
     'Send {"points": [{"lat": 35.7, "lon": 51.39}]}, a list of [lat, lon] pairs, GeoJSON points, '
     "or a table with the columns lat and lon."
@@ -29,7 +30,7 @@ class Upload:
 
 
 async def upload_of(request: Request) -> Upload:
-    content, name = await limited_body(request), "the request"
+    content, name = await _limited_body(request), "the request"
     media_type = request.headers.get("content-type", "").lower()
     if media_type.startswith("multipart/form-data"):
         content, name = await _form_file(request, content)
@@ -55,7 +56,7 @@ def points_of(upload: Upload, crs: str | None, columns: dict[str, str]) -> pd.Da
     table = read_table(
         content, [], positions="required", crs=crs, columns=columns, name=upload.name
     )
-    check_count(len(table.frame))
+    _check_count(len(table.frame))
     return table.frame
 
 
@@ -90,7 +91,7 @@ def _records(document: Any) -> list[dict[str, Any]]:
         document = _rows_of_columns(document)
     if not isinstance(document, list):
         raise InputError(f"The JSON holds no list of points. {_SHAPES}")
-    check_count(len(document))
+    _check_count(len(document))
     return [_record(point, number) for number, point in enumerate(document, 1)]
 
 
@@ -101,7 +102,7 @@ def _rows_of_columns(document: dict[str, Any]) -> list[dict[str, Any]]:
     lengths = {len(column) for column in document.values()}
     if len(lengths) > 1:
         raise InputError("The lists in the JSON differ in length. Give each one value a point.")
-    check_count(lengths.pop())
+    _check_count(lengths.pop())
     return [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)]
 
 
@@ -111,3 +112,30 @@ def _record(point: Any, number: int) -> dict[str, Any]:
     if isinstance(point, list) and len(point) == 2:
         return {"lat": point[0], "lon": point[1]}
     raise InputError(f"Point {number} has no latitude and longitude. {_SHAPES}")
+
+
+async def _limited_body(request: Request) -> bytes:
+    """A declared size is refused unread, and a chunked body as soon as it passes the limit."""
+    too_large = HTTPException(
+        413,
+        f"The request is larger than the limit of {MAX_BODY_BYTES / 1e6:g} MB. "
+        "Remove the columns that are not needed, or send the points in parts.",
+    )
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and int(declared) > MAX_BODY_BYTES:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > MAX_BODY_BYTES:
+            raise too_large
+    return bytes(body)
+
+
+def _check_count(points: int) -> None:
+    if points > MAX_POINTS:
+        raise HTTPException(
+            413,
+            f"The request has {points:,} points, and the limit is {MAX_POINTS:,}. "
+            "Send them in parts.",
+        )

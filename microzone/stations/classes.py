@@ -25,7 +25,7 @@ FIELDS_WITH_CLASSES = (
     *(
         replace(field, synonyms=names(f"standard 2800, {_NAMED.format(2800)}"))
         if field.name == "class2800"
-        else replace(field, words=_FLAT * (field.name in OTHER_PEAK))
+        else replace(field, words=_FLAT if field.name in OTHER_PEAK else field.words)
         for field in FIELDS
     ),
     OUTLINE,

@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import STATIONS_FILE, damaged
-from microzone.errors import InputError, warn
+from microzone.errors import InputError
 from microzone.geography.grid import Grid
 from microzone.geography.positions import earth_centred_km, metres_per_degree
-from microzone.geography.rasters import RasterCovariate
 from microzone.geography.vectors import read_polygons
 from microzone.mapping.covariance import Covariance
-from microzone.mapping.suggest import Estimates, Network, thin
+from microzone.mapping.suggest import Estimates, Network, thin, weighted_areas
 from microzone.numeric import Array
 from microzone.site.evidence import kind_of
 
@@ -25,7 +24,6 @@ _MOST_READ_CELLS = 400_000
 _MOST_CELLS = 4000
 _MOST_CANDIDATES = 1500
 _WITHIN_SIDE = 200  # points along each side of the allowed polygons' box
-_PYKRIGE_RANGES = 3  # its exponential variogram states three times our range
 
 
 @dataclass(frozen=True)
@@ -60,10 +58,7 @@ class Spots:
 def cells_and_candidates(
     folder: MapFolder, layer: str, weights: Path | None, within: Path | None
 ) -> tuple[Spots, Array, Spots]:
-    """The thinned cells, the km² that each stands for, and the places to choose from.
-
-    Weights are scaled to a mean of 1, so the areas always add up to the map's.
-    """
+    """Read the thinned cells, the km² that each stands for, and the places to choose from."""
     grid = Grid(**asdict(folder.manifest.grid))
     step = math.ceil(math.sqrt(grid.width * grid.height / _MOST_READ_CELLS))
     rows, columns = np.arange(step // 2, grid.height, step), np.arange(step // 2, grid.width, step)
@@ -77,7 +72,7 @@ def cells_and_candidates(
     area_km2 = np.full(len(found), (step * grid.cell / 1000) ** 2)
     if grid.crs == "EPSG:4326":
         area_km2 *= np.prod(metres_per_degree(spots.lat), axis=0)
-    weighted_km2 = _weighted(area_km2, spots, weights) if weights else area_km2
+    weighted_km2 = weighted_areas(area_km2, spots.lon, spots.lat, weights) if weights else area_km2
     cells, cell_km2 = thin(row, column, weighted_km2, _MOST_CELLS)
     if within:
         candidates = _allowed(folder, layer, within)
@@ -89,7 +84,7 @@ def cells_and_candidates(
 
 
 def network_of(folder: MapFolder, layer: str) -> Network:
-    """The stations that observed the layer. A Vs30 from a peak is in the trend, so not here."""
+    """Read the stations that observed the layer. A Vs30 from a peak is in the trend: not here."""
     column = "vs30" if layer == "vs30" else folder.manifest.f0_kind
     with folder.same_build(STATIONS_FILE):
         stations = [
@@ -99,42 +94,9 @@ def network_of(folder: MapFolder, layer: str) -> Network:
             and (layer != "vs30" or kind_of(own).kriged)
         ]
         lon, lat, ln_sigma = np.array(stations, dtype=float).reshape(-1, 3).T
-    return Network(_covariance(folder, layer), earth_centred_km(lon, lat), ln_sigma**2)
-
-
-def _covariance(folder: MapFolder, layer: str) -> Covariance:
-    try:
-        model = folder.manifest.model[layer]
-        if fit := model.get("variogram"):
-            fit = fit | {"sills": [fit["sill"]], "ranges_km": [fit["range_km"] / _PYKRIGE_RANGES]}
-        else:
-            fit = model["covariance"]
-        sills, ranges_km = tuple(map(float, fit["sills"])), tuple(map(float, fit["ranges_km"]))
-        covariance = Covariance(
-            sills, ranges_km, float(fit["nugget"]), float(fit.get("regional_sill", 0))
-        )
-        sound = len(sills) == len(ranges_km) and min(sills) >= 0 and min(ranges_km) > 0
-        if sound and math.isfinite(covariance.total + sum(ranges_km)):
-            return covariance
-    except (LookupError, TypeError, ValueError, AttributeError):
-        pass
-    raise damaged(folder.path, f"its manifest has no covariance of {layer}")
-
-
-def _weighted(area_km2: Array, spots: Spots, path: Path) -> Array:
-    values = RasterCovariate(path).sample(spots.lon, spots.lat)
-    known = np.isfinite(values)
-    if (values[known] < 0).any():
-        raise InputError(
-            f"{path} has negative values on the map, down to {values[known].min():g}. Weights must "
-            "be 0 or more: if that value marks gaps, declare it as the raster's nodata."
-        )
-    weighted = area_km2 * np.where(known, values, 0)
-    if not weighted.any():
-        raise InputError(f"{path} has no weight above 0 on the map. Check its extent and CRS.")
-    if (missing := 1 - known.mean()) > 0.05:
-        warn(f"{path} has no value on {missing:.0%} of the map. That part counts for nothing.")
-    return weighted * (area_km2.sum() / weighted.sum())
+    if not (covariance := Covariance.described(folder.manifest.model.get(layer))):
+        raise damaged(folder.path, f"its manifest has no covariance of {layer}")
+    return Network(covariance, earth_centred_km(lon, lat), ln_sigma**2)
 
 
 def _allowed(folder: MapFolder, layer: str, path: Path) -> Spots:

@@ -6,9 +6,9 @@ from fastapi.testclient import TestClient
 from PIL import Image
 
 from microzone import InputError, open_maps
-from microzone.atlas.basis import BASES
 from microzone.atlas.choosing import NEAR_TIE, knowledge
 from microzone.server.app import create_app
+from microzone.site.basis import BASES
 from tests.commands import run
 from tests.folders import centre, make_folder
 
@@ -44,7 +44,7 @@ def test_the_map_that_knows_most_answers_and_names_the_other(tmp_path, options, 
     answer, columns = maps.query(lat, lon), maps.query_many([lat], [lon])
     assert (answer.map, [one["map"] for one in answer.other_maps]) == (name, [other])
     assert answer.vs30 == {"fine": 510, "coarse": 250}[name]
-    assert f"{other} (class " in str(answer)
+    assert f"{other} (class " in answer.text(verbose=True)
     assert (columns["map"][0], columns["other_maps"][0]) == (name, other)
     assert list(maps.answers([lat], [lon])) == [answer]
 

@@ -9,7 +9,7 @@ import pytest
 from pyrvt.motions import RvtMotion
 
 from microzone.ground.analysis import Site, analyse, respond
-from microzone.ground.column import Column, Ground, column_of, to_rock
+from microzone.ground.column import Ground, SoilColumn, column_of, to_rock
 from microzone.ground.curves import STRAINS, SoilCurves, on_strains
 from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import PERIODS_S, RandomShaking, RecordShaking
@@ -49,7 +49,9 @@ def test_one_damped_layer_on_a_half_space_matches_the_closed_form(damping):
 
 def test_a_deep_damped_column_does_not_overflow():
     curves = np.tile(np.outer([1, 0.3], np.ones_like(STRAINS)), (3, 1, 1))
-    column = Column(np.array([2000, 2000, np.inf]), np.array([100, 200, 800.0]), np.ones(3), curves)
+    column = SoilColumn(
+        np.array([2000, 2000, np.inf]), np.array([100, 200, 800.0]), np.ones(3), curves
+    )
     surface, strain = transfer(column, column.vs_ms, curves[:, 1, 0], np.array([0, 100.0]))
     assert np.abs(surface) == pytest.approx([1, 0])
     assert np.isfinite(strain).all()
@@ -156,7 +158,7 @@ def test_the_example_of_the_shake_manual(shared):
     first = next(n for n, line in enumerate(lines) if "150-ft" in line) + 1
     _, kind, feet, _, weight, vs = np.array([line.split() for line in lines[first:][:16]], float).T
     curves = [clay if one == 1 else sand for one in kind]
-    column = Column(
+    column = SoilColumn(
         np.append(feet, np.inf) * 0.3048,
         np.append(vs, 4000) * 0.3048,
         np.append(weight, 0.14) * 16_018,

@@ -6,7 +6,12 @@ import pytest
 from microzone.errors import InputError
 from microzone.inversion import modes
 from microzone.inversion.bounds import Bounds, vp_over_vs
-from microzone.inversion.joint import JointSettings, Target, default_joint_bounds, invert_joint
+from microzone.inversion.joint import (
+    JointSettings,
+    MeasuredCurve,
+    default_joint_bounds,
+    invert_joint,
+)
 from microzone.inversion.model import THICKNESS, VP, VS, vs30
 from microzone.inversion.transfer import first_resonance_hz
 
@@ -16,7 +21,7 @@ QUICK = JointSettings(models=1500)
 
 def curve(forward=modes.phase_velocity, band=(3, 30), sigma=0.04, model=SITE):
     frequency = np.geomspace(*band, 12)
-    return Target(frequency, forward(model, frequency), np.full(12, sigma))
+    return MeasuredCurve(frequency, forward(model, frequency), np.full(12, sigma))
 
 
 def invert(dispersion, ellipticity=None, settings=QUICK, seed=1, **options):
@@ -55,7 +60,7 @@ def test_the_spread_is_the_closed_form_however_long_the_search(models):
     ends = np.full((2, 6, 2), np.nan)
     ends[:, THICKNESS], ends[:, VS] = [(5000, 5000), (0, 0)], [(100, 900), (1000, 1000)]
     frequency, sigma = np.array([5.0, 10, 20]), 0.08
-    target = Target(frequency, np.full(3, 0.9194 * 300), np.full(3, sigma))
+    target = MeasuredCurve(frequency, np.full(3, 0.9194 * 300), np.full(3, sigma))
     bounds = Bounds(ends[..., 0], ends[..., 1], poisson=(0.25, 0.25))
     found = invert_joint(target, None, bounds, JointSettings(models=models), seed=0).models
     near, far = 0.5 / np.e, 0.5 / np.e**2
@@ -101,7 +106,7 @@ def test_a_point_below_the_cut_off_costs_but_does_not_reject():
     ends = np.full((2, 6, 2), np.nan)
     ends[:, THICKNESS], ends[:, VS] = [(19, 21), (0, 0)], [(195, 205), (600, 600)]
     # Love's first higher mode begins near 5.3 Hz here.
-    seen = Target(np.array([2.0, 3, 4]), np.full(3, 600.0), np.full(3, 0.05), "love", 1)
+    seen = MeasuredCurve(np.array([2.0, 3, 4]), np.full(3, 600.0), np.full(3, 0.05), "love", 1)
     found = invert_joint(seen, None, Bounds(ends[..., 0], ends[..., 1]), QUICK, seed=0)
     assert found.misfits == pytest.approx(3)
     assert np.isnan(found.fits[0].predicted).all()
@@ -164,7 +169,7 @@ def test_a_narrow_band_agrees_with_the_whole_curve(shared):
     table = np.loadtxt(shared / "data/array/wghs_c50/nz_wghs_rayleigh_0.txt")
     found = []
     for rows in (table, table[(table[:, 0] > 3.5) & (table[:, 0] < 9)]):
-        target = Target(rows[:, 0], 1 / rows[:, 1], np.log(rows[:, 2]))
+        target = MeasuredCurve(rows[:, 0], 1 / rows[:, 1], np.log(rows[:, 2]))
         models = invert_joint(
             target, None, default_joint_bounds(target, None), QUICK, seed=0
         ).models

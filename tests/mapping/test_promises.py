@@ -11,11 +11,11 @@ from pyproj import Transformer
 import microzone
 from microzone.geography.bundled import data_path
 from microzone.mapping import models
+from microzone.mapping.layers import FittedLayers
 from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
 from microzone.site.basis import BASES
 from microzone.stations import check_stations, stations_in_frame
-from microzone.study.maps.layers import FittedLayers
 from tests.fields import ABROAD, TEHRAN, draw, scatter
 
 seeded = pytest.mark.parametrize("seed", range(3))

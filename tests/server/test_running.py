@@ -13,7 +13,7 @@ import pytest
 import rasterio
 
 from microzone.atlas.placing import staged_folder
-from microzone.server.limits import MAX_BODY_BYTES
+from microzone.server.uploads import MAX_BODY_BYTES
 from tests.commands import run
 from tests.folders import expected, make_folder
 from tests.serving import serving

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from microzone.figures.canvas import ACCENT, literal, new_figure, plain_log_ticks
-from microzone.numeric import Z_90, Array
+from microzone.numeric import LOGARITHM, Array
 
 _MOST_NAMES, _LETTERS = 30, 28
 _NO_VALUE = "#999999"
@@ -45,8 +45,8 @@ def overview_figure(
             curves.plot(one.x, one.y, ":", color=colour, linewidth=0.7 * width)
         curves.plot(one.x, np.where(one.sound, one.y, np.nan), color=colour, linewidth=width)
         if one.value:
-            factor = np.exp(Z_90 * (one.ln_sigma or 0))
-            span = [one.value / factor, one.value, one.value * factor]
+            low, high = LOGARITHM.interval(one.value, one.ln_sigma or 0)
+            span = [float(low), one.value, float(high)]
             ranks.plot(span, [rank] * 3, "o-", color=colour, markevery=[1], ms=3 * width, lw=width)
     if reference:
         curves.plot(reference.x, reference.y, "--", color=ACCENT, label=reference.name)
@@ -60,9 +60,10 @@ def overview_figure(
     if any(one.value for one in ranked):
         _logarithmic(ranks)
     named = ranked if len(ranked) <= _MOST_NAMES else []
-    names = [literal(_clipped(one.name)) + " (none)" * (not one.value) for one in named]
+    names = [literal(_clipped(one.name)) + ("" if one.value else " (none)") for one in named]
     ranks.set_yticks(range(len(named)), names, size=8)
-    ranks.set_xlabel(value + ", with its 90% range" * any(one.ln_sigma for one in ranked))
+    ranged = any(one.ln_sigma for one in ranked)
+    ranks.set_xlabel(f"{value}, with its 90% range" if ranged else value)
     ranks.set(ylim=(-0.6, len(ranked) - 0.4), ylabel="" if named else f"{len(ranked)}, in order")
     for axes in (curves, ranks):
         axes.grid(alpha=0.25)

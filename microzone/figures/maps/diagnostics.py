@@ -8,23 +8,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from microzone.atlas.layers import LAYERS
-from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure, plain_log_ticks
+from microzone.atlas.layers import LAYERS, Layer
+from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure
+from microzone.figures.maps.keys import set_round_ticks
 from microzone.mapping.validation import Validation
-from microzone.numeric import Z_95
+from microzone.mapping.variogram import Variogram
+from microzone.numeric import Z_95, Array
 
 
-def variogram_figure(
-    title: str,
-    *,
-    lag_km: ArrayLike,
-    semivariance: ArrayLike,
-    pairs: ArrayLike,
-    model_lag_km: ArrayLike,
-    model_semivariance: ArrayLike,
-) -> Figure:
-    """The binned semivariance of the ln residuals, with the fitted model through it."""
-    lag, gamma, count = (np.asarray(a, dtype=float) for a in (lag_km, semivariance, pairs))
+def variogram_figure(layer: Layer, fitted: Variogram) -> Figure:
+    """Draw the binned semivariance of a layer's residuals, with the fitted model through it."""
+    lag, gamma, count, model_lag_km, model_semivariance = fitted
     filled = np.isfinite(lag) & np.isfinite(gamma) & (count > 0)
     lag, gamma, count = lag[filled], gamma[filled], count[filled]
     figure = new_figure(6.5, 4.4)
@@ -38,7 +32,8 @@ def variogram_figure(
             f"{number:.0f}", (x, y), (0, 7), textcoords="offset points", ha="center", size=6.5
         )
     axes.margins(y=0.12)
-    axes.set(xlabel="Distance (km)", ylabel="Semivariance of ln residuals", title=literal(title))
+    up = f"Semivariance of {layer.transform.name} residuals"
+    axes.set(xlabel="Distance (km)", ylabel=up, title=literal(layer.title))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.25)
@@ -47,19 +42,25 @@ def variogram_figure(
 
 
 def validation_figure(result: Validation, title: str | None = None) -> Figure:
-    """Each station against its prediction from the others, with the 95% range, on log axes."""
-    title, unit = title or LAYERS[result.layer].title, LAYERS[result.layer].unit
-    seen, median, sigma = result.observed, result.predicted, result.ln_sigma
-    usable = np.isfinite(seen + median + sigma) & (seen > 0) & (median > 0)
+    """Draw each station against its prediction from the others, with the 95% range."""
+    layer = LAYERS[result.layer]
+    seen, median, sigma = result.observed, result.predicted, result.sigma
+    usable = np.isfinite(seen + median + sigma)
     seen, median, sigma = seen[usable], median[usable], sigma[usable]
-    lower, upper = median * np.exp(-Z_95 * sigma), median * np.exp(Z_95 * sigma)
+    lower, upper = layer.transform.interval(median, sigma, Z_95)
     inside = (lower <= seen) & (seen <= upper)
     both = np.concatenate([seen, median]) if usable.any() else np.ones(1)
     low, high = both.min() / 1.4, both.max() * 1.4
 
     figure = new_figure(6, 6.4)
     axes = figure.subplots()
-    axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high), aspect="equal")
+    if layer.transform.holds_zero:
+        low, high = 0, max(high, 1)
+        for set_scale in (axes.set_xscale, axes.set_yscale):
+            set_scale("function", functions=(_signed_root, layer.transform.inverse))
+    else:
+        axes.set(xscale="log", yscale="log")
+    axes.set(xlim=(low, high), ylim=(low, high), aspect="equal")
     faint = float(np.clip(30 / max(len(seen), 1), 0.06, 0.5))
     axes.vlines(seen, lower, upper, DATA, linewidth=0.6, alpha=faint)
     axes.plot([low, high], [low, high], color=INK, linewidth=0.8, label="Predicted = observed")
@@ -69,15 +70,20 @@ def validation_figure(result: Validation, title: str | None = None) -> Figure:
     ):
         label = f"{word} the 95% range ({chosen.sum()})"
         axes.plot(seen[chosen], median[chosen], marker, color=colour, markersize=3.5, label=label)
-    in_unit = "" if unit in ("", "1") else f" ({literal(unit)})"
-    axes.set(xlabel=f"Observed{in_unit}", ylabel=f"Predicted{in_unit}", title=literal(title))
+    axes.set(xlabel=layer.with_unit("Observed"), ylabel=layer.with_unit("Predicted"))
+    axes.set_title(literal(title or layer.title))
     for axis in (axes.xaxis, axes.yaxis):
-        plain_log_ticks(axis, low, high)
+        set_round_ticks(axis, layer, low, high)
     axes.grid(alpha=0.25)
     axes.legend(loc="upper left", fontsize=8)
     wrapped = textwrap.fill(result.summary(), 88)
     figure.supxlabel(literal(wrapped), size=8)
     return figure
+
+
+def _signed_root(values: ArrayLike) -> Array:
+    """matplotlib also asks a scale about values beyond its axes."""
+    return np.sign(values) * np.sqrt(np.abs(values))
 
 
 def stations_figure(stations: pd.DataFrame) -> Figure:

@@ -1,4 +1,6 @@
-"""Stations on a map figure."""
+"""Stations, and other marked places, on a map figure."""
+
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -6,14 +8,15 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from microzone.atlas.layers import FREQUENCIES, LAYERS, SHAKING
+from microzone.atlas.layers import LAYERS, SHAKING
 from microzone.atlas.manifest import Manifest
 from microzone.figures.canvas import INK, literal
-from microzone.figures.maps.basemap import Basemap
-from microzone.figures.maps.panels import colour_scale
+from microzone.figures.maps.basemap import HALO, Basemap
+from microzone.figures.maps.keys import colour_scale
 from microzone.site.evidence import ZONATION
+from microzone.site.quantities import FREQUENCIES
 from microzone.stations.analyses import flagged
-from microzone.stations.columns import NO_PEAK
+from microzone.stations.columns import DEPTH_BOUNDS, NO_PEAK
 from microzone.stations.evidence import having
 
 _FEW_STATIONS = 12  # up to this many are named
@@ -32,15 +35,17 @@ def draw_stations(
     unsound = flagged(stations).to_numpy() & (layer in SHAKING)
     values = np.where(unsound, np.nan, values)
     x, y = basemap.project(stations.geometry.x, stations.geometry.y)
-    shown, known = basemap.holds(x, y), values > 0
+    shown, known = basemap.holds(x, y), values >= 0
     shown &= known | ~zoned
     indirect = ~having(stations, "validates") & (column == "vs30")
+    bounded = stations.reindex(columns=[DEPTH_BOUNDS.get(column)]).isin([True]).to_numpy()[:, 0]
     scale = colour_scale(layer, manifest)
     own = (values, np.zeros_like(values), np.ones_like(values))  # exact, and wholly supported
     fills = np.ones((len(values), 4))  # a station has no value of its own in a given layer
     if not declared.given:
         cells = dict(zip(LAYERS[declared.quantity].parts, own, strict=True))
-        fills = scale.to_rgba(declared.values(cells))
+        low = manifest.layers[layer][0]  # a logarithmic scale has no colour for zero
+        fills = scale.to_rgba(np.maximum(declared.values(cells), low))
     size = float(np.clip(260 / np.sqrt(max(shown.sum(), 1)), 6, 55))
     plain = "found_station" if declared.given else "key_own_value"
     handles: list[Artist] = []
@@ -50,7 +55,8 @@ def draw_stations(
         (flat, "_", "key_no_peak"),
         (zoned, "D", "zonation_centre"),
         (known & indirect & ~zoned, "o", "key_inferred"),
-        (known & ~indirect & ~zoned, "^", plain),
+        (known & bounded, "v", "key_lower_bound"),
+        (known & ~indirect & ~zoned & ~bounded, "^", plain),
     ):
         if not (chosen := chosen & shown).any():
             continue
@@ -81,3 +87,12 @@ def draw_stations(
                 bbox={"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0},
             )
     return handles
+
+
+def mark_places(axes: Axes, basemap: Basemap, marks: Sequence[tuple[str, float, float]]) -> None:
+    """Star the places that a result points to. Each mark is a label, a latitude and a longitude."""
+    for label, lat, lon in marks:
+        (x,), (y,) = basemap.project([lon], [lat])
+        axes.plot(x, y, "*", color="#00e5ff", mec=INK, ms=18, zorder=9, gid="mark")
+        text = axes.annotate(literal(label), (x, y), (8, 5), textcoords="offset points", zorder=9)
+        text.set(color=INK, weight="bold", path_effects=HALO)

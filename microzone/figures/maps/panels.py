@@ -1,8 +1,6 @@
 """One layer's cells on a map, with its key."""
 
-import textwrap
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,22 +8,19 @@ import numpy as np
 import shapely
 from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
-from matplotlib.ticker import FuncFormatter
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
-from microzone.atlas.basis import Categories
 from microzone.atlas.layers import LAYERS, QUANTITIES, SHAKING, Layer
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.rasters import read_reduced
-from microzone.figures.canvas import INK, literal, plain_log_ticks
-from microzone.figures.colours import contour_levels, ramp
+from microzone.figures.canvas import INK
+from microzone.figures.colours import contour_levels
 from microzone.figures.maps.basemap import HALO, Basemap
+from microzone.figures.maps.keys import colour_scale, draw_class_key, draw_key
 from microzone.figures.maps.words import FigureWords
-from microzone.site.classes import QUARTER_WAVELENGTH_M
+from microzone.site.basis import Categories
 
 _MAIN_CELLS, _SIDE_CELLS = 1100, 500
 _NARROW_SHARE, _CONTOUR_CELLS, _MOST_CONTOURS = 0.5, 250, 90
@@ -57,7 +52,7 @@ def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
             label = say.line(say.with_unit(say.name(layer), layer))
         elif layer.kind == "class":
             label = say("panel_class_by_peak")
-        about = say("ln_sigma")
+        about = say.with_unit(say(f"{layer.transform.name}_sigma"), LAYERS[sigma])
         if name != sigma.removesuffix("_sigma"):
             about = say("panel_sigma_of", quantity=layer.quantity.replace("vs30", "Vs30"))
         doubt = Panel(sigma, read(sigma), about)
@@ -67,6 +62,7 @@ def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
 
 
 def zone_quantity(manifest: Manifest) -> str:
+    """Name the quantity that the figure of zones shows: the first that is mapped."""
     return next(name for name in QUANTITIES if name in manifest.layers)
 
 
@@ -80,9 +76,10 @@ def zone_panels(
     if drawn:
         rasterize(drawn, out=numbers, transform=basemap.pixels(numbers.shape))
     layer = manifest.held[zone_quantity(manifest)]
+    doubt = say.with_unit(say("sqrt_sigma"), LAYERS[layer.parts[1]])
     labels = (
         say.with_unit(say("panel_zone_median", title=say.name(layer)), layer),
-        say("panel_site_sigma"),
+        doubt if layer.transform.holds_zero else say("panel_site_sigma"),
         say("panel_support"),
     )
     return [
@@ -91,30 +88,24 @@ def zone_panels(
     ]
 
 
-def colour_scale(layer: str, manifest: Manifest) -> ScalarMappable:
-    if LAYERS[layer].kind == "class":
-        return _class_scale(list(manifest.held[layer].scheme.colours))
-    colours = ramp(layer, manifest.layers[layer])
-    norm = (LogNorm if colours.logarithmic else Normalize)(colours.low, colours.high)
-    return ScalarMappable(norm, ListedColormap(colours.table() / 255))
-
-
 def draw_main(axes: Axes, key: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
-    """With relief, and a key that lies on its side."""
-    layer, say = manifest.held[panel.layer], basemap.say
-    _paint(axes, key, panel, manifest, basemap, main=True)
+    """Draw the large map, with relief, and a key that lies on its side."""
+    layer, scale = manifest.held[panel.layer], colour_scale(panel.layer, manifest)
+    basemap.paint(axes, scale.to_rgba(np.ma.masked_invalid(panel.values), bytes=True), relief=True)
+    if layer.kind == "class":
+        draw_class_key(key, layer, manifest, basemap.say, panel.values)
+    else:
+        draw_key(key, layer, manifest, basemap.say, scale)
     if not isinstance(layer.scheme, Categories):  # whose words need the room, and no label
         key.set_xlabel(panel.label, size=9)
-    if layer.kind == "class":
-        labels = [literal(say.line(text)) for text in _class_labels(layer, say)]
-        labels = [labels[index] for index in _keyed_classes(layer, panel)]
-        key.set_xticks(range(1, len(labels) + 1), labels, size=7 if len(labels) > 4 else 8)
-        key.minorticks_off()
-    elif layer.kind in ("median", "input"):
-        plain_log_ticks(key.xaxis, *layer.colour_range)
-        key.xaxis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
-    if layer.name == "vs30":
-        _mark_class_limits(key, manifest, say)
+
+
+def draw_side(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
+    """Draw a small map, with its key beside it."""
+    scale, key = colour_scale(panel.layer, manifest), axes.inset_axes((1.03, 0, 0.045, 1))
+    basemap.paint(axes, scale.to_rgba(np.ma.masked_invalid(panel.values), bytes=True), relief=False)
+    draw_key(key, manifest.held[panel.layer], manifest, basemap.say, scale, upright=True)
+    axes.set_title(panel.label, size=8, pad=7, y=1)  # with no y, every tick is measured for it
 
 
 def draw_contours(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
@@ -123,7 +114,8 @@ def draw_contours(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap
     if layer.kind != "median" or not known.size or min(panel.values.shape) < 10:
         return
     low, high = np.percentile(known, [1, 99])
-    if not 0.01 < np.log(high / low) / np.log(layer.scale[1] / layer.scale[0]) < _NARROW_SHARE:
+    forward = layer.transform.forward
+    if not 0.01 < np.ptp(forward([low, high])) / np.ptp(forward(layer.scale)) < _NARROW_SHARE:
         return
     step = max(1, max(panel.values.shape) // _CONTOUR_CELLS)
     tracer = contour_generator(z=panel.values[::step, ::step], line_type="Separate")
@@ -145,77 +137,3 @@ def draw_contours(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap
             words = basemap.say.measure(level, layer)
             label = axes.annotate(words, longest[len(longest) // 3], ha="center", va="center")
             label.set(size=6, color=INK, path_effects=HALO, zorder=5)
-
-
-def draw_side(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
-    _paint(axes, axes.inset_axes((1.03, 0, 0.045, 1)), panel, manifest, basemap, main=False)
-    axes.set_title(panel.label, size=8, pad=7, y=1)  # with no y, every tick is measured for it
-
-
-def _paint(
-    axes: Axes, key: Axes, panel: Panel, manifest: Manifest, basemap: Basemap, *, main: bool
-) -> None:
-    scale, kind = colour_scale(panel.layer, manifest), LAYERS[panel.layer].kind
-    colours = scale.to_rgba(np.ma.masked_invalid(panel.values), bytes=True)
-    basemap.paint(axes, colours, relief=main)
-    if kind == "class":
-        layer = manifest.held[panel.layer]
-        scale = _class_scale([layer.scheme.colours[at] for at in _keyed_classes(layer, panel)])
-    axes.figure.colorbar(
-        scale,
-        cax=key,
-        orientation="horizontal" if main else "vertical",
-        extend={"median": "both", "input": "both", "sigma": "max"}.get(kind, "neither"),
-        extendfrac=0.025,
-        format=FuncFormatter(lambda value, _: basemap.say.number(round(value, 6))),
-    )
-    key.tick_params(labelsize=8 if main else 7)
-
-
-def _class_scale(shades: list[str]) -> ScalarMappable:
-    edges = np.arange(len(shades) + 1) + 0.5
-    return ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
-
-
-def _keyed_classes(layer: Layer, panel: Panel) -> list[int]:
-    """Every site class, but only those categories that occur: all would not fit."""
-    every = list(range(len(layer.scheme.labels)))
-    if not isinstance(layer.scheme, Categories):
-        return every
-    return [index for index in every if (panel.values == index + 1).any()] or every
-
-
-def _class_labels(layer: Layer, say: FigureWords) -> list[str]:
-    scheme = layer.scheme
-    if isinstance(scheme, Categories):
-        words = scheme.words_fa if say.persian else scheme.words
-        return [
-            "\n".join(map(say.line, textwrap.wrap(text, 14, break_long_words=False)))
-            for text in words
-        ]
-    limits, unit = scheme.limits_ms, say("key_ms")
-    if not layer.by_vs30:
-        limits, unit = tuple(round(one / QUARTER_WAVELENGTH_M, 3) for one in limits), say("key_hz")
-    inner = (say("key_span", low=low, high=high) for high, low in pairwise(limits))
-    spans = (say("above", limit=f"{limits[0]:g}"), *inner, say("below", limit=f"{limits[-1]:g}"))
-    return [f"{label}\n{span} {unit}" for label, span in zip(scheme.labels, spans, strict=True)]
-
-
-def _mark_class_limits(key: Axes, manifest: Manifest, say: FigureWords) -> None:
-    """The ticks are the limits and the ends, and each class is named between its own."""
-    low, high = LAYERS["vs30"].colour_range
-    edges = np.clip([high, *manifest.scheme.limits_ms, low], low, high)
-    key.set_xticks(np.unique(edges), [say.number(edge) for edge in np.unique(edges)])
-    key.vlines(edges[1:-1], 0, 1, colors="white", lw=1.5, transform=key.get_xaxis_transform())
-    for label, (top, bottom) in zip(manifest.scheme.labels, pairwise(edges), strict=True):
-        if top > bottom:
-            middle = np.sqrt(top * bottom)
-            key.text(
-                *(middle, 0.45, literal(label)),
-                transform=key.get_xaxis_transform(),
-                color=INK if middle**2 < low * high / 2 else "white",
-                size=7.5,
-                weight="bold",
-                ha="center",
-                va="center",
-            )

@@ -10,7 +10,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from microzone.atlas.layers import FREQUENCIES
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, Manifest
 from microzone.disk import ogr_folder
 from microzone.figures.canvas import INK, literal, missing_letters_allowed, new_figure, save
@@ -28,6 +27,7 @@ from microzone.figures.maps.panels import (
 )
 from microzone.figures.maps.unmeasured import hatch_unmeasured
 from microzone.figures.maps.words import FigureWords
+from microzone.site.quantities import FREQUENCIES
 
 ZONES = "zones"  # the figure of the zones' summary
 
@@ -130,11 +130,12 @@ class Sheets:
 
 
 def sheet_names(manifest: Manifest, has_zones: bool) -> list[str]:
+    """List the figures of a map."""
     return [
         name
         for name, layer in manifest.held.items()
         if layer.kind in ("median", "class", "chance") and layer.quantity in manifest.layers
-    ] + [ZONES] * has_zones
+    ] + ([ZONES] if has_zones else [])
 
 
 def stored_features(

@@ -8,11 +8,11 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from microzone.atlas.basis import NEARBY_KM
 from microzone.figures.maps.basemap import Basemap
 from microzone.figures.maps.panels import Panel
 from microzone.figures.raster import Cells
 from microzone.geography.positions import earth_centred_km
+from microzone.site.basis import NEARBY_KM
 
 _PIXELS = 900  # along the longer side, however few the map's cells
 _STRIPE_EVERY_PIXELS, _STRIPE_PIXELS = 12, 2

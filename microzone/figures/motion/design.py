@@ -64,7 +64,7 @@ def overlay_figure(designs: Sequence[GroupDesign], by: Varying) -> Figure:
             if spectrum := design.spectra.get(component):
                 group, count = design.group, len(spectrum.members)
                 name = f"{group.distance_km} km" if by == "distance" else f"M {group.magnitude}"
-                label = f"{name}: {count} record{'s' * (count > 1)}"
+                label = f"{name}: {count} {'records' if count > 1 else 'record'}"
                 periods_s = spectrum.periods_s
                 axes.plot(periods_s, spectrum.smooth_mean, color=colour, lw=2, label=label)
                 axes.plot(periods_s, spectrum.smooth_mean_plus_sigma, "--", color=colour, lw=1)

@@ -14,6 +14,7 @@ _SERIES = {"acceleration": "cm/s²", "velocity": "cm/s", "displacement": "cm"}
 
 
 def record_figure(result: RecordSpectra) -> Figure:
+    """Draw a record's motions beside its spectra."""
     record = result.record
     figure = new_figure(14, 6, automatic_layout=False)
     margins = {"left": 0.06, "right": 0.99, "bottom": 0.09, "top": 0.88}
@@ -31,7 +32,8 @@ def record_figure(result: RecordSpectra) -> Figure:
         axes.set(xlim=(0, end_s), ylabel=f"{quantity.capitalize()} ({unit})")
         axes.tick_params(labelbottom=row == 2)
         axes.legend(fontsize=7, loc="upper right", title="Peak", title_fontsize=7)
-    axes.set_xlabel("Time (s)" + "; the dotted line is the first arrival" * bool(record.arrival_s))
+    dotted = "; the dotted line is the first arrival" if record.arrival_s else ""
+    axes.set_xlabel(f"Time (s){dotted}")
     column = grid[:, 1].subgridspec(len(motions), 1, hspace=0.08)
     panels = column.subplots(sharex=True, squeeze=False)[:, 0]
     for axes, part in zip(panels, record.components.values(), strict=True):
@@ -40,8 +42,8 @@ def record_figure(result: RecordSpectra) -> Figure:
     panels[-1].set_xlabel("Frequency (Hz)")
     panels[-1].xaxis.set_major_formatter("{x:g}")
     _draw_spectra(figure.add_subplot(grid[:, 2]), result)
-    as_given = ", as corrected by its provider" * (record.arrival_s is None)
-    flags = f". NOT TO BE USED: {', '.join(record.flags)}" * bool(record.flags)
+    as_given = ", as corrected by its provider" if record.arrival_s is None else ""
+    flags = f". NOT TO BE USED: {', '.join(record.flags)}" if record.flags else ""
     figure.suptitle(literal(result.name) + as_given + flags, color=ACCENT if flags else INK)
     return figure
 

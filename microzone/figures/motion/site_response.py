@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure, plain_log_ticks
 from microzone.ground.analysis import Response
-from microzone.ground.column import Column
+from microzone.ground.column import SoilColumn
 from microzone.ground.shaking import PERIODS_S
 from microzone.numeric import Array
 
@@ -39,7 +39,7 @@ def response_figure(
     return figure
 
 
-def _steps(column: Column, deepest_m: float) -> Array:
+def _steps(column: SoilColumn, deepest_m: float) -> Array:
     edges_m = np.append(column.tops_m, max(deepest_m, column.tops_m[-1]))
     return np.column_stack([column.vs_ms.repeat(2), edges_m.repeat(2)[1:-1]])
 

@@ -12,15 +12,17 @@ from PIL import Image, ImageDraw
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from microzone.atlas.captions import folder_title, layer_title
+from microzone.atlas.captions import folder_title, layer_title, synthetic_prefix
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, Manifest, damaged
 from microzone.disk import replacing
+from microzone.figures.colours import palette, png, shades
+from microzone.figures.maps.keys import legend_png
 from microzone.geography.grid import Block, Grid
-from microzone.publish.exports.images import legend_png, overlay_png
+from microzone.numeric import Array
 from microzone.publish.exports.kml import add, add_geometry, html_table, label
-from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import degree_lattice, sample
+from microzone.publish.gis.metadata import provenance, raster_title
 from microzone.site.classes import ClassScheme
 
 _TILE_PIXELS = 1024  # within any graphics card's texture size
@@ -40,12 +42,19 @@ def write_kmz(folder: MapFolder, path: Path) -> list[str]:
         archive.writestr("doc.kml", document, ZIP_DEFLATED)  # readers take the first entry
         archive.writestr(_MARKER, _marker_png())
         for name in names:
-            archive.writestr(f"images/{name}_legend.png", legend_png(name, manifest))
+            title = synthetic_prefix(manifest) + raster_title(manifest.held[name], manifest)
+            archive.writestr(f"images/{name}_legend.png", legend_png(name, manifest, title))
         for number, tile in enumerate(tiles):
             layers = sample(folder, *lattice.centres(tile))
             for name in names:
-                archive.writestr(f"images/{name}_{number}.png", overlay_png(name, layers, manifest))
+                archive.writestr(f"images/{name}_{number}.png", _overlay(name, layers, manifest))
     return names
+
+
+def _overlay(name: str, layers: dict[str, Array], manifest: Manifest) -> bytes:
+    layer, span = manifest.held[name], manifest.layers[name]
+    values = layer.values(layers) if layer.kind == "class" else layers[name]
+    return png(shades(name, span, values), palette(layer, span).tobytes())
 
 
 def _document(folder: MapFolder, lattice: Grid, tiles: list[Block], names: list[str]) -> bytes:
@@ -58,7 +67,7 @@ def _document(folder: MapFolder, lattice: Grid, tiles: list[Block], names: list[
 
     choice = add(document, "Folder", name="Layers", open=1, styleUrl="#one-of")
     for name in names:
-        title = "SYNTHETIC " * manifest.synthetic + label(layer_title(name, manifest))
+        title = synthetic_prefix(manifest) + label(layer_title(name, manifest))
         visible = int(name == names[0])
         layer = add(choice, "Folder", name=title, visibility=visible, styleUrl="#whole")
         for number, tile in enumerate(tiles):
@@ -116,11 +125,12 @@ def _add_placemark(group: Element, feature: dict[str, Any], manifest: Manifest) 
     properties = feature["properties"] or {}
     name = next((properties[key] for key in ("station", "zone", "name") if properties.get(key)), "")
     site_class, labels = properties.get(manifest.class_layer), manifest.scheme.labels
+    stamp = "<p>SYNTHETIC map</p>" if manifest.synthetic else ""
     placemark = add(
         group,
         "Placemark",
         name=label(name),
-        description="<p>SYNTHETIC map</p>" * manifest.synthetic + html_table(properties),
+        description=stamp + html_table(properties),
         styleUrl=f"#class{labels.index(site_class) + 1 if site_class in labels else 0}",
     )
     add_geometry(placemark, shape(feature["geometry"]))

@@ -19,8 +19,8 @@ from microzone.atlas.folder import MapFolder
 from microzone.disk import replacing
 from microzone.errors import OutsideMapsError, warn
 from microzone.geography.grid import Grid
-from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import VS30_LAYERS, sample, strips
+from microzone.publish.gis.metadata import provenance
 from microzone.site.amplification import VS30_RANGE_MS
 from microzone.site.basin import z1pt0_m, z2pt5_km
 from microzone.tables import write_csv
@@ -146,8 +146,9 @@ def _report_beyond(vs30_ms: list[float], count: int) -> list[str]:
     if not vs30_ms:
         return []
     low, high = VS30_RANGE_MS
-    ends = [f"down to {min(vs30_ms):g}"] * (min(vs30_ms) < low)
-    ends += [f"up to {max(vs30_ms):g}"] * (max(vs30_ms) > high)
+    ends = [f"down to {min(vs30_ms):g}"] if min(vs30_ms) < low else []
+    if max(vs30_ms) > high:
+        ends.append(f"up to {max(vs30_ms):g}")
     text = (
         f"{len(vs30_ms):,} of {count:,} sites have a Vs30 outside {low:g} to {high:g} m/s "
         f"({' and '.join(ends)}), the range of the usual ground-motion models. They are written "
@@ -167,7 +168,9 @@ def _text_file(path: Path) -> TextIO:
 
 
 def _write_header(stream: TextIO, *, synthetic: bool) -> None:
-    stream.write(_SYNTHETIC_COMMENT * synthetic + ",".join(_MODEL_COLUMNS) + "\n")
+    if synthetic:
+        stream.write(_SYNTHETIC_COMMENT)
+    stream.write(",".join(_MODEL_COLUMNS) + "\n")
 
 
 def _append(stream: TextIO, rows: pd.DataFrame) -> None:

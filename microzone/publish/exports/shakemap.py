@@ -18,8 +18,8 @@ from microzone.atlas.manifest import Manifest
 from microzone.disk import ascii_path, replacing
 from microzone.errors import OutsideMapsError
 from microzone.geography.grid import Grid
-from microzone.publish.exports.provenance import provenance
 from microzone.publish.exports.sampling import VS30_LAYERS, sample, strips
+from microzone.publish.gis.metadata import provenance
 
 _CHUNK_NODES = 128
 

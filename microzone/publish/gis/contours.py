@@ -52,17 +52,19 @@ def _lines(
     name: str, values: NDArray[np.float32], smoothing_cells: float, scheme: ClassScheme
 ) -> Iterator[tuple[float, NDArray[np.object_]]]:
     """Each level with its lines, in columns and rows from the grid's outer corner."""
-    known = values > 0
+    known, transform = np.isfinite(values), LAYERS[name].transform
     if min(values.shape) < 2 or not known.any():
         return
-    logs = np.log(np.where(known, values, 1))
+    normal = np.where(known, transform.forward(values), 0)
     if smoothing_cells:
         # Dividing by the smoothed mask keeps the region's edge from dragging values down.
         weight = gaussian_filter(known.astype(np.float32), smoothing_cells)
-        logs = gaussian_filter(logs, smoothing_cells) / np.where(known, weight, 1)
-    tracer = contour_generator(z=np.ma.array(logs, mask=~known), line_type="ChunkCombinedOffset")
+        normal = gaussian_filter(normal, smoothing_cells) / np.where(known, weight, 1)
+    tracer = contour_generator(z=np.ma.array(normal, mask=~known), line_type="ChunkCombinedOffset")
     for level in contour_levels(name, values[known].min(), values[known].max(), scheme):
-        traced: Any = tracer.lines(np.log(level))  # its type depends on `line_type`
+        traced: Any = tracer.lines(
+            float(transform.forward(level))
+        )  # its type depends on `line_type`
         (points,), (offsets,) = traced
         if points is None or offsets is None:
             continue

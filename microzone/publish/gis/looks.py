@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from microzone.atlas.layers import QUANTITIES, Layer, layers_for
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.figures.colours import ramp
+from microzone.messages import Words
 from microzone.publish.gis.metadata import mapped_chance, raster_title
 
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")
@@ -63,8 +64,7 @@ def raster_looks(manifest: Manifest) -> dict[str, RasterLook]:
             stops = _stops(layer, manifest, f" (class {layer.scheme.labels[band - 1]})")
             looks[name] = RasterLook(title, stops, ramp=True, band=band)
         else:
-            unit = f" {layer.unit}" * (layer.unit != "1")
-            looks[name] = RasterLook(title, _stops(layer, manifest, unit), ramp=True)
+            looks[name] = RasterLook(title, _stops(layer, manifest, Words().unit(layer)), ramp=True)
     return looks
 
 
@@ -91,7 +91,7 @@ def vector_looks(folder: Path, manifest: Manifest) -> dict[str, VectorLook]:
 
 
 def _stamp(manifest: Manifest) -> str:
-    return " (SYNTHETIC)" * manifest.synthetic
+    return " (SYNTHETIC)" if manifest.synthetic else ""
 
 
 def _classes(layer: Layer, manifest: Manifest) -> list[Entry]:
@@ -103,5 +103,5 @@ def _stops(layer: Layer, manifest: Manifest, unit: str = "") -> list[Entry]:
     scale = ramp(layer.name, manifest.layers[layer.name])
     return [
         Entry(f"{stop:.6g}", f"{float(f'{stop:.3g}'):g}{unit}{_stamp(manifest)}", colour)
-        for stop, colour in zip(scale.stops, scale.colours, strict=True)
+        for stop, colour in zip(scale.steps(len(scale.colours)), scale.colours, strict=True)
     ]

@@ -24,7 +24,8 @@ def licence_of(manifest: Manifest) -> str:
 
 
 def caution_of(manifest: Manifest) -> str:
-    made_up = ["SYNTHETIC data: made up, and of no real place."] * manifest.synthetic
+    """Join all that a map's reader is warned of."""
+    made_up = ["SYNTHETIC data: made up, and of no real place."] if manifest.synthetic else []
     return " ".join([*made_up, CAUTION, *(note.en for note in manifest.notes)])
 
 
@@ -39,8 +40,9 @@ def described(title: str, manifest: Manifest) -> dict[str, str]:
 
 
 def raster_title(layer: Layer, manifest: Manifest) -> str:
+    """Title a raster, with its unit."""
     title = layer_title(layer.name, manifest) if layer.name in manifest.layers else layer.title
-    return title + f" ({layer.unit})" * (layer.unit != "1")
+    return layer.with_unit(title)
 
 
 def vector_title(name: str, manifest: Manifest) -> str:
@@ -59,3 +61,17 @@ def mapped_chance(layer: Layer) -> Layer:
     """
     title = f"Probability of the mapped site class, {layer.scheme.name}"
     return replace(layer, name=f"{layer.name}_mapped", kind="chance", title=title)
+
+
+def provenance(manifest: Manifest) -> list[str]:
+    """Say where a map came from and how to read it, a paragraph at a time."""
+    return [
+        f"{folder_title(manifest)}, built {manifest.created} "
+        f"by Microzone {manifest.microzone_version}.",
+        "Values are map estimates, and no substitute for a site investigation. Sigma is the "
+        "standard deviation of the natural logarithm, or of the square root where a layer says so. "
+        "Support runs from 0, where stations say nothing, to 1.",
+        *(note.en for note in manifest.notes),
+        *manifest.credits,
+        licence_of(manifest),
+    ]

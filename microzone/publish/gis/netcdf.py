@@ -104,8 +104,9 @@ def _attributes(layer: Layer, manifest: Manifest) -> dict[str, Any]:
         return attributes | _flags(layer.scheme)
     if layer.kind == "median":
         attributes["ancillary_variables"] = " ".join(layer.parts[1:])
-    units = _CF_UNITS.get(layer.unit, layer.unit)
-    return attributes | {"units": units, "precision": precision_words(layer)}
+    # CF has no roots of units, so a sigma's `long_name` alone says what it is of.
+    units = "1" if layer.kind == "sigma" else _CF_UNITS.get(layer.unit, layer.unit)
+    return attributes | {"units": units, "precision": precision_words(layer.kind)}
 
 
 def _copy_layer(

@@ -97,7 +97,7 @@ class RasterWriter:
         """
         # Derived from the values as stored, so that a reader of vs30.tif finds the same class.
         parts = zip(LAYERS[quantity].parts, (median, sigma, support), strict=True)
-        cells = {name: stored(LAYERS[name], part, self._scheme) for name, part in parts}
+        cells = {name: stored(name, LAYERS[name].kind, part, self._scheme) for name, part in parts}
         cells["near_peak"] = np.asarray(near_peak)
         classes = {}
         for layer in self._layers:
@@ -115,7 +115,7 @@ class RasterWriter:
         """Store one block of a layer named in `given`, with NaN (or class 0) outside the region."""
         cells: NDArray = np.asarray(values, dtype=float)
         if LAYERS[name].kind == "chance":
-            cells = stored(LAYERS[name], cells.clip(0, 1))
+            cells = stored(name, "chance", cells.clip(0, 1))
         self._store(name, block, LAYERS[name].values({name: cells}))
 
     def describe(self, manifest: Manifest) -> None:
@@ -168,7 +168,7 @@ class RasterWriter:
             labels = (f"{n} = {label}" for n, label in enumerate(layer.scheme.labels, 1))
             draft.update_tags(classes=", ".join(labels), scheme=layer.scheme.name)
         else:
-            draft.update_tags(precision=precision_words(layer))
+            draft.update_tags(precision=precision_words(layer.kind))
         return draft
 
     def _finish(self, layer: Layer) -> Path:
@@ -212,9 +212,11 @@ def _add_overviews(draft: DatasetWriter, layer: Layer) -> None:
             draft.build_overviews(
                 factors, Resampling.mode if layer.kind == "class" else Resampling.average
             )
-    for level in range(len(factors) * (layer.kind != "class")):
+    if layer.kind == "class":
+        return
+    for level in range(len(factors)):
         with rasterio.open(draft.name, "r+", overview_level=level) as overview:
             for _, window in overview.block_windows():
                 means = overview.read(window=window)
-                short = np.where(means == NODATA, means, rounded(layer, means))
+                short = np.where(means == NODATA, means, rounded(layer.kind, means))
                 overview.write(short, window=window)

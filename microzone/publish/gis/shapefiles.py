@@ -86,7 +86,7 @@ def short_names(names: Sequence[str]) -> list[str]:
     chosen: dict[int, str] = {}
     taken = {"fid", "shape", "geometry"}  # ArcGIS and GeoPandas keep these
     for place in sorted(range(len(names)), key=lambda place: wanted[place] != names[place]):
-        endings = (f"_{number}" * (number > 1) for number in count(1))
+        endings = (f"_{number}" if number > 1 else "" for number in count(1))
         tries = (wanted[place][: _NAME_LETTERS - len(ending)] + ending for ending in endings)
         chosen[place] = next(one for one in tries if one.lower() not in taken)
         taken.add(chosen[place].lower())

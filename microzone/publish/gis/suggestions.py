@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from microzone.atlas.captions import synthetic_prefix
 from microzone.atlas.manifest import Manifest
 from microzone.geography.positions import metres_per_degree
 from microzone.publish.gis.geojson import write_geojson
@@ -34,7 +35,7 @@ def write_marks(folder: Path, places: gpd.GeoDataFrame, manifest: Manifest) -> d
     arms = arm_m / np.column_stack(metres_per_degree(middles[:, 1]))
     ends = (middles[:, None, None] + _CROSS * arms[:, None, None]).round(6)
     marks = places.set_geometry(shapely.multilinestrings(shapely.linestrings(ends)))
-    name = "SYNTHETIC " * manifest.synthetic + "Where to measure next"
+    name = synthetic_prefix(manifest) + "Where to measure next"
     write_geojson(folder / MARKS_FILE, marks, {"description": name})
     return {"name": name, "file": MARKS_FILE}
 
@@ -49,8 +50,9 @@ def _gpx(places: gpd.GeoDataFrame, summary: str) -> bytes:
     for place in places.itertuples():
         point = SubElement(root, "wpt", lat=f"{place.lat:.6f}", lon=f"{place.lon:.6f}")
         SubElement(point, "name").text = place.name
+        stamp = "SYNTHETIC. " if place.synthetic else ""
         SubElement(point, "desc").text = (
-            f"{'SYNTHETIC. ' * place.synthetic}Rank {place.rank}: measure {place.measure}. "
+            f"{stamp}Rank {place.rank}: measure {place.measure}. "
             f"Expected gain {place.gain_km2:g} km2, {place.gain_percent:g}% of the map."
         )
         SubElement(point, "sym").text = "Flag, Blue"

@@ -10,25 +10,28 @@ from typing import Any
 import numpy as np
 
 from microzone.atlas import shown, spectra
-from microzone.atlas.basis import BASES, NEARBY_KM, THRESHOLDS
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
 from microzone.atlas.local_notes import DISTRICT_RADII
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import HERE_KM
 from microzone.atlas.nearest import EVIDENCE_COLUMNS
+from microzone.atlas.short import ROWS
+from microzone.atlas.station_file import read_station_file
 from microzone.atlas.wording import (
     OF_A_PEAK,
     WORDED_LAYERS,
+    layers_by_law,
     peak_vs30_phrases,
-    public_reason,
     source_phrases,
 )
 from microzone.figures.colours import VEIL_COLOUR, WATER_COLOUR, ramp, rgb, veil_alpha
 from microzone.messages import LANGUAGES, topic
 from microzone.messages.digits import NUMBER_PATTERN
-from microzone.numeric import Z_90
+from microzone.numeric import LEAST_EXPONENT, ROOT_STEPS, Z_90
 from microzone.publish.gis.metadata import mapped_chance
 from microzone.publish.page._grids import deflated
+from microzone.site.amplification import VS30_RANGE_MS
+from microzone.site.basis import BASES, NEARBY_KM, THRESHOLDS
 from microzone.site.classes import SCHEMES, STANDARD_2800, ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES
 from microzone.site.evidence import HV_CURVES, KINDS
@@ -41,7 +44,7 @@ MOST_STATION_BYTES = 8_000_000
 _ESSENTIAL_COLUMNS = {
     *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "class2800", "fpeak", "f0"),
     *("synthetic", "below_relation_limit", "class_conflict", "site_class", "inverted_from"),
-    *("vs30_lower_bound", "response_flags"),
+    *("vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "response_flags"),
     *(name for names in EVIDENCE_COLUMNS.values() for name in names),
 }
 
@@ -74,10 +77,18 @@ def rules() -> dict[str, Any]:
         **THRESHOLDS,
         "schemes": {key: _scheme(scheme) for key, scheme in SCHEMES.items()},
         "layers": {
-            name: {"kind": layer.kind, "whole": layer.whole, "parts": layer.parts}
+            name: {
+                "kind": layer.kind,
+                "whole": layer.whole,
+                "parts": layer.parts,
+                "transform": layer.transform.name,
+                "most": layer.transform.most if np.isfinite(layer.transform.most) else None,
+            }
             for name, layer in LAYERS.items()
         },
         "worded_layers": WORDED_LAYERS,
+        "short_rows": ROWS,
+        "site_term_ms": VS30_RANGE_MS,
         "of_a_peak": OF_A_PEAK,
         "shaking": SHAKING,
         "bases": BASES.labels,
@@ -90,7 +101,8 @@ def rules() -> dict[str, Any]:
         "district_radii": DISTRICT_RADII,
         "z90": Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,
-        "least_exponent": shown.LEAST_EXPONENT,
+        "least_exponent": LEAST_EXPONENT,
+        "root_steps": ROOT_STEPS,
         "number_pattern": NUMBER_PATTERN,
         "water": WATER_COLOUR,
         "veil": {
@@ -131,13 +143,14 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "scheme": _scheme(manifest.scheme),
         "class_layer": manifest.class_layer,
         "left_out": {
-            quantity: {language: public_reason(reason, language) for language in LANGUAGES}
-            for quantity, reason in manifest.left_out.items()
+            quantity: {code: manifest.why_left_out(quantity).text(code) for code in LANGUAGES}
+            for quantity in manifest.left_out
         },
         "f0_kind": manifest.f0_kind,
         "f0_from_prior": manifest.f0_from_prior,
         "has_zonation": "zonations" in manifest.account,
         "sources": source_phrases(manifest),
+        "by_law": layers_by_law(manifest),
         "peak_vs30": peak_vs30_phrases(manifest),
         "relation": manifest.relation,
         "synthetic": manifest.synthetic,
@@ -168,14 +181,13 @@ def _layer(layer: Layer, manifest: Manifest) -> dict[str, Any]:
     described = {"name": layer.name, "kind": layer.kind, "quantity": layer.quantity}
     if layer.kind == "class":
         return described | {"scheme": _scheme(layer.scheme), "by_vs30": layer.by_vs30}
-    return described | {"ramp": asdict(ramp(layer.name, manifest.layers[layer.name]))}
+    return described | {"ramp": ramp(layer.name, manifest.layers[layer.name]).record()}
 
 
-def pack_stations(path: Path) -> tuple[str, bool]:
+def pack_stations(folder: Path) -> tuple[str, bool]:
     """The stations by column, deflated, and whether columns were left out to save room."""
-    features = json.loads(path.read_text(encoding="utf-8"), parse_constant=lambda _: None)
     rows = []
-    for feature in features["features"]:
+    for feature in read_station_file(folder)["features"]:
         lon, lat = feature["geometry"]["coordinates"][:2]
         rows.append(feature["properties"] | {"lat": lat, "lon": lon})
     names = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)

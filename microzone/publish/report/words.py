@@ -5,7 +5,7 @@ from datetime import datetime
 from persiantools.jdatetime import JalaliDate
 
 from microzone.atlas import shown
-from microzone.atlas.layers import Layer
+from microzone.atlas.layers import LAYERS, Layer
 from microzone.messages import Words
 from microzone.publish.report.word.text import literal, plain
 from microzone.site.classes import ClassScheme
@@ -40,7 +40,12 @@ class ReportWords(Words):
 
 def value_text(layer: Layer, value: float, scheme: ClassScheme) -> str:
     """A mapped value, rounded as in a query's answer."""
-    return shown.vs30_text(value, scheme) if layer.whole else shown.two_digits(value)
+    return shown.vs30_text(value, scheme) if layer.whole else shown.value_text(layer.name, value)
+
+
+def sigma_text(quantity: str, sigma: float) -> str:
+    """Write a sigma. That of a logarithm has no unit, and that of a root has one."""
+    return LAYERS[LAYERS[quantity].parts[1]].with_unit(f"{sigma:.2f}")
 
 
 def share_text(share: float) -> str:

@@ -16,19 +16,20 @@ from microzone.atlas.layers import LAYERS, NODATA, Layer, layers_for
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.rasters import open_layer
 from microzone.geography.grid import EQUAL_AREA, Block, Grid
-from microzone.numeric import Array
+from microzone.numeric import Array, Transform
 from microzone.publish.zones.coverage import covered_blocks
 
 _LONGEST_EDGE_DEGREES = 0.01  # an edge that is straight in degrees bends on a projected grid
 _MOST_POOLED = 500_000
-_LN_STEP = 1e-4
+_STEP = 1e-4  # on the transform's scale
 _STATISTICS = ("", "_p10", "_p90", "_sigma", "_support")
 
 
 class _Pool:
     """One quantity over one zone, gathered block by block in bounded memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, transform: Transform) -> None:
+        self._transform = transform
         self._values: NDArray = np.empty(0)
         self._weights: NDArray = np.empty(0)
         self._sums = np.zeros(2)
@@ -42,8 +43,9 @@ class _Pool:
         self._values = np.concatenate([self._values, median])
         self._weights = np.concatenate([self._weights, weights])
         if len(self._values) > _MOST_POOLED:
-            steps, place = np.unique(np.rint(np.log(self._values) / _LN_STEP), return_inverse=True)
-            self._values = np.exp(steps * _LN_STEP)
+            steps = np.rint(self._transform.forward(self._values) / _STEP)
+            steps, place = np.unique(steps, return_inverse=True)
+            self._values = self._transform.inverse(steps * _STEP)
             self._weights = np.bincount(place, self._weights)
 
     def statistics(self) -> list[float]:
@@ -96,7 +98,7 @@ def _one_zone(
     classed: list[Layer],
     row_weights: NDArray,
 ) -> dict[str, float]:
-    pools = {name: _Pool() for name in quantities}
+    pools = {name: _Pool(LAYERS[name].transform) for name in quantities}
     # For each scheme: the area in each class, and the area expected by the probabilities.
     areas, whole = [np.zeros((2, len(layer.scheme.labels))) for layer in classed], 0.0
     for block, shares in covered_blocks(shape):

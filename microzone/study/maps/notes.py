@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from microzone.atlas.basis import SOME_SUPPORT
 from microzone.atlas.manifest import Note
 from microzone.geography.regions import Region
 from microzone.mapping.survey import Survey
 from microzone.messages import Notice
+from microzone.site.basis import SOME_SUPPORT
 from microzone.stations.zonation import BUNDLED_SOURCE
 from microzone.study.maps.layers import FittedLayers
 
@@ -22,11 +22,11 @@ def evidence_notes(
     inside = region.contains(survey.places.lon, survey.places.lat)
     zoned = inside & (survey.stations["vs30_method"] == "zonation").to_numpy()
     with_vs30, with_peak = (
-        int(np.sum(inside & ~zoned & ~np.isnan(survey.ln_observed(quantity))))
+        int(np.sum(inside & ~zoned & ~np.isnan(survey.observed(quantity))))
         for quantity in ("vs30", "f0")
     )
     if "vs30" in mean_support:
-        paired = ~np.isnan(survey.ln_observed("vs30") + survey.ln_observed("f0"))
+        paired = ~np.isnan(survey.observed("vs30") + survey.observed("f0"))
         only_peak = with_peak - int(np.sum(inside & paired))
         counts = {"with_vs30": with_vs30, "with_peak": with_peak}
         if survey.relation and only_peak > with_vs30 and not weak_frequency:

@@ -1,20 +1,24 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from microzone.atlas.layers import LAYERS
 from microzone.figures.canvas import save
 from microzone.figures.maps import diagnostics
 from microzone.mapping.validation import Score, Validation
+from microzone.mapping.variogram import Variogram
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("lag", [[], [1, 2, np.nan]])
 def test_a_variogram_is_stamped_only_when_synthetic(tmp_path, lag):
-    model = {"model_lag_km": [0, 3], "model_semivariance": [0.1, 0.3]}
-    bins = {"lag_km": lag, "semivariance": np.divide(lag, 10), "pairs": [5] * len(lag)}
+    fitted = Variogram(np.array(lag), np.divide(lag, 10), np.full(len(lag), 5), [0, 3], [0.1, 0.3])
+    layer = replace(LAYERS["vs30"], title="$^$")
     for synthetic in (True, False):
         path = tmp_path / f"{synthetic}.png"
-        save(diagnostics.variogram_figure("$^$", **bins, **model), path, synthetic=synthetic)
+        save(diagnostics.variogram_figure(layer, fitted), path, synthetic=synthetic)
         assert (b"SYNTHETIC" in path.read_bytes()) == synthetic
     assert (imread(tmp_path / "True.png") != imread(tmp_path / "False.png")).mean() > 0.005
 

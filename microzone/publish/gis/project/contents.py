@@ -48,7 +48,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Group:
+class LayerGroup:
     """In an `exclusive` group, switching one layer on switches the others off."""
 
     name: str
@@ -61,7 +61,7 @@ def leading_layer(manifest: Manifest) -> str:
     return manifest.class_layer if manifest.class_layer in held else next(iter(held))
 
 
-def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[Group]:
+def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[LayerGroup]:
     """From the top of the map down. `scale` is the denominator at which the whole map is seen."""
     looks = vector_looks(folder, manifest)
 
@@ -91,19 +91,21 @@ def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[Group
         for index, entry in enumerate(looks["contours"].entries)
     ]
     groups = [
-        Group("Stations, zones and overlays", marks),
-        Group("Contours", contours, exclusive=True),
-        Group("Places, water and relief", _basemap(folder, manifest, scale)),
-        Group("Class polygons", areas),
+        LayerGroup("Stations, zones and overlays", marks),
+        LayerGroup("Contours", contours, exclusive=True),
+        LayerGroup("Places, water and relief", _basemap(folder, manifest, scale)),
+        LayerGroup("Class polygons", areas),
         *_raster_groups(manifest),
     ]
     return [group for group in groups if group.items]
 
 
-def _raster_groups(manifest: Manifest) -> list[Group]:
+def _raster_groups(manifest: Manifest) -> list[LayerGroup]:
     """The leading layer is lowest, so that whatever is switched on shows over it."""
     names = ("Support from stations", "Uncertainty", "Estimates", "Site class")
-    support, doubt, estimates, classes = groups = [Group(name, exclusive=True) for name in names]
+    support, doubt, estimates, classes = groups = [
+        LayerGroup(name, exclusive=True) for name in names
+    ]
     looks, leading = raster_looks(manifest), leading_layer(manifest)
     for name, layer in manifest.held.items():
         look = looks[name]
@@ -154,7 +156,9 @@ def _overlays(folder: Path, manifest: Manifest) -> list[Item]:
         shapes = {one["geometry"]["type"].removeprefix("Multi") for one in features}
         for shape, symbol in _OVERLAY_SYMBOLS.items():
             if shape in shapes:
-                source = f"./{overlay['file']}" + f"|geometrytype={shape}" * (len(shapes) > 1)
+                source = f"./{overlay['file']}"
+                if len(shapes) > 1:
+                    source += f"|geometrytype={shape}"
                 look = VectorLook(symbol, [Entry("", "", colour)])
                 items.append(Item(overlay["name"], source, look, shown=True, ours=False))
     return items

@@ -18,7 +18,7 @@ from microzone.publish.gis.markup import (
     xml_text,
 )
 from microzone.publish.gis.metadata import described
-from microzone.publish.gis.project.contents import Group, Item, project_groups
+from microzone.publish.gis.project.contents import Item, LayerGroup, project_groups
 from microzone.publish.gis.project.layout import Sheet, add_layout
 from microzone.publish.gis.qgis import add_metadata, add_style
 
@@ -66,7 +66,7 @@ def write_project(folder: Path, manifest: Manifest) -> None:
         archive.writestr("microzone.qgs", xml_text(root))
 
 
-def _add_group(tree: Element, group: Group) -> Element:
+def _add_group(tree: Element, group: LayerGroup) -> Element:
     shown = [index for index, item in enumerate(group.items) if item.shown]
     # An exclusive group that is on always shows one of its layers.
     checked = _CHECKED[bool(shown) or not group.exclusive]

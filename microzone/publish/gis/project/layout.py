@@ -79,7 +79,7 @@ def add_layout(layouts: Element, sheet: Sheet, manifest: Manifest) -> None:
     tags, grid_crs = described("", manifest), CRS(manifest.grid.crs)
     made = (
         f"Scale 1:{sheet.scale:,.0f} on A3. Grid: {grid_crs.name}"
-        f"{'; projection: Lambert azimuthal equal-area' * grid_crs.is_geographic}. "
+        f"{'; projection: Lambert azimuthal equal-area' if grid_crs.is_geographic else ''}. "
         f"Cells of {manifest.cell_m:,.0f} m. "
         f"Made by Microzone {manifest.microzone_version}, {manifest.created[:10]}."
     )

@@ -32,7 +32,6 @@ function classSection(reading) {
     el("div", { class: "verdict" }, badge, el("div", {}, headline, measured ? sentence(measured, "basis") : detail)),
     sentence(differing, "caution"),
     measured && sentence(words.say("class_mapped", { label: scheme.labels[found.index], percent }), "basis"),
-    basisLine("vs30", reading),
     el("div", { class: "chances", role: "group", "aria-label": words.say("card_chances") }, chances),
   ];
 }
@@ -47,15 +46,15 @@ function briefEstimate(quantity, reading) {
   const { codes, info, words } = reading;
   const estimate = shownEstimate(quantity, codes);
   if (!estimate || (reading.peakless && RULES.of_a_peak.includes(quantity))) return null;
-  const weak = reading.support(RULES.layers[quantity].parts[2].replace(/_support$/, "")) === "little";
-  const name = quantity === "vs30" && reading.nearby.measured_here ? words.say("card_mapped_vs30") : quantityName(quantity, info, words);
+  let name = quantityName(quantity, info, words);
+  if (quantity === "vs30" && reading.nearby.measured_here) name = words.say("card_mapped_vs30");
+  if (quantity === "surface_pga") name = words.say("short_surface_pga", { rock: reading.rockPgaText });
+  const basis = words.say(reading.restsOn(RULES.layers[quantity].parts[2].replace(/_support$/, "")));
   return el(
     "div",
     { class: "estimate brief" },
     el("h3", {}, el("span", {}, name), el("span", {}, estimate.median, unitOf(quantity, words))),
-    el("p", { class: "muted" }, words.say("card_brief", estimate), weak && quantity !== "vs30" && el("b", {}, ` · ${words.say("card_weak")}`)),
-    quantity === "f0" && sentence(reading.unmeasuredSentence, "caution"),
-    quantity === "f0" && !codes.vs30 && basisLine(quantity, reading),
+    el("p", { class: "muted" }, words.say("card_brief", estimate), " · ", el("b", {}, field(`${quantity}_rests_on`, basis))),
     RULES.shaking.includes(quantity) && sentence(words.say("shaking_caution"), "caution"),
   );
 }
@@ -81,10 +80,11 @@ function estimateSection(quantity, reading) {
     el("h3", {}, el("span", {}, quantityName(quantity, info, words)), el("span", {}, field(quantity, estimate.median), unit)),
     facts([
       [words.say("card_range"), range],
-      [words.say("ln_sigma"), field(`${quantity}_sigma`, estimate.sigma)],
+      [words.say(`${RULES.layers[quantity].transform}_sigma`), [field(`${quantity}_sigma`, estimate.sigma), unitOf(`${quantity}_sigma`, words)]],
       [words.say("card_support"), el("span", { dir: "ltr" }, field(`${quantity}_support`, estimate.support), "%")],
     ]),
-    quantity === "f0" && basisLine(quantity, reading),
+    quantity === "f0" && sentence(reading.unmeasuredSentence, "caution"),
+    ["vs30", "f0"].includes(quantity) && basisLine(quantity, reading),
     quantity === "vs30" && sentence(reading.otherClassesSentence),
     quantity === "f0" && sentence(reading.byPeakSentence),
   );
@@ -132,13 +132,14 @@ function answerCard(answer, { position, near, zone, quantity, hazard, opened, op
     info.synthetic && sentence(words.say("synthetic"), "caution"),
     ...classSection(reading),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
-    sentence(reading.deepOrSoftSentence, "caution"),
-    ...[...new Set(["vs30", "f0", "f0_lowest", quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
+    ...[...new Set([...RULES.short_rows, quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
+    ...reading.cautions.map((key) => el("p", { class: "caution brief", "data-field": key }, words.say(key))),
     sentence(reading.noPeakSentence, "caution"),
     ...localNotes(info, position).map((note) => sentence(note[words.language], "caution")),
     sentence(words.say("caution"), "muted"),
     fold(
       "details", words.say("card_details"), opened,
+      sentence(reading.deepOrSoftSentence, "caution"),
       info.layers.map((layer) => sections[layer.kind]?.(layer)),
       stations.length > 0 && stationsSection(stations, reading, openStation),
       sentence(reading.otherMapsSentence),

@@ -1,9 +1,9 @@
 const CODES = 65536;
 const NEAREST_STATIONS = 3;
 
-function rampColour({ colours, low, high, logarithmic }, value) {
-  const share = logarithmic ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
-  const along = Math.min(1, Math.max(0, share || 0)) * (colours.length - 1);
+function rampColour(ramp, value) {
+  const { colours } = ramp;
+  const along = rampShare(ramp, value) * (colours.length - 1);
   const [from, to] = [Math.floor(along), Math.ceil(along)].map((stop) => channels(colours[stop]));
   return from.map((start, band) => Math.round(start + (to[band] - start) * (along % 1)));
 }

@@ -24,17 +24,19 @@ function stationKey({ labels, colours }, words) {
   return [el("p", { class: "key" }, el("span", {}, words.say("station_key")), dots), el("p", { class: "key" }, shapes)];
 }
 
-/** Round values along a scale: 1, 2 and 5 times a power of ten where it is in logs. */
-function rampTicks({ low, high, logarithmic }) {
+/** Round values along a scale: 1, 2 and 5 times a power of ten where it is transformed. */
+function rampTicks(ramp) {
+  const { low, high, transform } = ramp;
   const even = Array.from({ length: LEGEND_TICKS }, (_, index) => low + ((high - low) * index) / (LEGEND_TICKS - 1));
   const round = [-3, -2, -1, 0, 1, 2, 3].flatMap((power) => [1, 2, 5].map((digit) => Number(`${digit}e${power}`))).filter((value) => value >= low && value <= high);
-  return logarithmic && round.length > 2 ? round : even.map((value) => Number(value.toPrecision(2)));
+  if (TRANSFORMS[transform]?.holdsZero) return [low, ...round.filter((value) => rampShare(ramp, value) > 0.12)];
+  return transform && round.length > 2 ? round : even.map((value) => Number(value.toPrecision(2)));
 }
 
 /** With a `scheme`, the ticks are its limits, and each class is named between them. */
 function rampScale({ kind, ramp }, scheme) {
-  const { colours, low, high, logarithmic } = ramp;
-  const share = (value) => Math.min(1, Math.max(0, logarithmic ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low)));
+  const { colours, low, high } = ramp;
+  const share = (value) => rampShare(ramp, value);
   const at = (along, style, text) => {
     const mark = el("span", { class: style }, text);
     mark.style.left = `${100 * along}%`;
@@ -59,7 +61,8 @@ function quantityName(quantity, info, words) {
 
 function layerName(layer, info, words) {
   if (layer.kind === "class") return words.say(`name_${layer.name}`, { scheme: info.scheme.names[words.language] });
-  if (layer.kind === "sigma" || layer.kind === "support") return words.say(`layer_${layer.kind}`, { name: quantityName(layer.name.slice(0, -layer.kind.length - 1), info, words) });
+  const inRoots = layer.kind === "sigma" && transformOf(layer.name).holdsZero; // its own name and unit say so
+  if ((layer.kind === "sigma" && !inRoots) || layer.kind === "support") return words.say(`layer_${layer.kind}`, { name: quantityName(layer.name.slice(0, -layer.kind.length - 1), info, words) });
   return quantityName(layer.name, info, words) + (words.has(`unit_${layer.name}`) ? ` (${words.say(`unit_${layer.name}`)})` : "");
 }
 

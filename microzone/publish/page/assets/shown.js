@@ -9,13 +9,35 @@ function classIndex(scheme, vs30) {
 
 const classLabel = (scheme, vs30) => scheme.labels[classIndex(scheme, vs30)];
 
+// These mirror the transforms of microzone/numeric.py.
+const TRANSFORMS = {
+  ln: {
+    forward: Math.log,
+    inverse: Math.exp,
+    decode: (code) => Number(`${((code - 1) % 90) + 10}e${Math.floor((code - 1) / 90) + RULES.least_exponent}`),
+  },
+  sqrt: {
+    holdsZero: true,
+    forward: Math.sqrt,
+    inverse: (root) => Math.max(root, 0) ** 2,
+    decode: (code) => (code - 1) ** 2 / RULES.root_steps ** 2,
+  },
+};
+
+const transformOf = (layer) => TRANSFORMS[RULES.layers[layer].transform];
+
+/** Where a value falls along a ramp of colours, from 0 to 1. */
+function rampShare({ low, high, transform }, value) {
+  const forward = TRANSFORMS[transform]?.forward ?? Number;
+  return Math.min(1, Math.max(0, (forward(value) - forward(low)) / (forward(high) - forward(low))));
+}
+
 /** The value that a code other than 0 stands for. */
 function decode(layer, code) {
   const { kind, whole } = RULES.layers[layer];
   if (kind === "support" || kind === "chance") return (code - 1) / 100;
   if (kind === "sigma") return (code - 0.5) / 1000;
-  if (whole) return code;
-  return Number(`${((code - 1) % 90) + 10}e${Math.floor((code - 1) / 90) + RULES.least_exponent}`);
+  return whole ? code : transformOf(layer).decode(code);
 }
 
 function vs30Text(vs30, scheme) {
@@ -31,6 +53,13 @@ function twoDigits(value) {
   let digits = Math.floor(value / power(exponent) + 0.5);
   if (digits === 100) [digits, exponent] = [10, exponent + 1];
   return (digits * power(exponent)).toFixed(Math.max(0, -exponent));
+}
+
+function valueText(quantity, value) {
+  if (RULES.layers[quantity].whole) return String(Math.round(value));
+  if (!(transformOf(quantity).holdsZero && value < 1)) return twoDigits(value);
+  const tenths = Math.floor(value * 10 + 0.5);
+  return tenths ? (tenths / 10).toFixed(1) : "0";
 }
 
 function percentText(probability) {
@@ -59,16 +88,17 @@ function normalCdf(z) {
 
 /** What is shown of a quantity, from one cell's codes by layer; null where it has no data. */
 function shownEstimate(quantity, codes) {
-  const { parts, whole } = RULES.layers[quantity];
+  const { parts, most } = RULES.layers[quantity];
   const [code, sigmaCode, supportCode] = parts.map((name) => codes[name]);
   if (!(code && sigmaCode && supportCode)) return null;
   const median = decode(quantity, code);
-  const factor = Math.exp(RULES.z90 * decode(parts[1], sigmaCode));
-  const text = whole ? (value) => String(Math.round(value)) : twoDigits;
+  const { forward, inverse } = transformOf(quantity);
+  const step = RULES.z90 * decode(parts[1], sigmaCode);
+  const text = (value) => valueText(quantity, Math.min(value, most ?? Infinity));
   return {
     median: text(median),
-    low: text(median / factor),
-    high: text(median * factor),
+    low: text(inverse(forward(median) - step)),
+    high: text(inverse(forward(median) + step)),
     sigma: (Math.floor((sigmaCode + 4) / 10) / 100).toFixed(2),
     support: supportCode - 1,
   };

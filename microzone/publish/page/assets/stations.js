@@ -1,7 +1,7 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
 const STATION_LEADING = ["vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "no_peak", "response_figure", "spectrum"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum"];
 
 /** The centre of a zone in an earlier zonation, which is no station. */
 const isZonation = (station) => station.vs30_method === "zonation";
@@ -90,7 +90,7 @@ function stationPopup(station, info, words, figures = [], answer = null) {
     .filter((name) => !STATION_UNLISTED.includes(name) && (station[name] ?? "") !== "")
     .map((name) => [
       words.has(`column_${name}`) ? words.say(`column_${name}`) : name,
-      el("bdi", {}, stationValue(name, station[name], words, info.scheme)),
+      el("bdi", {}, name !== "vs30" && station[`${name}_lower_bound`] === true ? "> " : "", stationValue(name, station[name], words, info.scheme)),
     ]);
   const cautions = ["synthetic", "below_relation_limit", "class_conflict", "vs30_lower_bound", "no_peak"]
     .filter((flag) => station[flag] === true)

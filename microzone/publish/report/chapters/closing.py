@@ -1,13 +1,13 @@
 """The limits, the references, and the credits with their licences."""
 
-from microzone.atlas.basis import SOME_SUPPORT
 from microzone.atlas.layers import FITTED, LAYERS
 from microzone.atlas.wording import peak_vs30_phrases
 from microzone.publish.report.chapters.validation import doubts
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import credit, reason
+from microzone.publish.report.recorded import credit, reasons
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import share_text
+from microzone.site.basis import SOME_SUPPORT
 
 
 def write(draft: Draft) -> None:
@@ -53,9 +53,10 @@ def _of_the_layers(draft: Draft) -> list[str]:
         found += doubts(draft, name, record) if "rmse" in record else [words("limit_unchecked")]
         if found:
             limits.append(f"{draft.title(name)}: {' '.join(found)}")
-    for name, why in manifest.left_out.items():
+    for name in manifest.left_out:
         title = draft.title(name) if name in LAYERS else literal(name)
-        limits.append(words("not_mapped", title=title, why=reason(words, why)))
+        why = reasons(words, [manifest.why_left_out(name)])
+        limits.append(words("not_mapped", title=title, why=why))
     return limits
 
 

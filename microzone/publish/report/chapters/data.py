@@ -6,7 +6,7 @@ from collections.abc import Callable
 from microzone.atlas.shown import vs30_text
 from microzone.atlas.wording import method_words
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import row_reasons
+from microzone.publish.report.recorded import reasons
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text
@@ -71,6 +71,7 @@ def _evidence(draft: Draft) -> None:
         counted(words("with_flat"), lambda own: own.get("no_peak")),
         counted(draft.title("a0"), lambda own: own.get("a0")),
         counted(draft.title("bedrock_depth"), lambda own: own.get("bedrock_depth") is not None),
+        counted(draft.title("water_table"), lambda own: own.get("water_table") is not None),
         counted(words("with_analysis"), lambda own: own.get("amplification_pga")),
         counted(words("all_stations"), lambda own: True),
     ]
@@ -117,9 +118,9 @@ def _account(draft: Draft) -> None:
         draft.table(words("account"), words.cells("verdicts_head"), counts, (4, 1))
     groups = defaultdict(list)
     for row in rows:
-        if row["reason"] or row["verdict"] not in (USED, POSITION):
+        if row["notices"] or row["verdict"] not in (USED, POSITION):
             name = f"{row['row']} ({literal(row['name'])})" if row["name"] else row["row"]
-            why = row_reasons(words, row["reason"])
+            why = reasons(words, row["notices"])
             if row["verdict"] == MERGED:
                 why = f"{words('why_merged', station=literal(row['station']))} {why}".strip()
             groups[row["file"], row["verdict"], why].append(name)

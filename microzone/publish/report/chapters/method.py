@@ -9,9 +9,10 @@ from microzone.atlas.wording import method_words
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import figures_text
+from microzone.publish.report.words import figures_text, sigma_text
 from microzone.site.classes import STANDARD_2800
 from microzone.site.evidence import KINDS
+from microzone.site.quantities import transform_of
 
 _TERRAIN_TERM, _EXPONENT_TERM = "ln slope proxy", "ln peak frequency"
 _EXTRAPOLATIONS = {"boore2004": "Boore 2004", "boore2011": "Boore, Thompson & Cadet 2011"}
@@ -32,7 +33,7 @@ def write(draft: Draft) -> None:
         _trend(draft)
         _peaks(draft)
         _classes(draft)
-    if {"f0", "a0", "kg", "bedrock_depth"} & set(draft.study.quantities):
+    if {"f0", "a0", "kg", "bedrock_depth", "water_table"} & set(draft.study.quantities):
         _others(draft)
     if "surface_pga" in draft.study.quantities:
         _shaking(draft)
@@ -64,6 +65,8 @@ def _interpolation(draft: Draft) -> None:
             draft.cite("Gilmour, Thompson & Cullis 1995", "use_reml")
     draft.out.paragraph(words("three_numbers"), keep_next=True)
     draft.out.bullets(map(words, ("about_median", "about_sigma", "about_support")))
+    if rooted := [name for name in study.quantities if transform_of(name).holds_zero]:
+        draft.say("about_roots", titles=words.listed(map(draft.title, rooted)))
     rows = []
     for name in FITTED:
         model = _model(draft, name)
@@ -76,7 +79,7 @@ def _interpolation(draft: Draft) -> None:
             sill, ranges = fitted["sill"], [fitted["range_km"]]
         else:
             continue
-        sigmas = (f"{math.sqrt(max(variance, 0)):.2f}" for variance in (sill, fitted["nugget"]))
+        sigmas = (sigma_text(name, math.sqrt(max(one, 0))) for one in (sill, fitted["nugget"]))
         rows.append(
             [draft.title(name), words.joined(figures_text(km, 2) for km in ranges), *sigmas]
         )
@@ -187,7 +190,8 @@ def _others(draft: Draft) -> None:
     if manifest.local_notes:
         draft.cite("Shabani, Mirzaei, Haghshenas & Eskandari-Ghadi", "use_basin_note")
     law = _model(draft, "bedrock_depth").get("law")
-    alone = [x for x in ("a0", "kg", *(() if law else ("bedrock_depth",))) if x in study.quantities]
+    apart = ("a0", "kg", *(() if law else ("bedrock_depth",)), "water_table")
+    alone = [name for name in apart if name in study.quantities]
     sloping = [x for x in FITTED[1:] if _TERRAIN_TERM in _model(draft, x).get("trend", ())]
     draft.prose(
         words("alone", titles=words.listed(map(draft.title, alone))) if alone else "",

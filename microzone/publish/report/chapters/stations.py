@@ -4,20 +4,21 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from microzone.atlas import shown
-from microzone.atlas.basis import BASES
 from microzone.atlas.layers import QUANTITIES, layers_for
 from microzone.atlas.wording import OF_A_PEAK, Reading, method_words, peak_vs30_phrases
 from microzone.figures.report.station import SIZE_IN, StationPlots
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import row_reasons
+from microzone.publish.report.recorded import reasons
 from microzone.publish.report.study import Record, Station
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text
+from microzone.site.basis import BASES
+from microzone.site.quantities import transform_of
 
 # Columns that a sheet words, or that only repeat what it says. Any other is quoted.
 _WORDED = {
     *("station", "lat", "lon", "source", "synthetic", "calibrate", "merged_with", "fpeak"),
-    *(name + end for name in (*QUANTITIES, "fpeak") for end in ("", "_sigma")),
+    *(name + end for name in (*QUANTITIES, "fpeak") for end in ("", "_sigma", "_lower_bound")),
     *("vs30_method", "vs30_relation", "vs30_lower_bound", "below_relation_limit", "no_peak"),
     *("class2800", "site_class", "class_nehrp", "class_ec8", "class2800_by_peak", "class_conflict"),
     *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
@@ -85,7 +86,7 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
         out.pictures(*pictures)
     for row in rows:
         notes.append(words("sheet_row", file=literal(row["file"]), row=row["row"]))
-        notes.append(row_reasons(words, row["reason"]))
+        notes.append(reasons(words, row["notices"]))
     others = words("semicolon").join(
         f"{literal(key)} = {literal(f'{value:.10g}' if isinstance(value, float) else value)}"
         for key, value in own.items()
@@ -107,7 +108,7 @@ def _about(draft: Draft, own: Record) -> list[str]:
         if own.get(key):
             said.append(words(f"sheet_{key}", text=literal(str(own[key]).removesuffix("."))))
     said += [words(key) for (column, value), key in _FLAGS.items() if own.get(column) == value]
-    if own.get("sesame_reliable") and own.get("sesame_clear"):
+    if all(own.get(test) is True for test in ("sesame_reliable", "sesame_clear")):
         said.append(words("sheet_sesame"))
     if own.get("calibrate") is False and not draft.study.ordinary:
         said.append(words("sheet_uncalibrated"))
@@ -148,10 +149,13 @@ def _own(draft: Draft, own: Record, column: str) -> str:
         kind = own.get("vs30_method") or "measured"
         details.append(method_words(kind, words))
     if sigma := own.get(f"{column}_sigma"):
-        details.append(words("sheet_sigma", sigma=figures_text(sigma, 2)))
+        key = "sheet_sigma_sqrt" if transform_of(column).holds_zero else "sheet_sigma"
+        details.append(words(key, sigma=figures_text(sigma, 2)))
     text = (
         shown.vs30_text(value, draft.manifest.scheme) if column == "vs30" else figures_text(value)
     )
+    if column != "vs30" and own.get(f"{column}_lower_bound") is True:
+        text = words("above", limit=text)
     return f"{text} ({words.listed(details)})" if details else text
 
 

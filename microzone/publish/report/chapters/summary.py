@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from microzone.atlas.basis import BASES, THRESHOLDS
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.shown import percent_text
+from microzone.messages.migration import without_advice
 from microzone.publish.report.chapters.validation import findings
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import reason, without_advice
+from microzone.publish.report.recorded import reasons
 from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import figures_text, share_text, value_text
+from microzone.publish.report.words import figures_text, share_text, sigma_text, value_text
+from microzone.site.basis import BASES, THRESHOLDS
 
 
 def write(draft: Draft) -> None:
@@ -62,7 +63,7 @@ def _class_findings(draft: Draft) -> list[str]:
 def _value_findings(draft: Draft) -> list[str]:
     study, words, manifest = draft.study, draft.words, draft.manifest
     found = []
-    for name in ("vs30", "f0", "f0_lowest", "bedrock_depth", "surface_pga"):
+    for name in ("vs30", "f0", "f0_lowest", "bedrock_depth", "water_table", "surface_pga"):
         if spread := study.spreads.get(name):
             layer = LAYERS[name]
             median, low, high = (value_text(layer, x, manifest.scheme) for x in spread[:3])
@@ -74,7 +75,7 @@ def _value_findings(draft: Draft) -> list[str]:
                 sentence += " " + words("weak_finding")
             found.append(sentence)
         elif name in manifest.left_out:
-            why = reason(words, manifest.left_out[name])
+            why = reasons(words, [manifest.why_left_out(name)])
             found.append(words("not_mapped", title=draft.title(name), why=why))
     found += [getattr(note, words.language) for note in manifest.local_notes]
     if "no_peak_probability" in manifest.layers:
@@ -88,7 +89,7 @@ def _spreads(draft: Draft) -> None:
     words, rows = draft.words, []
     for name, spread in draft.study.spreads.items():
         median, low, high = (value_text(LAYERS[name], x, draft.manifest.scheme) for x in spread[:3])
-        doubt = f"{spread.sigma:.2f}", f"{spread.support:.0%}"
+        doubt = sigma_text(name, spread.sigma), f"{spread.support:.0%}"
         rows.append([draft.title(name, unit=True), median, words.span(low, high), *doubt])
     head = [words("quantity"), *words.cells("spread_head")]
     draft.table(words("spreads"), head, rows, (5, 2, 3, 2.4, 2), note=words("spread_note"))

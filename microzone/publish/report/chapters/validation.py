@@ -7,11 +7,13 @@ from PIL import Image
 
 from microzone.atlas.layers import FITTED, SHAKING
 from microzone.figures.report.scores import draw_scores
+from microzone.messages.migration import stored_notice
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import reason
+from microzone.publish.report.recorded import reasons
 from microzone.publish.report.study import Record, Station
 from microzone.publish.report.words import BLANK
 from microzone.site.evidence import kind_of
+from microzone.site.quantities import transform_of
 
 _CLEARLY_BETTER = 0.95  # of the plain mean's RMSE
 _FAIR_COVERAGE = 0.9
@@ -61,7 +63,7 @@ def _scored(draft: Draft) -> dict[str, Record]:
 
 def _headline(draft: Draft, name: str, record: Record) -> str:
     text = draft.words(
-        "score",
+        "score_sqrt" if transform_of(name).holds_zero else "score",
         title=draft.title(name),
         n=record["stations"],
         rmse=f"{record['rmse']:.3f}",
@@ -83,9 +85,9 @@ def write(draft: Draft) -> None:
         draft.say("scores_meaning")
     for name in draft.study.quantities:
         if name in FITTED and name not in scored:
-            why = draft.manifest.validation.get(name, {}).get("skipped")
-            why = reason(words, why) if why else ""
-            draft.say("not_validated", title=draft.title(name), why=why)
+            record = draft.manifest.validation.get(name, {})
+            why = stored_notice(record.get("skipped", ""), record.get("notice"))
+            draft.say("not_validated", title=draft.title(name), why=reasons(words, [why]))
     for name, record in scored.items():
         draft.section(draft.title(name))
         _layer(draft, name, record)
@@ -113,16 +115,17 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
     if "slope_proxy" in record["methods"] and "Allen & Wald 2009" not in draft.cited:
         draft.cite("Allen & Wald 2009", "use_slope_rival")
     classed = record.get("class_accuracy") is not None
+    columns = 6 if classed else 5
     rows = [
-        [test if method == own else "", label(method), *_scores(scores)[: 3 + classed]]
+        [test if method == own else "", label(method), *_scores(scores)][:columns]
         for test, methods in tests.items()
         for method, scores in methods.items()
     ]
     draft.table(
         words("scores", title=draft.title(name)),
-        words.cells("scores_head")[: 5 + classed],
+        words("scores_head", scale=transform_of(name).name).split(" | ")[:columns],
         rows,
-        (3.6, 3.8, 1.8, 1.8, 2.2, 2)[: 5 + classed],
+        (3.6, 3.8, 1.8, 1.8, 2.2, 2)[:columns],
         text_columns=2,
         note=words("class_by_peak_note") if classed and name == "f0" else "",
     )

@@ -4,7 +4,7 @@ from microzone.atlas.layers import LAYERS
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import BLANK, figures_text, share_text, value_text
+from microzone.publish.report.words import BLANK, figures_text, share_text, sigma_text, value_text
 
 _WHOLLY_MAPPED = 0.99
 
@@ -53,7 +53,7 @@ def _extremes(draft: Draft) -> str:
 def _overview(draft: Draft) -> None:
     words, manifest = draft.words, draft.manifest
     layer, classed = manifest.class_layer, "vs30" in draft.study.quantities
-    labels = manifest.scheme.labels if classed else ()
+    labels = manifest.scheme.labels
     prefix = "" if layer == "class2800" else f"{layer}_"
 
     def shares(zone: Record, label: str) -> str:
@@ -62,23 +62,27 @@ def _overview(draft: Draft) -> None:
             return BLANK
         return f"{100 * mapped:.0f} ({100 * expected:.0f})"
 
+    def classes(zone: Record) -> list[str]:
+        return [literal(zone.get(layer) or BLANK), *(shares(zone, label) for label in labels)]
+
     rows = [
         [
             _name(draft, zone),
             figures_text(zone["area_km2"]),
             share_text(round(zone["mapped_share"], 2) or zone["mapped_share"]),
             f"{zone['stations']:,}",
-            *[literal(zone.get(layer) or BLANK)] * classed,
-            *(shares(zone, label) for label in labels),
+            *(classes(zone) if classed else ()),
         ]
         for zone in draft.study.zones
     ]
-    head = [words("zone"), *words.cells("zones_head"), *[words("site_class")] * classed]
-    widths = [3.4, 2.2, 2, 2, *[1.6] * classed, *[2] * len(labels)]
+    head, widths = [words("zone"), *words.cells("zones_head")], [3.4, 2.2, 2, 2]
+    if classed:
+        head += [words("site_class"), *(words("class_share", label=literal(x)) for x in labels)]
+        widths += [1.6, *[2] * len(labels)]
     scheme = manifest.scheme.name_in(words.language)
     draft.table(
         words("zones_classes", scheme=scheme) if classed else words("zones_plain"),
-        [*head, *(words("class_share", label=literal(label)) for label in labels)],
+        head,
         rows,
         widths,
         note=f"{words('zones_note')} {words('share_note')}" if classed else "",
@@ -92,5 +96,5 @@ def _spread(draft: Draft, zone: Record, name: str) -> list[str]:
         value_text(LAYERS[name], zone[name + end], draft.manifest.scheme)
         for end in ("", "_p10", "_p90")
     )
-    doubt = f"{zone[f'{name}_sigma']:.2f}", f"{zone[f'{name}_support']:.0%}"
+    doubt = sigma_text(name, zone[f"{name}_sigma"]), f"{zone[f'{name}_support']:.0%}"
     return [median, draft.words.span(low, high), *doubt]

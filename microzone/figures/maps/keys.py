@@ -1,0 +1,164 @@
+"""What a layer's colours mean: the key on a figure, and the same key as a legend by itself."""
+
+import io
+import textwrap
+import threading
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize, PowerNorm
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator
+
+from microzone.atlas.layers import LAYERS, Layer
+from microzone.atlas.manifest import Manifest
+from microzone.figures.canvas import (
+    INK,
+    literal,
+    missing_letters_allowed,
+    new_figure,
+    plain_log_ticks,
+)
+from microzone.figures.colours import palette, ramp
+from microzone.figures.maps.words import FigureWords
+from microzone.numeric import Array
+from microzone.site.basis import Categories
+from microzone.site.classes import QUARTER_WAVELENGTH_M
+
+_LEGEND_DOTS_PER_INCH = 96  # a GIS shows a legend pixel for pixel
+_TITLE_LETTERS = 42
+_drawing = threading.Lock()  # a server draws in threads, and matplotlib is not safe in them
+
+
+def colour_scale(name: str, manifest: Manifest, *, veil: bool = False) -> ScalarMappable:
+    """Give a layer's colours as matplotlib takes them."""
+    layer, span = manifest.held[name], manifest.layers[name]
+    if layer.kind == "class":
+        return _class_scale(list(layer.scheme.colours))
+    norm = Normalize(*span)
+    if transform := ramp(name, span).transform:
+        norm = PowerNorm(0.5, *span) if transform.holds_zero else LogNorm(*span)
+    return ScalarMappable(norm, ListedColormap(palette(layer, span, veil)[1:] / 255))
+
+
+def draw_key(
+    key: Axes,
+    layer: Layer,
+    manifest: Manifest,
+    say: FigureWords,
+    scale: ScalarMappable,
+    *,
+    upright: bool = False,
+) -> None:
+    """Draw a layer's colours as a bar. A pointed end says that it serves the values beyond it."""
+    key.figure.colorbar(
+        scale,
+        cax=key,
+        orientation="vertical" if upright else "horizontal",
+        extend=_open_ends(layer),
+        extendfrac=0.025,
+        format=FuncFormatter(lambda value, _: say.number(round(value, 6))),
+    )
+    key.tick_params(labelsize=7 if upright else 8)
+    if layer.kind in ("median", "input"):
+        set_round_ticks(key.xaxis, layer, *manifest.layers[layer.name])
+        key.xaxis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
+    if layer.name == "vs30":
+        _mark_class_limits(key, manifest, say)
+
+
+def draw_class_key(
+    key: Axes, layer: Layer, manifest: Manifest, say: FigureWords, shown: Array
+) -> None:
+    """Draw every site class, but only those categories that are `shown`: all would not fit."""
+    keyed = list(range(len(layer.scheme.labels)))
+    if isinstance(layer.scheme, Categories):
+        keyed = [index for index in keyed if (shown == index + 1).any()] or keyed
+    draw_key(key, layer, manifest, say, _class_scale([layer.scheme.colours[at] for at in keyed]))
+    labels = _class_labels(layer, say)
+    labels = [literal(say.line(labels[index])) for index in keyed]
+    key.set_xticks(range(1, len(labels) + 1), labels, size=7 if len(labels) > 4 else 8)
+    key.minorticks_off()
+
+
+def set_round_ticks(axis: Axis, layer: Layer, low: float, high: float) -> None:
+    """Label an axis that is on the scale of a layer's transform."""
+    if not layer.transform.holds_zero:
+        return plain_log_ticks(axis, low, high)
+    steps = LogLocator(subs=(1, 2, 5)).tick_values(high / 100, high)
+    axis.set_ticks([0, *(step for step in steps if high / 100 <= step <= high)])
+    axis.set_major_formatter("{x:g}")
+
+
+def legend_png(name: str, manifest: Manifest, title: str, *, veil: bool = False) -> bytes:
+    """Draw a layer's key by itself, for a GIS or Google Earth. `veil` is for a support's grey."""
+    layer = manifest.held[name]
+    lines = textwrap.wrap(title, _TITLE_LETTERS)
+    if name == "vs30":
+        lines += textwrap.wrap(f"Classes: {manifest.scheme.name}", _TITLE_LETTERS)
+    png = io.BytesIO()
+    with _drawing, missing_letters_allowed():
+        figure = new_figure(3.2, 0.22, automatic_layout=False)
+        figure.text(
+            0, 1.3, literal("\n".join(lines)), size=9, weight="bold", color=INK, va="bottom"
+        )
+        if layer.kind == "class":
+            swatches = [Patch(color=colour) for colour in layer.scheme.colours]
+            labels = list(map(literal, layer.legend))
+            corner = {"loc": "upper left", "bbox_to_anchor": (0, 1.2), "borderaxespad": 0}
+            figure.legend(swatches, labels, frameon=False, fontsize=9, **corner)
+        else:
+            scale = colour_scale(name, manifest, veil=veil)
+            draw_key(figure.add_axes((0, 0, 1, 1)), layer, manifest, FigureWords(), scale)
+        figure.savefig(png, format="png", dpi=_LEGEND_DOTS_PER_INCH, bbox_inches="tight")
+    return png.getvalue()
+
+
+def _open_ends(layer: Layer) -> str:
+    if layer.kind not in ("median", "input", "sigma"):
+        return "neither"
+    return "both" if layer.scale[0] > 0 else "max"
+
+
+def _class_scale(shades: list[str]) -> ScalarMappable:
+    edges = np.arange(len(shades) + 1) + 0.5
+    return ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
+
+
+def _class_labels(layer: Layer, say: FigureWords) -> list[str]:
+    scheme = layer.scheme
+    if isinstance(scheme, Categories):
+        words = scheme.words_fa if say.persian else scheme.words
+        return [
+            "\n".join(map(say.line, textwrap.wrap(text, 14, break_long_words=False)))
+            for text in words
+        ]
+    limits, unit = scheme.limits_ms, say("key_ms")
+    if not layer.by_vs30:
+        limits, unit = tuple(round(one / QUARTER_WAVELENGTH_M, 3) for one in limits), say("key_hz")
+    inner = (say("key_span", low=low, high=high) for high, low in pairwise(limits))
+    spans = (say("above", limit=f"{limits[0]:g}"), *inner, say("below", limit=f"{limits[-1]:g}"))
+    return [f"{label}\n{span} {unit}" for label, span in zip(scheme.labels, spans, strict=True)]
+
+
+def _mark_class_limits(key: Axes, manifest: Manifest, say: FigureWords) -> None:
+    """The ticks are the limits and the ends, and each class is named between its own."""
+    low, high = LAYERS["vs30"].colour_range
+    edges = np.clip([high, *manifest.scheme.limits_ms, low], low, high)
+    key.set_xticks(np.unique(edges), [say.number(edge) for edge in np.unique(edges)])
+    key.vlines(edges[1:-1], 0, 1, colors="white", lw=1.5, transform=key.get_xaxis_transform())
+    for label, (top, bottom) in zip(manifest.scheme.labels, pairwise(edges), strict=True):
+        if top > bottom:
+            middle = np.sqrt(top * bottom)
+            key.text(
+                *(middle, 0.45, literal(label)),
+                transform=key.get_xaxis_transform(),
+                color=INK if middle**2 < low * high / 2 else "white",
+                size=7.5,
+                weight="bold",
+                ha="center",
+                va="center",
+            )

@@ -1,0 +1,147 @@
+"""All the layers of one map, and the rules that hold between them."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from microzone.errors import InputError
+from microzone.mapping.amplification import Shaking
+from microzone.mapping.bounds import Rows
+from microzone.mapping.kriging import Kriged
+from microzone.mapping.models import LayerModel
+from microzone.mapping.places import Places
+from microzone.mapping.survey import Survey
+from microzone.mapping.validation import Validation, cross_validate, usual_block_km
+from microzone.messages import Notice, notice_of
+from microzone.numeric import Array
+from microzone.site.basis import (
+    HIGH_SUPPORT,
+    NEARBY_KM,
+    SOME_SHARE,
+    SOME_SUPPORT,
+    ZONATION_RADII,
+    basis_numbers,
+)
+from microzone.site.evidence import ZONATION
+from microzone.site.quantities import FREQUENCIES
+from microzone.stations.account import least_for
+from microzone.stations.evidence import having
+
+
+@dataclass
+class FittedLayers:
+    """The models of one map, their scores, and why a layer or a score is missing."""
+
+    survey: Survey
+    models: dict[str, LayerModel] = field(default_factory=dict)
+    left_out: dict[str, Notice] = field(default_factory=dict)
+    validations: dict[str, Validation] = field(default_factory=dict)
+    not_validated: dict[str, Notice] = field(default_factory=dict)
+    by_blocks: dict[str, Validation] = field(default_factory=dict)
+    no_peak: LayerModel | None = None
+    shaking: Shaking | None = None
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*self.models, *(self.shaking.quantities if self.shaking else ())]
+
+    @property
+    def f0_kind(self) -> str | None:
+        """The stations' column that the layer `f0` maps."""
+        return (self.survey.f0_kind or "fpeak") if "f0" in self.models else None
+
+    @property
+    def given(self) -> list[str]:
+        """The layers that the models give beside their quantities."""
+        basis = "vs30" in self.models and self.survey.method == "reml"
+        held = {"vs30_basis": basis, "no_peak_probability": self.no_peak, "rock_pga": self.shaking}
+        return [name for name, source in held.items() if source]
+
+    def can_map(self, quantity: str) -> bool:
+        """Whether a quantity has a prior that serves, or stations enough to do without."""
+        survey = self.survey
+        if quantity == "f0_lowest":
+            return self.f0_kind == "fpeak" and survey.has_both_peaks
+        if quantity in ("vs30", "f0") or (quantity == "bedrock_depth" and survey.law_column):
+            return True
+        return len(survey.evidence(quantity)) >= least_for(quantity)
+
+    def validate(self, quantity: str) -> None:
+        """Score a layer by random folds and by blocks, or record why it cannot be."""
+        try:
+            self.validations[quantity] = cross_validate(self.survey, quantity)
+        except InputError as reason:
+            self.not_validated[quantity] = notice_of(reason)
+            return
+        with suppress(InputError):  # the stations are all in one block
+            side_km = usual_block_km(self.survey, quantity)
+            self.by_blocks[quantity] = cross_validate(
+                self.survey, quantity, folds=5, blocks_km=side_km
+            )
+
+    def describe(self) -> dict[str, dict[str, Any]]:
+        described = {quantity: model.describe() for quantity, model in self.models.items()}
+        return described | (self.shaking.describe() if self.shaking else {})
+
+    def validation_record(self) -> dict[str, Any]:
+        done = {quantity: result.to_dict() for quantity, result in self.validations.items()}
+        for quantity, result in self.by_blocks.items():
+            done[quantity]["blocks"] = result.to_dict()
+        for quantity, why in self.not_validated.items():
+            done[quantity] = {"skipped": why.recorded(), "notice": why.record()}
+        return done
+
+    def krige(self, places: Places) -> tuple[dict[str, Kriged], dict[str, Array]]:
+        """Each quantity, and each of the `given` layers."""
+        kriged = {quantity: model.krige(places) for quantity, model in self.models.items()}
+        given = {}
+        if lowest := kriged.get("f0_lowest"):
+            # Kriged apart, the two could cross. The lowest peak is never above the strongest.
+            kriged["f0_lowest"] = lowest._replace(mean=np.minimum(lowest.mean, kriged["f0"].mean))
+        if self.no_peak:
+            given["no_peak_probability"] = self.no_peak.krige(places).mean.clip(0, 1)
+            peaked = 1 - given["no_peak_probability"]
+            # Peaks around a flat curve say nothing of it: support' = support · P(a peak).
+            for name in kriged.keys() & FREQUENCIES:
+                kriged[name] = kriged[name].with_support(kriged[name].support * peaked)
+        if "vs30_basis" in self.given:
+            vs30 = kriged["vs30"]
+            near = self._near_measured(places, vs30), self._near_zonation(places, vs30)
+            given["vs30_basis"] = basis_numbers(vs30.shares, vs30.support, *near)
+        if self.shaking:
+            shaken, given["rock_pga"] = self.shaking.krige(places, kriged["vs30"])
+            kriged |= shaken
+        return kriged, given
+
+    def near_peak(self, places: Places, f0: Kriged, cell_m: float) -> Rows:
+        """The cells that reach within `NEARBY_KM` of a measured peak, where support may be high."""
+        peaked = self.survey.stations[["fpeak", "f0"]].notna().any(axis=1).to_numpy()
+        half_diagonal_km = cell_m / 1000 / np.sqrt(2)
+        return self._near(peaked, places, f0.support >= SOME_SUPPORT, NEARBY_KM + half_diagonal_km)
+
+    def _near_measured(self, places: Places, vs30: Kriged) -> Rows:
+        measured = ~np.isnan(self.survey.observed("vs30"))
+        measured &= ~having(self.survey.stations, "shared_error")
+        return self._near(measured, places, vs30.support >= HIGH_SUPPORT, NEARBY_KM)
+
+    def _near(self, stations: Rows, places: Places, asked: Rows, reach_km: float) -> Rows:
+        near, tree = asked.copy(), KDTree(self.survey.places.xyz_km[stations])
+        near[asked] = tree.query(places.xyz_km[asked])[0] <= reach_km
+        return near
+
+    def _near_zonation(self, places: Places, vs30: Kriged) -> Rows:
+        near = np.zeros(vs30.support.shape, dtype=bool)
+        # Only where the zonation has a share can it matter, and that is few of a country's cells.
+        if (asked := np.flatnonzero(np.asarray(vs30.shares.get("zonation", 0)) >= SOME_SHARE)).size:
+            areas = self.survey.places.take(
+                (self.survey.stations["vs30_method"] == ZONATION).to_numpy(dtype=bool)
+            )
+            reach_km = np.maximum(ZONATION_RADII * areas.radius_km, NEARBY_KM)
+            centres = replace(areas, radius_km=0.0).xyz_km
+            cells = KDTree(places.xyz_km.reshape(-1, 3)[asked], balanced_tree=False)
+            for within in cells.query_ball_point(centres, reach_km):
+                near.flat[asked[within]] = True
+        return near
