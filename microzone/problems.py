@@ -4,34 +4,48 @@ import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import groupby
+from itertools import pairwise
 
 from microzone.errors import Gravity, Problem
 
 _FEW = 3
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
 _PARTICULARS = re.compile(r"(?<!\w)'[^']*'|\S*\d\S*")  # a quotation, or a word with a digit
-_LAST_ITEM = re.compile(r".*?(?: and (?P<more>\d+) more)?(?P<rest>\.(?: .*)?)?", re.DOTALL)
+# A list that follows a colon and ends its sentence, as in "...: a; b; c; d and 5 more. Do this."
+_LIST = re.compile(
+    r"(?P<head>.*: )(?P<items>(?:[^;]+; ){3,})(?P<last>[^;]+?)"
+    r"(?: and (?P<more>\d+) more)?(?P<rest>\.(?: [^;]*)?)"
+)
 
 
 def of_stations(texts: Mapping[str, str | None], unused: Collection[str] = ()) -> list[Problem]:
     """Part each station's warnings, which a table holds as one text, into problems.
 
-    Neighbouring sentences that the same stations share are one problem, as a finding and its
-    remedy are. It is grave if only stations whose results are `unused` have it.
+    A sentence belongs to the one before it, as a remedy to its finding, if the same stations have
+    both, or if it has no number and never follows another. A problem is grave if only stations
+    whose results are `unused` have it.
     """
     sentences = {name: _SENTENCE_END.split(text) for name, text in texts.items() if text}
     sharers: dict[str, set[str]] = defaultdict(set)
+    follows: dict[str, set[str]] = defaultdict(set)
     for name, own in sentences.items():
+        for before, pattern in pairwise(["", *map(pattern_of, own)]):
+            sharers[pattern].add(name)
+            follows[pattern].add(before)
+
+    problems: list[Problem] = []
+    lost = set(unused)
+    for name, own in sentences.items():
+        before = ""
         for sentence in own:
-            sharers[pattern_of(sentence)].add(name)
-    problems, lost = [], set(unused)
-    for name, own in sentences.items():
-        for names, run in groupby(own, lambda sentence: sharers[pattern_of(sentence)]):
-            finding, *remedy = run
-            gravity = Gravity.DROPPED if names <= lost else Gravity.DOUBT
-            message = " ".join([f"{name}:", finding, *remedy])
-            problems.append(Problem(message, gravity, pattern_of(finding), name))
+            pattern = pattern_of(sentence)
+            is_remedy = pattern == sentence and follows[pattern] == {before}
+            if before and (is_remedy or sharers[pattern] == sharers[before]):
+                problems[-1] = problems[-1]._replace(message=f"{problems[-1].message} {sentence}")
+            else:
+                gravity = Gravity.DROPPED if sharers[pattern] <= lost else Gravity.DOUBT
+                problems.append(Problem(f"{name}: {sentence}", gravity, pattern, name))
+            before = pattern
     return problems
 
 
@@ -89,9 +103,11 @@ def pattern_of(text: str) -> str:
 
 
 def _with_fewer_items(message: str, count: int) -> str:
-    """Cut a message's list, `a; b; c; d and 5 more`, to `count` items, and keep what follows."""
-    items = message.split("; ")
-    if len(items) <= _FEW or not (last := _LAST_ITEM.fullmatch(items[-1])):
+    """Cut a message's list to `count` items, and keep what goes before and after it."""
+    if not (found := _LIST.fullmatch(message)):
         return message
-    more = len(items) - count + int(last["more"] or 0)
-    return f"{'; '.join(items[:count])} and {more} more{last['rest'] or ''}"
+    items = [*found["items"].split("; ")[:-1], found["last"]]
+    if len(items[-1].split()) > len(items[-2].split()) + 2:  # the sentence goes on after the list
+        return message
+    more = len(items) - count + int(found["more"] or 0)
+    return f"{found['head']}{'; '.join(items[:count])} and {more} more{found['rest']}"

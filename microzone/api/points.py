@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.atlas import Atlas
 from microzone.disk import write_whole
-from microzone.errors import InputError, OutsideMapsError, warn
+from microzone.errors import Gravity, InputError, OutsideMapsError, warn
 from microzone.publish.exports.points import OUTSIDE, answered, points_json, points_workbook
 from microzone.tables import read_table, table_from_frame, write_csv
 
@@ -36,10 +36,11 @@ def query_points(
         why = _why_outside(atlas, first["lat"], first["lon"], region)
         warn(
             f"{outside.sum()} of {len(answers)} points are {OUTSIDE}, and are marked so under "
-            f"status. The first is {place}. {why}"
+            f"status. The first is {place}. {why}",
+            Gravity.DROPPED,
         )
     if answers["synthetic"].any():
-        warn("Some answers come from a SYNTHETIC map. See the column synthetic.")
+        warn("Some answers come from a SYNTHETIC map. See the column synthetic.", Gravity.UNSAFE)
     return answers
 
 

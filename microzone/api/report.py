@@ -14,7 +14,7 @@ from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest
 from microzone.calls import public
 from microzone.disk import replacing
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.figures.canvas import save
 from microzone.figures.maps.plates import Plates
 from microzone.messages import LANGUAGES
@@ -131,4 +131,7 @@ def _keep_if_edited(out: Path) -> None:
         names = (out.with_name(f"{out.stem}.kept-{number}{out.suffix}") for number in count(1))
         kept = next(name for name in names if not name.exists())
         shutil.copy2(out, kept)
-        warn(f"{out} was edited, or is no report of ours. It is kept as {kept.name}.")
+        warn(
+            f"{out} was edited, or is no report of ours. It is kept as {kept.name}.",
+            Gravity.DROPPED,
+        )

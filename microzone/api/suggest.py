@@ -4,7 +4,7 @@ from pathlib import Path
 
 from microzone.api.results.maps import Suggestions
 from microzone.calls import public
-from microzone.errors import InputError, LimitError, MapFolderError, warn
+from microzone.errors import Gravity, InputError, LimitError, MapFolderError, warn
 from microzone.publish.gis.suggestions import (
     GEOJSON_FILE,
     GPX_FILE,
@@ -78,7 +78,10 @@ def suggest(
     folder, *others = usable_maps(maps, region, needs_vs30=False)
     if others:
         names = ", ".join(other.path.name for other in others)
-        warn(f"Suggesting for {folder.path.name}. --region chooses another map: {names}.")
+        warn(
+            f"Suggesting for {folder.path.name}. --region chooses another map: {names}.",
+            Gravity.ASSUMED,
+        )
     layer = layer_to_measure(folder.manifest, layer)
     places, summary = rank_places(folder, layer, count, weights, within, progress)
 

@@ -16,7 +16,7 @@ from microzone.arrays.health import FEWEST_TO_CHECK, worst_sensor
 from microzone.arrays.layout import Limits, array_limits
 from microzone.arrays.sessions import Session, find_sessions
 from microzone.arrays.spac import Autocorrelator, Ring
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.numeric import Array
 from microzone.records.channels import is_vertical, sensors
 
@@ -86,7 +86,7 @@ def array_dispersion(
     if not deployments:
         raise InputError(failures[0])
     for failure in failures:
-        warn(f"One set of sensors is left out. {failure}")
+        warn(f"One set of sensors is left out. {failure}", Gravity.DROPPED)
     return Dispersion(method, merge_curves([d.curve for d in deployments]), deployments, left_out)
 
 
@@ -100,7 +100,7 @@ def vertical_traces(stream: Stream) -> list[Trace]:
 
 def _leave_out(left_out: dict[str, str], name: str, reason: str, remedy: str = "") -> None:
     left_out[name] = reason
-    warn(f"{name} is left out: {reason}.{remedy}")
+    warn(f"{name} is left out: {reason}.{remedy}", Gravity.DROPPED)
 
 
 def _live_verticals(

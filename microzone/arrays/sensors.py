@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from obspy import Stream
 
 from microzone.arrays.dispersion import vertical_traces
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.records.sites import Site
 from microzone.tables import name_key
 from microzone.tables.text import partner_keys
@@ -42,7 +42,7 @@ def rows_of(
             "Name each row after a station code or a file, or leave a sensor out with --drop."
         )
     if unheard := [name for name in listed if name not in rows.values()]:
-        warn(f"{table}: there is no recording of {', '.join(unheard)}.")
+        warn(f"{table}: there is no recording of {', '.join(unheard)}.", Gravity.DROPPED)
     return {name: row for name, row in rows.items() if name not in dropped}
 
 
@@ -51,7 +51,7 @@ def verticals(site: Site) -> Stream:
     try:
         streams = site.streams()
     except InputError as error:
-        warn(f"{site.name} is left out: {error}")
+        warn(f"{site.name} is left out: {error}", Gravity.DROPPED)
         return Stream()
     # With no vertical, one other trace stands in, so that the sensor is reported.
     traces = [trace for own in streams for trace in vertical_traces(own) or own[:1]]

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
 from microzone.disk import Ledger, file_digest, file_names, kept_path
-from microzone.errors import MapFolderError, warn
+from microzone.errors import Gravity, MapFolderError, warn
 
 _PREVIOUS_SUFFIX = ".previous"
 _FULL_DISK_BYTES = 4 * 2**20
@@ -111,7 +111,7 @@ def _sole_builder(target: Path) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        warn(f"Another build is writing {target}. Waiting for it to finish.")
+        warn(f"Another build is writing {target}. Waiting for it to finish.", Gravity.WAITING)
         lock.acquire()
     try:
         yield
@@ -180,7 +180,8 @@ def _warn_of_old_reports(target: Path, old: Manifest | None, new: Manifest) -> N
     if documents := [name for name in documents if name not in new.files]:
         warn(
             f"Any report of the earlier map is now out of date: {', '.join(documents)}, in "
-            f"{target}. Write it again with `microzone report`."
+            f"{target}. Write it again with `microzone report`.",
+            Gravity.UNSAFE,
         )
 
 
@@ -218,7 +219,8 @@ def _clear_away(previous: Path, target: Path) -> None:
         source.rename(home)
         if home != target / name:
             warn(
-                f"{target / name} was changed or added since the last build. It is kept as {home}."
+                f"{target / name} was changed or added since the last build. It is kept as {home}.",
+                Gravity.DROPPED,
             )
     for folder in reversed(folders):
         (previous / folder).rmdir()

@@ -15,7 +15,7 @@ def maps_view(title: str, manifests: dict[str, Manifest]) -> View:
     """Sum maps up: grids, cross-validation and notes. A synthetic one among real ones says so."""
     synthetic = all(manifest.synthetic for manifest in manifests.values())
     lines, details, notes = [], [], []
-    rows = [["Cross-validation", "Stations", "RMSE", "Bias", "In the 95% range", "RMSE by blocks"]]
+    rows = [["Cross-validation", "Stations", "RMSE", "Bias", "In 95% range", "RMSE by blocks"]]
     for name, manifest in manifests.items():
         label = "SYNTHETIC, " if manifest.synthetic and not synthetic else ""
         lines.append(
@@ -25,13 +25,13 @@ def maps_view(title: str, manifests: dict[str, Manifest]) -> View:
         whose = f"{name}, " if len(manifests) > 1 else ""
         for quantity, score in manifest.validation.items():
             if "skipped" in score:
-                rows.append([whose + quantity, "too few", "-", "-", "-", "-"])
+                rows.append([f"{whose}{quantity}: not validated", "-", "-", "-", "-", "-"])
                 details.append(f"{whose}{quantity}: not validated. {score['skipped']}")
                 continue
             blocks = score.get("blocks")
             cells = [f"{score['stations']:,}", f"{score['rmse']:.3f}", f"{score['bias']:+.3f}"]
             cells += [f"{score['coverage95']:.0%}", f"{blocks['rmse']:.3f}" if blocks else "-"]
-            rows.append([whose + quantity, *cells])
+            rows.append([f"{whose}{quantity} ({score.get('transform', 'ln')})", *cells])
             details += [f"{whose}{quantity}: {one['summary']}" for one in (score, blocks) if one]
         notes += [Problem(note.en, Gravity.NOTE, name=name) for note in manifest.notes]
     return View(title, lines, rows, synthetic, notes, details=details)

@@ -54,7 +54,7 @@ def build(
     from microzone.api.build import build
 
     folders = build(*tables or (), out=out, settings=settings, progress=progress)
-    return Summary(folders, "\n".join(map(_where_to_look, folders)))
+    return Summary(folders, "\n".join(map(_where_to_look, folders)), "manifest.json")
 
 
 @summing_up
@@ -71,7 +71,7 @@ def update(
     from microzone.api.update import update
 
     result = update(folder, *tables or (), settings=settings, progress=progress)
-    return Summary(result, _where_to_look(folder))
+    return Summary(result, _where_to_look(folder), "manifest.json")
 
 
 @summing_up

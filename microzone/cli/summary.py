@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 _SCREEN_LINES, _SCREEN_WIDTH = 24, 100
 _FEWEST_ROWS = 4  # of a table that does not fit
 _FEWEST_KINDS, _MOST_GRAVE_KINDS = 2, 10  # that are said though they do not fit
-_KIND_WIDTH = 2 * _SCREEN_WIDTH - len("Warning: ")
 _Verbose = Annotated[bool, Option("--verbose", help="Print every row and every warning.")]
 
 
@@ -105,19 +104,20 @@ def _problem_lines(problems: Sequence[Problem], room: int | None, rest: object =
         return whole
     lines: list[str] = []
     for kind in kinds:
-        line = labelled(kind[0], said_once(kind, _KIND_WIDTH))
-        fewest = _MOST_GRAVE_KINDS if kind[0].gravity >= Gravity.DROPPED else _FEWEST_KINDS
+        is_grave = kind[0].gravity >= Gravity.DROPPED  # so its remedy is worth another line
+        width = (3 if is_grave else 2) * _SCREEN_WIDTH - len("Warning: ")
+        line = labelled(kind[0], said_once(kind, width))
+        fewest = _MOST_GRAVE_KINDS if is_grave else _FEWEST_KINDS
         if len(lines) >= fewest and _height([*lines, line]) >= room:
             break
         lines.append(line)
     unsaid = [one for kind in kinds[len(lines) :] for one in kind]
-    more = f"And {len(unsaid):,} more" if unsaid else ""
+    advice = "--verbose prints every warning whole."
+    if rest and any(one.name for one in problems if one.gravity == Gravity.DOUBT):
+        advice += f" Each row's are in {rest}."
     if grave := sum(one.gravity >= Gravity.DROPPED for one in unsaid):
-        more += f", of which {grave:,} leave data out or are on the unsafe side"
-    where = (
-        f"; those of each row are in {rest}" if any(one.name for one in problems) and rest else ""
-    )
-    return [*lines, f"{more}. --verbose prints every warning whole{where}.".removeprefix(". ")]
+        advice = f"{grave:,} of them drop data or are on the unsafe side. {advice}"
+    return [*lines, f"And {len(unsaid):,} more. {advice}" if unsaid else advice]
 
 
 def _warn(lines: Sequence[str]) -> None:

@@ -57,7 +57,8 @@ def array(
     out: Out,
 ) -> Summary:
     """Turn an array's noise recordings into a Rayleigh dispersion curve."""
-    from microzone.api.array import DISPERSION_FILE, process_array
+    from microzone.api.array import process_array
+    from microzone.study.array import DISPERSION_FILE
 
     result = process_array(*paths, out=out, settings=settings, progress=progress)
     figure, curve = out / "figures" / "dispersion.png", out / DISPERSION_FILE
@@ -76,7 +77,8 @@ def ellipticity(
     workers: Workers = None,
 ) -> Summary:
     """Measure Rayleigh-wave ellipticity from noise, for an inversion."""
-    from microzone.api.ellipticity import FIGURE_FILE, FLANK_FILE, process_ellipticity
+    from microzone.api.ellipticity import process_ellipticity
+    from microzone.study.ellipticity import FIGURE_FILE, FLANK_FILE
 
     result = process_ellipticity(
         *paths, out=out, settings=settings, workers=workers, progress=progress
@@ -155,7 +157,8 @@ def spectra(
     workers: Workers = None,
 ) -> Summary:
     """Correct strong-motion records, and give their response and design spectra."""
-    from microzone.api.spectra import FLATFILE, process_spectra
+    from microzone.api.spectra import process_spectra
+    from microzone.study.spectra.step import FLATFILE
 
     result = process_spectra(*paths, out=out, settings=settings, workers=workers, progress=progress)
     closing = f"See {out / FLATFILE}, and check each displacement in {out / 'figures'}."

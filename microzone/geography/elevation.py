@@ -11,7 +11,7 @@ from pyproj import Transformer
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.fill import DEEPEST_M, HIGHEST_M, REACH_CELLS, Flaws, find_flaws
 from microzone.geography.known_heights import FEET_REMEDY, lowest_nearby_m, warn_of_disagreement
 from microzone.geography.positions import earth_centred_km
@@ -58,7 +58,8 @@ class ElevationFile(RasterFile):
         if not self.unit and self.crs.is_projected and self.crs.linear_units_factor[1] < 0.5:
             warn(
                 f"{self.path} has its positions in feet and gives no unit for its heights. They "
-                f"are read as metres, so Vs30 may read too high. {FEET_REMEDY}"
+                f"are read as metres, so Vs30 may read too high. {FEET_REMEDY}",
+                Gravity.UNSAFE,
             )
 
     def heights_m(

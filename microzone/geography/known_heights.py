@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import minimum_filter
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.geography.bundled import data_path
 from microzone.geography.rasters import RasterFile
 from microzone.numeric import Array
@@ -39,14 +39,16 @@ def warn_of_disagreement(path: Path, lon: Array, lat: Array, heights_m: Array) -
     if 2.5 < ratio < 4.2:
         warn(
             f"{path}: its heights are {ratio:.1f} times the bundled ones. They are read as "
-            f"metres, so Vs30 may read too high. {FEET_REMEDY}"
+            f"metres, so Vs30 may read too high. {FEET_REMEDY}",
+            Gravity.UNSAFE,
         )
     else:
         warn(
             f"{path}: its heights differ from the bundled ones by {np.median(abs(excess_m)):.0f} m "
             f"(their medians are {np.median(heights_m):.0f} and {np.median(bundled_m):.0f} m), so "
             "Vs30 from them may be wrong. Check that the file holds metres above sea level, and "
-            "check its coordinate system."
+            "check its coordinate system.",
+            Gravity.UNSAFE,
         )
 
 

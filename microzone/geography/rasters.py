@@ -14,7 +14,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from microzone.disk import ascii_path
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.positions import as_degrees, looks_like_degrees
 from microzone.numeric import Array
 
@@ -36,7 +36,7 @@ class RasterFile:
                     f"{path} is not one georeferenced grid. Export the layer as a GeoTIFF."
                 )
             if raster.count > 1:
-                warn(f"{path} has {raster.count} bands; the first is used.")
+                warn(f"{path} has {raster.count} bands; the first is used.", Gravity.ASSUMED)
             self.width, self.height, self.transform = raster.width, raster.height, raster.transform
             self.scale, self.offset, self.unit = (
                 raster.scales[0],
@@ -85,7 +85,7 @@ class RasterFile:
                 f"{self.path} has no coordinate system that places it on the Earth. Assign one "
                 "(in QGIS: Raster, Projections, Assign Projection)."
             )
-        warn(f"{self.path} has no coordinate system; it is read as WGS84 degrees.")
+        warn(f"{self.path} has no coordinate system; it is read as WGS84 degrees.", Gravity.ASSUMED)
         return rasterio.CRS.from_epsg(4326)
 
     def _nodata_of(self, raster: rasterio.DatasetReader) -> float | None:
@@ -94,7 +94,10 @@ class RasterFile:
         glance = raster.read(1, out_shape=(min(self.height, 1024), min(self.width, 1024)))
         lowest = float(np.fmin.reduce(glance, axis=None))
         if lowest in _USUAL_VOIDS or lowest < -1e30:
-            warn(f"{self.path} declares no nodata value; {lowest:g} is taken as one.")
+            warn(
+                f"{self.path} declares no nodata value; {lowest:g} is taken as one.",
+                Gravity.ASSUMED,
+            )
             return lowest
         return np.nan if glance.dtype.kind == "f" else None
 

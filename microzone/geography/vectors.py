@@ -12,7 +12,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from microzone.disk import ogr_file
 from microzone.encoding import dbf_encoding
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.positions import looks_like_degrees
 
 _SAMPLE_BYTES = 50_000_000
@@ -38,7 +38,7 @@ def read_vector(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFr
     shapes = shapely.force_2d(features.geometry.to_numpy())
     broken = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
     if broken.any():
-        warn(f"{path}: mended {broken.sum()} invalid polygon(s).")
+        warn(f"{path}: mended {broken.sum()} invalid polygon(s).", Gravity.ASSUMED)
         shapes[broken] = shapely.make_valid(
             shapes[broken], method="structure", keep_collapsed=False
         )
@@ -102,7 +102,10 @@ def _unstated_encoding(path: Path) -> str | None:
     encoding = dbf_encoding(table)
     text = table[int.from_bytes(table[8:10], "little") :]
     if encoding != "utf-8" or not text.isascii():
-        warn(f"{path} has no .cpg file to name its encoding; its text is read as {encoding}.")
+        warn(
+            f"{path} has no .cpg file to name its encoding; its text is read as {encoding}.",
+            Gravity.ASSUMED,
+        )
     return encoding if table else None
 
 
@@ -152,7 +155,7 @@ def _crs_of(features: geopandas.GeoDataFrame, path: Path, named: str | None) -> 
         return _parse_crs(named)
     if not in_degrees or own is not None:
         raise InputError(f"{path} does not say what its coordinates are. {_NAME_THE_CRS}")
-    warn(f"{path} has no coordinate system; it is read as WGS84 degrees.")
+    warn(f"{path} has no coordinate system; it is read as WGS84 degrees.", Gravity.ASSUMED)
     return CRS("EPSG:4326")
 
 

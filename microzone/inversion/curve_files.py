@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.encoding import guess_encoding
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.inversion.geopsy_curves import (
     GZIP,
     Point,
@@ -193,7 +193,10 @@ def _table_points(
     frequency = frame["frequency"].to_numpy(dtype=float)
     whole = np.isfinite(frequency) & np.isfinite(values)
     if not whole.all():
-        warn(f"{table.name}: left out: {(~whole).sum()} rows that lack a frequency or a value.")
+        warn(
+            f"{table.name}: left out: {(~whole).sum()} rows that lack a frequency or a value.",
+            Gravity.DROPPED,
+        )
     waves, modes = (
         frame[key].tolist() if key in table.headers else [default] * len(frame)
         for key, default in (("wave", wave), ("mode", mode))
@@ -243,5 +246,5 @@ def _curves(points: list[Point], name: str) -> list[MeasuredCurve]:
     if not curves:
         raise InputError(f"{name} has {len(points)} points, and no curve to fit. {rule}")
     if left_out:
-        warn(f"{name}: left out: {'; '.join(left_out)}. {rule}")
+        warn(f"{name}: left out: {'; '.join(left_out)}. {rule}", Gravity.DROPPED)
     return curves

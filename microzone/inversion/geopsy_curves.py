@@ -9,7 +9,7 @@ import zlib
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from microzone.errors import InputError, LimitError, warn
+from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.inversion.modes import WAVES
 from microzone.tables.files import decode
 
@@ -80,7 +80,7 @@ def target_points(data: bytes, name: str) -> list[Point]:
             else:
                 points += _curve_points(curve, modes[0], place)
     if left_out:
-        warn(f"{name}: left out: {'; '.join(left_out)}.")
+        warn(f"{name}: left out: {'; '.join(left_out)}.", Gravity.DROPPED)
     return _valid(points, name)
 
 
@@ -159,5 +159,8 @@ def _point(wave: str, mode: int, cells: list[str], place: str) -> Point | None:
 
 def _valid(points: list[Point | None], name: str) -> list[Point]:
     if invalid := points.count(None):
-        warn(f"{name}: left out: {invalid} points that are marked invalid or have no weight.")
+        warn(
+            f"{name}: left out: {invalid} points that are marked invalid or have no weight.",
+            Gravity.DROPPED,
+        )
     return [point for point in points if point]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.models import Evidence, LayerModel
 from microzone.mapping.places import Places
@@ -109,19 +109,22 @@ class Shaking:
             pairs = self.flagged[["station", RESPONSE_FLAGS]].to_numpy()
             warn(
                 "These stations' site response is flagged, so the amplification layers leave it "
-                f"out; their Vs30 still counts: {listed([f'{n} ({why})' for n, why in pairs])}."
+                f"out; their Vs30 still counts: {listed([f'{n} ({why})' for n, why in pairs])}.",
+                Gravity.UNSAFE,
             )
         if self.without_rock:
             warn(
                 f"These stations have no rock_pga and lie off {self.rock.name}, so the "
-                f"amplification layers leave them out: {listed(self.without_rock)}."
+                f"amplification layers leave them out: {listed(self.without_rock)}.",
+                Gravity.DROPPED,
             )
         if (far := np.flatnonzero(np.abs(np.log(own_g / map_g)) > np.log(_FAR_FACTOR))).size:
             found = [f"{names[row]} ({own_g[row]:.2g} g, not {map_g[row]:.2g} g)" for row in far]
             warn(
                 f"These stations were analysed under other shaking than the map's: {listed(found)}."
                 " Only the site term carries their results across. Run `microzone response` again "
-                "with the map's PGA."
+                "with the map's PGA.",
+                Gravity.UNSAFE,
             )
 
     def krige(self, places: Places, vs30: Kriged) -> tuple[dict[str, Kriged], Array]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from microzone.errors import InputError, LimitError, warn
+from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.geography.bundled import in_iran
 from microzone.mapping.joint import INFERRED, MEASURED, PEAK, JointModel
 from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_plain
@@ -46,7 +46,8 @@ def _warn_of_one_value(stations: pd.DataFrame) -> None:
     if measured.count() >= _TOO_MANY_EQUAL and measured.nunique() == 1:
         warn(
             f"All {measured.count()} measured Vs30 are {measured.max():g} m/s, so the sigma among "
-            "them is near zero. If that is a default or a class's value, give the class instead."
+            "them is near zero. If that is a default or a class's value, give the class instead.",
+            Gravity.UNSAFE,
         )
 
 

@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 from obspy import Inventory, Stream, Trace
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.motion.correction import (
     ANALOGUE_HIGH_HZ,
     Corner,
@@ -178,7 +178,7 @@ def _accelerations(
                 "or its unit with --unit."
             )
         if np.ptp(trace.data) == 0:
-            warn(f"{place} is dead (its value never changes), and is left out.")
+            warn(f"{place} is dead (its value never changes), and is left out.", Gravity.DROPPED)
         else:
             live.append(trace)
     if not live:

@@ -6,7 +6,7 @@ from math import nan
 
 import pandas as pd
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.motion.ambraseys import (
     COMPONENTS,
     Component,
@@ -71,7 +71,10 @@ def grouped(
             record["left_out"] = group
             left_out[group].append(record)
     for reason, some in left_out.items():
-        warn(f"{named_records(some)}: in no design spectrum ({reason}). See {RECORDS_FILE}.")
+        warn(
+            f"{named_records(some)}: in no design spectrum ({reason}). See {RECORDS_FILE}.",
+            Gravity.DROPPED,
+        )
     return dict(sorted(groups.items()))
 
 

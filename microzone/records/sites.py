@@ -11,7 +11,7 @@ from typing import NamedTuple
 from obspy import Inventory, Stream, UTCDateTime
 
 from microzone.disk import stop_if_disk_full
-from microzone.errors import InputError, MicrozoneError, warn
+from microzone.errors import Gravity, InputError, MicrozoneError, warn
 from microzone.records.archives import is_archive, members
 from microzone.records.assembly import three_components
 from microzone.records.channels import best_sensor
@@ -91,7 +91,7 @@ class Site:
         if not usable:
             raise failures[0] if failures else InputError(f"{self.files[0]} holds no samples.")
         if failures:
-            warn(f"{self.name}: part of the data is left out. {failures[0]}")
+            warn(f"{self.name}: part of the data is left out. {failures[0]}", Gravity.DROPPED)
 
     def records(
         self,
@@ -144,7 +144,7 @@ class Site:
         if failures and not usable:
             raise failures[0]
         for failure in failures:
-            warn(f"{self.name}: a record is left out. {failure}")
+            warn(f"{self.name}: a record is left out. {failure}", Gravity.DROPPED)
 
     def _timelines(self) -> list[Sequence[Part]]:
         """Files with no clock all start at one false time, so each has a timeline of its own."""

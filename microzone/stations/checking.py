@@ -7,7 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.site.classes import STANDARD_2800, ClassScheme
 from microzone.site.relations import IRAN_RELATION
 from microzone.stations import decisions, evidence
@@ -224,7 +224,10 @@ def _placed(rows: pd.DataFrame) -> pd.DataFrame:
             "of positions with --geometry."
         )
     if unplaced.any():
-        warn(f"Left out for want of a position: {listed(named_rows(rows[unplaced]))}.")
+        warn(
+            f"Left out for want of a position: {listed(named_rows(rows[unplaced]))}.",
+            Gravity.DROPPED,
+        )
     return rows[~unplaced].copy()
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.stations.columns import F0, FPEAK, UNRESOLVED, listed
 from microzone.stations.results import VS30_COLUMNS, take_inversion, take_response, without_blanks
 from microzone.tables import STATION, Field, name_key, read_table, safe_filename
@@ -171,7 +171,8 @@ def _without_inversions(stations: pd.DataFrame, repicked: pd.Series) -> pd.DataF
     if len(stale):
         warn(
             f"The peak of {listed([*stale['station']])} was corrected after its inversion, which "
-            "is not used, nor is any site response made from it. Run invert again."
+            "is not used, nor is any site response made from it. Run invert again.",
+            Gravity.DROPPED,
         )
     return stations
 

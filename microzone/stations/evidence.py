@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.site.classes import (
     EUROCODE_8,
     NEHRP,
@@ -84,7 +84,8 @@ def derive_from_peaks(
             warn(
                 f"{wanted.sum()} of the stations have a peak frequency but get no Vs30 from it: "
                 "the default relation holds only in Iran. Name one with --relation "
-                f"({', '.join(PEAK_RELATIONS)}, or a TOML file)."
+                f"({', '.join(PEAK_RELATIONS)}, or a TOML file).",
+                Gravity.DROPPED,
             )
         return
     stale = wanted & (stations["vs30_method"] == "peak")

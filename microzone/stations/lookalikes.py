@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.tables import Table
 from microzone.tables.text import fold, quoted
 
@@ -51,6 +51,7 @@ def report_lookalikes(table: Table) -> None:
                 warn(
                     f"{table.name}: the column {quoted(header)} ({values.min():g} to "
                     f"{values.max():g}) looks like {look.fields[0]}, and is not used. If it is, "
-                    f'give --column "{look.fields[0]}={header}".'
+                    f'give --column "{look.fields[0]}={header}".',
+                    Gravity.DROPPED,
                 )
                 break

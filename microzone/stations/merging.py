@@ -8,7 +8,7 @@ import pandas as pd
 import scipy  # its subpackages load on first use, which spares `hvsr` their start-up
 from numpy.typing import NDArray
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.geography.positions import earth_centred_km
 from microzone.numeric import Array, Transform
 from microzone.site.evidence import ZONATION, kind_of
@@ -58,7 +58,8 @@ def merge_positions(rows: pd.DataFrame, site: NDArray[np.intp]) -> pd.DataFrame:
     if disagreements:
         warn(
             f"Values at one position differ more than {_DISAGREEMENT_FACTOR:g}-fold; check their "
-            f"coordinates: {listed(disagreements)}."
+            f"coordinates: {listed(disagreements)}.",
+            Gravity.UNSAFE,
         )
     result = pd.concat([rows[~shared].set_axis(site[~shared]), merged])
     return result.loc[pd.unique(site)].reset_index(drop=True).infer_objects()

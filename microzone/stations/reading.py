@@ -11,7 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from microzone.calls import public
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.bundled import data_path
 from microzone.site.classes import ClassScheme
 from microzone.site.evidence import BUNDLED_ZONATION
@@ -302,7 +302,7 @@ def _join(results: pd.DataFrame, sites: pd.DataFrame, name: str) -> tuple[pd.Dat
         )
     matched = keys.isin(sites.index)
     if not matched.all():
-        warn(f"No partner in {name} for: {listed(named_rows(results[~matched]))}.")
+        warn(f"No partner in {name} for: {listed(named_rows(results[~matched]))}.", Gravity.DROPPED)
     if not used.all():
         warn(f"No results for these positions: {listed(named_rows(sites[~used]))}.")
 

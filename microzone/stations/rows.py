@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.site.evidence import KINDS, kinds_by_spelling
 from microzone.site.quantities import transform_of
 from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED, listed
@@ -55,7 +55,8 @@ def station_rows(table: Table) -> pd.DataFrame:
     if dry := [table.where(row) for row in table.worded.get("water_table", ())]:
         warn(
             "A dry hole gives no water_table without its depth. Write >30 for one that was dry to "
-            f"30 m: {listed(dry)}."
+            f"30 m: {listed(dry)}.",
+            Gravity.DROPPED,
         )
     return rows.reset_index(drop=True)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.stations.columns import FIELDS, PLACE, listed
 from microzone.stations.rows import station_rows
 from microzone.tables import Field, Table, name_key, read_table
@@ -122,9 +122,12 @@ class SiteTable:
                 f"({listed(sites)}). Put each recording's code or file name in the table."
             )
         if lost := [name for site, name in enumerate(sites) if site not in matched]:
-            warn(f"{self.name} has no position for: {listed(lost)}.")
+            warn(f"{self.name} has no position for: {listed(lost)}.", Gravity.DROPPED)
         if unused:
-            warn(f"No recording was found for these rows of {self.name}: {listed(unused)}.")
+            warn(
+                f"No recording was found for these rows of {self.name}: {listed(unused)}.",
+                Gravity.DROPPED,
+            )
 
 
 def _times(path: Path, columns: Mapping[str, str], table: Table) -> list[tuple[int, float, float]]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy  # its subpackages load on first use, which spares `hvsr` their start-up
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.geography.bundled import in_iran
 from microzone.geography.positions import earth_centred_km
 from microzone.stations.columns import FILE, listed, named_rows
@@ -63,7 +63,8 @@ def _report_swapped(rows: pd.DataFrame) -> None:
         if swapped.any() and iranian.mean() >= _LEAST_SHARE_IRANIAN:
             warn(
                 "These stations are outside Iran, and would be in Iran if latitude and longitude "
-                f"were swapped. If so, exchange the two: {listed(named_rows(table[swapped]))}."
+                f"were swapped. If so, exchange the two: {listed(named_rows(table[swapped]))}.",
+                Gravity.UNSAFE,
             )
 
 

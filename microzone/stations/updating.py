@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.positions import earth_centred_km
 from microzone.site.evidence import KINDS
 from microzone.stations.account import EXCLUDED
@@ -189,17 +189,20 @@ def _report(moved: list[str], weaker: list[str], excluded: list[str]) -> None:
         warn(
             f"These stations are now over {1000 * _MOVED_KM:.0f} m from where they were, so all "
             f"that the map knew of them is replaced: {listed(moved)}. If they are other "
-            "stations, give them other names."
+            "stations, give them other names.",
+            Gravity.DROPPED,
         )
     if weaker:
         warn(
             f"These stations keep their Vs30, since the new evidence is weaker: {listed(weaker)}. "
-            "To replace one, give its name to --remove in the same update."
+            "To replace one, give its name to --remove in the same update.",
+            Gravity.UNSAFE,
         )
     if excluded:
         warn(
             f"The new corrections exclude {listed(excluded)}, which the map still has. "
-            "Take them out with --remove."
+            "Take them out with --remove.",
+            Gravity.UNSAFE,
         )
 
 
@@ -278,7 +281,10 @@ def _correct_peaks(old: Row, new: Row) -> None:
     inverted = old.get("vs30_method") == "inversion" and old.get("inverted_from") == "hv"
     if inverted and changed:
         if new.get("vs30_method") != "inversion":
-            warn(f"{old['station']} has a new peak, so its inversion is dropped. Run invert again.")
+            warn(
+                f"{old['station']} has a new peak, so its inversion is dropped. Run invert again.",
+                Gravity.DROPPED,
+            )
         _drop_vs30(old)
         _drop(old, LOG, "profile", "inverted_from")
         if "bedrock_depth_low" in old:

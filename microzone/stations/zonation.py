@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy  # its subpackages load on first use, which spares `hvsr` their start-up
 
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.geography.bundled import data_path
 from microzone.geography.positions import earth_centred_km
 from microzone.site.classes import STANDARD_2800, ClassScheme
@@ -44,7 +44,10 @@ def with_areas(table: Table) -> Table:
     if OUTLINE.name in rows:
         outlined = rows.pop(OUTLINE.name)
         rows[AREA] = outlined.fillna(_areas_km2(rows))
-        warn(f"{table.name}: each polygon ({outlined.count()}) is placed at its centre.")
+        warn(
+            f"{table.name}: each polygon ({outlined.count()}) is placed at its centre.",
+            Gravity.ASSUMED,
+        )
     of_boreholes = _BOREHOLE_HEADER.search(fold(table.headers.get("station", "")))
     if of_boreholes and AREA in rows and "vs30" in rows:
         method = rows.reindex(columns=["vs30_method"])["vs30_method"].astype(object)

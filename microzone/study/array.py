@@ -10,7 +10,7 @@ from obspy import Stream
 from microzone.arrays.dispersion import Dispersion, array_dispersion
 from microzone.arrays.positions import read_sensors
 from microzone.arrays.sensors import rows_of, sites_called, verticals
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.figures.curves.array import array_figures
 from microzone.records.sites import find_sites
 from microzone.study.progress import Progress
@@ -30,7 +30,7 @@ def array_step(
         paths, known_names=positions.metres, rate=settings.rate, channels=settings.channels
     )
     for _, reason in found.unused(settings.sensors):
-        warn(reason)
+        warn(reason, Gravity.DROPPED)
     if not found.sites:
         raise InputError(f"No recordings are in {', '.join(map(str, paths))}. Check the path.")
     dropped = {

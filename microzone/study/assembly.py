@@ -17,7 +17,7 @@ import pandas as pd
 
 from microzone import __version__
 from microzone.disk import file_digest
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.stations import evidence
 from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, listed, names
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
@@ -228,12 +228,14 @@ class Survey:
         if stale_inversions:
             warn(
                 "The curve or the peak has changed since the inversion of "
-                f"{listed(stale_inversions)}, which leaves the table. Run invert again."
+                f"{listed(stale_inversions)}, which leaves the table. Run invert again.",
+                Gravity.DROPPED,
             )
         if stale_responses:
             warn(
                 "The profile has changed since the site response of "
-                f"{listed(stale_responses)}, which leaves the table. Run response again."
+                f"{listed(stale_responses)}, which leaves the table. Run response again.",
+                Gravity.DROPPED,
             )
         return joined
 

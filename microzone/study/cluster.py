@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from microzone import __version__
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 
 _CONNECT_S = 10.0
 _WITHOUT_WORKERS_S = 60.0
@@ -70,7 +70,10 @@ def _connect(address: str) -> Any:
 def _await_workers(client: Any, address: str) -> None:
     deadline = time.monotonic() + _WITHOUT_WORKERS_S
     if not client.nthreads():
-        warn(f"The scheduler has no worker yet. Waiting up to {_WITHOUT_WORKERS_S:g} s for one.")
+        warn(
+            f"The scheduler has no worker yet. Waiting up to {_WITHOUT_WORKERS_S:g} s for one.",
+            Gravity.WAITING,
+        )
     while not (threads := client.nthreads()):
         if time.monotonic() > deadline:
             raise _no_worker(address)
@@ -78,7 +81,8 @@ def _await_workers(client: Any, address: str) -> None:
     if max(threads.values()) > 1:
         warn(
             "A worker takes one station at a time, however many threads it has. To use every "
-            "core, start workers with --nworkers N --nthreads 1."
+            "core, start workers with --nworkers N --nthreads 1.",
+            Gravity.WAITING,
         )
 
 

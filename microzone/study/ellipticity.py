@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.figures.curves.ellipticity import ellipticity_figure
 from microzone.hvsr.curve import Curve
 from microzone.hvsr.ellipticity import (
@@ -76,7 +76,7 @@ def ellipticity_step(
             tasks, folder, "Measuring ellipticity", "No station gave an ellipticity."
         )
         for name, reason in failures:
-            warn(f"{name} is left out: {reason}")
+            warn(f"{name} is left out: {reason}", Gravity.DROPPED)
         stations = {}
         for task, outcome in done:
             for news in outcome.warnings:
@@ -100,7 +100,7 @@ def ellipticity_step(
 def _sites(inputs: list[Path], settings: EllipticitySettings) -> list[Site]:
     found = find_sites(inputs, rate=settings.rate, channels=settings.channels)
     for name, reason in found.unused():
-        warn(f"{name} is left out: {reason}")
+        warn(f"{name} is left out: {reason}", Gravity.DROPPED)
     sites = list(found.sites)
     for name in settings.drop:
         kept = [s for s in sites if name_key(name) not in map(name_key, (s.name, *s.aliases))]
@@ -145,7 +145,8 @@ def _write(
         warn(
             "The curve has no flank: it is flat, or no peak or plateau falls to half its height "
             f"within the band. There is nothing to invert. Look at {folder.path / FIGURE_FILE}, "
-            "and widen --band or give --flank if you see one."
+            "and widen --band or give --flank if you see one.",
+            Gravity.DROPPED,
         )
         if (folder.path / FLANK_FILE).exists():  # an earlier flank must not pass for this run's
             folder.write_table(FLANK_FILE, flank[:0], keep_old=True)

@@ -8,7 +8,7 @@ from microzone.atlas import open_maps
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import MANIFEST_FILE
-from microzone.errors import InputError, OutsideMapsError, warn
+from microzone.errors import Gravity, InputError, OutsideMapsError, warn
 from microzone.publish.exports import openquake
 from microzone.publish.exports.sampling import (
     degree_lattice,
@@ -78,7 +78,8 @@ def export_site_model(
             )
             warn(
                 f"{len(rows)} of {len(found)} sites left out of the model ({status}): {places}"
-                f"{' and more' if len(rows) > _SITES_NAMED else ''}. See status in {files[1]}."
+                f"{' and more' if len(rows) > _SITES_NAMED else ''}. See status in {files[1]}.",
+                Gravity.DROPPED,
             )
     summary, paths = f"{count:,} of {len(found):,} sites", [folder.path for folder in folders]
     return Exported(files, summary, folders[0].manifest.synthetic, paths)
@@ -149,7 +150,9 @@ def _one_of(folders: Sequence[MapFolder]) -> MapFolder:
     first, *others = folders
     if others:
         names = ", ".join(folder.path.name for folder in others)
-        warn(f"Exporting {first.path.name}. --region chooses another map: {names}.")
+        warn(
+            f"Exporting {first.path.name}. --region chooses another map: {names}.", Gravity.ASSUMED
+        )
     return first
 
 

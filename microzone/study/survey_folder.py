@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 
 from microzone import __version__
 from microzone.disk import Ledger, file_digest, file_names, kept_path, write_whole
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.figures.canvas import save
 from microzone.tables.writing import csv_bytes
 
@@ -109,7 +109,10 @@ class SurveyFolder:
             path = self.path / name
             if path.exists() and (name in users or name in self._to_keep):
                 kept = path.rename(kept_path(path))
-                warn(f"{path} held work that this run would replace. It is kept as {kept.name}.")
+                warn(
+                    f"{path} held work that this run would replace. It is kept as {kept.name}.",
+                    Gravity.DROPPED,
+                )
             self._waiting(name, written[name]).replace(path)
         for name in self._to_drop - written.keys():
             if self.ledger.is_ours(name):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
 from microzone.tables.merged import merged_header
@@ -123,7 +123,7 @@ def cut_sheet(
     if start.names:
         opening = rows[first]
         if {"lat", "lon"} <= set(start.names):
-            warn(f"{name} has no header, and is read as {', '.join(start.names)}.")
+            warn(f"{name} has no header, and is read as {', '.join(start.names)}.", Gravity.ASSUMED)
         indent = next(i for i, cell in enumerate(opening) if cell_text(cell))
         headers = ([""] * indent + list(start.names) + [""] * len(opening))[: len(opening)]
     else:
@@ -166,7 +166,10 @@ def _without_comments(
     comments = {i for i in kept if is_comment(rows[i])}
     data = sorted(i for i in comments if sum(map(_is_number, rows[i])) >= 2)
     if data:
-        warn(f"{name}: {len(data)} commented row(s), from row {numbers[data[0]]}, are left out.")
+        warn(
+            f"{name}: {len(data)} commented row(s), from row {numbers[data[0]]}, are left out.",
+            Gravity.DROPPED,
+        )
     return [i for i in kept if i not in comments] if comments else kept
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.tables.fields import OUTLINE, Field
 from microzone.tables.formats import load_sheet
 from microzone.tables.headers import Wanted, list_headers
@@ -176,4 +176,4 @@ def _report_markers(numbers: NumberReader) -> None:
         ]
         total = sum(map(len, numbers.markers.values()))
         cells = "1 cell is" if total == 1 else f"{total} cells are"
-        warn(f"{numbers.sheet.name}: {cells} read as missing: {'; '.join(parts)}.")
+        warn(f"{numbers.sheet.name}: {cells} read as missing: {'; '.join(parts)}.", Gravity.DROPPED)

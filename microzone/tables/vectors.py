@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.encoding import dbf_encoding, warn_if_garbled
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
 from microzone.tables.sheet import Cells, Points, Sheet
@@ -141,7 +141,10 @@ def read_xml_points(text: str, name: str) -> Sheet:
     if not records:
         raise InputError(f"{name} has no waypoints or point placemarks. Tracks are not read.")
     if len(placemarks) > len(records):
-        warn(f"{name}: {len(placemarks) - len(records)} placemark(s) are not points; left out.")
+        warn(
+            f"{name}: {len(placemarks) - len(records)} placemark(s) are not points; left out.",
+            Gravity.DROPPED,
+        )
     return _records_sheet(name, records, positions, "EPSG:4326")
 
 
@@ -159,7 +162,10 @@ def read_geopackage(data: bytes, name: str, wanted: Wanted) -> Sheet:
         chosen = named or max(merits, key=merits.__getitem__)
         if not named and list(merits.values()).count(merits[chosen]) > 1:
             remedy = "give --column sheet=NAME" if wanted.takes_choices else "export it alone"
-            warn(f"{name}: only the layer {quoted(chosen)} is read. To read another, {remedy}.")
+            warn(
+                f"{name}: only the layer {quoted(chosen)} is read. To read another, {remedy}.",
+                Gravity.DROPPED,
+            )
         info = pyogrio.read_info(path, layer=chosen, force_feature_count=True)
         check_shape(info["features"], len(info["fields"]), name)
         frame = pyogrio.read_dataframe(path, layer=chosen)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
 from microzone.tables.layout import Start, cut_sheet, find_start
@@ -102,6 +102,7 @@ def choose_sheet(
         remedy = "give --column sheet=NAME" if wanted.takes_choices else "move it to the front"
         warn(
             f"{name}: only the sheet {quoted(title)} is read, though {', '.join(rivals)} could "
-            f"also be the table. To read another, {remedy}."
+            f"also be the table. To read another, {remedy}.",
+            Gravity.DROPPED,
         )
     return cut(title, rows, start)

@@ -11,7 +11,7 @@ import pandas as pd
 import pyogrio
 
 from microzone.atlas.manifest import Manifest
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.publish.gis.looks import raster_looks, vector_looks
 from microzone.publish.gis.metadata import described, vector_title
 from microzone.publish.gis.qgis import write_style
@@ -45,7 +45,8 @@ def write_shapefiles(folder: Path, manifest: Manifest) -> None:
         if len(full) > len(kept):
             warn(
                 f"A Shapefile holds {_MOST_FIELDS} fields, so {name}.shp lacks "
-                f"{len(full) - len(kept)}. {_FIELDS_FILE} names them; {GEOPACKAGE_FILE} has all."
+                f"{len(full) - len(kept)}. {_FIELDS_FILE} names them; {GEOPACKAGE_FILE} has all.",
+                Gravity.ASSUMED,
             )
         columns = {}
         for column, field in short.items():
@@ -72,7 +73,8 @@ def write_shapefiles(folder: Path, manifest: Manifest) -> None:
         warn(
             f"A Shapefile holds {_TEXT_BYTES} bytes of text, so {len(table)} value(s) of "
             f"{', '.join(table['field'].unique())} end in '…'. "
-            f"{SHAPEFILES_FOLDER}/{_LONG_VALUES_FILE} has them whole."
+            f"{SHAPEFILES_FOLDER}/{_LONG_VALUES_FILE} has them whole.",
+            Gravity.ASSUMED,
         )
 
 

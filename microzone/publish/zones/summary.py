@@ -11,7 +11,7 @@ import shapely
 from microzone.atlas.captions import folder_title, layer_title
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.atlas.nearest import is_evidence
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.vectors import read_polygons
 from microzone.publish.gis.geojson import write_geojson
 from microzone.publish.gis.vectors import (
@@ -38,7 +38,10 @@ def read_zones(path: str | Path, name_column: str | None = None) -> gpd.GeoDataF
     column = _asked(table, name_column, path) if name_column else _evident(table, path)
     names = _texts(table[column]) if column else [str(row + 1) for row in range(len(table))]
     if unnamed := names.count(""):
-        warn(f"{path}: {unnamed} zone(s) have no {column}, and are named by their place in it.")
+        warn(
+            f"{path}: {unnamed} zone(s) have no {column}, and are named by their place in it.",
+            Gravity.ASSUMED,
+        )
     names = [name or f"#{number}" for number, name in enumerate(names, 1)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         warn(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from microzone.errors import InputError, held_warnings, warn
+from microzone.errors import Gravity, InputError, held_warnings, warn
 from microzone.stations.boreholes.ags import ags_sheet, is_ags
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS
 from microzone.stations.boreholes.hole import Hole
@@ -207,7 +207,7 @@ def _has_positions(sheet: LogSheet) -> bool:
 def _report_others(sheets: list[LogSheet]) -> None:
     if sheets:
         names = listed([one.sheet.name for one in sheets])
-        warn(f"Not read, for want of a depth and a Vs or blow count: {names}.")
+        warn(f"Not read, for want of a depth and a Vs or blow count: {names}.", Gravity.DROPPED)
 
 
 def _joined(holes: list[Hole]) -> list[Hole]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.numeric import Array
 from microzone.stations.boreholes import cells
 from microzone.stations.boreholes.fields import DEPTHS, HOLE, HOLE_HEADERS, LOG_FIELDS, SPT, VS
@@ -218,6 +218,9 @@ def _own_cells(table: Table, hole: Any) -> list[dict[Any, Any]]:
     groups = frame.groupby(hole)
     varying = [c for c in frame.columns[groups.nunique().max() > 1] if c not in ("lat", "lon")]
     if lost := [quoted(table.headers[column]) for column in varying if column in table.headers]:
-        warn(f"{table.name}: not used, since it changes down a hole: {listed(lost)}.")
+        warn(
+            f"{table.name}: not used, since it changes down a hole: {listed(lost)}.",
+            Gravity.DROPPED,
+        )
     records = groups.first().drop(columns=varying).to_dict("records")
     return records or [{}] * (hole.max() + 1)

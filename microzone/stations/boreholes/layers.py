@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.numeric import Array
 from microzone.site.profiles import Profile
 from microzone.site.spt import SptLog
@@ -107,7 +107,8 @@ def _thickness_m(rows: Rows) -> Array:
         if top[-1] < 30 and len(top) > 1 and vs[-1] != vs[-2]:
             warn(
                 f"{rows.name} is taken to end at {top[-1]:g} m, the top of its last layer. "
-                "Add a bottom column to say how deep that layer goes."
+                "Add a bottom column to say how deep that layer goes.",
+                Gravity.ASSUMED,
             )
         thickness = np.diff(top, append=top[-1])
     else:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.site.evidence import KINDS, kind_of
 from microzone.site.profiles import Profile, vs30_from_profile
 from microzone.site.spt import SPT_RELATIONS, SptRelation, spt_relation, survey_factor
@@ -76,7 +76,8 @@ def _scaled(law: SptRelation, holes: list[Hole]) -> SptRelation:
     factor = survey_factor(pairs)
     warn(
         f"Vs from SPT is {law.name} times {factor:.2f}, a factor learnt from the {len(pairs)} "
-        "hole(s) with both N and Vs."
+        "hole(s) with both N and Vs.",
+        Gravity.ASSUMED,
     )
     return law.times(factor)
 

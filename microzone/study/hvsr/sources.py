@@ -5,7 +5,7 @@ from pathlib import Path
 
 from obspy import UTCDateTime
 
-from microzone.errors import MicrozoneError, held_warnings, warn
+from microzone.errors import Gravity, MicrozoneError, held_warnings, warn
 from microzone.hvsr.files import is_curve_file, read_curve
 from microzone.records.sites import Found, Site
 from microzone.stations.columns import listed
@@ -85,7 +85,10 @@ def with_rows(
         missed = [a for a, b in site.spans if not any(v.start < b and a < v.end for v in own)]
         if own and missed:
             times = listed([_clock(time) for time in missed])
-            warn(f"No row of {table.name} covers what {site.name} recorded from {times}.")
+            warn(
+                f"No row of {table.name} covers what {site.name} recorded from {times}.",
+                Gravity.DROPPED,
+            )
     taken = [visit.row for visit, _ in visits]
     rows = table.match([name_of(s) for s in whole], [aliases_of(s) for s in whole], taken)
     cut = [site.between(v.start, v.end, v.facts.get("station", site.name)) for v, site in visits]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from microzone.atlas.layers import FITTED, SHAKING, layers_for
-from microzone.errors import InputError, LimitError, warn
+from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.figures.canvas import save
 from microzone.figures.maps.diagnostics import validation_figure, variogram_figure
 from microzone.geography.grid import Block
@@ -45,7 +45,7 @@ def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = No
     elif rock:
         layers.left_out |= dict.fromkeys(SHAKING, Notice("why_needs_vs30"))
     for quantity, why in layers.left_out.items():
-        warn(f"The {quantity} layer is left out. {why.recorded()}")
+        warn(f"The {quantity} layer is left out. {why.recorded()}", Gravity.DROPPED)
     if "f0" in layers.models:
         layers.no_peak = survey.fit_no_peak()
     for done, quantity in enumerate(layers.models):

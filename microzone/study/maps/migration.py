@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from microzone.atlas.manifest import STATIONS_FILE, Manifest
-from microzone.errors import held_warnings, warn
+from microzone.errors import Gravity, held_warnings, warn
 from microzone.publish.page.plots import PLOTS_FILE
 from microzone.site.spt import split_factor, spt_relation
 from microzone.stations.classes import COMPUTED
@@ -59,7 +59,8 @@ def _report_lacking(folder: Path, stations: pd.DataFrame) -> None:
         lacks.append(f"the separate rows of {listed(merged)}, which count as one")
     warn(
         f"{folder} kept only its stations, and not the evidence behind them. It lacks "
-        f"{', and '.join(lacks)}. To have all of it, build the map again from its tables."
+        f"{', and '.join(lacks)}. To have all of it, build the map again from its tables.",
+        Gravity.DROPPED,
     )
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from microzone.atlas.manifest import Note
-from microzone.errors import warn
+from microzone.errors import Gravity, warn
 from microzone.mapping.amplification import Shaking
 from microzone.messages import Notice
 from microzone.site.amplification import VS30_RANGE_MS
@@ -16,7 +16,8 @@ def report_unmapped_analyses(stations: pd.DataFrame) -> None:
     if count := int(analysed(stations).sum()):
         warn(
             f"The table gives the amplification of {count:,} station(s), and it is not mapped. "
-            "Those layers need the rock's shaking: give --rock-pga, in g or as a raster."
+            "Those layers need the rock's shaking: give --rock-pga, in g or as a raster.",
+            Gravity.DROPPED,
         )
 
 

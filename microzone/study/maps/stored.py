@@ -17,7 +17,7 @@ from rasterio.features import shapes
 from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest, damaged
 from microzone.atlas.rasters import open_layer
 from microzone.atlas.water import read_water
-from microzone.errors import InputError, MapFolderError, warn
+from microzone.errors import Gravity, InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
 from microzone.mapping.surroundings import covariate_file
@@ -90,7 +90,8 @@ def report_replaced(folder: Path, stations: pd.DataFrame) -> None:
         warn(
             f"This build replaces the map in {folder}, and lacks {len(gone)} of its {len(old)} "
             f"stations: {listed(gone)}. To add stations to a map and keep its own, use "
-            f"`microzone update {folder} TABLE`."
+            f"`microzone update {folder} TABLE`.",
+            Gravity.DROPPED,
         )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, warn
+from microzone.errors import Gravity, InputError, warn
 from microzone.ground.analysis import Site
 from microzone.ground.column import Ground
 from microzone.ground.curves import load_curves
@@ -185,11 +185,15 @@ def _warn_of_assumptions(rows: pd.DataFrame, done: dict[str, Outcome], how: Grou
         warn(
             f"These profiles reach no rock of {how.rock_vs:g} m/s, so they are extended down to "
             f"it, to their bedrock_depth or else by --gradient {how.gradient:g} m/s a metre: "
-            f"{listed(extended)}. The column response_rock says how far."
+            f"{listed(extended)}. The column response_rock says how far.",
+            Gravity.ASSUMED,
         )
     logs = dict(zip(rows["station"], rows[LOG], strict=True))
     if bounded := [name for name in done if logs[name].lower_bound]:
-        warn(f"These logs are mostly refusal, so the ground may be stiffer: {listed(bounded)}.")
+        warn(
+            f"These logs are mostly refusal, so the ground may be stiffer: {listed(bounded)}.",
+            Gravity.ASSUMED,
+        )
 
 
 def _saved_log(folder: SurveyFolder, log: object, stem: str, synthetic: object) -> str | None:
