@@ -16,6 +16,7 @@ import pytest
 from PIL import Image
 
 from microzone.atlas.layers import MEDIANS, layers_for
+from microzone.atlas.short import ROWS
 from microzone.messages import topic
 from microzone.site.classes import STANDARD_2800
 from tests.folders import centre
@@ -149,7 +150,7 @@ def open_page(browser, path, width=1280, height=800, **options):
 def assert_card_agrees(card, answer, language="en"):
     """Every number and sentence on the card is one that the query's text gives."""
     say = {key: phrase[language] for key, phrase in (topic("answers") | topic("labels")).items()}
-    text = latin(answer.text(language))
+    text = latin(answer.text(language, verbose=True))
     expected = list(card["sentences"])
     if answer.site_class:
         assert card.get("site_class", card.get("class2800")) == answer.site_class
@@ -179,6 +180,11 @@ def assert_card_agrees(card, answer, language="en"):
             expected.append(say.get(key, say["any_median"]).format(**blanks))
     for sentence in expected:
         assert latin(sentence) in text, f"{sentence!r} is not in:\n{text}"
+    short = latin(answer.text(language))
+    for quantity in ROWS:
+        assert latin(card.get(f"{quantity}_rests_on", "")) in short
+    for key in ("short_unmeasured", "short_vs30_unmeasured", "short_deep_or_soft", "short_flagged"):
+        assert (key in card) == (latin(say[key]) in short), key
     for optional in ("deep_or_soft", "by_peak", "class_mapped", "no_peak_nearby"):
         opening = say[optional].partition("{")[0][:30]
         assert (opening in latin(card["text"])) == (opening in text), opening

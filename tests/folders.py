@@ -140,3 +140,11 @@ def make_folder(
     stations = make_stations(manifest).to_json(drop_id=True, ensure_ascii=False)
     (folder / "stations.geojson").write_text(stations, encoding="utf-8")
     return folder, manifest
+
+
+def folder_with_sesame(parent, stored):
+    """A folder in which each station's two SESAME verdicts are stored as `stored`."""
+    folder, manifest = make_folder(parent)
+    stations = make_stations(manifest).assign(sesame_reliable=stored, sesame_clear=stored)
+    (folder / "stations.geojson").write_text(stations.to_json(drop_id=True), encoding="utf-8")
+    return folder

@@ -128,7 +128,7 @@ def test_the_python_guide_names_a_function_for_every_command():
 
 def test_the_persian_quick_start(follow):
     printed = follow("docs/quickstart-fa.md")
-    assert "پشتوانه" in printed["query 35.70 51.39 --language fa"]
+    assert "مبنا" in printed["query 35.70 51.39 --language fa"]
     assert microzone.open_maps("maps/noise").query(35.70, 51.39).synthetic
     assert Path("report.docx").stat().st_size
 

@@ -45,6 +45,7 @@ def query_points(
 
 
 def check_destination(out: Path, points: object) -> None:
+    """Refuse a file for the answers that cannot or must not be written."""
     read = Path(points) if isinstance(points, str | Path) else None
     if read and out.exists() and read.exists() and out.samefile(read):
         raise InputError(f"--out {out} would overwrite the points. Name another file.")

@@ -1,6 +1,7 @@
 """What the maps say at one point."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -142,7 +143,9 @@ class Answer(Result, Mapping[str, Any]):
     def _view(self) -> View:
         lines = self.text().splitlines()
         place, *lines = lines[1:] if self["synthetic"] else lines  # the view has its own label
-        return View(place, lines, synthetic=self["synthetic"])
+        rows = [re.split(" {3,}", line) for line in lines if "   " in line]
+        sentences = [line for line in lines if "   " not in line]
+        return View(place, sentences, rows, synthetic=self["synthetic"])
 
     def _figures(self) -> Drawings:
         from microzone.figures.maps.drawings import map_drawings

@@ -30,6 +30,7 @@ class Share(NamedTuple):
 
 
 def shares_of(folders: Sequence[MapFolder], lat: Array, lon: Array) -> list[Share]:
+    """Find which points each map covers, and which of those it answers."""
     valid = np.flatnonzero((np.abs(lat) <= 90) & (np.abs(lon) <= 180))
     covered = [folder.cells_at(lat[valid], lon[valid]) for folder in folders]
     supports = np.full((len(folders), len(valid)), np.nan)

@@ -20,6 +20,7 @@ from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest, dam
 from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
 from microzone.atlas.placing import target_of
+from microzone.atlas.station_file import read_station_file
 from microzone.errors import MapFolderError
 from microzone.numeric import Array
 
@@ -110,7 +111,7 @@ class MapFolder:
     @cached_property
     def stations(self) -> StationIndex:
         with self.same_build(STATIONS_FILE):
-            return StationIndex((self.path / STATIONS_FILE).read_bytes(), self.manifest.layers)
+            return StationIndex(read_station_file(self.path)["features"], self.manifest.layers)
 
     @cached_property
     def nearby(self) -> NearbyIndex:

@@ -10,6 +10,7 @@ from microzone.atlas.layers import Layer, layers_for
 from microzone.atlas.local_notes import District, LocalNote
 from microzone.errors import MapFolderError
 from microzone.messages import Notice
+from microzone.messages.migration import stored_notice
 from microzone.site.classes import STANDARD_2800, ClassScheme
 
 FORMAT_VERSION = 1
@@ -52,6 +53,7 @@ class Manifest:
     cell_m: float
     layers: dict[str, tuple[float, float]]  # each layer present, with the range of its colours
     left_out: dict[str, str] = field(default_factory=dict)  # quantity: the reason
+    left_out_notices: dict[str, dict[str, Any]] = field(default_factory=dict)  # and its record
     f0_kind: str | None = None  # "fpeak", the dominant frequency, or "f0", the fundamental
     f0_from_prior: bool = False  # too few stations to fit: the layer is a weak estimate
     vs30_prior: str | None = None  # far from stations: "terrain" (learnt), "slope" or "mean"
@@ -92,6 +94,9 @@ class Manifest:
         """The stations' column that a quantity maps."""
         return {"f0": self.f0_kind or "fpeak", "f0_lowest": "f0"}.get(quantity, quantity)
 
+    def why_left_out(self, quantity: str) -> Notice:
+        return stored_notice(self.left_out.get(quantity, ""), self.left_out_notices.get(quantity))
+
     def write(self, folder: Path) -> None:
         text = json.dumps(asdict(self), indent=2, ensure_ascii=False, allow_nan=False)
         (folder / MANIFEST_FILE).write_text(text + "\n", encoding="utf-8")
@@ -125,6 +130,8 @@ class Manifest:
         self.notes = [Note(**_known_to(Note, note)) for note in self.notes]
         self.local_notes = [_local_note(note) for note in self.local_notes]
         self.left_out = {name: str(reason) for name, reason in self.left_out.items()}
+        for quantity in self.left_out:  # so that a damaged one is found now
+            self.why_left_out(quantity).text()
         self.files = {name: dict(record) for name, record in self.files.items()}
         if not isinstance(self.scheme, ClassScheme):
             parts = _known_to(ClassScheme, self.scheme).items()
@@ -150,6 +157,7 @@ class NewerFormatError(MapFolderError):
 
 
 def damaged(folder: Path, reason: str) -> MapFolderError:
+    """Make the error for a damaged map folder."""
     return MapFolderError(
         f"The map in {folder} is damaged: {reason}. "
         "Make it again with `microzone build`, or move the folder away."

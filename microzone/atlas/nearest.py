@@ -1,6 +1,5 @@
 """A map's stations, and which of them are nearest to a point."""
 
-import json
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
@@ -17,7 +16,7 @@ _MOST_PAIRS = 4_000_000  # beyond this a tree repays the import of SciPy
 # By layer, the stations' columns that inform it.
 EVIDENCE_COLUMNS = {
     "f0": ("fpeak", "f0", "no_peak"),
-    **{name: (name,) for name in ("vs30", "a0", "kg", "bedrock_depth", *PERIODS_S)},
+    **{name: (name,) for name in ("vs30", "a0", "kg", "bedrock_depth", "water_table", *PERIODS_S)},
 }
 
 
@@ -86,8 +85,7 @@ class Positions:
 class StationIndex(Positions):
     """The stations that inform one of `layers`."""
 
-    def __init__(self, geojson: bytes, layers: Collection[str]) -> None:
-        features = json.loads(geojson, parse_constant=lambda _: None)["features"]
+    def __init__(self, features: list[dict[str, Any]], layers: Collection[str]) -> None:
         features = [one for one in features if is_evidence(one["properties"], layers)]
         self.records: list[dict[str, Any]] = [dict(feature["properties"]) for feature in features]
         places = [feature["geometry"]["coordinates"][:2] for feature in features]

@@ -12,20 +12,29 @@ from typer import Argument, Option
 
 from microzone.cli.options import AsJson, Columns, Config, Crs, Maps
 from microzone.errors import InputError
+from microzone.messages import Words
 from microzone.settings import column_map
 
 _WIDEST_TEXT = 100
 
 
 def query(
-    lat: Annotated[str | None, Argument(metavar="LAT", help="Latitude, in degrees.")] = None,
-    lon: Annotated[str | None, Argument(metavar="LON", help="Longitude, in degrees.")] = None,
+    lat: Annotated[
+        str | None, Argument(metavar="LAT", help="Latitude in degrees, or with --crs the easting.")
+    ] = None,
+    lon: Annotated[
+        str | None,
+        Argument(metavar="LON", help="Longitude in degrees, or with --crs the northing."),
+    ] = None,
     maps: Maps = Path("maps"),
     region: Annotated[
         str | None,
         Option(metavar="NAME", help="Ask this map. By default, the one that knows most answers."),
     ] = None,
     as_json: AsJson = False,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Give the whole answer, with its explanations.")
+    ] = False,
     language: Annotated[
         str, Option(metavar="en|fa", help="The language of the sentences: English or Persian.")
     ] = "en",
@@ -58,9 +67,9 @@ def query(
             raise InputError("Give either LAT LON or --points FILE, not both.")
         _many_points(points, maps, crs, column_map(column), out, hazard, region, as_json=as_json)
         return
-    if crs or column or out:
-        raise InputError("--crs, --column and --out go with --points FILE. LAT LON are degrees.")
-    if lat is not None and lon is None and lat.count(",") == 1 and lat.count(".") == 2:
+    if column or out:
+        raise InputError("--column and --out go with --points FILE.")
+    if lat is not None and lon is None and lat.count(",") == 1 and (crs or lat.count(".") == 2):
         lat, lon = lat.split(",")  # as copied from a web map
     if lat is None or lon is None:
         raise InputError(
@@ -68,22 +77,31 @@ def query(
         )
     from microzone.api.query import query
 
-    place = _degrees(lat, "lat"), _degrees(lon, "lon")
-    answer = query(*place, maps=maps, hazard=hazard, region=region)
-    print(json.dumps(answer.to_dict(), indent=2) if as_json else _fitted(answer.text(language)))
+    place = _coordinate(lat, "lat", crs), _coordinate(lon, "lon", crs)
+    answer = query(*place, maps=maps, hazard=hazard, region=region, crs=crs)
+    if as_json:
+        print(json.dumps(answer.to_dict(), indent=2))
+    elif verbose:
+        print(_fitted(answer.text(language, verbose=True), between="\n\n"))
+    else:
+        print(_fitted(answer.text(language), between="\n"), Words(language)("short_more"))
 
 
-def _degrees(text: str, axis: Literal["lat", "lon"]) -> float:
+def _coordinate(text: str, axis: Literal["lat", "lon"], crs: str | None) -> float:
     try:
-        return float(text.removesuffix(","))
+        return float(text.removesuffix(",").replace("٫", "."))  # Python reads Persian digits
     except ValueError:
+        if crs:
+            raise InputError(
+                f"{text!r} is no easting or northing. Give a plain number, such as 535000.5."
+            ) from None
         from microzone.tables import parse_coordinate
 
         return parse_coordinate(text, axis)
 
 
-def _fitted(text: str) -> str:
-    """Wrap for a terminal. Names come from users' files, so they may not steer it."""
+def _fitted(text: str, between: str) -> str:
+    """Wrap all but tables for a terminal, which names from users' files may not steer."""
     lines = [
         "".join(" " if c < " " or "\x7f" <= c <= "\x9f" else c for c in line)
         for line in text.split("\n")
@@ -92,10 +110,10 @@ def _fitted(text: str) -> str:
         return "\n".join(lines)
     width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
     blocks = (
-        "\n".join(group) if is_table else "\n\n".join(textwrap.fill(line, width) for line in group)
-        for is_table, group in groupby(lines, lambda line: line.startswith("  "))
+        "\n".join(group) if is_table else between.join(textwrap.fill(line, width) for line in group)
+        for is_table, group in groupby(lines, lambda line: "  " in line)
     )
-    return "\n\n".join(blocks)
+    return between.join(blocks)
 
 
 def _many_points(

@@ -28,9 +28,9 @@ def topic(name: str) -> dict[str, Phrase]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
 
 
-def find_phrase(key: str) -> Phrase | None:
-    """Look a phrase up in all the topics."""
-    return next((topic(name)[key] for name in TOPICS if key in topic(name)), None)
+def find_phrase(key: str) -> Phrase:
+    """Look a phrase up in all the topics. An unknown one is empty."""
+    return next((topic(name)[key] for name in TOPICS if key in topic(name)), {})
 
 
 class _Counting(string.Formatter):
@@ -87,7 +87,7 @@ class Words:
         return filled(phrase[self.language], **values)
 
     def has(self, key: str) -> bool:
-        return find_phrase(key) is not None
+        return bool(find_phrase(key))
 
     def cells(self, key: str) -> list[str]:
         return self(key).split(" | ")

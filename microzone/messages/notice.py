@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from microzone.messages.catalogue import Words
+from microzone.errors import InputError
+from microzone.messages.catalogue import Words, filled, find_phrase
 
 
 class Notice:
@@ -24,6 +25,11 @@ class Notice:
             for name, value in self.values.items()
         }
         return words.digits(words(self.code, **values).strip())
+
+    def recorded(self) -> str:
+        """Word it for the map's maker, as the terminal and the folder's own columns do."""
+        text = find_phrase(self.code).get("recorded")
+        return filled(text, **self.values) if text else self.text()
 
     def record(self) -> dict[str, Any]:
         """Give it as JSON: its `code`, and each value by name."""
@@ -46,3 +52,21 @@ class Notice:
 
     def __repr__(self) -> str:
         return f"Notice({self.record()})"
+
+
+class NoticeError(InputError):
+    """A refusal that a build may survive, and then stores as its reason."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice.recorded())
+        self.notice = notice
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.notice,)
+
+
+def notice_of(error: InputError) -> Notice:
+    """Give an error's notice, or else one that quotes it."""
+    if isinstance(error, NoticeError):
+        return error.notice
+    return Notice("why_quoted", text=str(error))

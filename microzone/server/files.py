@@ -13,6 +13,7 @@ from starlette.types import Message, Receive, Scope, Send
 
 from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE
+from microzone.atlas.station_file import holds_text_flags, read_station_file
 from microzone.server.regions import folder_of, published_files
 from microzone.server.schemas import FeatureCollection, problems
 
@@ -81,6 +82,10 @@ class _BuildFile(FileResponse):
 @router.get("/api/regions/{region}/stations", response_class=GeoJSONResponse, **_FEATURES)
 def stations(request: Request, region: str) -> Response:
     """The stations behind a map, as GeoJSON points."""
+    folder = folder_of(request, region)
+    with folder.same_build(STATIONS_FILE):
+        if holds_text_flags(folder.path):
+            return GeoJSONResponse(read_station_file(folder.path))
     return _send(request, region, STATIONS_FILE)
 
 

@@ -188,7 +188,7 @@ class Account:
 
     def _verdicts(self) -> list[tuple[str, ...]]:
         losers = pd.DataFrame({k: stated & ~wins for k, (stated, wins) in self._values.items()})
-        verdicts = []
+        verdicts: list[tuple[str, ...]] = []
         for name, station, method, log, unresolved, unused, offered, lost in zip(
             self.placed["station"],
             self._own_station["station"],

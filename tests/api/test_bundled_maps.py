@@ -55,14 +55,16 @@ def test_north_tehran_is_stiffer_than_the_south(maps):
 def test_only_ground_near_its_districts_is_said_to_rest_on_the_zonation(maps):
     atlas = microzone.open_maps(maps)
     assert atlas.query(lat=35.725, lon=51.403).vs30_basis == "zonation"
-    assert "from the terrain, adjusted" in atlas.query(lat=35.8327, lon=50.9915).text()  # Karaj
+    assert "from the terrain, adjusted" in atlas.query(lat=35.8327, lon=50.9915).text(
+        verbose=True
+    )  # Karaj
 
 
 def test_south_tehran_cites_the_basin_and_no_peak_that_does_not_exist(maps):
     answer = microzone.query(35.64, 51.40, maps=maps)
     assert (answer.deep_or_soft, answer.class2800_by_peak, answer.f0_basis) == (False, None, "weak")
-    assert "No H/V peak was measured nearby: the nearest is 10 km away" in answer.text()
-    assert "0.27 to 0.5 Hz" in answer.text()
+    assert "No H/V peak was measured nearby: the nearest is 10 km away" in answer.text(verbose=True)
+    assert "0.27 to 0.5 Hz" in answer.text(verbose=True)
 
 
 def test_the_frequency_is_veiled_everywhere_but_near_its_peaks(maps):
@@ -84,7 +86,7 @@ def test_the_query_answers_from_the_finest_map_and_says_that_the_prior_speaks(ma
     assert (answer["region"], answer["f0_kind"]) == ("tehran", "fpeak")
     assert answer["nearest_station"]["station"] == "Tehran 22"
     assert sum(answer["class2800_probability"].values()) == pytest.approx(1, abs=2e-3)
-    text = run("query", 35.70, 51.39, "--maps", maps).out
+    text = run("query", 35.70, 51.39, "--maps", maps, "--verbose").out
     assert "terrain" in text
     assert "weak" in text
     assert run("query", 29.6, 52.5, "--maps", maps, "--json").json()["region"] == "iran"

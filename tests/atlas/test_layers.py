@@ -36,7 +36,7 @@ except SystemExit as stop:
 client, answer = TestClient(create_app("maps")), microzone.open_maps().query(*{point})
 json.dump({{
     "query": answer.to_dict(),
-    "text": answer.text("en") + answer.text("fa"),
+    "text": answer.text("en", verbose=True) + answer.text("fa", verbose=True),
     "api": client.get("/api/point?lat=%s&lon=%s" % {point}).json(),
     "brief": client.post("/api/points?detail=brief", json=[{point}]).json()[0],
     "layers": [one["name"] for one in client.get("/api/regions/table").json()["layers"]],
@@ -80,7 +80,7 @@ def test_maps_in_two_schemes_each_answer_in_their_own(tmp_path):
     assert columns["class2800"].tolist() == ["IV", "I"]
     assert np.isnan(columns["site_class_probability_E"]).tolist() == [False, True]
     assert np.isnan(columns["site_class_probability_I"]).tolist() == [True, False]
-    assert "\nSite class E (NEHRP)" in str(maps.query(lat[0], lon[0]))
+    assert "\nSite class E (NEHRP)" in maps.query(lat[0], lon[0]).text(verbose=True)
 
 
 @pytest.fixture(scope="module")

@@ -62,18 +62,18 @@ def test_a_soft_hole_gives_its_class_and_the_heavier_spectrum(tmp_path):
     # Standard 2800's table, at low hazard.
     assert (first["class2800"], first["ts_s"], first["s"], first["s0"]) == ("IV", 1, 2.25, 1.3)
     assert (first["estimated"], second["class2800"], second["estimated"]) == (True, "III", False)
-    _, lead, mapped, vs30, *_ = answer.text().splitlines()
+    _, lead, mapped, vs30, *_ = answer.text(verbose=True).splitlines()
     assert lead.startswith("Site class IV (Standard 2800, 4th edition) at the station S0, 12 m")
     assert "Vs30 160 m/s (measured)" in lead
     assert mapped.startswith("The map's cell has class III")
     assert vs30.startswith("The map's Vs30 is about 300 m/s")
-    assert answer.text("fa").splitlines()[1].startswith("زمین نوع IV")
+    assert answer.text("fa", verbose=True).splitlines()[1].startswith("زمین نوع IV")
 
 
 def test_a_stiff_hole_leads_but_does_not_lighten_the_map(tmp_path):
     _, _, middle = level_map(tmp_path, [{"east_m": 200, "vs30": 800.0}])
     answer = open_maps(tmp_path).query(*middle, hazard="high")
-    assert answer.text().splitlines()[1].startswith("Site class I (")
+    assert answer.text(verbose=True).splitlines()[1].startswith("Site class I (")
     assert answer.site_class == answer.design_spectrum["classes"][0]["class2800"] == "III"
 
 
@@ -169,8 +169,8 @@ def test_high_support_cites_no_peak_that_does_not_exist(tmp_path, stations, basi
     found = {"f0_basis": basis, "deep_or_soft": low}
     found["class2800_by_peak"] = "IV" if basis == "stations" else None  # 120 · 1 Hz
     assert {key: answer[key] for key in found} == {key: columns[key][0] for key in found} == found
-    assert words in answer.text()
-    assert ("Peaks nearby" in answer.text()) == low
+    assert words in answer.text(verbose=True)
+    assert ("Peaks nearby" in answer.text(verbose=True)) == low
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_high_support_cites_no_peak_that_does_not_exist(tmp_path, stations, basi
 )
 def test_measurements_are_nearby_only_where_there_are_some(tmp_path, stations, support, words):
     _, _, middle = level_map(tmp_path, stations, support=support)
-    assert words in open_maps(tmp_path).query(*middle).text()
+    assert words in open_maps(tmp_path).query(*middle).text(verbose=True)
 
 
 @pytest.mark.slow
@@ -226,4 +226,4 @@ def test_the_page_finds_what_the_query_finds(tmp_path, language):
             )
             assert drawn == [one["class2800"] for one in answer.design_spectrum["classes"]]
             noted = getattr(notes[0], language)
-            assert (noted in latin(card["text"])) == (noted in answer.text(language))
+            assert (noted in latin(card["text"])) == (noted in answer.text(language, verbose=True))

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from pyproj import Geod
@@ -14,7 +12,7 @@ def index_of(lat, lon):
         {"properties": {"station": number, "vs30": 300}, "geometry": {"coordinates": place}}
         for number, place in enumerate(zip(lon, lat, strict=True))
     ]
-    return StationIndex(json.dumps({"features": features}).encode(), ["vs30"])
+    return StationIndex(features, ["vs30"])
 
 
 @pytest.mark.parametrize("count", [2, 50, 3000])

@@ -56,7 +56,7 @@ def test_the_command(atlas, soft, tmp_path):
     assert found["classes"][0]["b"][at] == 1.227917
     assert found["classes"][0]["sa_g"][at] == pytest.approx(0.35 * 1.227917, abs=1e-6)
     for language, caution in (("en", "Standard 2800 asks for"), ("fa", "می‌خواهد نمی‌گیرد")):
-        text = run(*words, "--hazard", "very-high", "--language", language).out
+        text = run(*words, "--hazard", "very-high", "--language", language, "--verbose").out
         assert all(part in latin(text) for part in ("1.228", "0.963", "Ts = 0.7 s", caution))
     refused = run(*words, "--hazard", "tehran")
     assert refused.status == 2
@@ -67,7 +67,7 @@ def test_a_map_with_no_class(tmp_path):
     folder, manifest = make_folder(tmp_path, quantities=("f0",))
     answer = open_maps(folder).query(*centre(manifest, 3, 3), hazard="low")
     assert answer.design_spectrum is None
-    assert "no design spectrum" in answer.text()
+    assert "no design spectrum" in answer.text(verbose=True)
 
 
 def test_the_api_and_a_file_of_points(atlas, soft, tmp_path):

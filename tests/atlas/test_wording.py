@@ -7,7 +7,6 @@ from microzone.atlas import Answer
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import GridRecord, Manifest
 from microzone.atlas.nearby import Nearby
-from microzone.atlas.wording import public_reason
 from microzone.messages import in_digits_of
 from microzone.site.relations import IRAN_RELATION
 
@@ -43,30 +42,30 @@ def answer(vs30_support, f0_support, f0=4.0, stations=(), **fields):
 def test_the_answer_says_what_it_rests_on(supports, fields, basis, words):
     found = answer(*supports, **fields)
     assert found.vs30_basis == basis
-    assert words in found.text()
-    assert "{" not in found.text("fa")
+    assert words in found.text(verbose=True)
+    assert "{" not in found.text("fa", verbose=True)
 
 
 def test_every_answer_names_the_edition_and_its_limits():
-    text = str(answer(0.5, 0.5))
+    text = answer(0.5, 0.5).text(verbose=True)
     assert "Site class III (Standard 2800, 4th edition)" in text
     assert "about 374 m/s" in text
     assert "does not replace a site investigation" in text
     assert "SYNTHETIC" not in text
-    assert str(answer(0.5, 0.5, synthetic=True)).startswith("SYNTHETIC")
+    assert answer(0.5, 0.5, synthetic=True).text(verbose=True).startswith("SYNTHETIC")
 
 
 def test_class_by_peak_needs_stations():
     assert answer(0, 0.2).class2800_by_peak is None
     assert answer(0, 0.8).class2800_by_peak == "II"
-    assert "would be II, which differs" in str(answer(0, 0.8))
+    assert "would be II, which differs" in answer(0, 0.8).text(verbose=True)
 
 
 def test_low_peaks_flag_deep_or_soft_ground():
     def station(distance_km):
         return [{"station": "A", "below_relation_limit": True, "distance_km": distance_km}]
 
-    assert "deep or soft" in str(answer(0, 0.8, f0=0.9, relation=RELATION))
+    assert "deep or soft" in answer(0, 0.8, f0=0.9, relation=RELATION).text(verbose=True)
     assert not answer(0, 0.0, f0=0.9, relation=RELATION).deep_or_soft
     assert answer(0, 0, stations=station(0.3), relation=RELATION).deep_or_soft
     assert not answer(0, 0, stations=station(30), relation=RELATION).deep_or_soft
@@ -76,15 +75,15 @@ def test_a_layer_left_out_is_null_with_its_reason():
     found = answer(0.5, 0, f0=None, left_out={"f0": "no station has a peak"})
     assert found.f0 is found.f0_sigma is found.f0_kind is None
     assert found.left_out == {"f0": "no station has a peak"}
-    assert "no resonance frequency. No station has a peak." in str(found)
+    assert "no resonance frequency. No station has a peak." in found.text(verbose=True)
 
 
 @pytest.mark.parametrize(
     ("reason", "public"),
     [
         (
-            "No station has a Vs30, and no relation serves: name one with --relation.",
-            "No station has a Vs30, and no relation serves.",
+            "None has a Vs30, and no relation serves: name one with --relation.",
+            "None has a Vs30, and no relation serves.",
         ),
         (
             "Only 2 do. Use --method reml. It is 0.5 km.",
@@ -94,12 +93,11 @@ def test_a_layer_left_out_is_null_with_its_reason():
     ],
 )
 def test_readers_get_the_reason_without_the_command_line_advice(reason, public):
-    assert public in answer(0.5, 0, f0=None, left_out={"f0": reason}).text()
-    assert public_reason(reason) == public
+    assert public in answer(0.5, 0, f0=None, left_out={"f0": reason}).text(verbose=True)
 
 
 def test_persian_numbers_are_in_persian_digits_and_names_keep_theirs():
-    assert not re.search(r"(?<![A-Za-z0-9])[0-9]", answer(0.5, 0.5).text("fa"))
+    assert not re.search(r"(?<![A-Za-z0-9])[0-9]", answer(0.5, 0.5).text("fa", verbose=True))
     mixed = "Vs30 در BH-12 و 12A برابر 0.35 (Stewart 2014)، نوع II 45٪."
     assert in_digits_of("fa", mixed) == "Vs30 در BH-12 و 12A برابر ۰٫۳۵ (Stewart 2014)، نوع II ۴۵٪."
     assert in_digits_of("en", mixed) == mixed
@@ -117,5 +115,11 @@ def test_persian_numbers_are_in_persian_digits_and_names_keep_theirs():
 def test_a_stations_vs30_from_its_peak_is_told_from_the_maps(method, fields, said):
     station = {"station": "A", "distance_km": 0.0, "vs30": 500.0, "vs30_method": method}
     found = answer(0.9, 0.9, stations=[station], **fields)
-    assert ("published relation alone" in found.text(), "map corrects" in found.text()) == said
-    assert ("رابطهٔ منتشرشده" in found.text("fa"), "اصلاح می‌کند" in found.text("fa")) == said
+    assert (
+        "published relation alone" in found.text(verbose=True),
+        "map corrects" in found.text(verbose=True),
+    ) == said
+    assert (
+        "رابطهٔ منتشرشده" in found.text("fa", verbose=True),
+        "اصلاح می‌کند" in found.text("fa", verbose=True),
+    ) == said

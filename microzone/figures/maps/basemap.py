@@ -168,14 +168,14 @@ class Basemap:
             lines.append(np.column_stack([x, y]))
             if self._left <= (at := np.interp(edge_y, y, x)) <= self._right:
                 x_ticks[at] = self.say(
-                    "degrees_west" if lon < 0 else "degrees_east", degrees=abs(lon)
+                    "degrees_west" if lon < 0 else "degrees_east", degrees=f"{abs(lon):.8g}"
                 )
         for lat in parallels:
             x, y = self.project(lons, np.full_like(lons, lat))
             lines.append(np.column_stack([x, y]))
             if self._bottom <= (at := np.interp(edge_x, x, y)) <= self._top:
                 y_ticks[at] = self.say(
-                    "degrees_south" if lat < 0 else "degrees_north", degrees=abs(lat)
+                    "degrees_south" if lat < 0 else "degrees_north", degrees=f"{abs(lat):.8g}"
                 )
         if ruled:
             ruled.add_collection(LineCollection(lines, **_GRID_STYLE), autolim=False)

@@ -22,10 +22,12 @@ def script_json(data: Any) -> str:
 
 
 def asset(name: str) -> str:
+    """Read one of the page's text files."""
     return ASSETS.joinpath(name).read_text(encoding="utf-8")
 
 
 def styles(font_url: str) -> str:
+    """Give all the page's CSS, with the licences of what it holds."""
     licences = "\n".join(asset(f"vendor/{name}.LICENSE.txt") for name in ("leaflet", "vazirmatn"))
     return (
         f"/* Leaflet and Vazirmatn:\n{licences}*/\n{asset('vendor/leaflet.css')}\n"

@@ -38,6 +38,7 @@ def geography(*boxes: Bounds) -> dict[str, Any]:
 
 
 def geojson(shape: shapely.Geometry) -> dict[str, Any]:
+    """Give a shape as GeoJSON, with its coordinates rounded."""
     return mapping(shapely.set_precision(shape, _PRECISION_DEGREES, mode="pointwise"))
 
 

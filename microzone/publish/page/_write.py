@@ -81,7 +81,7 @@ def _data(folder: Path, manifest: Manifest) -> dict[str, Any]:
             f"The page cannot show {folder}, whose grid is in {grid.crs}. "
             "Build the map in EPSG:4326 or a WGS84 UTM zone."
         )
-    stations, trimmed = _content.pack_stations(folder / "stations.geojson")
+    stations, trimmed = _content.pack_stations(folder)
     vectors, missing = pack_vectors(folder, manifest)
     info = _content.describe(manifest, manifest.region) | {"stations_trimmed": trimmed}
     info["downloads"] = _content.downloads(manifest, [path.name for path in folder.iterdir()])

@@ -31,6 +31,7 @@ def write_report(
     author: str | None,
     progress: Callable[[str, int, int], None],
 ) -> None:
+    """Write every chapter of one map's report to a Word file."""
     words, manifest = ReportWords(language), study.manifest
     region = words.named("region", region_title(manifest))
     title = literal(title) if title else words("report_title", region=region)

@@ -19,7 +19,9 @@ from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, damaged
 from microzone.atlas.nearby import Nearby
 from microzone.atlas.nearest import is_evidence
 from microzone.atlas.rasters import open_layer
+from microzone.atlas.station_file import read_station_file
 from microzone.geography.grid import METRES_PER_DEGREE
+from microzone.messages.migration import row_notices
 from microzone.numeric import Array
 from microzone.publish.page.plots import PLOTS_FILE
 from microzone.site.evidence import ZONATION, kind_of
@@ -54,7 +56,9 @@ class Study:
     def __init__(self, folder: MapFolder) -> None:
         self.folder, self.manifest = folder, folder.manifest
         self.quantities = [name for name in QUANTITIES if name in self.manifest.layers]
-        rows = self._features(STATIONS_FILE)
+        with folder.same_build(STATIONS_FILE):
+            features = read_station_file(folder.path)["features"]
+            rows = [dict(feature["properties"]) for feature in features]
         self.zonation = [row for row in rows if row.get("vs30_method") == ZONATION]
         placed = self._placed([row for row in rows if row.get("vs30_method") != ZONATION])
         self.stations = [one for one in placed if is_evidence(one.own, self.manifest.layers)]
@@ -189,11 +193,16 @@ class Study:
         with self.folder.same_build(file):
             return [dict(feature["properties"]) for feature in self._json(file)["features"]]
 
-    def _account(self) -> list[dict[str, str]]:
-        columns = ("file", "row", "name", "station", "verdict", "reason")
+    def _account(self) -> list[Record]:
         path = self.folder.path / ACCOUNT_FILE
         with self.folder.same_build(ACCOUNT_FILE), path.open(encoding="utf-8-sig") as file:
-            return [{key: _unguarded(row[key]) for key in columns} for row in csv.DictReader(file)]
+            return [_account_row(row) for row in csv.DictReader(file)]
+
+
+def _account_row(cells: dict[str, str]) -> Record:
+    row = {key: _unguarded(cells[key]) for key in ("file", "row", "name", "station", "verdict")}
+    records = json.loads(cells.get("notices") or "[]")
+    return row | {"notices": row_notices(_unguarded(cells["reason"]), records)}
 
 
 def _unguarded(cell: str) -> str:

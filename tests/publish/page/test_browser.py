@@ -112,7 +112,7 @@ def test_the_card_and_legend_word_the_given_layers(browser, tmp_path):
     with open_page(browser, path) as page:
         for number in range(8):
             lat, lon = centre(manifest, 2 + 4 * number, 5 * number)
-            card, text = page.click(lat, lon), maps.query(lat, lon).text()
+            card, text = page.click(lat, lon), maps.query(lat, lon).text(verbose=True)
             assert all(sentence in text for sentence in card["sentences"])
             assert ("f0" in card) == (number < 5)
             assert ("no H/V peak" in " ".join(card["sentences"])) == (number > 1)
@@ -208,7 +208,7 @@ def test_a_coarser_page_shows_real_cells_and_says_so(browser, tmp_path, monkeypa
 
 
 def test_a_map_of_frequency_alone_says_what_is_left_out(browser, tmp_path):
-    left_out = {"vs30": "No station has a Vs30."}
+    left_out = {"vs30": "No station has a Vs30, a profile or a class."}
     path, manifest = make_page(tmp_path, quantities=("f0",), f0_kind="f0", left_out=left_out)
     with open_page(browser, path) as page:
         assert left_out["vs30"] in page.tab.inner_text("#notes")

@@ -44,10 +44,10 @@ def test_a_map_that_does_not_fit_is_coarsened_and_says_so(tmp_path, monkeypatch)
 
 def test_a_station_table_too_large_keeps_its_main_columns(tmp_path, monkeypatch):
     folder, _ = make_folder(tmp_path)
-    whole, trimmed = _content.pack_stations(folder / "stations.geojson")
+    whole, trimmed = _content.pack_stations(folder)
     assert not trimmed
     monkeypatch.setattr(_content, "MOST_STATION_BYTES", 100)
-    less, trimmed = _content.pack_stations(folder / "stations.geojson")
+    less, trimmed = _content.pack_stations(folder)
     assert trimmed and len(less) < len(whole)
 
 

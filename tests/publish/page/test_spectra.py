@@ -34,7 +34,9 @@ def test_a_chosen_zone_is_drawn_shared_and_printed(browser, tmp_path, language, 
                 card = page.click(*centre(manifest, *cell))
                 answer = open_maps(folder).query(card["lat"], card["lon"], hazard="very-high")
                 assert_card_agrees(card, answer, language)
-                table = [row for row in answer.text().splitlines() if row.startswith("  ")]
+                table = [
+                    row for row in answer.text(verbose=True).splitlines() if row.startswith("  ")
+                ]
                 drawn_table = latin(page.tab.inner_text("#spectra table"))
                 assert drawn_table.split() == " ".join(table).split()
                 drawn = page.tab.locator("#spectra [data-class]").count()

@@ -13,15 +13,16 @@ from scipy.stats import norm
 
 import microzone
 from microzone.mapping.survey import NoEvidenceError
+from microzone.messages.migration import stored_notice, without_advice
 from microzone.publish.report.assembly import write_report
-from microzone.publish.report.recorded import reason, without_advice
+from microzone.publish.report.recorded import reasons
 from microzone.publish.report.study import Study
 from microzone.publish.report.words import ReportWords
 from microzone.site.classes import NEHRP
 from microzone.site.relations import IRAN_RELATION
 from microzone.study.progress import silent
 from microzone.tables import write_csv
-from tests.folders import expected, make_folder
+from tests.folders import expected, folder_with_sesame, make_folder
 
 RELEASED = Path(__file__).parents[2] / "release/119e927/maps/site"
 ORDINARY = {"method": "ordinary", "variogram": {"sill": 0.09, "range_km": 4.0, "nugget": 0.01}}
@@ -73,7 +74,9 @@ def test_every_station_has_a_sheet_that_agrees_with_a_query(tmp_path):
     _, own, median, span, _ = report.rows("Vs30 (m/s)")[2]
     assert own == "390 (reported, method unconfirmed, ln sigma 0.15)"
     answer = microzone.open_maps(folder).query(stations["lat"][1], stations["lon"][1])
-    assert f"about {median} m/s (90% range {span.replace('–', ' to ')} m/s" in answer.text()
+    assert f"about {median} m/s (90% range {span.replace('–', ' to ')} m/s" in answer.text(
+        verbose=True
+    )
 
 
 @pytest.mark.parametrize(
@@ -142,7 +145,9 @@ def test_todays_reasons_have_their_persian(tmp_path, column, step, layer):
     (tmp_path / "t.csv").write_text(f"lat,lon,{column}\n50.1,4.1,{value}\n50.2,4.2,{value}\n")
     with pytest.raises(NoEvidenceError) as refusal:
         getattr(microzone, step)(microzone.read_stations(tmp_path / "t.csv"), layer=layer)
-    assert "ایستگاه" in reason(ReportWords("fa"), str(refusal.value))
+    persian = reasons(ReportWords("fa"), [refusal.value.notice])
+    assert "ایستگاه" in persian
+    assert reasons(ReportWords("fa"), [stored_notice(str(refusal.value))]) == persian
 
 
 def test_the_first_releases_advice_is_dropped():
@@ -189,3 +194,15 @@ def test_stations_are_set_against_the_relation_and_the_map_and_an_empty_one_is_n
     assert "That area holds 2 stations" in text and "Used in no layer (1 station)" in text
     assert "توضیح = رس" in text
     assert "۶۰٪ مقدار رابطه" in Report(folder, tmp_path, "fa").text
+
+
+@pytest.mark.parametrize(
+    ("stored", "passed"),
+    [(False, False), ("False", False), ("FALSE", False), (True, True), ("True", True)],
+)
+def test_only_a_curve_that_passed_sesame_is_certified(tmp_path, stored, passed):
+    folder = folder_with_sesame(tmp_path, stored)
+    text = Report(folder, tmp_path).text
+    assert ("The curve is reliable and the peak clear" in text) == passed
+    assert ("The curve is not reliable" in text) != passed
+    assert ("At 2 stations, the curve or its peak fails" in text) != passed

@@ -58,9 +58,9 @@ def test_both_peaks_are_mapped_and_never_cross(town):
     assert (answer.f0, answer.f0_lowest) == pytest.approx((3, 0.5), rel=0.2)
     assert answer.f0_lowest_low90 < answer.f0_lowest < answer.f0_lowest_high90
     for words in ("The dominant frequency", "The fundamental frequency", "Dominant period"):
-        assert words in answer.text()
-    assert "فرکانس غالب (" in answer.text("fa")
-    assert "فرکانس پایه (" in answer.text("fa")
+        assert words in answer.text(verbose=True)
+    assert "فرکانس غالب (" in answer.text("fa", verbose=True)
+    assert "فرکانس پایه (" in answer.text("fa", verbose=True)
 
 
 def test_each_file_names_the_peak_that_it_holds(town):
@@ -76,7 +76,7 @@ def test_a_map_of_the_lowest_peak_has_it_once_and_says_so(tmp_path):
     (manifest,) = maps.regions.values()
     assert "f0_lowest" not in manifest.layers
     assert manifest.held["f0"].title == "Fundamental frequency"
-    assert "The dominant" not in maps.query(*DISTRICT_11).text()
+    assert "The dominant" not in maps.query(*DISTRICT_11).text(verbose=True)
 
 
 def test_the_class_by_peak_is_drawn_only_near_peaks(town):
@@ -104,10 +104,10 @@ def test_the_basin_note_is_in_south_tehran_alone(town):
     maps = microzone.open_maps(town)
     south, centre = maps.query(*DISTRICT_19), maps.query(*DISTRICT_11)
     for words in ("0.27 to 0.5 Hz", "700 to 1,200 m", "one site"):
-        assert words in south.text()
+        assert words in south.text(verbose=True)
         assert words in south.notes[0]
-    assert "۰٫۲۷ تا ۰٫۵" in south.text("fa")
-    assert "Shabani" not in centre.text() + "".join(centre.notes)
+    assert "۰٫۲۷ تا ۰٫۵" in south.text("fa", verbose=True)
+    assert "Shabani" not in centre.text(verbose=True) + "".join(centre.notes)
     columns = maps.query_many(*zip(DISTRICT_19, DISTRICT_11, strict=True))
     assert columns["local_notes"].tolist() == [south.notes[0], None]
 

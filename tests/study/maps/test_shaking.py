@@ -74,9 +74,9 @@ def test_all_that_is_doubtful_is_said(built):
 def test_the_query_and_the_api_give_it(built):
     maps = microzone.open_maps(built[0])
     answer, blank = maps.query(*NEAR_A), maps.query(*OFF_THE_RASTER)
-    assert "a PGA of 0.30 g" in str(answer)
-    assert str(answer).count("site-specific analysis") == 1
-    assert "غربالگری" in answer.text("fa")
+    assert "a PGA of 0.30 g" in answer.text(verbose=True)
+    assert answer.text(verbose=True).count("site-specific analysis") == 1
+    assert "غربالگری" in answer.text("fa", verbose=True)
     assert blank.vs30
     assert blank.surface_pga is blank.amplification_1s_support is blank.rock_pga is None
     assert "was not given here" in str(blank)
@@ -90,7 +90,7 @@ def test_the_query_and_the_api_give_it(built):
 
 
 def test_the_page_gives_it(built):
-    text = str(microzone.open_maps(built[0]).query(*NEAR_A))
+    text = microzone.open_maps(built[0]).query(*NEAR_A).text(verbose=True)
     with launch() as browser, open_page(browser, built[0] / "index.html") as page:
         card = page.search(f"{NEAR_A[0]}, {NEAR_A[1]}")
         assert f"surface PGA is about {card['surface_pga']} g" in text

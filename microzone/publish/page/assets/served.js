@@ -8,7 +8,11 @@ async function fetchJson(address) {
 
 const mapFileAddress = (info, file) => `files/${[info.name, ...file.split("/")].map(encodeURIComponent).join("/")}`;
 
-const fetchMapFile = (info, file) => fetchJson(`${mapFileAddress(info, file)}?v=${encodeURIComponent(info.created)}`);
+/** The stations come by their own route, which reads an older folder's flags rightly. */
+function fetchMapFile(info, file) {
+  const address = file === "stations.geojson" ? `api/regions/${encodeURIComponent(info.name)}/stations` : mapFileAddress(info, file);
+  return fetchJson(`${address}?v=${encodeURIComponent(info.created)}`);
+}
 
 /** The app's source for a page that asks `microzone serve`. */
 class ServedSource {

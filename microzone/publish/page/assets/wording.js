@@ -31,6 +31,43 @@ class Reading {
     return support !== "little" && km !== null ? "mixed" : "prior";
   }
 
+  /** The key of the word or two for what an estimate rests on. */
+  restsOn(quantity) {
+    const { codes, info, nearby } = this;
+    const support = this.support(quantity);
+    if (quantity === "vs30") {
+      if (this.vs30Basis !== "prior") return `rests_${this.vs30Basis}`;
+      return info.sources.prior === "prior_terrain" ? "rests_terrain" : "rests_trend";
+    }
+    if (RULES.shaking.includes(quantity)) {
+      if (codes.vs30 < RULES.site_term_ms[0] || codes.vs30 > RULES.site_term_ms[1]) return "rests_extrapolation";
+      if (support === "little") return "rests_vs30";
+      return isNear(nearby.analysis_km) ? "rests_analyses" : "rests_far_analyses";
+    }
+    if (RULES.of_a_peak.includes(quantity)) {
+      if (!isNear(nearby.peak_km)) return "rests_no_near_peak";
+      return support === "high" ? "rests_near_peaks" : "rests_few";
+    }
+    if (info.by_law.includes(quantity)) return "rests_law";
+    return { high: "rests_many", some: "rests_few", little: "rests_trend" }[support];
+  }
+
+  /** The keys of the few words that even the shortest answer must have. */
+  get cautions() {
+    const { codes, nearby, station } = this;
+    const near = isNear(station?.distance_km ?? null);
+    return [
+      !near && "short_unmeasured",
+      near && codes.vs30 && !isNear(nearby.vs30_km) && "short_vs30_unmeasured",
+      this.deepOrSoftSentence && "short_deep_or_soft",
+      near && station.response_flags && codes.surface_pga && "short_flagged",
+    ].filter(Boolean);
+  }
+
+  get rockPgaText() {
+    return twoDigits(decode("rock_pga", this.codes.rock_pga));
+  }
+
   where(km) {
     return this.words.say(isNear(km) ? "where_near" : "where_far");
   }
@@ -121,9 +158,8 @@ class Reading {
     const { codes, words } = this;
     const surface = shownEstimate("surface_pga", codes);
     if (!surface) return [words.say("no_shaking")];
-    const rock = twoDigits(decode("rock_pga", codes.rock_pga));
     const basis = this.support("surface_pga") === "little" ? "shaking_vs30" : "shaking_profiles";
-    return [words.say("shaking", { ...surface, rock }), words.say(basis, { ...surface, where: this.where(this.nearby.analysis_km) }), words.say("shaking_caution")];
+    return [words.say("shaking", { ...surface, rock: this.rockPgaText }), words.say(basis, { ...surface, where: this.where(this.nearby.analysis_km) }), words.say("shaking_caution")];
   }
 
   get otherMapsSentence() {
@@ -143,6 +179,8 @@ class Reading {
       station[this.info.class_layer] && words.say("station_class", { value: station[this.info.class_layer] }),
       ...["fpeak", "f0"].map((peak) => station[peak] && words.say(`station_${peak}`, { value: twoDigits(station[peak]) })),
       station.no_peak === true && words.say("station_flat"),
+      ...["bedrock_depth", "water_table"].map((depth) => typeof station[depth] === "number"
+        && words.say(station[`${depth}_lower_bound`] ? `station_beyond_${depth}` : `station_${depth}`, { value: valueText(depth, station[depth]) })),
     ].filter(Boolean).join(words.say("separator"));
   }
 

@@ -11,6 +11,7 @@ from microzone.site.basis import SOME_SUPPORT
 
 
 def write(draft: Draft) -> None:
+    """Write the closing chapters."""
     words = draft.words
     draft.chapter("limits")
     if draft.manifest.synthetic:

@@ -17,6 +17,7 @@ _ROWS_A_LINE = 20  # a line of a table cannot run over a page
 
 
 def write(draft: Draft) -> None:
+    """Write the chapter on the data."""
     draft.chapter("data")
     _inputs(draft)
     _evidence(draft)

@@ -24,6 +24,7 @@ def _shows(draft: Draft, layer: str) -> str:
 
 
 def write(draft: Draft, plates: Sequence[Plate]) -> None:
+    """Write the chapter of maps."""
     words, out = draft.words, draft.out
     draft.chapter("maps")
     overlays = words.joined(literal(one["name"]) for one in draft.manifest.overlays)

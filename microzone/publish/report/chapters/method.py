@@ -25,6 +25,7 @@ _SPT_WORKS = {
 
 
 def write(draft: Draft) -> None:
+    """Write the chapter on the method."""
     draft.chapter("method")
     _interpolation(draft)
     if "vs30" in draft.study.quantities:

@@ -36,6 +36,7 @@ _FLAGS = {
 
 
 def write(draft: Draft, progress: Callable[[str, int, int], None]) -> None:
+    """Write the appendix."""
     study, words, out = draft.study, draft.words, draft.out
     count = len(study.stations) + len(study.idle)
     if not count:

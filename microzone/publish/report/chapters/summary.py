@@ -14,6 +14,7 @@ from microzone.site.basis import BASES, THRESHOLDS
 
 
 def write(draft: Draft) -> None:
+    """Write the summary of findings."""
     study, words, manifest = draft.study, draft.words, draft.manifest
     draft.chapter("summary")
     inside = sum(bool(one.codes) for one in study.stations)

@@ -32,6 +32,7 @@ def findings(draft: Draft) -> list[str]:
 
 
 def doubts(draft: Draft, name: str, record: Record) -> list[str]:
+    """Say what speaks against trusting a layer's score."""
     words, found = draft.words, []
     observers = [one for one in draft.study.stations if _observed(draft, one, name)]
     inside = sum(bool(one.codes) for one in observers)
@@ -77,6 +78,7 @@ def _headline(draft: Draft, name: str, record: Record) -> str:
 
 
 def write(draft: Draft) -> None:
+    """Write the chapter on validation."""
     words, scored = draft.words, _scored(draft)
     draft.chapter("validation")
     if scored:

@@ -10,6 +10,7 @@ _WHOLLY_MAPPED = 0.99
 
 
 def write(draft: Draft) -> None:
+    """Write the chapter on zones, if the map has any."""
     study, words, zones = draft.study, draft.words, draft.study.zones
     if not zones:
         return

@@ -24,6 +24,7 @@ RUN_PROPERTIES = f'<w:rPr><w:rFonts w:ascii="{_NAME}" w:hAnsi="{_NAME}" w:cs="{_
 
 
 def embed_numerals(document: Part) -> None:
+    """Embed the font of numerals in a document."""
     # ECMA-376 part 1, 17.8.1: the first 32 bytes are XORed with the key, read backwards.
     content, key = bytearray(_font()), _KEY.bytes[::-1]
     for at in range(32):

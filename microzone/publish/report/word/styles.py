@@ -70,6 +70,7 @@ SETTINGS = (
 
 
 def styles(rtl: bool) -> str:
+    """Give the XML of the report's styles, for a direction of writing."""
     # Arial has Persian letters on Windows and macOS, so the reader need install nothing.
     defaults = (
         '<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" '
@@ -81,19 +82,20 @@ def styles(rtl: bool) -> str:
 
 def _style(key: str, style: _Style, rtl: bool) -> str:
     parent = "Caption" if key in _CAPTIONS else "Normal"
-    family = f'<w:basedOn w:val="{parent}"/><w:next w:val="Normal"/>' * (key != "Normal")
-    default = ' w:default="1"' * (key == "Normal")
+    family = "" if key == "Normal" else f'<w:basedOn w:val="{parent}"/><w:next w:val="Normal"/>'
+    default = ' w:default="1"' if key == "Normal" else ""
     half_points = round(2 * style.size)
     return (
         f'<w:style w:type="paragraph"{default} w:styleId="{key}"><w:name w:val="{style.name}"/>'
-        f"{family}<w:qFormat/><w:pPr>{'<w:keepNext/>' * style.keep_next}"
-        f"{'<w:keepLines/>' * key.endswith('Note')}<w:widowControl/>"
-        f"{style.more}{'<w:bidi/>' * rtl}"
+        f"{family}<w:qFormat/><w:pPr>{'<w:keepNext/>' if style.keep_next else ''}"
+        f"{'<w:keepLines/>' if key.endswith('Note') else ''}<w:widowControl/>"
+        f"{style.more}{'<w:bidi/>' if rtl else ''}"
         f'<w:spacing w:before="{20 * style.before}" w:after="{20 * style.after}" '
         f'w:line="{style.line}" w:lineRule="auto"/>'
         + (f'<w:ind w:left="{20 * style.indent}"/>' if style.indent else "")
         + f'<w:jc w:val="{"center" if style.centred else "left"}"/>'  # "left" means the start
         + ("" if style.level is None else f'<w:outlineLvl w:val="{style.level}"/>')
-        + f'</w:pPr><w:rPr>{"<w:b/><w:bCs/>" * style.bold}<w:color w:val="{style.colour}"/>'
+        + f"</w:pPr><w:rPr>{'<w:b/><w:bCs/>' if style.bold else ''}"
+        f'<w:color w:val="{style.colour}"/>'
         f'<w:sz w:val="{half_points}"/><w:szCs w:val="{half_points}"/></w:rPr></w:style>'
     )

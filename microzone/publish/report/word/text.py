@@ -31,6 +31,7 @@ _LATIN_STRETCH = re.compile(rf"({_WORD}{_NEXT}*(?:(?<=et al)\.)?|(?<![\w.])[-−
 
 
 def cleaned(text: str) -> str:
+    """Replace what XML forbids, and any control of direction, with a space."""
     return _UNSAFE.sub(" ", text)
 
 
@@ -96,7 +97,7 @@ def runs(text: str, rtl: bool) -> str:
         joins = merged and merged[-1][1] == leftward
         merged.append(((merged.pop()[0] if joins else "") + part, leftward))
     return "".join(
-        f'<w:r>{"<w:rPr><w:rtl/></w:rPr>" * leftward}<w:t xml:space="preserve">{escape(part)}'
-        "</w:t></w:r>"
+        f"<w:r>{'<w:rPr><w:rtl/></w:rPr>' if leftward else ''}"
+        f'<w:t xml:space="preserve">{escape(part)}</w:t></w:r>'
         for part, leftward in merged
     )

@@ -52,7 +52,7 @@ def is_as_written(path: Path) -> bool:
 class Writer:
     def __init__(self, *, rtl: bool, header: str, warning: str = "") -> None:
         """`header` and `warning` stand at the top of every page but the first."""
-        self.rtl, self._bidi = rtl, "<w:bidi/>" * rtl
+        self.rtl, self._bidi = rtl, "<w:bidi/>" if rtl else ""
         self._document = document = docx.Document()
         self._blocks: list[str] = []
         self._entries: list[tuple[int, str]] = []
@@ -128,7 +128,8 @@ class Writer:
         last = len(rows) - 1
         kept = range(last + whole) if whole or last < 10 else (0, last - 1)
         self._blocks.append(
-            f'<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/>{"<w:bidiVisual/>" * self.rtl}'
+            '<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/>'
+            f"{'<w:bidiVisual/>' if self.rtl else ''}"
             f'<w:tblW w:w="{sum(twips)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
             '<w:tblLook w:val="0420" w:firstRow="1"/></w:tblPr><w:tblGrid>'
             + "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
@@ -185,11 +186,13 @@ class Writer:
     def _paragraph(
         self, style: str, content: str, keep_next: bool = False, centred: bool = False
     ) -> str:
-        marks = "<w:keepNext/>" * keep_next + self._bidi + '<w:jc w:val="center"/>' * centred
+        marks = f"<w:keepNext/>{self._bidi}" if keep_next else self._bidi
+        if centred:
+            marks += '<w:jc w:val="center"/>'
         return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{marks}</w:pPr>{content}</w:p>'
 
     def _field(self, code: str, result: str) -> str:
-        run = f"<w:r>{numerals.RUN_PROPERTIES * self.rtl}"
+        run = f"<w:r>{numerals.RUN_PROPERTIES if self.rtl else ''}"
         parts = (
             _mark("begin"),
             f'<w:instrText xml:space="preserve"> {code} </w:instrText>',
@@ -214,20 +217,22 @@ class Writer:
             name = f"_Toc{number:09}"
             page = self._field(f"PAGEREF {name} \\h", "")
             link = f'<w:hyperlink w:anchor="{name}">{entry}<w:r><w:tab/></w:r>{page}</w:hyperlink>'
-            end = _for_word(_mark("end")) * (number == len(self._entries))
-            lines.append(self._paragraph(f"TOC{level}", begin * (number == 1) + link + end))
+            end = _for_word(_mark("end")) if number == len(self._entries) else ""
+            start = begin if number == 1 else ""
+            lines.append(self._paragraph(f"TOC{level}", start + link + end))
         return "".join(lines)
 
     def _section(self, kind: str, landscape: bool) -> str:
         self._counts["section"] += 1
         width, height = _A4[::-1] if landscape else _A4
         top, sides, bottom = _MARGINS[kind]
-        turned, edge = ' w:orient="landscape"' * landscape, 624 if kind == "text" else 397
+        turned = ' w:orient="landscape"' if landscape else ""
+        edge = 624 if kind == "text" else 397
         return (
             f'<w:sectPr>{self._running}<w:pgSz w:w="{width}" w:h="{height}"{turned}/>'
             f'<w:pgMar w:top="{top}" w:right="{sides}" w:bottom="{bottom}" w:left="{sides}" '
             f'w:header="{edge}" w:footer="{edge}" w:gutter="0"/>'
-            f"{'<w:titlePg/>' * (self._counts['section'] == 1)}{self._bidi}</w:sectPr>"
+            f"{'<w:titlePg/>' if self._counts['section'] == 1 else ''}{self._bidi}</w:sectPr>"
         )
 
     def _picture(self, picture: tuple[bytes, float, float, str]) -> str:
