@@ -34,7 +34,7 @@ def reading() -> None:
 def relations() -> None:
     holes = LogReader().holes(reference("boreholes/knet_spt_vs.csv"))
     heading("K-NET: travel-time average from SPT", "Relation", "Bias of ln", "RMSE of ln")
-    pairs = [(hole.vs[0], hole.spt[0]) for hole in holes if hole.vs and hole.spt]
+    pairs = [(hole.vs, hole.spt) for hole in holes if hole.vs and hole.spt]
     for name, relation in SPT_RELATIONS.items():
         errors = np.log(
             [t.profile(relation).average_vs(v.depth_m) / v.average_vs(v.depth_m) for v, t in pairs]

@@ -67,7 +67,7 @@ class FittedLayers:
             return self.f0_kind == "fpeak" and survey.has_both_peaks
         if quantity in ("vs30", "f0") or (quantity == "bedrock_depth" and survey.law_column):
             return True
-        return len(survey.evidence(quantity)) >= least_for(quantity)
+        return bool(np.sum(~survey.evidence(quantity).is_bound) >= least_for(quantity))
 
     def validate(self, quantity: str) -> None:
         """Score a layer by random folds and by blocks, or record why it cannot be."""

@@ -1,16 +1,18 @@
-"""A Vs profile from the blow counts of standard penetration tests."""
+"""Standard penetration tests, and a Vs profile from their blow counts."""
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microzone.errors import InputError
 from microzone.numeric import Array
 from microzone.site.profiles import Profile
 
 MOST_BLOWS = 100.0
+DRIVE_M = 0.3
 _DEEPEST_START_M = 5.0
 _STRESS_EXPONENT = 0.25
 _UNTESTED_LN_SIGMA = 0.4
@@ -54,13 +56,48 @@ def split_factor(name: str) -> tuple[str, float | None]:
     return (match[1], float(match[2])) if match and float(match[2]) else (name.lower(), None)
 
 
+def blows_in_full(counted: Array, drive_m: Array) -> Array:
+    """N for a whole drive, at most 100. A bare refusal, whose count is NaN, has that too.
+
+    >>> blows_in_full(np.array([12, 50, np.nan]), np.array([0.3, 0.2, 0.3])).round().tolist()
+    [12.0, 75.0, 100.0]
+    """
+    scaled = np.full(len(counted), MOST_BLOWS)
+    np.divide(counted * DRIVE_M, drive_m, out=scaled, where=drive_m > 0)
+    return np.fmin(scaled.round(9), MOST_BLOWS)
+
+
 class SptLog(NamedTuple):
     """Tests in order of depth. One given at a single depth has its top equal to its bottom."""
 
     top_m: Array
     bottom_m: Array
-    blows: Array
-    refused: Array
+    counted: Array  # the blows after the seating drive; NaN for a bare refusal
+    drive_m: Array  # how far they drove the sampler
+    refused: NDArray[np.bool_]
+    energy_percent: Array  # NaN where it is not given
+    rows: Array  # in their files
+
+    @property
+    def blows(self) -> Array:
+        return blows_in_full(self.counted, self.drive_m)
+
+    @property
+    def spans_depth(self) -> bool:
+        """Whether each test stands for a layer. A lone one at a single depth may not."""
+        return bool((np.diff(self.edges_m) > 0).all())
+
+    def only(self, kept: NDArray[Any]) -> "SptLog":
+        return SptLog(*(column[kept] for column in self))
+
+    def overlaps(self, other: "SptLog") -> bool:
+        """Whether the two logs test any of the same stretch of a hole."""
+        upper, lower = sorted((self, other), key=lambda log: log.top_m[0])
+        return bool(lower.top_m[0] < upper.bottom_m[-1] or lower.bottom_m[0] <= upper.bottom_m[-1])
+
+    def joined(self, other: "SptLog") -> "SptLog":
+        both = SptLog(*map(np.concatenate, zip(self, other, strict=True)))
+        return both.only(np.argsort(both.top_m))
 
     @property
     def untested_m(self) -> float:

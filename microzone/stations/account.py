@@ -171,6 +171,12 @@ class Account:
         """The layers that each placed row has a value for, which nothing overrules."""
         vs30, by_class, peak, flat = (wins for _, wins in self._values.values())
         offers = self.placed[list(LAYERS)].notna()
+        for name, flag in DEPTH_BOUNDS.items():  # bounds alone make no map
+            bounds = self.placed[flag].isin([True])
+            if not (
+                name in self.mapped if self.mapped is not None else (offers[name] & ~bounds).any()
+            ):
+                offers[name] &= ~bounds
         offers.loc[self._unused_analyses != "", list(AMPLIFICATIONS)] = False
         computed_kg = self._own_station["kg"].notna() & ~self._station_had("kg")
         return offers.assign(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.site.classes import STANDARD_2800, ClassScheme
-from microzone.site.relations import IRAN_RELATION
+from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.stations import decisions, evidence
 from microzone.stations.account import Account, headers_of
 from microzone.stations.analyses import drop_outdated
@@ -123,6 +123,7 @@ def assemble(
     rows = _placed(_with_flags(rows.astype(inferred.dtypes.to_dict())))
 
     peaks = _peak_column(rows, decided.peak_column)
+    relation: PeakRelation | None
     if named is not None:
         relation = load_relation(named)
         refuse_synthetic_relation(named, rows)

@@ -43,7 +43,7 @@ def _text(choice: Any, published: dict[str, Any]) -> str | None:
 
 
 def _only_value(rows: pd.DataFrame, column: str) -> str | None:
-    values = rows[column].dropna().astype(str).unique() if column in rows else ()
+    values = rows[column].dropna().astype(str).unique().tolist() if column in rows else []
     if len(values) > 1:
         raise InputError(
             f"{column} is {values[0]} in some rows and {values[1]} in others, and one map takes "

@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from microzone.site.cone import ConeLog
 from microzone.site.profiles import Profile
+from microzone.site.soil import Intervals, Soil
 from microzone.site.spt import SptLog
-from microzone.stations.boreholes.hole import Hole, Properties
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import FIELDS, LOG, OF_THE_INPUT, ROW
 
 
@@ -70,28 +72,34 @@ def _stored(cell: Any) -> Any:
 
 
 def _hole_record(hole: Hole) -> dict[str, Any]:
-    record: dict[str, Any] = {"name": hole.name, "place": hole.place}
+    record: dict[str, Any] = {"name": hole.name, "place": hole.place, "sources": hole.sources}
+    record["soil"] = {name: _lists(own) for name, own in hole.soil.properties.items()}
     if hole.vs:
-        record["vs"] = astuple(hole.vs[0]), _lists(hole.vs[1])
-    if hole.spt:
-        record["spt"] = _lists(hole.spt[0]._asdict()), _lists(hole.spt[1])
-    return record
+        record["vs"] = asdict(hole.vs)
+    return record | {
+        name: _lists(log) for name, log in (("spt", hole.spt), ("cone", hole.cone)) if log
+    }
 
 
 def _hole(record: dict[str, Any]) -> Hole:
-    vs = spt = None
+    logs: dict[str, Any] = {}
     if "vs" in record:
-        layers, properties = record["vs"]
-        vs = Profile(*(column and tuple(column) for column in layers)), _arrays(properties)
-    if "spt" in record:
-        tests, properties = record["spt"]
-        spt = SptLog(**_arrays(tests)), _arrays(properties)
-    return Hole(record["name"], record["place"], vs=vs, spt=spt)
+        logs["vs"] = Profile(**{name: own and tuple(own) for name, own in record["vs"].items()})
+    for name, kind in (("spt", SptLog), ("cone", ConeLog)):
+        if name in record:
+            logs[name] = kind(**_arrays(record[name]))
+    soil = Soil({name: Intervals(**_arrays(own)) for name, own in record["soil"].items()})
+    return Hole(record["name"], record["place"], soil=soil, sources=record["sources"], **logs)
 
 
-def _lists(arrays: Properties) -> dict[str, list[float]]:
-    return {name: values.tolist() for name, values in arrays.items()}
+def _lists(log: SptLog | ConeLog | Intervals) -> dict[str, Any]:
+    return {name: np.asarray(values).tolist() for name, values in log._asdict().items()}
 
 
-def _arrays(lists: dict[str, list[float]]) -> dict[str, Any]:
-    return {name: np.array(values, dtype=float) for name, values in lists.items()}
+def _arrays(lists: dict[str, Any]) -> dict[str, Any]:
+    def restored(values: Any) -> Any:
+        if not isinstance(values, list):
+            return values
+        return np.array(values, object if isinstance(values[0], str) else None)
+
+    return {name: restored(values) for name, values in lists.items()}

@@ -12,6 +12,8 @@ from microzone.stations.boreholes.cells import property_values
 from microzone.stations.boreholes.fields import LOWEST_VS_MS
 from microzone.stations.boreholes.files import LogReader
 from microzone.stations.boreholes.hole import Hole, Properties
+from microzone.stations.boreholes.rows import Faults, Rows
+from microzone.stations.boreholes.strata import soil_between
 from microzone.stations.columns import listed
 from microzone.tables import read_text
 
@@ -32,7 +34,7 @@ def read_profile(path: Path | str) -> Profile:
         raise InputError(f"{path.name} holds several logs ({names}). Give a file of one.")
     if holes[0].vs is None:
         raise InputError(f"{path.name} has no Vs. Give every layer one.")
-    return holes[0].vs[0]
+    return holes[0].vs
 
 
 def profile_holes(path: Path, reader: LogReader, lone: str | None) -> list[Hole]:
@@ -41,7 +43,11 @@ def profile_holes(path: Path, reader: LogReader, lone: str | None) -> list[Hole]
         text = read_text(path)
         if _COUNT_FIRST.match(text):
             best = min(_models(text, path.name), key=lambda entry: entry[0])[1]
-            return [Hole(path.stem, path.name, vs=_layered_model(best, path.name))]
+            profile, properties = _layered_model(best, path.name)
+            bases_m = np.cumsum(profile.thickness_m)
+            edges_m = np.append(0, bases_m[:-1]), bases_m
+            soil = soil_between(Rows(path.name, bases_m, properties, Faults()), *edges_m)
+            return [Hole(path.stem, path.name, vs=profile, soil=soil)]
     return reader.holes(path, lone)
 
 
@@ -73,7 +79,7 @@ def _layered_model(model: str, name: str) -> tuple[Profile, Properties]:
         raise InputError(f"{name}: the velocities look like km/s. Give metres and m/s.")
     if (vp <= vs).any():
         raise InputError(f"{name}: a Vs is not below its Vp. The order is thickness, Vp, Vs.")
-    density = property_values("density", "", ["".join(words[3:4]) for words in lines[1:]])
+    density, _ = property_values("density", "", ["".join(words[3:4]) for words in lines[1:]])
     try:
         profile = Profile((*thickness[:-1].tolist(), math.inf), tuple(vs.tolist()))
     except InputError as error:

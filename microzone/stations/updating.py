@@ -1,7 +1,7 @@
 """Old and new evidence as one. A new row corrects what an old one of its name said of that kind."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import count
 from typing import Any
@@ -299,9 +299,10 @@ def _correct_vs30(old: Row, new: Row) -> None:
         _drop_vs30(old)
         if stated == "inversion" or isinstance(old.get(LOG), dict):
             _drop(old, LOG, "profile")
-    if twice := _logs(old) & _logs(new):
-        _note_analysed_vs30(old, np.inf)
-        old[LOG] = replace(old[LOG], **dict.fromkeys(twice))
+    if _logs(old) and _logs(new):
+        if old[LOG].clashes(new[LOG]) & _LOG_METHODS.keys():
+            _note_analysed_vs30(old, np.inf)
+        old[LOG] = old[LOG].corrected_by(new[LOG])
         if not old[LOG].logs:
             _drop(old, LOG, "profile")
     if "vs30" in new and _stated_method(new) in {_LOG_METHODS.get(log) for log in _logs(old)}:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -96,6 +96,17 @@ class NumberReader:
         self.has_slash_decimals = False
         self.units: dict[int, str] = {}  # by column, the unit that its numbers were read in
         self.markers: dict[str, list[str]] = {}
+        self.lenient = False
+        self.bad_cells: list[tuple[int, str]] = []
+
+    def forgives(self, index: int, bad: Sequence[int], good: int, why: str) -> bool:
+        """Note a column's bad cells, by their positions, if they may be read as blank."""
+        if not self.lenient or len(bad) > good:
+            return False
+        header, cells = quoted(self.sheet.headers[index]), self.sheet.columns[index]
+        for row in bad:
+            self.bad_cells.append((self.sheet.rows[row], f"{quoted(cells[row])} in {header} {why}"))
+        return True
 
     def note_marker(self, index: int, cell: object) -> None:
         self.markers.setdefault(self.sheet.headers[index], []).append(cell_text(cell))
@@ -113,6 +124,7 @@ class NumberReader:
         values = np.full(len(cells), np.nan)
         numerals: dict[int, Numeral] = {}
         seen: dict[str, Numeral | None] = {}
+        bad: list[int] = []
         for row, cell in enumerate(cells):
             if isinstance(cell, Real) and not isinstance(cell, bool) and not math.isinf(cell):
                 values[row] = cell
@@ -126,10 +138,15 @@ class NumberReader:
                 numeral = seen[text] = seen.get(text) or parse_numeral(text) or otherwise(text)
             except InputError as error:
                 raise InputError(f"{self.sheet.at(row)}: {error}") from None
-            if numeral is None:
+            if numeral is not None:
+                numerals[row] = numeral
+            elif self.lenient:
+                bad.append(row)
+            else:
                 raise self._not_a_number(index, row)
-            numerals[row] = numeral
         values[list(numerals)] = [numeral.value for numeral in numerals.values()]
+        if bad and not self.forgives(index, bad, int(np.sum(~np.isnan(values))), "is not a number"):
+            raise self._not_a_number(index, bad[0])
         column_mark = _shown_mark(list(numerals.values()))
         self.has_slash_decimals |= column_mark == "/"
         for mark in ".,":

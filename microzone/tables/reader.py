@@ -40,6 +40,7 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     others: Mapping[str, str] = field(default_factory=dict)
     worded: Mapping[str, Sequence[int]] = field(default_factory=dict)  # see `Field.words`
+    bad_cells: Sequence[tuple[int, str]] = ()  # each a row and why its cell was read as blank
 
     def where(self, row: int) -> str:
         """The place of a row of `frame`, by its index label, for a message."""
@@ -98,12 +99,19 @@ def table_from_sheet(
     columns: Mapping[str, str] | None = None,
     positions: Positions = "no",
     crs: str | None = None,
+    lenient: bool = False,
 ) -> Table:
-    """Check a sheet that is already loaded, as `read_table` checks a file."""
-    return _interpret(sheet, Wanted(fields, columns, positions != "no"), positions, crs)
+    """Check a sheet that is already loaded, as `read_table` checks a file.
+
+    If `lenient`, a bad number is blank and is listed in `bad_cells`, unless most of its column is
+    bad, which no slip explains.
+    """
+    return _interpret(sheet, Wanted(fields, columns, positions != "no"), positions, crs, lenient)
 
 
-def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | None) -> Table:
+def _interpret(
+    sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | None, lenient: bool = False
+) -> Table:
     areas_km2 = polygon_areas_km2(sheet, crs)
     if areas_km2 is not None and OUTLINE not in wanted.fields:
         where = sheet.at_all(~np.isnan(areas_km2))
@@ -138,7 +146,9 @@ def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | No
             f"{sheet.name} has no pair of position columns. {list_headers(sheet.headers)} Name "
             f"them lat and lon (or x and y){option}."
         )
+    numbers.lenient = lenient
     data = {name: typed_column(found[name], numbers) for name in asked} | place
+    numbers.lenient = False
     for flag, bounded in bounds.items():
         data[flag] = bounded.fillna(data[flag]) if flag in data else bounded
     if areas_km2 is not None:
@@ -165,7 +175,7 @@ def _interpret(sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | No
     units = {
         name: unit for name, unit in units.items() if unit and found[name].field.kind == "number"
     }
-    return Table(frame, sheet.name, headers, units, others, worded)
+    return Table(frame, sheet.name, headers, units, others, worded, numbers.bad_cells)
 
 
 def _report_markers(numbers: NumberReader) -> None:

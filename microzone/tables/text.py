@@ -8,8 +8,8 @@ from pathlib import PureWindowsPath
 DIRECTION_MARKS = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 _BLANKS = " \t\r\n\u00a0\u2009\u202f\ufeff" + DIRECTION_MARKS
 _FOLDED = str.maketrans(
-    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩يىكۀةأإآ−–—‐‑",
-    "01234567890123456789ییکههااا-----",
+    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩يىكۀةأإآ−–—‐‑－─",
+    "01234567890123456789ییکههااا-------",
     DIRECTION_MARKS + "\ufeff\u200c\u200d\u0640" + "".join(map(chr, range(0x64B, 0x653))),
 )
 # A spreadsheet runs a cell that starts with one of these; "#" would start a comment for us.

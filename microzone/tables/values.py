@@ -234,6 +234,9 @@ def _quantities(column: Column, numbers: NumberReader) -> Array:
             f"{present.max():g}) look like km/s. Label the column '{column.header} (km/s)', "
             "or give them in m/s."
         )
+    bad = np.flatnonzero(wrong).tolist()
+    if numbers.forgives(column.index, bad, len(present) - len(bad), "is impossible"):
+        return np.where(wrong, np.nan, values)
     raise _impossible(column, sheet, cells, wrong, (low, high), plausible)
 
 

@@ -3,12 +3,13 @@
 import math
 import re
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microzone.numeric import Array
-from microzone.site.spt import MOST_BLOWS
+from microzone.site.spt import DRIVE_M, MOST_BLOWS
 from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
 from microzone.tables.text import cell_text, fold
 from microzone.tables.units import split_unit
@@ -24,48 +25,99 @@ _PARTIAL = re.compile(
 )
 _LENGTH_IN_BRACKETS = re.compile(r"(?<=\d) ?\((\d+(?:\.\d+)? ?(?:mm|cm|سانتیمتر|سانت))\)$")
 _INCREMENTS = re.compile(r"\d{1,3}([-,+/ ]) ?(\d{1,3})\1 ?(\d{1,3})")
-_DRIVE_CM = 30
+_STOPPING_BLOWS, _MOST_COUNTED = 50, 300  # a crew stops at the one, and nobody counts to the other
+_BLANKS = ("-1", "-99", "-999", "-9999")
+_NON_PLASTIC = ("np", "n.p", "n.p.", "non plastic", "non-plastic", "nonplastic", "غیرخمیری")
+# By property, the least and the most that it can be, in the unit that we keep.
+_POSSIBLE = {
+    "density": (900, 3500),
+    "damping": (0, 1),
+    "plasticity_index": (0, 600),
+    "liquid_limit": (0, 1000),
+    "water_content": (0, 2000),
+    "energy_ratio": (20, 100),
+}
+_NEWTONS_A_KG, _KG_M3_A_PCF = 9.80665, 16.0185
 _NUMBER = r"(\d[\d.,/٫]*)"
 _RANGE = re.compile(rf"(?:از )?{_NUMBER} ?(?:-+|~|to|تا|الی) ?{_NUMBER}( ?[^\d\s]+)?")
 _OPEN_RANGE = re.compile(rf"> ?{_NUMBER}|{_NUMBER} ?[-+]")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
-def read_blows(cell: str, inches: bool = False) -> tuple[float, bool] | None:
-    """N for 30 cm and whether the test met refusal; None if the cell is not understood.
+class Count(NamedTuple):
+    """A test as it was counted. A bare refusal has no count."""
 
-    >>> read_blows("50/20"), read_blows("R"), read_blows("4-6-9")
-    ((75.0, True), (100.0, True), (15.0, False))
+    blows: float
+    drive_m: float
+    refused: float  # 1 or 0, and NaN where there was no test
+
+
+NO_TEST = Count(math.nan, math.nan, math.nan)
+_BARE_REFUSAL = Count(math.nan, DRIVE_M, True)
+
+
+def read_count(cell: str, inches: bool = False) -> Count | None:
+    """Read a blow count, or give None if the cell is not understood.
+
+    >>> tuple(read_count("50/20")), tuple(read_count("4-6-9"))
+    ((50.0, 0.2, True), (15.0, 0.3, False))
     """
     text = re.sub(r"^n ?= ?|(?<=\d) ?\([\d,/ ]+[,/][\d,/ ]+\)$", "", fold(cell)[:60])
     text = _LENGTH_IN_BRACKETS.sub(r"/\1", text)
     if _REFUSAL.fullmatch(text):
-        return MOST_BLOWS, True
-    if not text or text in MISSING_MARKERS or text in ("-1", "-99", "-999", "-9999"):
-        return math.nan, False
+        return _BARE_REFUSAL
+    if _is_blank(text):
+        return NO_TEST
     if _OWN_WEIGHT.fullmatch(text):
-        return 0.0, False
+        return Count(0.0, DRIVE_M, False)
     if match := _INCREMENTS.fullmatch(text):  # the first 15 cm only seat the sampler
         blows = float(match[2]) + float(match[3])
     elif match := _PARTIAL.fullmatch(text):
         return _partial_drive(match, inches)
     elif re.fullmatch(r"\d{1,3}([.,٫]\d+)?", text):
         blows = float(re.sub("[,٫]", ".", text))
+        if blows > _MOST_COUNTED:
+            return None
     else:
         return None
-    return min(blows, MOST_BLOWS), blows >= MOST_BLOWS - 1  # two-digit forms write refusal as 99
+    return Count(blows, DRIVE_M, blows >= MOST_BLOWS - 1)  # two-digit forms write refusal as 99
 
 
-def _partial_drive(match: re.Match[str], inches: bool) -> tuple[float, bool] | None:
+def joined_increments(*cells: str) -> str:
+    """Three increments as one cell. A test that stops early, at a high count, met refusal.
+
+    >>> joined_increments("3", "4", "6"), joined_increments("20", "50/10", "")
+    ('3-4-6', '50/10')
+    """
+    texts = ["0" if _OWN_WEIGHT.fullmatch(text) else text for text in map(fold, cells)]
+    texts = [re.sub(r"\.0+$", "", text) for text in texts]
+    while texts and _is_blank(texts[-1]):
+        texts.pop()
+    if not texts:
+        return ""
+    if _REFUSAL.fullmatch(texts[-1]):
+        return "r"
+    if len(texts) == len(cells):
+        return "-".join([texts[0] if texts[0].isdigit() else "0", *texts[1:]])
+    if texts[-1].isdigit():
+        return "r" if int(texts[-1]) >= _STOPPING_BLOWS else f"{'-'.join(texts)}-?"
+    return "r" if len(texts) == 1 and _PARTIAL.fullmatch(texts[0]) else texts[-1]
+
+
+def _is_blank(text: str) -> bool:
+    return not text or text in MISSING_MARKERS or text in _BLANKS
+
+
+def _partial_drive(match: re.Match[str], inches: bool) -> Count | None:
     blows, length, unit = float(match[3]), float(match[4]), match[5]
     if not unit and blows < 20 and 0 < length < 10 and "/" in match[0]:
         return None  # nobody stops a test so soon: 12/5 may be the Persian for 12.5
     unit = unit or ("in" if inches and length <= 12 else "mm" if length > 45 else "cm")
-    length_cm = length * {"mm": 0.1, "cm": 1, "سانتیمتر": 1, "سانت": 1}.get(unit, 2.5)
+    drive_m = length * {"mm": 0.1, "cm": 1, "سانتیمتر": 1, "سانت": 1}.get(unit, 2.5) / 100
     if match[1] and match[2]:
-        blows, length_cm = blows + float(match[2]), length_cm + _DRIVE_CM / 2
-    blows = min(blows * _DRIVE_CM / length_cm, MOST_BLOWS) if length_cm else MOST_BLOWS
-    return blows, length_cm < _DRIVE_CM or blows == MOST_BLOWS
+        blows, drive_m = blows + float(match[2]), drive_m + DRIVE_M / 2
+    drive_m = round(drive_m, 6)
+    return Count(blows, drive_m, drive_m < DRIVE_M or blows * DRIVE_M >= MOST_BLOWS * drive_m)
 
 
 def range_in_date(cell: Any) -> tuple[str, str] | None:
@@ -95,15 +147,38 @@ def depth_range(cell: Any) -> tuple[str, str] | None:
     return range_in_date(cell)
 
 
-def property_values(name: str, header: str, cells: list[Any]) -> Array:
-    """Density in kg/m³, damping as a ratio, or the plasticity index. NaN where none is given."""
-    texts = [fold(cell) if isinstance(cell, str) else "" for cell in cells]
-    known = {text: parse_numeral(text.rstrip("% ")) for text in set(texts)}
-    numbers = {text: numeral.value for text, numeral in known.items() if numeral} | {"np": 0.0}
-    values = np.array([numbers.get(text, math.nan) for text in texts])
-    values[values < 0] = math.nan
-    if name == "density":  # no soil is near 3.5 in kg/m³, or near 1000 in g/cm³
-        values = np.where(values < 3.5, values * 1000, values)
-        return np.where((values > 900) & (values < 3500), values, math.nan)
-    percent = split_unit(header)[1] == "%" or any("%" in text for text in known)
-    return values / 100 if name == "damping" and (percent or (values >= 0.5).any()) else values
+def property_values(name: str, header: str, cells: list[Any]) -> tuple[Array, NDArray[np.bool_]]:
+    """A soil property's values, NaN where none is given, and which cells are bad.
+
+    A density or a unit weight becomes kg/m³, damping a ratio, and the others per cent.
+    """
+    codes: dict[Any, int] = {}
+    index = np.array([codes.setdefault(cell, len(codes)) for cell in cells], int)
+    texts = [fold(cell) if isinstance(cell, str) else "" for cell in codes]
+    numerals = [parse_numeral(text.strip("%<>~ ")) for text in texts]
+    values = np.array([numeral.value if numeral else math.nan for numeral in numerals])
+    blank = np.array([_is_blank(text) or text in _NON_PLASTIC for text in texts], bool)
+    values[blank] = math.nan
+    if name == "plasticity_index":
+        values[[text in _NON_PLASTIC for text in texts]] = 0
+    if name in ("density", "unit_weight"):
+        blank |= values == 0
+        # No two of t/m³, kN/m³, lb/ft³ and kg/m³ are alike for any soil.
+        factors = [1000, 1000 / _NEWTONS_A_KG, _KG_M3_A_PCF]
+        name = "density"
+        values = values * np.select([values < 3.5, values < 35, values < 220], factors, 1)
+    elif name == "damping":
+        percent = split_unit(header)[1] == "%" or any("%" in text for text in texts)
+        values = values / 100 if percent or (values >= 0.5).any() else values
+    elif name == "energy_ratio":
+        values = np.where(values <= 1, values * 100, values)
+    low, high = _POSSIBLE.get(name, (0, 100))
+    possible = (values >= low) & (values <= high)
+    return np.where(possible, values, math.nan)[index], (~possible & ~blank)[index]
+
+
+def soil_words(name: str, cell: str) -> str | None:
+    """A stratum's class or description, or None for a dash and its like."""
+    if _is_blank(fold(cell)):
+        return None
+    return cell.upper().replace(" ", "") if name == "uscs" and len(cell) < 8 else cell

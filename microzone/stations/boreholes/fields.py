@@ -11,7 +11,10 @@ HOLE_HEADERS = tuple(
     name for name in STATION.fallbacks if re.search("hole|bh|boring|loca|well|گمانه|چاه", name)
 )
 # In a log, Site or ID beside Borehole is the project or the row, so a hole's headers come first.
-HOLE = replace(STATION, fallbacks=(*HOLE_HEADERS, *STATION.fallbacks, "profile id", "vel name"))
+HOLE = replace(
+    STATION,
+    fallbacks=(*HOLE_HEADERS, *STATION.fallbacks, *names("profile id, vel name, cpt, sounding")),
+)
 
 
 def _length(name: str, synonyms: str, fallbacks: tuple[str, ...] = ()) -> Field:
@@ -59,10 +62,93 @@ RANGE = (
     Field("vs_low", "number", quantity="velocity", positive=True),
     Field("vs_high", "number", quantity="velocity", positive=True),
 )
-# Text, so that a cell such as NP in a column that no map needs cannot stop the reading.
-PROPERTIES = (
-    Field("density", "text", fallbacks=names("rho, bulk density, چگالی, دانسیته")),
-    Field("damping", "text", fallbacks=names("damping ratio, میرایی")),
-    Field("plasticity_index", "text", fallbacks=names("pi, شاخص خمیری, نشانه خمیری")),
+_ORDINALS = (("first", "1st", "اول"), ("second", "2nd", "دوم"), ("third", "3rd", "سوم"))
+INCREMENTS = tuple(
+    Field(
+        f"increment_{n}",
+        "text",
+        fallbacks=names(
+            f"spt {n}, n{n}, blows {n}, blow {n}, spt n{n}, inc {n}, blow count {n}, "
+            f"{15 * n - 15}-{15 * n}, {15 * n - 15}-{15 * n} cm, blows {15 * n - 15}-{15 * n}, "
+            f"n {15 * n - 15}-{15 * n}, spt {15 * n - 15}-{15 * n}, {word} 15, {word} 15 cm, "
+            f"{short} 15, {short} 15 cm, {short}, {word} increment, 15 سانت {fa}, "
+            f"15 سانتیمتر {fa}, 15 {fa}, ضربات {fa}, ضربه {fa}, مرحله {fa}"
+        ),
+    )
+    for n, (word, short, fa) in enumerate(_ORDINALS, 1)
 )
-LOG_FIELDS = (VS, SPT, *DEPTHS, *RANGE, *PROPERTIES)
+
+
+def _text(name: str, fallbacks: str) -> Field:
+    return Field(name, "text", fallbacks=names(fallbacks))
+
+
+# Text, since a laboratory writes NP and the like among its numbers.
+PROPERTIES = (
+    _text("density", "rho, bulk density, wet density, چگالی, دانسیته, دانسیته مرطوب"),
+    _text(
+        "unit_weight",
+        "total unit weight, bulk unit weight, wet unit weight, moist unit weight, unit wt, gamma, "
+        "γ, γt, γ wet, وزن مخصوص, وزن مخصوص مرطوب, وزن مخصوص طبیعی, وزن واحد حجم",
+    ),
+    _text("damping", "damping ratio, dmin, minimum damping, small strain damping, میرایی"),
+    _text("plasticity_index", "pi, ip, شاخص خمیری, نشانه خمیری, دامنه خمیری, اندیس خمیری"),
+    _text("liquid_limit", "ll, wl, حد روانی"),
+    _text(
+        "water_content",
+        "moisture content, natural water content, moisture, wc, mc, wn, w, درصد رطوبت, رطوبت, "
+        "رطوبت طبیعی",
+    ),
+    _text(
+        "fines",
+        "fines content, fc, percent fines, fine content, passing 200, passing no 200, p200, "
+        "درصد ریزدانه, ریزدانه, عبوری از الک 200, درصد عبوری از الک 200",
+    ),
+    _text(
+        "energy_ratio",
+        "energy, er, hammer energy, hammer efficiency, ispt erat, نسبت انرژی, انرژی, بازده چکش",
+    ),
+)
+FRACTIONS = (_text("silt", "silt content, سیلت, لای"), _text("clay", "clay content, رس"))
+STRATA = (
+    _text(
+        "uscs",
+        "uscs class, uscs symbol, soil class, group symbol, classification, طبقه‌بندی, "
+        "طبقه‌بندی خاک, طبقه‌بندی متحد, رده خاک",
+    ),
+    _text(
+        "description",
+        "soil description, lithology, stratum, soil type, soil, material, شرح خاک, شرح لایه, "
+        "توصیف خاک, جنس خاک, نوع خاک, شرح, جنس",
+    ),
+)
+# Their units are in their headers, and are read with them.
+CONE = (
+    Field("qc", "number", fallbacks=names("tip resistance, cone resistance, مقاومت نوک")),
+    Field(
+        "fs",
+        "number",
+        fallbacks=names("sleeve friction, local friction, اصطکاک جدار, اصطکاک جداره"),
+    ),
+    Field("u2", "number", fallbacks=names("pore pressure, u, فشار آب حفره‌ای, فشار آب منفذی")),
+)
+AREA_RATIO = Field("area_ratio", "number", names("net area ratio, cone area ratio"), valid=(0.3, 1))
+TIMES = (
+    Field(
+        "travel_time",
+        "number",
+        positive=True,
+        fallbacks=names(
+            "s wave travel time, s travel time, s arrival time, arrival time, s time, زمان سیر, "
+            "زمان رسید, زمان رسید موج برشی"
+        ),
+    ),
+    _length("source_offset", "offset, source distance, فاصله چشمه, فاصله منبع"),
+)
+LOG_FIELDS = (
+    *(VS, SPT, *DEPTHS, *RANGE, *INCREMENTS),
+    *(*PROPERTIES, *FRACTIONS, *STRATA, *CONE, AREA_RATIO, *TIMES),
+)
+# The columns that make a sheet a log of tests, and those that make it one of soil.
+OF_TESTS = frozenset(("vs", "spt", INCREMENTS[-1].name, "qc", "travel_time"))
+OF_SOIL = frozenset(one.name for one in (*PROPERTIES, *FRACTIONS, *STRATA)) - {"energy_ratio"}

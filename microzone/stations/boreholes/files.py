@@ -9,14 +9,16 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, held_warnings, warn
 from microzone.stations.boreholes.ags import ags_sheet, is_ags
-from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS
+from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS, OF_TESTS
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.holes import (
     STATION_FIELDS,
+    WATER_AND_ROCK,
     LogSheet,
     log_columns,
     read_holes,
 )
+from microzone.stations.boreholes.rows import Faults
 from microzone.stations.boreholes.titles import titled_name, with_titled_position
 from microzone.stations.columns import LOG, listed
 from microzone.tables import Table, name_key, read_text
@@ -27,6 +29,7 @@ from microzone.tables.text import header_key, partner_keys
 from microzone.tables.units import split_unit
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".ags")
+_WATER_OR_ROCK = Wanted([one for one in STATION_FIELDS if one.name in WATER_AND_ROCK], None, False)
 _LOG_NAMES = {header_key(one.name): one.name for one in LOG_FIELDS} | {"n": "spt", "hole": "hole"}
 
 
@@ -67,15 +70,28 @@ class LogReader:
         logs = [one for one in sheets if one.has_log]
         if not logs and sheets:
             sheet, needed = sheets[0].sheet, "has no vs column, nor one of SPT blow counts"
-            if sheets[0].found.keys() & {"vs", "spt"}:
+            if sheets[0].found.keys() & OF_TESTS:
                 needed = "needs a column of thickness or depth beside its Vs or blow counts"
+            if not any(character.isalpha() for character in "".join(sheet.headers)):
+                raise InputError(
+                    f"{sheet.name} has no header, so its columns cannot be told apart. Put one on "
+                    "its first line, such as: thickness vs damping density"
+                )
             raise InputError(
                 f"{sheet.name} {needed}. {list_headers(sheet.headers)} Rename the right one."
             )
         if not logs:
             raise InputError(f"{path.name} holds no logs. Give CSV, Excel or AGS4 files.")
-        _report_others([one for one in sheets if not one.has_log and not _has_positions(one)])
-        return _joined([hole for log in logs for hole in read_holes(log, None, lone)[0]])
+        lists = [one for one in sheets if not one.has_log and _lists_holes(one)]
+        _report_others([one for one in sheets if not one.has_log and not _lists_holes(one)])
+        holes = [hole for log in logs for hole in read_holes(log, None, lone)[0]]
+        fields = [one for one in STATION_FIELDS if one.name in (HOLE.name, *WATER_AND_ROCK)]
+        for one in lists:
+            table = table_from_sheet(one.sheet, fields, lenient=True)
+            holes += _listed_holes(
+                table, table.frame[table.frame.columns.intersection(WATER_AND_ROCK)]
+            )
+        return [hole for hole in _joined(holes) if hole.file]
 
     def table(self, path: Path, columns: Mapping[str, str]) -> Table | None:
         """A row a hole, if `path` holds logs. None for a table of stations."""
@@ -98,17 +114,20 @@ class LogReader:
             warn(problem.message, problem.gravity, kind=problem.kind)
         columns = {k: v for k, v in columns.items() if header_key(k) != "sheet"}
         holes, tables = [], []
-        for one in filter(_has_positions, others):
+        for one in filter(_lists_holes, others):
             table = table_from_sheet(
-                one.sheet, STATION_FIELDS, columns=columns, positions="optional", crs=self.crs
+                one.sheet,
+                STATION_FIELDS,
+                columns=columns,
+                positions="optional",
+                crs=self.crs,
+                lenient=True,
             )
             tables.append(table)
-            for row, cells in zip(table.frame.index, table.frame.to_dict("records"), strict=True):
-                name = cells.pop("station") if pd.notna(cells["station"]) else f"#{row}"
-                holes.append(Hole(name, table.where(row), {str(k): v for k, v in cells.items()}))
+            holes += _listed_holes(table, table.frame.drop(columns="station"))
         # The choices of columns are then for that list of holes.
-        columns = {} if holes else columns
-        _report_others([one for one in others if not _has_positions(one)])
+        columns = {} if any(map(_has_positions, others)) else columns
+        _report_others([one for one in others if not _lists_holes(one)])
         for log in logs:
             found, used = read_holes(log, columns)
             holes += found
@@ -160,6 +179,16 @@ class LogReader:
         return sheets
 
 
+def _listed_holes(table: Table, cells: pd.DataFrame) -> list[Hole]:
+    """The holes of a sheet that has a row for each, with the `cells` that it gives them."""
+    Faults(dict.fromkeys(table.bad_cells)).report(table.name)
+    records = cells.to_dict("index") if len(cells.columns) else {}
+    return [
+        Hole(name if pd.notna(name) else f"#{row}", table.where(row), records.get(row, {}))
+        for row, name in table.frame["station"].to_dict().items()
+    ]
+
+
 def _hole_table(name: str, holes: list[Hole], tables: list[Table]) -> HoleTable:
     """A hole's row is its first in the sheet; where there are several sheets, its number."""
     index = [hole.row for hole in holes] if len(tables) == 1 else range(1, len(holes) + 1)
@@ -204,10 +233,17 @@ def _has_positions(sheet: LogSheet) -> bool:
     return "station" in sheet.found and bool(sheet.found.keys() & {"lon", "x"})
 
 
+def _lists_holes(sheet: LogSheet) -> bool:
+    """Whether it has a row a hole, with its position, its water or its rock."""
+    depths = _WATER_OR_ROCK.recognised(sheet.sheet.headers)
+    return _has_positions(sheet) or bool("station" in sheet.found and depths)
+
+
 def _report_others(sheets: list[LogSheet]) -> None:
     if sheets:
         names = listed([one.sheet.name for one in sheets])
-        warn(f"Not read, for want of a depth and a Vs or blow count: {names}.", Gravity.DROPPED)
+        why = "for want of a depth, with a test or a soil beside it"
+        warn(f"Not read, {why}: {names}.", Gravity.DROPPED)
 
 
 def _joined(holes: list[Hole]) -> list[Hole]:
@@ -217,7 +253,7 @@ def _joined(holes: list[Hole]) -> list[Hole]:
     for hole, key in zip(holes, _shared_keys(holes), strict=True):
         at = by_name.setdefault(key, len(joined))
         first = joined[at] if at < len(joined) else None
-        if first is None or first.logs & hole.logs or _apart(first, hole):
+        if first is None or first.clashes(hole) or _apart(first, hole):
             joined.append(hole)
         else:
             cells = {**hole.cells, **{k: v for k, v in first.cells.items() if pd.notna(v)}}

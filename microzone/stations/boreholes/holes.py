@@ -6,15 +6,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from microzone.errors import Gravity, InputError, warn
-from microzone.numeric import Array
+from microzone.site.soil import Soil
 from microzone.stations.boreholes import cells
-from microzone.stations.boreholes.fields import DEPTHS, HOLE, HOLE_HEADERS, LOG_FIELDS, SPT, VS
+from microzone.stations.boreholes.fields import (
+    DEPTHS,
+    HOLE,
+    HOLE_HEADERS,
+    INCREMENTS,
+    LOG_FIELDS,
+    OF_SOIL,
+    OF_TESTS,
+)
 from microzone.stations.boreholes.hole import Hole
-from microzone.stations.boreholes.layers import Rows, spt_tests, vs_layers
+from microzone.stations.boreholes.layers import layers_from_times, vs_layers
+from microzone.stations.boreholes.penetration import cone_readings, depth_ranges, spt_tests
+from microzone.stations.boreholes.rows import Faults, Rows
+from microzone.stations.boreholes.strata import soil_of_samples
+from microzone.stations.boreholes.values import log_values
 from microzone.stations.classes import FIELDS_WITH_CLASSES
-from microzone.stations.columns import listed
+from microzone.stations.columns import DEPTH_BOUNDS, listed, names
 from microzone.tables import Field, Table, name_key
 from microzone.tables.headers import AbsentColumnError, Column, Wanted
 from microzone.tables.reader import table_from_sheet
@@ -22,7 +36,21 @@ from microzone.tables.sheet import Sheet
 from microzone.tables.text import cell_text, header_key, quoted
 from microzone.tables.units import split_unit
 
-STATION_FIELDS = tuple(HOLE if one.name == HOLE.name else one for one in FIELDS_WITH_CLASSES)
+# Beside a hole these can only be the depth to water. Beside a station they may be the sea's.
+_WATER_IN_A_HOLE = names("water depth, gwl, assumed gwl, water strike, عمق آب, سطح آب")
+
+
+def _for_holes(field: Field) -> Field:
+    if field.name == "water_table":
+        return replace(field, fallbacks=(*field.fallbacks, *_WATER_IN_A_HOLE))
+    return HOLE if field.name == HOLE.name else field
+
+
+STATION_FIELDS = tuple(map(_for_holes, FIELDS_WITH_CLASSES))
+WATER_AND_ROCK = (*DEPTH_BOUNDS, *DEPTH_BOUNDS.values())
+_OF_A_STATION = Wanted(
+    [one for one in STATION_FIELDS if one.name in ("fpeak", "f0", "a0", "vs30_method")], None, False
+)
 _DEPTH_NAMES = {one.name for one in DEPTHS}
 _DITTO = ('"', "''", "〃", "″", "”", "“", "//", "-do-", "ditto", "ایضا", "همان")
 _SAME_DEGREES = 5  # decimals: about a metre
@@ -39,7 +67,17 @@ class LogSheet:
 
     @property
     def has_log(self) -> bool:
-        return bool(self.found.keys() & {"vs", "spt"} and self.found.keys() & _DEPTH_NAMES)
+        """Whether it has tests or soil by depth."""
+        return bool(self.found.keys() & (OF_TESTS | OF_SOIL) and self.found.keys() & _DEPTH_NAMES)
+
+    @property
+    def has_layers(self) -> bool:
+        """Whether each row is plainly a layer with its Vs, so that even one row is a log."""
+        layered = "thickness" in self.found or self.found.keys() >= {"top", "bottom"}
+        of_stations = _OF_A_STATION.recognised(self.sheet.headers) or any(
+            "30" in header for header in self.sheet.headers
+        )
+        return layered and "vs" in self.found and not of_stations
 
     @property
     def has_long_holes(self) -> bool:
@@ -48,7 +86,7 @@ class LogSheet:
         names = set(map(cell_text, self.sheet.columns[keys.index])) - {""} if keys else {""}
         if keys is None and self.sheet.points is not None:
             names = set(map(str, zip(self.sheet.points.x, self.sheet.points.y, strict=True)))
-        return self.has_log and len(self.sheet.rows) >= 1.5 * len(names)
+        return self.has_layers or (self.has_log and len(self.sheet.rows) >= 1.5 * len(names))
 
 
 def log_columns(sheet: Sheet, chosen: Mapping[str, str], taken: Collection[str]) -> dict[str, Any]:
@@ -59,15 +97,21 @@ def log_columns(sheet: Sheet, chosen: Mapping[str, str], taken: Collection[str])
     choices = dict(chosen)
     while True:
         try:
-            return Wanted((*LOG_FIELDS, HOLE), choices, True).match(visible)
+            found = Wanted((*LOG_FIELDS, HOLE), choices, True).match(visible)
+            break
         except AbsentColumnError as error:
             del choices[error.ours]
+    # Alone, N1 may be a corrected count, and fs a factor of safety.
+    for group, needed in (({one.name for one in INCREMENTS},) * 2, ({"fs", "u2"}, {"qc"})):
+        if not needed <= found.keys():
+            found = {name: column for name, column in found.items() if name not in group}
+    return found
 
 
 def read_holes(
     log: LogSheet, columns: Mapping[str, str] | None, lone: str | None = None
 ) -> tuple[list[Hole], Table]:
-    """The holes, and the table as read. With `columns`, their station fields are read as well.
+    """The holes, and the table as read. With `columns`, all their station fields are read.
 
     `lone` is the one station that names this file, in which a column such as Name may then hold
     the names of layers.
@@ -76,29 +120,61 @@ def read_holes(
     if lone is not None and "station" in found and _names_layers(log, lone):
         del found["station"]
     table = _typed(log, found, columns)
-    frame = table.frame
-    values = _log_values(table, found)
+    faults = Faults()
+    values = log_values(table, found, faults)
     hole, names = _hole_numbers(table)
-    own = _own_cells(table, hole) if columns is not None else [{}] * (hole.max() + 1)
+    own = _own_cells(table, hole, None if columns is not None else WATER_AND_ROCK)
+    numbers = table.frame.index.to_numpy()
+    says_something = np.any([pd.notna(column) for column in values.values()], axis=0)
     order = np.argsort(hole, kind="stable")
     holes: list[Hole] = []
-    numbers = frame.index.to_numpy()
     for at, shared in zip(np.split(order, np.cumsum(np.bincount(hole))[:-1]), own, strict=True):
-        name = names[at[0]]
-        span = f"row {numbers[at[0]]}"
-        if len(at) > 1:
-            span = f"rows {numbers[at].min()} to {numbers[at].max()}"
+        name, first, last = names[at[0]], int(numbers[at].min()), numbers[at].max()
+        place = f"{table.name}, rows {first} to {last}" if last > first else table.where(first)
         label = f"{table.name}, hole {name}" if name else table.name
-        rows = Rows(label, numbers[at], {key: column[at] for key, column in values.items()})
-        if np.isnan(list(rows.columns.values())).all(axis=0).any():
-            rows = rows.only(~np.isnan(list(rows.columns.values())).all(axis=0))
-        vs = vs_layers(rows) if rows.given("vs") is not None else None
-        spt = spt_tests(rows) if rows.given("spt") is not None else None
+        at = at[says_something[at]]
+        logs = _logs(Rows(label, numbers[at], {k: v[at] for k, v in values.items()}, faults))
         name = name or (log.title if len(own) == 1 else f"{log.title} {len(holes) + 1}")
-        holes.append(
-            Hole(name, f"{table.name}, {span}", shared, vs, spt, table.name, numbers[at].min())
-        )
+        sources = dict.fromkeys(logs, place)
+        holes.append(Hole(name, place, shared, file=table.name, row=first, sources=sources, **logs))
+    if faults.lost_logs and not any(one.logs - {"soil"} for one in holes):
+        raise InputError(" ".join(map(str, faults.lost_logs)))
+    _name_idle_rows(values, numbers, faults)
+    faults.report(table.name)
     return holes, table
+
+
+def _logs(rows: Rows) -> dict[str, Any]:
+    """A hole's logs by their names in `Hole`. One that cannot be read costs only itself."""
+    logs: dict[str, Any] = {}
+    soil = Soil()
+    readers = {"refused": ("spt", spt_tests), "qc": ("cone", cone_readings)}
+    try:
+        if rows.given("vs") is not None:
+            logs["vs"], soil = vs_layers(rows)
+        elif rows.given("travel_time") is not None:
+            logs["vs"] = layers_from_times(rows)
+    except InputError as error:
+        rows.faults.lost_logs.append(error)
+    for column, (name, reader) in readers.items():
+        try:
+            logs[name] = reader(rows) if rows.given(column) is not None else None
+        except InputError as error:
+            rows.faults.lost_logs.append(error)
+    has_samples = rows.columns.keys() & OF_SOIL and not (soil and not logs.get("spt"))
+    if has_samples and (ranges := depth_ranges(rows)):
+        soil = soil_of_samples(rows, *ranges, with_tests=bool(logs.get("spt")))
+    return {name: log for name, log in (logs | {"soil": soil}).items() if log}
+
+
+def _name_idle_rows(values: Mapping[str, Any], numbers: Any, faults: Faults) -> None:
+    """A row with a depth and nothing else is a test whose result is missing."""
+    if not values.keys() & {"refused"}:
+        return
+    results = [pd.notna(column) for key, column in values.items() if key not in _DEPTH_NAMES]
+    placed = [pd.notna(values[key]) for key in values.keys() & _DEPTH_NAMES]
+    idle = np.any(placed, axis=0) & ~np.any(results, axis=0)
+    Rows("", numbers, {}, faults).without(idle, "a test with no result")
 
 
 def _names_layers(log: LogSheet, station: str) -> bool:
@@ -116,6 +192,8 @@ def _typed(log: LogSheet, found: Mapping[str, Column], columns: Mapping[str, str
         bare, unit = split_unit(column.header)
         if column.unit != unit:  # --column gave the unit
             chosen[name] = f"{bare} ({column.unit})"
+    if _in_feet(log, found):
+        chosen |= {name: f"{chosen[name]} (ft)" for name in found.keys() & _DEPTH_NAMES}
     ranges = False
     if (depth := found.get("depth")) and not found.keys() & {"top", "bottom"}:
         typed = sheet.columns[depth.index]
@@ -132,14 +210,16 @@ def _typed(log: LogSheet, found: Mapping[str, Column], columns: Mapping[str, str
             data = [*sheet.columns[: depth.index], bottoms, *sheet.columns[depth.index + 1 :], tops]
             sheet = replace(sheet, headers=[*sheet.headers, chosen["top"]], columns=data)
     fields: list[Field] = [one for one in (*LOG_FIELDS, HOLE) if one.name in chosen]
-    if columns is not None:
-        fields += [one for one in STATION_FIELDS if one.name not in chosen]
+    fields += [one for one in STATION_FIELDS if one.name not in chosen]
+    if columns is None:
+        fields = [one for one in fields if one.name in (*chosen, *WATER_AND_ROCK)]
     table = table_from_sheet(
         sheet,
         fields,
         columns={**chosen, **(columns or {})},
         positions="no" if columns is None else "optional",
         crs=log.crs,
+        lenient=True,
     )
     if ranges:  # right-to-left typing often reverses the two ends
         ends_m = table.frame[["top", "depth"]].to_numpy(copy=True)
@@ -153,30 +233,20 @@ def _typed(log: LogSheet, found: Mapping[str, Column], columns: Mapping[str, str
     return table
 
 
-def _log_values(table: Table, found: Mapping[str, Column]) -> dict[str, Array]:
-    values = {}
-    for one in LOG_FIELDS:
-        if one.name not in table.frame or one is SPT:
-            continue
-        column = table.frame[one.name]
-        if one.kind == "text":
-            values[one.name] = cells.property_values(one.name, found[one.name].header, [*column])
-        else:  # some write depths as negative numbers
-            values[one.name] = column.to_numpy(float) if one is VS else column.abs().to_numpy(float)
-    if "spt" in found:
-        feet = any(found[name].unit == "ft" for name in found.keys() & _DEPTH_NAMES)
-        codes, texts = pd.factorize(table.frame["spt"].fillna(""))
-        read = [cells.read_blows(text, feet) for text in texts]
-        if None in read:
-            at = read.index(None)
-            raise InputError(
-                f"{table.where(table.frame.index[codes == at][0])}: {quoted(texts[at])} in "
-                f"{quoted(found['spt'].header)} is no blow count. Write N, a partial drive as "
-                "50/12cm, or R for refusal; in a spreadsheet, format the column as text."
-            )
-        blows, refused = np.array(read, dtype=float)[codes].T
-        values |= {"spt": blows, "refused": np.where(np.isnan(blows), np.nan, refused)}
-    return values
+def _in_feet(log: LogSheet, found: Mapping[str, Column]) -> bool:
+    """Depths with no unit are in that of the grid on which the holes are placed."""
+    if not log.crs or any(found[name].unit for name in found.keys() & _DEPTH_NAMES):
+        return False
+    try:
+        feet = "foot" in CRS(log.crs).axis_info[0].unit_name
+    except (CRSError, IndexError):
+        return False  # the reader of positions says what is wrong with it
+    if feet:
+        warn(
+            f"{log.sheet.name}: depths are read in feet, as its coordinate system is. If they are "
+            "metres, put (m) in their header."
+        )
+    return feet
 
 
 def _hole_numbers(table: Table) -> tuple[Any, list[str]]:
@@ -200,7 +270,7 @@ def _hole_numbers(table: Table) -> tuple[Any, list[str]]:
         )
     here = places.to_numpy()
     split = (here[1:] == here[:-1]).all(axis=1) & (alone[1:] | alone[:-1]) & (np.diff(hole) != 0)
-    tested = table.frame.reindex(columns=["vs", "spt"]).notna().any(axis=1).to_numpy()
+    tested = table.frame.reindex(columns=list(OF_TESTS)).notna().any(axis=1).to_numpy()
     if len(at := np.flatnonzero(split & tested[1:] & tested[:-1])):
         pairs = [f"{names.iloc[i]} and {names.iloc[i + 1]} (row {frame.index[i + 1]})" for i in at]
         warn(
@@ -210,17 +280,23 @@ def _hole_numbers(table: Table) -> tuple[Any, list[str]]:
     return hole, names.tolist()
 
 
-def _own_cells(table: Table, hole: Any) -> list[dict[Any, Any]]:
+def _own_cells(table: Table, hole: Any, only: Collection[str] | None) -> list[dict[Any, Any]]:
     """Each hole's value in the columns that do not change down a hole."""
     frame = table.frame.drop(columns=[one.name for one in (*LOG_FIELDS, HOLE)], errors="ignore")
+    if only is not None:
+        frame = frame[frame.columns.intersection(list(only))]
     if frame.columns.empty:
         return [{}] * (hole.max() + 1)
     groups = frame.groupby(hole)
     varying = [c for c in frame.columns[groups.nunique().max() > 1] if c not in ("lat", "lon")]
+    own = groups.first()
+    if "water_table" in varying:  # it rises after it is struck, and the highest is the safe side
+        varying.remove("water_table")
+        own["water_table"] = groups["water_table"].min()
+        warn(f"{table.name}: a hole has several depths to water, and the shallowest is used.")
     if lost := [quoted(table.headers[column]) for column in varying if column in table.headers]:
         warn(
             f"{table.name}: not used, since it changes down a hole: {listed(lost)}.",
             Gravity.DROPPED,
         )
-    records = groups.first().drop(columns=varying).to_dict("records")
-    return records or [{}] * (hole.max() + 1)
+    return own.drop(columns=varying).to_dict("records") or [{}] * (hole.max() + 1)

@@ -1,75 +1,114 @@
-"""One hole's rows to its layers of Vs, or to its penetration tests."""
+"""One hole's rows to its layers of Vs, from velocities or from travel times."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.numeric import Array
+from microzone.site.downhole import profile_from_times
 from microzone.site.profiles import Profile
-from microzone.site.spt import SptLog
-from microzone.stations.boreholes.fields import PROPERTIES
-from microzone.stations.boreholes.hole import Properties
+from microzone.site.soil import Soil
+from microzone.stations.boreholes.rows import GAP_M, Rows
+from microzone.stations.boreholes.strata import soil_between
 
-_GAP_M = 0.011
-
-
-@dataclass(frozen=True)
-class Rows:
-    """One hole's columns, and the rows' numbers in the file that `name` leads to."""
-
-    name: str
-    numbers: Any
-    columns: Mapping[str, Array] = field(default_factory=dict)
-
-    def only(self, kept: Any) -> "Rows":
-        return Rows(self.name, self.numbers[kept], {k: v[kept] for k, v in self.columns.items()})
-
-    def given(self, *keys: str) -> Array | None:
-        """The first of these columns that has a value in this hole."""
-        found = (self.columns[key] for key in keys if key in self.columns)
-        return next((values for values in found if not np.isnan(values).all()), None)
-
-    def refuse(self, wrong: Any, problem: str) -> None:
-        """`wrong` runs to the last row, and may leave out the first."""
-        if wrong.any():
-            raise InputError(f"{self.name}, row {self.numbers[-len(wrong) :][wrong][0]}: {problem}")
-
-    def properties(self) -> Properties:
-        return {one.name: v for one in PROPERTIES if (v := self.given(one.name)) is not None}
+_THICKEST_FILLED_M = 3.0
+# A layer is suspect at this many times both its neighbours' Vs, or this many times under both.
+_SLIP_FACTOR = 4.0
 
 
-def vs_layers(rows: Rows) -> tuple[Profile, Properties]:
+def vs_layers(rows: Rows) -> tuple[Profile, Soil]:
+    """The layers, and the soil that their rows describe."""
+    if (top := rows.given("top")) is not None and rows.given("bottom") is not None:
+        rows = rows.only(np.argsort(top, kind="stable")) if (np.diff(top) < 0).any() else rows
     blank = np.isnan(rows.columns["vs"])
-    if rows.given("spt") is None:
-        rows.refuse(blank, "no Vs. Give every layer one.")
-    elif blank.any():  # such rows are there for their blow count
-        if rows.given("top", "bottom", "depth") is None:
-            rows.refuse(blank[:-1] & ~blank[1:], "no Vs in the layer above. Give every layer one.")
-        rows = rows.only(~blank)
+    has_depths = rows.given("top", "bottom", "depth") is not None
+    if blank.any() and has_depths and rows.given("refused", "qc") is not None:
+        bad = np.isin(rows.numbers, [row for row, _ in rows.faults.left_out])
+        rows = rows.only(~blank | bad & (rows.given("top") is not None))  # the rest are tests
     thickness, vs = _thickness_m(rows), rows.columns["vs"]
     # A log drawn as steps repeats each depth, and loses no Vs by it.
     repeats = np.diff(vs, prepend=0) * np.diff(vs, append=vs[-1] * (_top_m(rows) is not None)) == 0
     rows.refuse(
-        ~(thickness >= 0) | ((thickness == 0) & ~repeats),
+        ~(thickness >= 0) | ((thickness == 0) & ~repeats & ~np.isnan(vs)),
         "every layer needs a thickness above 0, or a depth, and depths must increase down the "
         "table.",
     )
     if not (layers := thickness > 0).any():
         raise InputError(f"{rows.name} has no layer with a thickness. Add a bottom column.")
-    rows = rows if layers.all() else rows.only(layers)
+    if not layers.all():
+        rows, thickness, vs = rows.only(layers), thickness[layers], vs[layers]
+    bases_m = np.cumsum(thickness)
+    soil = soil_between(rows, np.append(0, bases_m[:-1]), bases_m)
+    if np.isnan(vs).any():
+        vs = _without_gaps(rows, thickness)
+        rows, thickness = rows.only(slice(len(vs))), thickness[: len(vs)]
+    _doubt_slips(rows, vs)
     ends = [end for key in ("vs_low", "vs_high") if (end := rows.given(key)) is not None]
     ranged = len(ends) == 2 and np.isfinite(ends).all()
     if ends and not ranged:
         warn(f"{rows.name}: its range is not used. Give every layer both vs_low and vs_high.")
-    columns = thickness[layers], vs[layers], *(ends if ranged else ())
+    columns = thickness, vs, *(ends if ranged else ())
     try:
-        return Profile(*(tuple(values.tolist()) for values in columns)), rows.properties()
+        return Profile(*(tuple(values.tolist()) for values in columns)), soil
     except InputError as error:
         raise InputError(f"{rows.name}: {error}") from None
+
+
+def _without_gaps(rows: Rows, thickness_m: Array) -> Array:
+    """A thin layer with no Vs takes its slower neighbour's. A thick one ends the log."""
+    vs = rows.columns["vs"]
+    around = np.pad(vs, 1, constant_values=np.nan)
+    filled = np.where(thickness_m <= _THICKEST_FILLED_M, np.fmin(around[:-2], around[2:]), np.nan)
+    filled = np.where(np.isnan(vs), filled, vs)
+    gaps = np.isnan(filled)
+    rows.refuse(gaps & (np.arange(len(vs)) == 0), "no Vs. Give every layer one.")
+    count = int(gaps.argmax()) if gaps.any() else len(vs)
+    for at in np.flatnonzero(np.isnan(vs[: count + 1])):
+        fate = "so the log ends above it" if at == count else "so it takes its slower neighbour's"
+        rows.faults.left_out[rows.numbers[at], f"the layer has no Vs, {fate}"] = None
+    return filled[:count]
+
+
+def _doubt_slips(rows: Rows, vs: Array) -> None:
+    if len(vs) < 2 or vs.max() < _SLIP_FACTOR * vs.min():
+        return
+    around = np.pad(vs, 1, mode="reflect")
+    high = vs > _SLIP_FACTOR * np.maximum(around[:-2], around[2:])
+    low = vs * _SLIP_FACTOR < np.minimum(around[:-2], around[2:])
+    high[0] &= not low[1]
+    low[-1] &= not high[-2]
+    high[-1] = low[0] = False  # soft ground at the top, and rock at the base, are usual
+    rows.doubt(high | low, "Vs", vs)
+
+
+def layers_from_times(rows: Rows) -> Profile:
+    """The layers between a downhole test's picks."""
+    if (depth_m := rows.given("depth", "bottom", "top")) is None:
+        raise InputError(f"{rows.name} needs a column of depth beside its travel times.")
+    if (offsets_m := rows.given("source_offset")) is None:
+        warn(
+            f"{rows.name} has no source_offset, so its times are taken as vertical. That reads "
+            "soft near the surface."
+        )
+    picks = Rows(
+        rows.name,
+        rows.numbers,
+        {"depth": depth_m, "time": rows.columns["travel_time"]},
+        rows.faults,
+    )
+    picks = picks.only(~np.isnan(picks.columns["time"]))
+    picks = picks.without(~(picks.columns["depth"] > 0), "a travel time with no depth")
+    picks = picks.only(np.argsort(picks.columns["depth"], kind="stable"))
+    offset_m = 0.0 if offsets_m is None else float(np.nanmedian(offsets_m))
+    try:
+        profile, kept = profile_from_times(picks.columns["depth"], picks.columns["time"], offset_m)
+    except InputError:
+        raise InputError(
+            f"{rows.name}: no travel time fits any ground. Check their unit."
+        ) from None
+    picks.without(~kept, "its travel time does not rise with depth as its neighbours' do")
+    return profile
 
 
 def _top_m(rows: Rows) -> Array | None:
@@ -92,14 +131,14 @@ def _thickness_m(rows: Rows) -> Array:
             thickness[0], top, bottom = 0, None, top
         # Generous, since thicknesses and depths are rounded apart.
         if top is not None:
-            rows.refuse(np.abs(np.diff(top) - thickness[:-1]) > 10 * _GAP_M, overlap)
+            rows.refuse(np.abs(np.diff(top) - thickness[:-1]) > 10 * GAP_M, overlap)
         elif bottom is not None:
             rows.refuse(np.diff(bottom) < 0, overlap)
-            if rows.given("bottom") is not None or abs(bottom[0] - thickness[0]) < _GAP_M:
-                rows.refuse(np.abs(np.diff(bottom, prepend=0) - thickness) > 10 * _GAP_M, overlap)
+            if rows.given("bottom") is not None or abs(bottom[0] - thickness[0]) < GAP_M:
+                rows.refuse(np.abs(np.diff(bottom, prepend=0) - thickness) > 10 * GAP_M, overlap)
     elif bottom is not None:
         if top is not None:
-            rows.refuse(np.abs(top[1:] - bottom[:-1]) > _GAP_M, overlap)
+            rows.refuse(np.abs(top[1:] - bottom[:-1]) > GAP_M, overlap)
         thickness = np.diff(bottom, prepend=0)
     elif top is not None:
         vs = rows.columns["vs"]
@@ -116,31 +155,3 @@ def _thickness_m(rows: Rows) -> Array:
     if np.isnan(thickness[-1]):
         thickness[-1] = math.inf
     return thickness
-
-
-def spt_tests(rows: Rows) -> tuple[SptLog, Properties] | None:
-    """The tests, and the properties of the layers that they give. None if they span no depth."""
-    top, bottom = rows.given("top", "depth", "bottom"), rows.given("bottom", "depth", "top")
-    if (thickness := rows.given("thickness")) is not None and top is None:
-        bottom = np.cumsum(thickness)
-        top = bottom - thickness
-    elif thickness is not None and top is not None and top is bottom:
-        if top[0] == 0 or rows.given("top") is not None:
-            bottom = top + thickness
-        elif abs(top[0] - thickness[0]) < _GAP_M:
-            top = top - thickness
-    if top is None or bottom is None:
-        raise InputError(f"{rows.name} needs a column of depth beside its blow counts.")
-    tested = ~np.isnan(rows.columns["spt"])
-    rows, top, bottom = rows.only(tested), np.fmin(top, bottom), np.fmax(top, bottom)
-    top, bottom = top[tested], bottom[tested]
-    rows.refuse(np.isnan(top), "a blow count with no depth. Give its depth.")
-    rows.refuse(
-        (top[1:] < bottom[:-1] - _GAP_M) | (bottom[1:] <= bottom[:-1]),
-        "this test overlaps the one above it. Depths must increase down the table.",
-    )
-    log = SptLog(top, bottom, rows.columns["spt"], rows.columns["refused"])
-    if not (np.diff(log.edges_m) > 0).all():
-        return None
-    above = [math.nan] * bool(log.untested_m)
-    return log, {name: np.append(above, values) for name, values in rows.properties().items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,16 @@ import pandas as pd
 from microzone.errors import InputError
 from microzone.stations.boreholes.files import LogReader, log_files
 from microzone.stations.boreholes.hole import Hole
-from microzone.stations.columns import FILE, LOG, PLACE, ROW, SET_ASIDE, listed, named_rows
+from microzone.stations.columns import (
+    DEPTH_BOUNDS,
+    FILE,
+    LOG,
+    PLACE,
+    ROW,
+    SET_ASIDE,
+    listed,
+    named_rows,
+)
 from microzone.stations.evidence import weaker_than
 from microzone.stations.profiles import profile_holes
 from microzone.tables import name_key
@@ -47,6 +57,7 @@ def link_profiles(rows: pd.DataFrame, folder: Path, reader: LogReader) -> list[P
     rows[LOG] = pd.Series(logs, rows.index, dtype=object)
     needed = rows["vs30"].isna() | rows["vs30_method"].isin(weaker_than("spt"))
     needed &= rows["profile_method"].isna() | rows["vs30"].notna()  # or its log gave nothing before
+    _take_water_and_rock(rows, rows[LOG][linked.index])
     for row in linked.index[needed[linked.index]]:
         if isinstance(logs[row], InputError):
             raise InputError(f"{rows.loc[row, PLACE]}, profile: {logs[row]}") from logs[row]
@@ -76,7 +87,10 @@ def link_by_name(parts: Sequence[pd.DataFrame], holes: list[Hole]) -> list[Hole]
             f"One log fits several stations: {listed(named_rows(places[rivals]))}. Rename them."
         )
     first = {key: same[0] for key, same in by_name.items()}
-    has_one = [bool(_logs(had) & first[key].logs) for had, key in matched[[LOG, "_key"]].to_numpy()]
+    has_one = [
+        bool(_logs(had) and had.clashes(first[key]))
+        for had, key in matched[[LOG, "_key"]].to_numpy()
+    ]
     if any(has_one):
         raise InputError(
             f"--logs gives a second log to {listed(named_rows(matched[has_one]))}. Keep one, or "
@@ -88,16 +102,34 @@ def link_by_name(parts: Sequence[pd.DataFrame], holes: list[Hole]) -> list[Hole]
             for had, key in zip(rows[LOG], own, strict=True)
         ]
         rows[LOG] = pd.Series(linked, rows.index, dtype=object)
+        _take_water_and_rock(rows, own.map(first.get))
     used = set(matched["_key"])
     return [hole for key, hole in first.items() if key not in used]
 
 
 def hole_rows(holes: list[Hole]) -> pd.DataFrame:
     """A row for each hole that has no station yet."""
-    rows = [(hole.name, hole.place, hole.file, hole.row, hole) for hole in holes]
-    return pd.DataFrame(rows, columns=["station", PLACE, FILE, ROW, LOG]).astype(
-        {"station": object}
-    )
+    rows = [
+        {
+            **hole.cells,
+            "station": hole.name,
+            PLACE: hole.place,
+            FILE: hole.file,
+            ROW: hole.row,
+            LOG: hole,
+        }
+        for hole in holes
+    ]
+    return pd.DataFrame(rows)
+
+
+def _take_water_and_rock(rows: pd.DataFrame, holes: pd.Series) -> None:
+    """What a log says of its water or rock fills a blank of its station."""
+    for row, hole in holes.items():
+        for depth, bound in DEPTH_BOUNDS.items() if isinstance(hole, Hole) else ():
+            if pd.notna(hole.cells.get(depth)) and pd.isna(rows.loc[row, depth]):
+                rows.loc[row, depth] = hole.cells[depth]
+                rows.loc[row, bound] = hole.cells.get(bound) is True or None
 
 
 def join_namesakes(rows: pd.DataFrame) -> pd.DataFrame:
@@ -111,7 +143,7 @@ def join_namesakes(rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     keys = _shared_keys(active)
     groups: dict[str, list[dict[Any, Any]]] = {}
-    twins = active[keys.duplicated(keep=False)][["lat", "lon", "vs30", LOG]]
+    twins = active[keys.duplicated(keep=False)][["lat", "lon", "vs30", "fpeak", "f0", LOG]]
     for label, row in twins.to_dict("index").items():
         groups.setdefault(keys[label], []).append(row | {"label": label})
     changed = pd.DataFrame([row for group in groups.values() for row in _joined(group)])
@@ -142,12 +174,17 @@ def _joined(group: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
     if not holes or not placed:
         return []
     lat, lon = min(map(tuple, places))  # whatever the order of the files
-    kinds = [kind for hole in holes for kind in hole.logs]
-    if len(set(kinds)) < len(kinds):
+    if any(one.clashes(other) for one, other in combinations(holes, 2)):
         return []
     whole = reduce(Hole.joined, holes)
-    takes = [row for row in group if _logs(row[LOG]) or (row in placed and not row["vs30"] > 0)]
-    beside = [row for row in placed if not any(row is one for one in takes)]
+    takes, beside = [], []
+    for row in group:
+        # A measurement with no position may be another survey's. Water or rock is a hole's.
+        is_placed, has_peak = row["lat"] == row["lat"], row["fpeak"] > 0 or row["f0"] > 0
+        if _logs(row[LOG]) or (not row["vs30"] > 0 and (is_placed or not has_peak)):
+            takes.append(row)
+        elif is_placed:
+            beside.append(row)
     position = {"lat": lat, "lon": lon}
     return [row | position | {LOG: whole} for row in takes] + [row | position for row in beside]
 

@@ -12,16 +12,25 @@ from microzone.site.profiles import Profile, vs30_from_profile
 from microzone.site.spt import SPT_RELATIONS, SptRelation, spt_relation, survey_factor
 from microzone.stations.boreholes.hole import SHALLOWEST_M, Hole
 from microzone.stations.boreholes.linking import join_namesakes
-from microzone.stations.columns import LOG, LOWER_BOUND, OF_A_VS30, PLACE, SET_ASIDE, listed
+from microzone.stations.columns import (
+    DEPTH_BOUNDS,
+    LOG,
+    LOWER_BOUND,
+    OF_A_VS30,
+    PLACE,
+    SET_ASIDE,
+    listed,
+)
 from microzone.stations.evidence import weaker_than
 
 WITHOUT_VS30 = TOO_SHALLOW, NO_TESTS = "too shallow", "no tests"
 
 _SIGMAS_IN_90_PERCENT = 3.29
 _STATED_WITHIN = 1.1
+_ROCK_BOUND = DEPTH_BOUNDS["bedrock_depth"]
 _NOTES = {
     TOO_SHALLOW: f"A log needs at least {SHALLOWEST_M:g} m of depth, so these give no Vs30",
-    NO_TESTS: "These holes have no Vs, and too few blow counts for a Vs30",
+    NO_TESTS: "These holes have no Vs or travel times, and too few blow counts for a Vs30",
     "bound": "These logs are mostly refusal, so their Vs30 is only a lower bound",
     "untested": "These holes have no test near the surface. Their Vs30 rests on Vs falling "
     "upward from the first test, and has a larger error",
@@ -44,19 +53,39 @@ def with_logs(rows: pd.DataFrame, relation: str | None = None) -> pd.DataFrame:
         return rows
     holes = list(dict.fromkeys(logged[LOG]))
     law = _scaled(law, holes)
-    surveyed = {hole: replace(hole, law=law) for hole in holes}
-    notes: dict[str, dict[Hole, str]] = {}
     records = logged.to_dict("records")
+    surveyed = _surveyed(records, law)
+    notes: dict[str, dict[Hole, str]] = {}
     for row in records:
         row[LOG] = hole = surveyed[row[LOG]]
+        _take_rock(row, hole)
         for note in _take_vs30(row, hole):
             notes.setdefault(note, {}).setdefault(hole, f"{row['station']} ({row[PLACE]})")
-    for column in (*OF_A_VS30, LOG):
+    for column in (*OF_A_VS30, "bedrock_depth", _ROCK_BOUND, LOG):
         values = [row[column] for row in records]
         rows.loc[logged.index, column] = pd.Series(values, logged.index, rows[column].dtype)
     for note, stations in notes.items():
         warn(f"{_NOTES[note]}: {listed(list(stations.values()))}.")
     return rows
+
+
+def _surveyed(rows: list[dict[Any, Any]], law: SptRelation) -> dict[Hole, Hole]:
+    """Each hole with the survey's relation, and the water and rock that any of its rows states."""
+    stated: dict[Hole, dict[str, Any]] = {}
+    for row in rows:
+        own = stated.setdefault(row[LOG], {"law": law})
+        for name, column in (("water_m", "water_table"), ("rock_m", "bedrock_depth")):
+            if row[column] >= 0 and row[DEPTH_BOUNDS[column]] is not True:
+                own[name] = min(row[column], own.get(name, np.inf))
+    return {hole: replace(hole, **own) for hole, own in stated.items()}
+
+
+def _take_rock(row: dict[Any, Any], hole: Hole) -> None:
+    """A stated depth to rock holds. Otherwise the log gives one, or how deep it found none."""
+    if hole.rock_m is not None or (logged := hole.logged_rock) is None:
+        return
+    if logged.reached or not row["bedrock_depth"] >= logged.depth_m:
+        row["bedrock_depth"], row[_ROCK_BOUND] = logged.depth_m, None if logged.reached else True
 
 
 def _scaled(law: SptRelation, holes: list[Hole]) -> SptRelation:
@@ -65,9 +94,10 @@ def _scaled(law: SptRelation, holes: list[Hole]) -> SptRelation:
     Refusal and untested ground say nothing of the relation, so such holes do not count.
     """
     pairs = [
-        (hole.vs[0], hole.spt[0].profile(law))
+        (hole.vs, hole.spt.profile(law))
         for hole in holes
-        if hole.vs and hole.spt and not (hole.spt[0].mostly_refusal or hole.spt[0].untested_m)
+        if hole.vs and hole.spt and hole.spt.spans_depth
+        if not (hole.spt.mostly_refusal or hole.spt.untested_m)
     ]
     pairs = [pair for pair in pairs if min(one.depth_m for one in pair) >= SHALLOWEST_M]
     has_factor = law.name not in SPT_RELATIONS

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from microzone.errors import InputError, MicrozoneWarning
-from microzone.site.spt import spt_relation
+from microzone.site.spt import blows_in_full, spt_relation
 from microzone.stations import check_stations, read_stations, stations_in_frame
-from microzone.stations.boreholes.cells import read_blows
+from microzone.stations.boreholes.cells import read_count
 from microzone.stations.boreholes.files import LogReader
 from microzone.study.maps.popups import read_plots
 
@@ -136,12 +136,11 @@ def test_a_row_a_station_is_no_log(tmp_path):
     assert not stations_in_frame(stations).holes
 
 
-@pytest.mark.parametrize("column", ["vs", "spt"])
 @pytest.mark.parametrize("depths", [(2, 9, 6), (2, 6, 6), ("0-2", "2-6", "5-9")])
-def test_bad_depths_are_named_by_hole_and_row(tmp_path, column, depths):
+def test_bad_depths_are_named_by_hole_and_row(tmp_path, depths):
     rows = [("B7", 35, 51, depth, 50 + at) for at, depth in enumerate(depths)]
     with pytest.raises(InputError, match=r"a\.csv, hole B7, row 4: "):
-        read_stations(write(tmp_path / "a.csv", f"hole,lat,lon,depth,{column}", rows))
+        read_stations(write(tmp_path / "a.csv", "hole,lat,lon,depth,vs", rows))
 
 
 @pytest.mark.parametrize(
@@ -156,7 +155,9 @@ def test_bad_depths_are_named_by_hole_and_row(tmp_path, column, depths):
     }.items(),
 )
 def test_spellings_of_a_blow_count(cell, read):
-    assert read_blows(cell) == read
+    count = read_count(cell)
+    blows = count and blows_in_full(*np.array([count[:2]]).T)[0]
+    assert (count and (blows, count.refused)) == read
 
 
 def spt_table(folder, holes, header="hole,lat,lon,depth,N"):
@@ -254,7 +255,7 @@ def test_san_francisco_bay_logs_give_their_published_vs30(shared, tmp_path):
 def test_knet_blow_counts_give_the_downhole_average(shared):
     errors = []
     for hole in LogReader().holes(shared / "data/boreholes/knet_spt_vs.csv"):
-        measured, inferred = hole.vs[0], hole.spt[0].profile(spt_relation(None))
+        measured, inferred = hole.vs, hole.spt.profile(spt_relation(None))
         depth_m = measured.depth_m
         errors.append(np.log(inferred.average_vs(depth_m) / measured.average_vs(depth_m)))
     assert len(errors) == 32

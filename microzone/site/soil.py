@@ -1,0 +1,110 @@
+"""What the ground of one hole is, by depth: its strata and its laboratory results."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.numeric import Array
+
+# Density is in kg/m³ and damping a ratio. The others are in per cent.
+NUMBERS = ("density", "damping", "plasticity_index", "liquid_limit", "water_content", "fines")
+WORDS = ("uscs", "description")
+
+_SOILS = re.compile(
+    r"\b(?:gravels?|sands?|clays?|silts?|cobbles?|boulders?|peat|fill|made ground|topsoil|soil|"
+    r"concrete|alluvium|till)\b|شن|ماسه(?!.?سنگ)|رس\b|رسی|سیلت(?!.?سنگ)|لای|قلوه|خاک|آبرفت|"
+    r"سنگ.?ریزه|خرده.?سنگ|تخته.?سنگ"
+)
+_ROCKS = re.compile(
+    r"\b(?:(?:bed)?rock|(?:lime|sand|mud|silt|clay|iron)stone|shale|granite|basalt|andesite|tuff|"
+    r"dolomite|dolerite|schist|gneiss|slate|conglomerate|greywacke|quartzite)\b|سنگ|شیل|کنگلومرا"
+)
+
+
+class Intervals(NamedTuple):
+    """A value for each range of depth. Ranges may have gaps, and may overlap."""
+
+    top_m: Array
+    bottom_m: Array
+    values: NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Soil:
+    """`properties` has any of `NUMBERS` and `WORDS`."""
+
+    properties: Mapping[str, Intervals] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.properties)
+
+    def joined(self, other: "Soil") -> "Soil":
+        """All that either says."""
+        properties = {**self.properties, **other.properties}
+        for name in self.properties.keys() & other.properties.keys():
+            pairs = zip(self.properties[name], other.properties[name], strict=True)
+            properties[name] = Intervals(*map(np.concatenate, pairs))
+        return Soil(properties)
+
+    def mean(self, name: str, top_m: Array, bottom_m: Array) -> Array:
+        """A number's mean over the known part of each layer, and NaN where none of it is known."""
+        own = self.properties[name]
+        # A half-space is known by its top.
+        bottom_m = np.where(np.isinf(bottom_m), top_m + 1, bottom_m)
+        shared_m = np.minimum.outer(bottom_m, own.bottom_m) - np.maximum.outer(top_m, own.top_m)
+        shared_m = np.where(shared_m > 1e-6, shared_m, 0)
+        with np.errstate(invalid="ignore"):
+            return (shared_m / shared_m.sum(axis=1, keepdims=True)) @ own.values
+
+    def at(self, name: str, depth_m: Array) -> NDArray[Any]:
+        """A property at some depths, from the thinnest range that holds each.
+
+        Where there is none it is NaN, or "" for one of `WORDS`.
+        """
+        found: NDArray[Any] = np.full(len(depth_m), "" if name in WORDS else np.nan, _type_of(name))
+        if own := self.properties.get(name):
+            # Of two ranges that meet at a depth, the lower is the one that a test there is in.
+            for index in np.lexsort((own.top_m, own.top_m - own.bottom_m)):
+                inside = (depth_m >= own.top_m[index]) & (depth_m <= own.bottom_m[index])
+                found[inside] = own.values[index]
+        return found
+
+    @property
+    def depth_m(self) -> float:
+        """The base of its deepest stratum."""
+        ends = [self.properties[name].bottom_m for name in WORDS if name in self.properties]
+        return float(max((end[np.isfinite(end)].max(initial=0) for end in ends), default=0))
+
+    @property
+    def rock_m(self) -> float | None:
+        """The top of the rock in which its strata end, if they do."""
+        for name in WORDS[::-1]:
+            own = self.properties.get(name)
+            if own is None:
+                continue
+            rock = np.array([is_rock(text) for text in own.values])
+            beneath = rock & (own.top_m >= own.top_m[~rock].max(initial=0))
+            if beneath.any():
+                return float(own.top_m[beneath].min())
+        return None
+
+
+def is_rock(description: str) -> bool:
+    """Whether a stratum is rock. Where its main kind is in capitals, as in BS 5930, that decides.
+
+    >>> [is_rock(text) for text in ("Weak MUDSTONE, recovered as gravel", "GRAVEL of limestone")]
+    [True, False]
+    >>> [is_rock(text) for text in ("ماسه‌سنگ هوازده", "شن و قلوه سنگ", "sandy clay")]
+    [True, False, False]
+    """
+    capitals = " ".join(re.findall(r"\b[A-Z]{4,}\b", description)).lower()
+    text = capitals if _ROCKS.search(capitals) or _SOILS.search(capitals) else description.lower()
+    return bool(_ROCKS.search(text)) and not _SOILS.search(text)
+
+
+def _type_of(name: str) -> type:
+    return object if name in WORDS else float

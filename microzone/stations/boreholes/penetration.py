@@ -1,0 +1,110 @@
+"""One hole's rows to its standard penetration tests, or to its cone's readings."""
+
+import numpy as np
+
+from microzone.errors import InputError
+from microzone.numeric import Array
+from microzone.site.cone import ConeLog
+from microzone.site.spt import DRIVE_M, SptLog
+from microzone.stations.boreholes.rows import GAP_M, Rows
+
+# A count is suspect at this many times both its neighbours', and this many blows more.
+_SLIP_FACTOR, _SLIP_BLOWS = 5, 45
+_REFUSAL_CODES = (99, 100)
+
+
+def depth_ranges(rows: Rows) -> tuple[Array, Array] | None:
+    """Each row's top and bottom, which are equal where it gives one depth."""
+    top, bottom = rows.given("top", "depth", "bottom"), rows.given("bottom", "depth", "top")
+    if (thickness := rows.given("thickness")) is not None and top is None:
+        bottom = np.cumsum(thickness)
+        top = bottom - thickness
+    elif thickness is not None and top is not None and top is bottom:
+        if top[0] == 0 or rows.given("top") is not None:
+            bottom = top + thickness
+        elif abs(top[0] - thickness[0]) < GAP_M:
+            top = top - thickness
+    if top is None or bottom is None:
+        return None
+    return np.fmin(top, bottom), np.fmax(top, bottom)
+
+
+def spt_tests(rows: Rows) -> SptLog | None:
+    """The tests in order of depth. Of two on the same ground, the one with fewer blows stays."""
+    if (ranges := depth_ranges(rows)) is None:
+        raise InputError(f"{rows.name} needs a column of depth beside its blow counts.")
+    own = {key: rows.columns[key] for key in ("counted", "drive", "refused")}
+    own |= {"top": ranges[0], "bottom": ranges[1]}
+    own["energy"] = rows.columns.get("energy_ratio", np.full(len(rows.numbers), np.nan))
+    rows = Rows(rows.name, rows.numbers, own, rows.faults)
+    if not (tested := ~np.isnan(own["refused"])).all():
+        rows = rows.only(tested)
+    rows = rows.without(np.isnan(rows.columns["top"]), "a blow count with no depth")
+    if not len(rows.numbers):
+        return None
+    if _overlapping(rows).any():
+        rows = _in_order(rows)
+    log = _log(rows)
+    _doubt_high_counts(rows, log)
+    return log
+
+
+def _log(rows: Rows) -> SptLog:
+    top, bottom, counted, drive, refused, energy = (
+        rows.columns[key] for key in ("top", "bottom", "counted", "drive", "refused", "energy")
+    )
+    if (stated := ~np.isnan(energy)).any() and np.ptp(energy[stated]) == 0:
+        energy = np.full(len(top), energy[stated][0])  # said once, it holds for the hole
+    return SptLog(top, bottom, counted, drive, refused == 1, energy, rows.numbers)
+
+
+def _overlapping(rows: Rows) -> Array:
+    top, bottom = rows.columns["top"], rows.columns["bottom"]
+    return (top[1:] < bottom[:-1] - GAP_M) | (bottom[1:] <= bottom[:-1])
+
+
+def _in_order(rows: Rows) -> Rows:
+    top = rows.columns["top"]
+    # A row that was added at the end is no slip. One deeper than the very next row may be.
+    if len(top) > 2:
+        stray = (top[1:-1] > top[2:]) & (top[:-2] < top[2:]) & (np.diff(rows.numbers)[1:] == 1)
+        stray[-1] = False
+        rows.doubt(np.pad(stray, 1), "depth", top)
+    rows = rows.only(np.lexsort((rows.columns["bottom"], top)))
+    while (twice := np.flatnonzero(_overlapping(rows))).size:
+        pair = twice[0] + np.arange(2)
+        stiffer, softer = pair[np.argsort(_log(rows).blows[pair], kind="stable")[::-1]]
+        why = f"this test overlaps that of row {rows.numbers[softer]}, which is used"
+        rows = rows.without(np.arange(len(rows.numbers)) == stiffer, why)
+    return rows
+
+
+def _doubt_high_counts(rows: Rows, log: SptLog) -> None:
+    if len(log.counted) < 3 or not np.nanmax(log.counted, initial=0) > _SLIP_BLOWS:
+        return
+    around = np.pad(log.blows, 1, mode="reflect")
+    higher = np.maximum(around[:-2], around[2:])
+    high = (log.counted > _SLIP_FACTOR * higher) & (log.counted > higher + _SLIP_BLOWS)
+    high &= (log.drive_m == DRIVE_M) & ~np.isin(log.counted, _REFUSAL_CODES)
+    high[-1] &= log.counted[-1] > max(_REFUSAL_CODES)  # a hole often ends where it turns hard
+    rows.doubt(high, "N", log.counted)
+
+
+def cone_readings(rows: Rows) -> ConeLog | None:
+    """The readings that have a depth and a tip resistance, in order of depth."""
+    if (depth_m := rows.given("depth", "bottom", "top")) is None:
+        raise InputError(f"{rows.name} needs a column of depth beside its cone readings.")
+    blank = np.full(len(depth_m), np.nan)
+    own = {key: rows.columns.get(key, blank) for key in ("qc", "fs", "u2")}
+    ratios = rows.given("area_ratio")
+    rows = Rows(rows.name, rows.numbers, own | {"depth": depth_m}, rows.faults)
+    rows = rows.only(~np.isnan(own["qc"]))
+    rows = rows.without(np.isnan(rows.columns["depth"]), "a cone reading with no depth")
+    rows = rows.only(np.argsort(rows.columns["depth"], kind="stable"))
+    repeated = np.diff(rows.columns["depth"], prepend=-1) == 0
+    rows = rows.without(repeated, "a second cone reading at one depth")
+    if not len(rows.numbers):
+        return None
+    depth_m, qc_kpa, fs_kpa, u2_kpa = (rows.columns[key] for key in ("depth", "qc", "fs", "u2"))
+    area_ratio = np.nan if ratios is None else float(np.nanmax(ratios))
+    return ConeLog(depth_m, qc_kpa, fs_kpa, u2_kpa, area_ratio, rows.numbers)

@@ -1,0 +1,141 @@
+"""A sheet's columns of a log, as numbers in our units. A bad cell is blank, and is named."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError
+from microzone.numeric import Array
+from microzone.site.soil import WORDS
+from microzone.stations.boreholes import cells
+from microzone.stations.boreholes.fields import (
+    CONE,
+    DEPTHS,
+    FRACTIONS,
+    INCREMENTS,
+    PROPERTIES,
+    RANGE,
+    VS,
+)
+from microzone.stations.boreholes.rows import Faults
+from microzone.tables import Table
+from microzone.tables.headers import Column
+from microzone.tables.text import header_key, quoted
+
+_KPA = {
+    "kpa": 1.0,
+    "knm2": 1.0,
+    "mpa": 1000.0,
+    "mnm2": 1000.0,
+    "nmm2": 1000.0,
+    "kgcm2": 98.0665,
+    "kgfcm2": 98.0665,
+    "bar": 100.0,
+    "tsf": 95.7605,
+    "psi": 6.89476,
+    "psf": 0.0478803,
+    "کیلوپاسکال": 1.0,
+    "مگاپاسکال": 1000.0,
+}
+_MOST_KPA = {"qc": 200_000, "fs": 10_000, "u2": 20_000}
+_SLOWEST_MS = 20
+
+
+def log_values(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[str, Any]:
+    """Each column that a log uses, by our name."""
+    frame, values = table.frame, {}
+    faults.left_out |= dict.fromkeys(table.bad_cells)
+    for field in (VS, *RANGE):
+        if field.name in frame:
+            values[field.name] = frame[field.name].to_numpy(float)
+    for name in (*(one.name for one in DEPTHS), "source_offset", "area_ratio"):
+        if name in frame:  # some write depths as negative numbers
+            values[name] = frame[name].abs().to_numpy(float)
+    for name in found.keys() & {one.name for one in (*PROPERTIES, *FRACTIONS)}:
+        values[name] = _property(table, found[name], faults)
+    if "fines" not in values and values.keys() >= {"silt", "clay"}:
+        values["fines"] = np.minimum(values["silt"] + values["clay"], 100)
+    if "unit_weight" in values:
+        weight = values.pop("unit_weight")
+        values["density"] = np.where(np.isnan(weight), values.get("density", np.nan), weight)
+    for name in found.keys() & set(WORDS):
+        texts = frame[name].astype(object)
+        words = texts.map({text: cells.soil_words(name, text) for text in texts.dropna().unique()})
+        values[name] = words.to_numpy(object)
+    if "travel_time" in frame:
+        values["travel_time"] = _seconds(frame["travel_time"].to_numpy(float), found, values)
+    return values | _blows(table, found, faults) | _pressures(table, found, faults)
+
+
+def _property(table: Table, column: Column, faults: Faults) -> Array:
+    name, typed = column.field.name, table.frame[column.field.name].tolist()
+    values, bad = cells.property_values(name, column.header, typed)
+    for at in np.flatnonzero(bad):
+        why = f"{quoted(typed[at])} in {quoted(column.header)} is no {name.replace('_', ' ')}"
+        faults.left_out[table.frame.index[at], why] = None
+    return values
+
+
+def _blows(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[str, Array]:
+    """N where it is given, and else the second increment and the third."""
+    frame = table.frame
+    increments = [one.name for one in INCREMENTS if one.name in found]
+    if "spt" not in found and len(increments) < len(INCREMENTS):
+        return {}
+    texts = frame["spt"].fillna("") if "spt" in found else pd.Series("", frame.index)
+    if len(increments) == len(INCREMENTS):
+        parts = zip(*(frame[name].fillna("") for name in increments), strict=True)
+        texts = texts.where(texts != "", [cells.joined_increments(*one) for one in parts])
+    header = found["spt" if "spt" in found else increments[-1]].header
+    feet = any(table.units.get(one.name) == "ft" for one in DEPTHS)
+    codes, distinct = pd.factorize(texts)
+    counts = [cells.read_count(text, feet) for text in distinct]
+    for at in np.flatnonzero(np.array([count is None for count in counts])[codes]):
+        why = (
+            f"{quoted(texts.iloc[at])} in {quoted(header)} is no blow count (write N, a partial "
+            "drive as 50/12cm, or R for refusal)"
+        )
+        faults.left_out[frame.index[at], why] = None
+    counted, drive_m, refused = np.array([one or cells.NO_TEST for one in counts], float)[codes].T
+    values = {"counted": counted, "drive": drive_m, "refused": refused}
+    if header_key(header).endswith("n60"):  # already corrected to that energy
+        values["energy_ratio"] = np.full(len(codes), 60.0)
+    return values
+
+
+def _pressures(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[str, Array]:
+    """A cone's columns in kPa. No unit is guessed: 15 may be MPa or kg/cm²."""
+    values = {}
+    for column in (found[one.name] for one in CONE if one.name in found and "qc" in found):
+        key = header_key(column.unit).replace("²", "2")
+        unit = key or next((u for u in _KPA if header_key(column.header).endswith(u)), "")
+        if unit not in _KPA:
+            faults.lost_logs.append(
+                InputError(
+                    f"{table.name}: the unit of {quoted(column.header)} is not known. Put MPa, "
+                    "kPa, kg/cm2, bar, tsf or psi in its header, as in 'qc (MPa)'."
+                )
+            )
+            return {}
+        name = column.field.name
+        kpa = table.frame[name].to_numpy(float) * _KPA[unit]
+        impossible = np.abs(kpa) > _MOST_KPA[name]
+        if impossible.mean() > 0.5:
+            why = f"{table.name}: {quoted(column.header)} is too high for a cone. Check its unit."
+            faults.lost_logs.append(InputError(why))
+            return {}
+        for row in table.frame.index[impossible]:
+            faults.left_out[row, f"{quoted(column.header)} is too high for a cone"] = None
+        values[name] = np.where(impossible, np.nan, kpa)
+    return values
+
+
+def _seconds(times: Array, found: Mapping[str, Column], values: Mapping[str, Any]) -> Array:
+    """With no unit, only one of seconds and milliseconds gives the speed of any ground."""
+    if (unit := found["travel_time"].unit) in ("s", "ms"):
+        return times / 1000 if unit == "ms" else times
+    depth_m = next((values[key] for key in ("depth", "bottom", "top") if key in values), np.nan)
+    speeds = (depth_m / times)[~np.isnan(depth_m * times)]
+    return times / 1000 if len(speeds) and np.median(speeds) < _SLOWEST_MS else times
