@@ -54,7 +54,7 @@ class Ramp:
         """Describe the ramp for the page's script."""
         return vars(self) | {"transform": self.transform and self.transform.name}
 
-    def table(self, size: int) -> NDArray[np.uint8]:
+    def table(self, size: int = SHADES) -> NDArray[np.uint8]:
         """`size` RGB rows from one end to the other."""
         known = np.array([rgb(colour) for colour in self.colours])
         at, along = np.linspace(0, 1, size), np.linspace(0, 1, len(known))
@@ -103,7 +103,7 @@ def palette(layer: Layer, value_range: tuple[float, float], veil: bool = False) 
     elif layer.kind == "class":
         rows[1 : 1 + len(layer.scheme.labels), :3] = list(map(rgb, layer.scheme.colours))
     else:
-        rows[1:, :3] = ramp(layer.name, value_range).table(SHADES)
+        rows[1:, :3] = ramp(layer.name, value_range).table()
     return rows
 
 

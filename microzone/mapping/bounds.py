@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import erfcx
 
 from microzone.mapping.kriging import Field
 from microzone.mapping.sample import Sample
@@ -44,9 +45,19 @@ def most_probable(
     return np.clip(ground, lower, upper)
 
 
-def with_lower_bounds(sample: Sample, others: Field, lower: Rows) -> Sample:
-    """Count a bound as a value where the `others` put the map below it, and fade it elsewhere."""
-    gap = np.zeros(len(sample))
-    gap[lower] = np.maximum(others.expected(sample.take(lower)) - sample.value[lower], 0)
+def with_lower_bounds(sample: Sample, others: Field, lower: Rows, beyond: bool = False) -> Sample:
+    """Count a bound as a value where the `others` put the map below it, and fade it elsewhere.
+
+    With `beyond`, the value is what may be expected past the bound b, which suits a depth that a
+    hole did not reach: μ + σ·φ(α) / (1 - Φ(α)), where α = (b - μ) / σ.
+    """
+    bounds, value = sample.take(lower), sample.value.copy()
+    expected, gap = others.expected(bounds), np.zeros(len(sample))
+    gap[lower] = np.maximum(expected - bounds.value, 0)
+    value[lower] = np.maximum(expected, bounds.value)
+    if beyond:
+        sigma = np.sqrt(others.predict(bounds.xyz_km, bounds.design, bounds.features).variance)
+        alpha = (bounds.value - expected) / sigma
+        value[lower] = expected + sigma * np.sqrt(2 / np.pi) / erfcx(alpha / np.sqrt(2))
     errors = sample.error_variance + (_SLACK * gap) ** 2
-    return replace(sample, value=sample.value + gap, error_variance=errors)
+    return replace(sample, value=value, error_variance=errors)

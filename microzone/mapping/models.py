@@ -182,7 +182,7 @@ def fit_model(
     if evidence.is_bound.any():
         firm = sample.take(evidence.firm)
         others = Field(System(firm, covariance), firm, terms)
-        sample = with_lower_bounds(sample, others, evidence.is_bound)
+        sample = with_lower_bounds(sample, others, evidence.is_bound, beyond=True)
     regional, chosen = sample.take(evidence.calibrating), sample.take(~evidence.calibrating)
     field = Field(System(regional, covariance), regional, terms)
     return TrendModel(field, columns, parts, ChosenStations(field, chosen, {}) if chosen else None)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.geography.bundled import in_iran
@@ -33,6 +34,7 @@ _OUTCROP_DEPTH_M = 0.5  # a depth of zero has no logarithm
 # Of the indicator itself, 0 or 1, from Eshaghi et al.'s share of flat curves.
 _NO_PEAK_PRIOR = Prior((35 / 467, 0.05), 0.3, (0.0, 0.05))
 _TOO_MANY_EQUAL = 5
+_PEAKS_AMONG_HOLES_KM = 3.0
 MOST_STATIONS = 20_000  # the system is observations² / 2 numbers: 1.6 GB here
 
 
@@ -181,9 +183,21 @@ class Survey:
         # Depths inverted with no dispersion curve share one error: that of the bounds.
         curves = self.stations.reindex(columns=["inverted_from"])["inverted_from"]
         shared = curves.isin(HV_CURVES).to_numpy()[evidence.rows] & (quantity == "bedrock_depth")
+        if quantity == "bedrock_depth" and not shared.any() and (column := self._own_peaks):
+            return ThicknessModel(evidence, self._frequency(column), None)
         own = replace(evidence, sigma=evidence.sigma * ~shared)
         model = fit_plain(PRIORS[quantity], own, self.use_terrain)
         return replace(model, shared_variance=float(np.mean(evidence.sigma**2 * shared)))
+
+    @property
+    def _own_peaks(self) -> str | None:
+        """The frequency that says most of a depth to rock, if stations among the holes have one."""
+        drilled = self.places.xyz_km[~np.isnan(self.observed("bedrock_depth"))]
+        for column in ("f0", "fpeak"):
+            peaks = self.places.xyz_km[~np.isnan(self._numbers(column))]
+            if len(peaks) and KDTree(peaks).query(drilled)[0].min() < _PEAKS_AMONG_HOLES_KM:
+                return column
+        return None
 
     def fit_no_peak(self) -> TrendModel | None:
         """The chance of a flat curve, by kriging its indicator. None if no station has one."""
@@ -216,7 +230,7 @@ class Survey:
             raise NoEvidenceError(all_flat if flat else Notice("why_no_peaks"))
         if column == self.relation_column:
             return self._joint.frequency
-        return fit_plain("f0", own, self.use_terrain)
+        return fit_plain(PRIORS["f0"], own, self.use_terrain)
 
     def _vs30(self) -> LayerModel:
         peaks_serve = self.relation and self._joint.levels.size

@@ -12,6 +12,11 @@ from microzone.site.relations import LN_10
 
 EXTRAPOLATIONS = {"boore2004": BOORE_2004, "boore2011": BOORE_2011}
 
+SHALLOWEST_M = 5.0  # a log that ends sooner gives no Vs30
+# On 140 logs of San Francisco Bay, the published sigmas' 90% ranges hold under 80%. These two
+# figures bring them to about 90%.
+_ON_SOFT_GROUND, _CONTINUED_LN_SIGMA_A_M = 1.4, 0.04
+
 # Thicknesses that add up to 29.999999 m reach 30 m.
 _ROUNDING_M = 1e-3
 
@@ -73,8 +78,10 @@ class ProfileVs30(NamedTuple):
 def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> ProfileVs30:
     """Vs30, and how it was found: "direct" or one of `EXTRAPOLATIONS`.
 
-    A shallow profile is cut at its last whole metre, where the coefficients are published. By
-    default it takes Boore 2004 from 10 m, and Boore et al. 2011, which starts at 5 m, above that.
+    A shallow profile is cut at its last whole metre, where the coefficients are published, and by
+    default takes Boore 2004. That starts at 10 m, so a shorter log's last layer is continued to
+    there, with more error. Boore et al. 2011 starts at 5 m, but was fitted on rock sites, and
+    would give soft ground a stiffer class for being drilled less.
 
     >>> vs30_from_profile(Profile((10, math.inf), (200, 400))).vs30_ms
     300.0
@@ -86,13 +93,19 @@ def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> Pro
     if profile.depth_m + _ROUNDING_M >= 30:
         return ProfileVs30(profile.average_vs(30), 0.0, "direct")
     depth_m = math.floor(profile.depth_m + _ROUNDING_M)
-    method = extrapolation or ("boore2004" if depth_m in BOORE_2004 else "boore2011")
+    continued_m = 0.0
+    if extrapolation is None and SHALLOWEST_M <= depth_m < min(BOORE_2004):
+        continued_m, depth_m = min(BOORE_2004) - profile.depth_m, min(BOORE_2004)
+        last_m = profile.thickness_m[-1] + continued_m
+        profile = Profile((*profile.thickness_m[:-1], last_m), profile.vs_ms)
+    method = extrapolation or "boore2004"
     table = EXTRAPOLATIONS[method]
     if depth_m not in table:
         raise InputError(
             f"The profile ends at {profile.depth_m:g} m, and {method} needs at least "
-            f"{min(table)} m to estimate Vs30."
+            f"{min(table) if extrapolation else SHALLOWEST_M:g} m to estimate Vs30."
         )
     *coefficients, log10_sigma = table[depth_m]
     log10_vs30 = np.polyval(coefficients[::-1], math.log10(profile.average_vs(depth_m)))
-    return ProfileVs30(float(10**log10_vs30), log10_sigma * LN_10, method)
+    ln_sigma = math.hypot(_ON_SOFT_GROUND * log10_sigma * LN_10, _CONTINUED_LN_SIGMA_A_M * continued_m)
+    return ProfileVs30(float(10**log10_vs30), ln_sigma, method)

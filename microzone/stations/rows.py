@@ -17,7 +17,7 @@ from microzone.tables.units import split_unit
 
 _LARGEST_LN_SIGMA = 2.0
 _SAME_DEGREES = 1e-4
-_SIGMA_UNITS = {
+_SIGMA_UNITS: dict[str, dict[str, float]] = {
     "vs30": {"m/s": 1, "km/s": 1000},
     "fpeak": {"hz": 1},
     "f0": {"hz": 1},

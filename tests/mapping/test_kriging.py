@@ -108,10 +108,10 @@ def test_intervals_give_the_ground_that_a_general_optimiser_finds():
         return Field(System(own.take(rows), COVARIANCE), own.take(rows), [ZERO_MEAN])
 
     found = most_probable(
-        sample, sample.ln_value - slack, sample.ln_value, np.ones(60, bool), field_on
+        sample, sample.value - slack, sample.value, np.ones(60, bool), field_on
     )
     white = np.linalg.inv(np.linalg.cholesky(COVARIANCE.matrix(sample)))
-    firm, upper = np.split(sample.ln_value, [20])
+    firm, upper = np.split(sample.value, [20])
     ends = upper - slack[20:], upper
     best = lsq_linear(white[:, 20:], -white[:, :20] @ firm, ends, method="bvls").x
     assert all(np.isclose(best, end).sum() >= 5 for end in ends)

@@ -31,7 +31,7 @@ def test_likelihood_is_the_normal_density_with_the_trend_integrated_out():
     u, s = (np.tensordot(own[:3], shapes, 1) * alike + own[3] * np.eye(40) for own in SILLS)
     of_u, of_s = np.where(sample.level, 0.4, 1), sample.level
     matrix = u * np.outer(of_u, of_u) + s * np.outer(of_s, of_s) + 0.0101 * np.eye(40) + 4
-    density = multivariate_normal(np.full(40, 0.3), matrix).logpdf(sample.ln_value)
+    density = multivariate_normal(np.full(40, 0.3), matrix).logpdf(sample.value)
     value = _Likelihood([sample], TERMS)(NESTED.covariance(NESTED.mode))[0]
     assert value + 20 * np.log(2 * np.pi) + np.log(2.0) == pytest.approx(-density)
 

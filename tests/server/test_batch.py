@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from fastapi.testclient import TestClient
 
-from microzone.server import limits
+from microzone.server import uploads
 from microzone.server.app import create_app
 from tests.commands import run
 from tests.folders import make_folder
@@ -119,6 +119,6 @@ def test_refusals_name_the_cause(client, body, status, cause):
 
 
 def test_too_many_points(client, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_POINTS", 1)
+    monkeypatch.setattr(uploads, "MAX_POINTS", 1)
     assert client.post("/api/points", json=[HERE, HERE]).status_code == 413
     assert client.post("/api/points", content=TABLE).status_code == 413

@@ -108,8 +108,14 @@ def legend_png(name: str, manifest: Manifest, title: str, *, veil: bool = False)
         if layer.kind == "class":
             swatches = [Patch(color=colour) for colour in layer.scheme.colours]
             labels = list(map(literal, layer.legend))
-            corner = {"loc": "upper left", "bbox_to_anchor": (0, 1.2), "borderaxespad": 0}
-            figure.legend(swatches, labels, frameon=False, fontsize=9, **corner)
+            figure.legend(
+                swatches,
+                labels,
+                loc="upper left",
+                bbox_to_anchor=(-0.04, 1.4),
+                frameon=False,
+                fontsize=9,
+            )
         else:
             scale = colour_scale(name, manifest, veil=veil)
             draw_key(figure.add_axes((0, 0, 1, 1)), layer, manifest, FigureWords(), scale)
