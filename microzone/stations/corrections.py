@@ -123,7 +123,7 @@ def apply_corrections(
         (undone, "The table holds a correction of {} that {} no longer has. Run hvsr again."),
     ):
         if names := [*stations["station"][rows & kept]]:
-            warn(news.format(listed(names), CORRECTIONS_FILE))
+            warn(news.format(listed(names), CORRECTIONS_FILE), Gravity.DROPPED)
     return new
 
 

@@ -1,4 +1,4 @@
-"""What an inversion and a site response add to a station's row, and how to take it out again.
+"""What a peak, an inversion and a site response add to a station's row.
 
 A row here has no blanks, and the functions that take one change it.
 """
@@ -12,7 +12,9 @@ from microzone.errors import warn
 from microzone.numeric import Z_90
 from microzone.site.amplification import PERIODS_S
 from microzone.site.evidence import KINDS, kind_of
-from microzone.stations.columns import names
+from microzone.stations import evidence
+from microzone.stations.columns import FIELDS, names
+from microzone.stations.relations import RelationSource, default_relation, load_relation
 
 Row = dict[str, Any]
 
@@ -26,7 +28,32 @@ _INVERSION_COLUMNS = names(
     "vs30_spread, inverted_from, misfit, constrained_depth, ensemble, inversion_figure, "
     "inversion_warnings, f0_low, f0_high"
 )
+_ALWAYS = ("lat", "lon", *names("fpeak, f0, a0, kg, vs30, vs30_sigma, vs30_method, class2800"))
 _ANOTHER_PEAK = 1.5  # a measured peak this far above the range is not the same resonance
+
+
+def with_estimates(
+    results: pd.DataFrame, relation: RelationSource | None, *, derive: bool = True
+) -> pd.DataFrame:
+    """Add Kg, Vs30 by the relation where there is no better evidence, and the classes."""
+    wanted = pd.Index(["lat", "lon", *(field.name for field in FIELDS)])
+    rows = results.reindex(columns=results.columns.union(wanted, sort=False))
+    texts = [field.name for field in FIELDS if field.kind != "number"]
+    numbers = wanted.difference(texts)
+    rows = rows.astype(dict.fromkeys(texts, object) | dict.fromkeys(numbers, float))
+    peaks = evidence.peak_column(rows) or "fpeak"
+    placed = rows[rows["lat"].notna() & rows[peaks].notna()]
+    chosen = None
+    if relation is not None:
+        chosen = load_relation(relation)
+    elif derive and len(placed):
+        chosen = default_relation(placed, peaks)
+    evidence.settle_given_values(rows, chosen)
+    if derive:
+        evidence.derive_from_peaks(rows, rows[peaks], chosen, again=relation is not None)
+    evidence.classify(rows, rows[peaks])
+    unused = [name for name in wanted if name not in _ALWAYS and rows[name].isna().all()]
+    return rows.drop(columns=unused)
 
 
 def without_blanks(row: Any) -> Row:

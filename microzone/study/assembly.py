@@ -18,16 +18,15 @@ import pandas as pd
 from microzone import __version__
 from microzone.disk import file_digest
 from microzone.errors import Gravity, InputError, warn
-from microzone.stations import evidence
 from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, listed, names
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
-from microzone.stations.relations import RelationSource, default_relation, load_relation
 from microzone.stations.results import (
     VS30_COLUMNS,
     Row,
     add_inversion,
     take_inversion,
     take_response,
+    with_estimates,
     without_blanks,
 )
 from microzone.stations.rows import station_rows
@@ -42,9 +41,8 @@ Locate = Callable[[str], Path]  # from the name of a file in the folder
 
 _JOINED = f"{STATE}/joined.sha256"  # of the table that the steps' files gave
 _EDITED = "_edited"  # in a row of `hvsr`: it came back from a table that the user changed
-_ALWAYS = ("lat", "lon", *names("fpeak, f0, a0, kg, vs30, vs30_sigma, vs30_method, class2800"))
 _LEADING = (
-    *("station", *_ALWAYS[:-1]),
+    *names("station, lat, lon, fpeak, f0, a0, kg, vs30, vs30_sigma, vs30_method"),
     *names("vs30_relation, class2800, class2800_by_peak, class_conflict"),
 )
 # What the join may add to any row.
@@ -59,7 +57,9 @@ _FILES = {
     "invert": ["sites", "invert"],
     "response": ["response"],
 }
-_LINKS = names("curve, figure, profile, ensemble, inversion_figure, spectrum, response_figure")
+_LINKS = names(
+    "curve, figure, profile, whole_log, ensemble, inversion_figure, spectrum, response_figure"
+)
 
 
 @dataclass
@@ -147,10 +147,10 @@ class Survey:
             if older := [name for name in older if name in rows]:
                 warn(f"Another version of Microzone made these. Run {step} again: {listed(older)}.")
 
-        if earlier.invert.keys() - self.invert.keys() - rows.keys() or self._loses(earlier):
-            keep_old = True
+        lost_inversions = earlier.invert.keys() - self.invert.keys() - rows.keys()
+        keep_old = keep_old or bool(lost_inversions) or self._loses_cells_of(earlier)
         if not keep_old:  # a table that is kept still names its files
-            curves = {row.get("curve") for row in earlier.hvsr.values()}  # a failure keeps its own
+            curves = {row.get("curve") for row in earlier.hvsr.values()}  # measurements stay
             folder.drop(*earlier._files() - self._files() - curves)
         shown = stations.round({"kg": 3, "vs30": 1, "vs30_sigma": 4}) if self.hvsr else stations
         digest = folder.write_table(STATIONS_FILE, _with_whole_numbers(shown), keep_old=keep_old)
@@ -250,7 +250,7 @@ class Survey:
         leading = [column for column in _LEADING if column in columns]
         return table.reindex(columns=[*leading, *columns.drop(leading)])
 
-    def _loses(self, earlier: "Survey") -> bool:
+    def _loses_cells_of(self, earlier: "Survey") -> bool:
         """Whether the earlier table has an edit or a column of `hvsr` that this one lacks."""
         then, now = _columns(earlier.hvsr.values()), _columns(self.hvsr.values())
         filled = _columns(map(without_blanks, earlier.hvsr.values()))
@@ -270,30 +270,6 @@ class Survey:
             if spectrum := row.get("spectrum"):
                 files.add(f"columns/{Path(spectrum).name}")
         return files
-
-
-def with_estimates(
-    results: pd.DataFrame, relation: RelationSource | None, *, derive: bool = True
-) -> pd.DataFrame:
-    """Add Kg, Vs30 by the relation where there is no better evidence, and the classes."""
-    wanted = pd.Index(["lat", "lon", *(field.name for field in FIELDS)])
-    rows = results.reindex(columns=results.columns.union(wanted, sort=False))
-    texts = [field.name for field in FIELDS if field.kind != "number"]
-    numbers = wanted.difference(texts)
-    rows = rows.astype(dict.fromkeys(texts, object) | dict.fromkeys(numbers, float))
-    peaks = evidence.peak_column(rows) or "fpeak"
-    placed = rows[rows["lat"].notna() & rows[peaks].notna()]
-    chosen = None
-    if relation is not None:
-        chosen = load_relation(relation)
-    elif derive and len(placed):
-        chosen = default_relation(placed, peaks)
-    evidence.settle_given_values(rows, chosen)
-    if derive:
-        evidence.derive_from_peaks(rows, rows[peaks], chosen, again=relation is not None)
-    evidence.classify(rows, rows[peaks])
-    unused = [name for name in wanted if name not in _ALWAYS and rows[name].isna().all()]
-    return rows.drop(columns=unused)
 
 
 def _read_rows(path: Path) -> pd.DataFrame:
@@ -340,7 +316,7 @@ def _columns(rows: Iterable[Row]) -> set[str]:
 def _with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
     """A gap makes pandas turn a count or a code into floats, and write 7 as 7.0."""
     floats = table.select_dtypes("float").drop(
-        columns=[*_ALWAYS, *(f.name for f in FIELDS)], errors="ignore"
+        columns=[*_LEADING, *(f.name for f in FIELDS)], errors="ignore"
     )
     whole = [
         column

@@ -99,6 +99,6 @@ def test_bad_settings_are_named(tmp_path, option):
 
 def test_ahar_runs_from_the_files_as_they_are(tmp_path, shared):
     result = run("attenuation", shared / "data/earthquake/bhrc_ahar_2012", "--out", tmp_path)
-    assert "Records: 6, earthquakes: 1" in result.out
+    assert "6 records of 1 earthquake" in result.out
     bands = pd.read_csv(tmp_path / "q.csv")
     assert (bands["q"].between(10, 5000) == bands["reason"].isna()).all()

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from microzone.figures import canvas
 from microzone.motion.design import NormalisedSpectra
 from microzone.study.spectra.design import DesignSettings, add_facts, write_design_spectra
 from microzone.study.survey_folder import survey_folder
@@ -32,7 +31,7 @@ def shape_at_1_s(component, magnitude, km, soft):
 
 def test_the_table_and_the_figure_have_the_published_shapes(tmp_path, monkeypatch):
     figures = []
-    monkeypatch.setattr(canvas, "save", lambda figure, *_, **__: figures.append(figure))
+    monkeypatch.setattr("microzone.study.survey_folder.save", lambda figure, *_, **__: figures.append(figure))
     record = {"record": "a", "ms": 6.8, "vs30": 300, "epicentral_km": 40}  # the bin of M 7, 50 km
     spectra = {"a": NormalisedSpectra(np.array([0.1, 1, 2]), np.ones(3), np.ones(3), None)}
     settings = DesignSettings()

@@ -40,7 +40,7 @@ def test_a_dispersion_curve_gives_vs30_bedrock_and_a_dinver_suite(tmp_path, disp
         *options,
     )
     assert result.status == 0, result.err
-    assert result.out.startswith("SYNTHETIC A: Vs30")
+    assert result.out.startswith("SYNTHETIC Inversion of 1 station\nA: Vs30")
     (row,) = microzone.read_stations(tmp_path / "out").itertuples()
     assert abs(np.log(row.vs30 / 310.3)) < 3 * row.vs30_spread < 0.15
     assert (row.vs30_method, row.vs30_sigma, row.class2800, row.lat) == (
@@ -81,7 +81,7 @@ def test_a_survey_is_inverted_repeatably_and_keeps_its_measurements(tmp_path):
     )
     for out in (tmp_path / "copy", survey):
         result = run("invert", survey, "--out", out, "--seed", 3, "--workers", 1)
-        assert "C is not inverted: Its curve has no peak" in result.err
+        assert "C is left out: Its curve has no peak" in result.err
     assert (survey / "stations.csv").read_bytes() == (tmp_path / "copy/stations.csv").read_bytes()
     assert (tmp_path / "copy/curves/A.hv").is_file()
     a, b, c = microzone.read_stations(survey).itertuples()

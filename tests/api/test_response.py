@@ -58,7 +58,7 @@ def test_each_station_gets_its_numbers_or_its_reason(survey):
     assert table["response_flags"].dropna().index.tolist() == ["mud"]
     assert "from 32 m it is extended" in table.loc["short", "response_rock"]
     assert "all layers together by 0.3" in table.loc["blows", "response_spread"]
-    assert "stub. Its log ends at 3 m" in result.err
+    assert "stub is left out: Its log ends at 3 m" in result.err
     assert "reach no rock of 760 m/s" in result.err
     assert "site-specific" in result.out
     spectrum = pd.read_csv(home / "out/spectra/rock.csv", index_col="period")
@@ -108,7 +108,7 @@ def test_a_steady_wave_is_amplified_by_the_closed_form(tmp_path):
     table = pd.read_csv(tmp_path / "out/stations.csv", index_col="station")
     assert table.loc["A", "surface_pga"] == pytest.approx(0.01 * expected, rel=0.01)
     assert table.loc["bare", "vs30"] == 400
-    assert "bare. It has no profile" in result.err
+    assert "bare is left out: It has no profile" in result.err
     assert "states no unit" in result.err
 
 

@@ -119,6 +119,14 @@ def test_nothing_of_a_corrected_peak_stays_unannounced(home):
     assert "no longer has" in again("invert", home)
 
 
+def test_a_station_is_excluded_from_the_first_run_on(home):
+    shutil.rmtree(home / "survey")
+    (home / "survey").mkdir()
+    (home / "survey/corrections.csv").write_text("station,exclude\nB,yes\n")
+    assert "names no station" not in hvsr(home)
+    assert table(home).index.tolist() == ["001"]
+
+
 def test_the_users_columns_and_rows_last_and_an_edit_is_set_aside_aloud(home):
     edited = table(home).assign(geology=["clay", "rock"])
     edited.loc["B", "lat"] = "35.75"

@@ -77,7 +77,7 @@ class SurveyResult(Result, _Survey):
             peak = _peak_text(row)
             rows.append(
                 [
-                    *(row["station"], peak, range_90(row["fpeak"], row["fpeak_sigma"])),
+                    *(row["station"], peak, range_90(row["fpeak"], row.get("fpeak_sigma"))),
                     *(short(row[key]) for key in ("f0", "a0")),
                     *(VERDICTS[row[f"sesame_{key}"]] for key in ("reliable", "clear")),
                     row["class2800_by_peak"] or "-",
@@ -114,6 +114,6 @@ def _curves_figure(paths: list[Path], stations: pd.DataFrame) -> Figure:
     members = []
     for path, row in zip(paths, plain_rows(stations), strict=True):
         curve = read_written_curve(path)
-        peak = row["fpeak"], row["fpeak_sigma"]
+        peak = row["fpeak"], row.get("fpeak_sigma")
         members.append(Member(row["station"], curve.frequency_hz, curve.ratio, *peak))
     return overview_figure(members, "Frequency (Hz)", "H/V", "Dominant frequency (Hz)")

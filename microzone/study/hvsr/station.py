@@ -18,7 +18,6 @@ from microzone.hvsr.files import CurveFile, read_curve, write_hv
 from microzone.hvsr.industrial import narrow_lines_hz
 from microzone.hvsr.noise import NoiseSettings, noise_hvsr
 from microzone.hvsr.peaks import frequency_ln_error
-from microzone.hvsr.settings import PeakRule
 from microzone.hvsr.stretches import compared
 from microzone.hvsr.tables import write_azimuths, write_reference_ratio
 from microzone.records.assembly import health
@@ -47,7 +46,7 @@ class Processing:
     reference: Site | None = None
 
     @property
-    def rule(self) -> PeakRule:
+    def rule(self) -> NoiseSettings | EarthquakeSettings:
         return self.earthquake if self.source == "earthquake" else self.noise
 
 

@@ -16,9 +16,9 @@ from microzone.records.sites import Site, find_sites
 from microzone.stations.columns import listed
 from microzone.stations.corrections import corrections_of, with_corrections
 from microzone.stations.relations import load_relation, relation_file
-from microzone.stations.results import without_blanks
+from microzone.stations.results import with_estimates, without_blanks
 from microzone.stations.site_table import SiteTable
-from microzone.study.assembly import Survey, with_estimates
+from microzone.study.assembly import Survey
 from microzone.study.hvsr.network import write_overviews
 from microzone.study.hvsr.sources import aliases_of, name_of, sources_in, with_rows
 from microzone.study.hvsr.station import (
@@ -35,6 +35,7 @@ from microzone.study.runner import (
     Runner,
     Task,
     file_stems,
+    no_result,
     task_key,
 )
 from microzone.study.settings import HvsrSettings
@@ -118,10 +119,13 @@ def hvsr_step(inputs: list[Path], out: Path, settings: HvsrSettings, runner: Run
             own_rows = with_corrections(own_rows, corrections.loc[own_rows.index])
             excluded = sorted(attachments.keys() - set(own_rows.index))
             failures += [(name, f"Excluded in {CORRECTIONS_FILE}.") for name in excluded]
+            if own_rows.empty:
+                raise no_result("No station gave a result.", failures)
         own_rows = with_estimates(own_rows.reset_index(drop=True), relation)
 
         lost = survey.hvsr.keys() - {*names, *dict(failures)}
-        survey.hvsr = {row["station"]: row for row in plain_rows(own_rows)}
+        # An excluded station is stored as it was measured, and `assemble` leaves it out.
+        survey.hvsr = {row["station"]: row for row in [*rows, *plain_rows(own_rows)]}
         stations = survey.assemble(folder, keep_old=bool(lost))
         folder.write_table(FAILURES_FILE, pd.DataFrame(failures, columns=["station", "reason"]))
         recorded = stations[stations["station"].isin(list(survey.hvsr))]
@@ -135,12 +139,13 @@ def hvsr_step(inputs: list[Path], out: Path, settings: HvsrSettings, runner: Run
         folder.record(
             "hvsr",
             settings.saved() | {"relation": relation_file(settings.relation) or settings.relation},
-            stations=list(survey.hvsr),
+            stations=list(recorded["station"]),
             records=sum(map(len, fates.values())),
             noise=asdict(processing.noise),
             earthquake=asdict(processing.earthquake),
         )
-    return Processed(recorded, failures, [task for task, _ in done if task.name in survey.hvsr])
+    kept = set(recorded["station"])
+    return Processed(recorded, failures, [task for task, _ in done if task.name in kept])
 
 
 def _files(source: Site | Path | None) -> list[Path]:
@@ -190,7 +195,7 @@ def _task(
     header: Row = {} if isinstance(source, Path) else {"lat": source.lat, "lon": source.lon}
     place = header | facts
     synthetic = bool(facts.get("synthetic")) or (isinstance(source, Site) and source.synthetic)
-    chosen = {key: correction[key] for key in ("fpeak", "f0", "note") if key in correction}
+    chosen: Row = {key: correction[key] for key in ("fpeak", "f0", "note") if key in correction}
     work = StationWork(
         name, stem, source, place.get("lat"), place.get("lon"), synthetic, how, chosen
     )

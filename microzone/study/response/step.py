@@ -1,9 +1,11 @@
 """The step from stations with profiles to their amplification and surface spectra."""
 
 import hashlib
+import json
 import math
 import pickle
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +21,12 @@ from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import Shaking
 from microzone.records.sites import find_sites
 from microzone.site.evidence import KINDS
-from microzone.stations.boreholes.hole import SHALLOWEST_M, Hole
+from microzone.site.profiles import SHALLOWEST_M
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.logs import with_logs
 from microzone.stations.checking import numbered
-from microzone.stations.columns import LOG, OF_THE_INPUT, SET_ASIDE, listed
+from microzone.stations.columns import LOG, OF_THE_INPUT, SET_ASIDE, WHOLE_LOG, listed
+from microzone.stations.inputs import hole_record
 from microzone.stations.profiles import read_suite
 from microzone.stations.reading import read_inputs
 from microzone.study.assembly import Rows, Stored, Survey
@@ -100,6 +104,7 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
                 _saved_log(folder, *own)
                 for own in zip(rows[LOG], stems.values(), rows["synthetic"], strict=True)
             ]
+            rows[WHOLE_LOG] = list(map(partial(_saved_hole, folder), rows[LOG], stems.values()))
         if not in_place or made_up or settings.geometry or settings.logs or settings.columns:
             # The input is more than what the folder holds.
             survey.split(rows.drop(columns=list(OF_THE_INPUT), errors="ignore"), edited=True)
@@ -122,7 +127,7 @@ def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], Failures]
     if settings.hazard:
         return [code_shaking(settings.hazard, settings.pga, settings.duration)], []
     paths = list(map(Path, settings.motion))
-    found = find_sites(paths, rate=settings.rate, channels=settings.channels)
+    found = find_sites(paths, rate=settings.rate, channels=settings.channels, horizontal=True)
     records, left_out = read_shakings(found, list(map(Path, settings.stationxml)), settings.unit)
     if not records:
         raise no_result("--motion gives no usable record.", left_out)
@@ -157,8 +162,10 @@ def _site(row: Row, source: Path) -> Site:
         raise InputError(_NO_PROFILE)
     if log.profile.depth_m < SHALLOWEST_M:
         raise InputError(f"Its log ends at {log.profile.depth_m:g} m, too shallow to extend.")
+    if (in_soil := log.above_rock()).has_profile:
+        log = in_soil
     bedrock_m = math.nan if row.get("bedrock_depth_lower_bound") is True else row["bedrock_depth"]
-    site = Site(Ground.of(log.profile, log.properties), bedrock_m=bedrock_m)
+    site = Site(Ground.of(log.profile, log.properties), bedrock_m=bedrock_m, water_m=log.water_m)
     if log.from_spt:
         sigma = math.hypot(KINDS["spt"].ln_sigma, log.untested_ln_sigma)
         return replace(site, shared_ln_sigma=sigma)
@@ -196,8 +203,16 @@ def _warn_of_assumptions(rows: pd.DataFrame, done: dict[str, Outcome], how: Grou
         )
 
 
+def _saved_hole(folder: SurveyFolder, hole: object, stem: str) -> str | None:
+    """All that a hole says goes with its table, so that a map of the folder has it too."""
+    if not isinstance(hole, Hole) or not hole.logs:
+        return None
+    folder.write(name := f"holes/{stem}.json", json.dumps(hole_record(hole), ensure_ascii=False))
+    return name
+
+
 def _saved_log(folder: SurveyFolder, log: object, stem: str, synthetic: object) -> str | None:
-    """A log goes with its table. Vs from SPT does not, since it would be read back as measured."""
+    """Write a Vs log as a table. Vs from SPT is none, since it would be read back as measured."""
     if not isinstance(log, Hole) or not log.has_profile or log.from_spt:
         return None
     profile, name = log.profile, f"profiles/{stem}.csv"

@@ -71,7 +71,7 @@ def spectra_step(
     with survey_folder(out) as folder:
         done, _, failures = runner.run(tasks, folder, "Processing stations", _NONE, failures)
         results: list[Row] = []
-        task_of = {}
+        task_of: dict[str, Task[StationWork]] = {}
         for task, outcome in done:
             results += outcome.row["records"]
             task_of |= {result["row"]["record"]: task for result in outcome.row["records"]}
