@@ -228,8 +228,8 @@ def _window_warnings(
         )
     if (usable := tally.counts.total()) < _FEW_WINDOWS:
         yield (
-            f"The curve rests on only {usable} window{'s' * (usable > 1)}, so its spread is poorly "
-            "known. Record for longer, or choose a shorter window."
+            f"The curve rests on only {usable} window{'s' if usable > 1 else ''}, so its spread is "
+            "poorly known. Record for longer, or choose a shorter window."
         )
 
 

@@ -26,6 +26,7 @@ def write_reference_ratio(path: Path, curve: Curve, *, synthetic: bool) -> None:
 
 def _write(path: Path, columns: Mapping[str, Array], synthetic: bool) -> None:
     rows = np.column_stack([values.ravel() for values in columns.values()])
-    lines = ["# SYNTHETIC data"] * synthetic + [",".join(columns)]
+    lines = ["# SYNTHETIC data"] if synthetic else []
+    lines.append(",".join(columns))
     lines += [",".join(f"{n:.6g}" if np.isfinite(n) else "" for n in row) for row in rows]
     write_whole(path, "\n".join([*lines, ""]).encode("ascii"))

@@ -31,7 +31,9 @@ def shape_at_1_s(component, magnitude, km, soft):
 
 def test_the_table_and_the_figure_have_the_published_shapes(tmp_path, monkeypatch):
     figures = []
-    monkeypatch.setattr("microzone.study.survey_folder.save", lambda figure, *_, **__: figures.append(figure))
+    monkeypatch.setattr(
+        "microzone.study.survey_folder.save", lambda figure, *_, **__: figures.append(figure)
+    )
     record = {"record": "a", "ms": 6.8, "vs30": 300, "epicentral_km": 40}  # the bin of M 7, 50 km
     spectra = {"a": NormalisedSpectra(np.array([0.1, 1, 2]), np.ones(3), np.ones(3), None)}
     settings = DesignSettings()
