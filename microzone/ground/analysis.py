@@ -76,6 +76,7 @@ class Site:
     ensemble: Sequence[Ground] = ()
     shared_ln_sigma: float = 0.0
     bedrock_m: float | None = None
+    water_m: float | None = None  # its own, which comes before the setting
 
     def realisations(self, count: int, settings: GroundSettings) -> Iterator[Ground]:
         rng = np.random.default_rng(settings.seed)
@@ -169,6 +170,8 @@ def respond(
     site: Site, shakings: Sequence[Shaking], curves: SoilCurves, settings: GroundSettings
 ) -> Response:
     """The realisations take the motions in turn, and are made up to a whole number of turns."""
+    if site.water_m is not None:
+        settings = replace(settings, water_table_m=site.water_m)
     ground = to_rock(site.log, settings, site.bedrock_m)
     count = ceil(settings.realisations / len(shakings)) * len(shakings)
     grounds = [ground] * count if settings.realisations == 1 else site.realisations(count, settings)

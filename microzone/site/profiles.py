@@ -107,5 +107,7 @@ def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> Pro
         )
     *coefficients, log10_sigma = table[depth_m]
     log10_vs30 = np.polyval(coefficients[::-1], math.log10(profile.average_vs(depth_m)))
-    ln_sigma = math.hypot(_ON_SOFT_GROUND * log10_sigma * LN_10, _CONTINUED_LN_SIGMA_A_M * continued_m)
+    ln_sigma = math.hypot(
+        _ON_SOFT_GROUND * log10_sigma * LN_10, _CONTINUED_LN_SIGMA_A_M * continued_m
+    )
     return ProfileVs30(float(10**log10_vs30), ln_sigma, method)

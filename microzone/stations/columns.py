@@ -26,6 +26,7 @@ LOWER_BOUND = "vs30_lower_bound"
 DEPTH_BOUNDS = {name: f"{name}_lower_bound" for name in ("bedrock_depth", "water_table")}
 OF_A_VS30 = ("vs30", "vs30_sigma", "vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
 PEAK_ASSUMED = "peak_assumed"  # the kind of peak that only repeats the station's other
+WHOLE_LOG = "whole_log"  # in a survey folder, the file that has all that its hole says
 NO_PEAK = "no_peak"
 UNRESOLVED = "unresolved"  # why a curve with no peak is not flat
 AMPLIFICATIONS = tuple(PERIODS_S)

@@ -36,7 +36,9 @@ class Inputs:
     def from_json(cls, text: str | bytes) -> "Inputs":
         record = json.loads(text)
         columns = record["columns"]
-        columns[LOG] = [_hole(cell) if cell and "place" in cell else cell for cell in columns[LOG]]
+        columns[LOG] = [
+            hole_from_record(cell) if cell and "place" in cell else cell for cell in columns[LOG]
+        ]
         rows = pd.DataFrame(
             {name: pd.Series(cells, dtype=object) for name, cells in columns.items()}
         )
@@ -63,7 +65,7 @@ def stacked(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def _stored(cell: Any) -> Any:
     if isinstance(cell, Hole):
-        return _hole_record(cell)
+        return hole_record(cell)
     if isinstance(cell, Path | Exception) or pd.isna(cell) is True:
         return None
     if isinstance(cell, np.generic):
@@ -71,7 +73,8 @@ def _stored(cell: Any) -> Any:
     return cell if isinstance(cell, str | int | float | dict) else str(cell)
 
 
-def _hole_record(hole: Hole) -> dict[str, Any]:
+def hole_record(hole: Hole) -> dict[str, Any]:
+    """Give a hole's logs as plain data, as folders store them."""
     record: dict[str, Any] = {"name": hole.name, "place": hole.place, "sources": hole.sources}
     record["soil"] = {name: _lists(own) for name, own in hole.soil.properties.items()}
     if hole.vs:
@@ -81,7 +84,8 @@ def _hole_record(hole: Hole) -> dict[str, Any]:
     }
 
 
-def _hole(record: dict[str, Any]) -> Hole:
+def hole_from_record(record: dict[str, Any]) -> Hole:
+    """Make a hole again from `hole_record`."""
     logs: dict[str, Any] = {}
     if "vs" in record:
         logs["vs"] = Profile(**{name: own and tuple(own) for name, own in record["vs"].items()})

@@ -1,10 +1,14 @@
 """The files that a table names. Its columns keep them as written, so no private path shows."""
 
+import json
+from dataclasses import replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pandas as pd
 
-from microzone.stations.columns import CURVE
+from microzone.errors import Gravity, warn
+from microzone.stations.columns import CURVE, LOG, WHOLE_LOG
+from microzone.stations.inputs import hole_from_record
 
 
 def locate_files(rows: pd.DataFrame, folder: Path) -> None:
@@ -13,6 +17,22 @@ def locate_files(rows: pd.DataFrame, folder: Path) -> None:
     rows[CURVE] = curves.map(lambda name: folder / name.replace("\\", "/")).astype(object)
     for column in ("curve", "profile"):
         rows[column] = rows[column].dropna().map(_public).astype(object)
+
+
+def take_whole_logs(rows: pd.DataFrame, folder: Path) -> None:
+    """Give the rows of a survey folder the holes that it keeps, in place of their Vs alone."""
+    names = rows.pop(WHOLE_LOG).dropna() if WHOLE_LOG in rows else {}
+    for row, name in names.items():
+        try:
+            hole = hole_from_record(json.loads((folder / name).read_bytes()))
+        except (OSError, ValueError, LookupError, TypeError):
+            message = (
+                f"{name} is missing or damaged, so its station keeps only its Vs30 and profile."
+            )
+            warn(message, Gravity.DROPPED)
+            continue
+        # A user may correct the Vs log, which is a table.
+        rows.at[row, LOG] = replace(hole, vs=getattr(rows.at[row, LOG], "vs", None) or hole.vs)
 
 
 def _public(name: str) -> str:

@@ -45,7 +45,7 @@ from microzone.stations.corrections import (
 )
 from microzone.stations.decisions import Decisions
 from microzone.stations.inputs import Inputs, stacked
-from microzone.stations.links import locate_files
+from microzone.stations.links import locate_files, take_whole_logs
 from microzone.stations.lookalikes import report_lookalikes
 from microzone.stations.record import Stations
 from microzone.stations.relations import RelationSource
@@ -186,6 +186,7 @@ def read_inputs(
     files = [file for path in files for file in log_files(path)]
     for part, folder in zip(parts, folders, strict=True):
         files += link_profiles(part, folder, reader)
+        take_whole_logs(part, folder)
         locate_files(part, folder)
     holes = [hole for path in log_paths for hole in reader.holes(path)]
     files += [file for path in log_paths for file in log_files(path)]

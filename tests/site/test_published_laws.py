@@ -3,6 +3,7 @@ import pytest
 
 from microzone.site.calibration import PowerLaw
 from microzone.site.relations import PEAK_RELATIONS, vs30_from_slope
+from microzone.site.spt import SptLog, spt_relation
 from microzone.site.thickness import THICKNESS_LAWS
 
 
@@ -49,3 +50,18 @@ def test_residuals_are_observed_over_predicted():
     law = PowerLaw(100, -1)
     assert law.ln_residuals([1, 4], [200, 25]) == pytest.approx([np.log(2), 0])
     assert law.ln_rmse([1, 4], [200, 25]) == pytest.approx(np.log(2) / 2**0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "at_10_ms", "at_40_ms"),
+    [
+        ("imai-tonouchi", 199.9, 308.9),
+        ("ohta-goto", 190.2, 308.1),
+        ("hasancebi-ulusay", 183.3, 281.4),
+        ("jafari", 155.7, 506.0),
+    ],
+)
+def test_each_spt_relation_gives_its_published_line(name, at_10_ms, at_40_ms):
+    depth_m, blows = np.array([5.0, 15.0]), np.array([10.0, 40.0])
+    tests = SptLog(depth_m, depth_m, blows, np.full(2, 0.3), blows < 0, blows * np.nan, depth_m)
+    assert tests.profile(spt_relation(name)).vs_ms == pytest.approx((at_10_ms, at_40_ms), abs=0.06)

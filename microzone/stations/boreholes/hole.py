@@ -10,11 +10,10 @@ import numpy as np
 
 from microzone.numeric import Array
 from microzone.site.cone import ConeLog
-from microzone.site.profiles import Profile
+from microzone.site.profiles import SHALLOWEST_M, Profile
 from microzone.site.soil import NUMBERS, Soil
 from microzone.site.spt import SptLog, SptRelation, spt_relation
 
-SHALLOWEST_M = 5.0  # where the extrapolations to 30 m start
 ROCK_VS_MS = 750.0  # Standard 2800's seismic bedrock
 LOGS = ("vs", "spt", "cone", "soil")
 

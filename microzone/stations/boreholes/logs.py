@@ -8,9 +8,9 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.site.evidence import KINDS, kind_of
-from microzone.site.profiles import Profile, vs30_from_profile
+from microzone.site.profiles import SHALLOWEST_M, Profile, vs30_from_profile
 from microzone.site.spt import SPT_RELATIONS, SptRelation, spt_relation, survey_factor
-from microzone.stations.boreholes.hole import SHALLOWEST_M, Hole
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.linking import join_namesakes
 from microzone.stations.columns import (
     DEPTH_BOUNDS,
