@@ -37,8 +37,10 @@ if TYPE_CHECKING:
 class Model(Result):
     """A fitted layer, from `fit`. `plot()` draws its variogram."""
 
-    def __init__(self, survey: Survey, surroundings: Surroundings, layer: str) -> None:
-        self.layer = layer
+    def __init__(
+        self, survey: Survey, surroundings: Surroundings, layer: str, crs: str | None = None
+    ) -> None:
+        self.layer, self._crs = layer, crs
         self._survey, self._surroundings = survey, surroundings
         self._model = survey.fit(layer)
         self._needs_terrain = survey.use_terrain and layer == "vs30" and survey.method == "reml"
@@ -110,7 +112,9 @@ class Model(Result):
 
         refuse_columns(self._surroundings)
         stations = self._survey.places
-        area = choose_region(str(region), stations.lon, stations.lat, resolution_m=resolution_m)
+        area = choose_region(
+            str(region), stations.lon, stations.lat, resolution_m=resolution_m, crs=self._crs
+        )
         check_stations_near(area, stations.lon, stations.lat)
         area, grid = area.on_land(stations.lon, stations.lat), area.grid
         layers = {name: np.full((grid.height, grid.width), np.nan) for name in _COLUMNS}
@@ -185,6 +189,7 @@ def fit(
     layer: str = "vs30",
     *,
     covariates: Covariates = (),
+    crs: str | None = None,
     dem: str | Path | None = None,
     tectonics: str = "active",
     peak: str = "strongest",
@@ -205,6 +210,8 @@ def fit(
         vs30, f0, a0, kg, bedrock_depth or water_table.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
+    crs
+        The system of a file that names none, such as a DXF.
     dem
         A raster of elevation. Iran's is bundled.
     tectonics
@@ -227,7 +234,8 @@ def fit(
     >>> model.layer
     'f0'
     """
-    return Model(*_prepare(stations, layer, covariates, dem, tectonics, peak, method), layer)
+    survey, surroundings = _prepare(stations, layer, covariates, crs, dem, tectonics, peak, method)
+    return Model(survey, surroundings, layer, crs)
 
 
 @public
@@ -236,6 +244,7 @@ def validate(
     layer: str = "vs30",
     *,
     covariates: Covariates = (),
+    crs: str | None = None,
     dem: str | Path | None = None,
     tectonics: str = "active",
     peak: str = "strongest",
@@ -258,6 +267,8 @@ def validate(
         vs30, f0, a0, kg, bedrock_depth or water_table.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
+    crs
+        The system of a file that names none, such as a DXF.
     dem
         A raster of elevation. Iran's is bundled.
     tectonics
@@ -284,14 +295,15 @@ def validate(
     >>> result.folds, result.synthetic, result.scores["microzone"].rmse < 1
     (3, True, True)
     """
-    survey, _ = _prepare(stations, layer, covariates, dem, tectonics, peak, "reml")
-    return cross_validate(survey, layer, folds=folds, seed=seed, blocks_km=blocks_km)
+    survey, _ = _prepare(stations, layer, covariates, crs, dem, tectonics, peak, "reml")
+    return cross_validate(survey, layer, folds=folds, seed=seed, blocks_km=blocks_km, or_spt=True)
 
 
 def _prepare(
     stations: pd.DataFrame | str | Path,
     layer: str,
     covariates: Covariates,
+    crs: str | None,
     dem: str | Path | None,
     tectonics: str,
     peak: str,
@@ -303,8 +315,8 @@ def _prepare(
             + " The layer f0 maps fpeak too." * (layer == "fpeak")
         )
     is_file = isinstance(stations, str | Path)
-    checked = stations_in_files(stations) if is_file else stations_in_frame(stations)
-    surroundings = surroundings_of(checked.table, covariates, dem, tectonics)
+    checked = stations_in_files(stations, crs=crs) if is_file else stations_in_frame(stations)
+    surroundings = surroundings_of(checked.table, covariates, dem, tectonics, crs)
     if layer in surroundings.columns:
         raise InputError(f"{layer} cannot be a covariate of itself. Name another column.")
     places = surroundings.of_table(checked.table)

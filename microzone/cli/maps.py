@@ -90,11 +90,13 @@ def validate(
 
     stations = read_stations(*tables or (), **settings.reading)
     observed_vs30 = stations["vs30"][having(stations, "validates")].notna().any()
-    layer = settings.layer or ("vs30" if observed_vs30 else "f0")
+    has_peaks = stations.reindex(columns=["fpeak", "f0"]).notna().any(axis=None)
+    layer = settings.layer or ("vs30" if observed_vs30 or not has_peaks else "f0")
     result = validate(
         stations,
         layer,
         covariates=settings.covariates,
+        crs=settings.crs,
         dem=settings.dem,
         tectonics=settings.tectonics,
         peak=settings.peak,

@@ -9,12 +9,13 @@ import numpy as np
 import rasterio
 from affine import Affine
 from numpy.typing import ArrayLike
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from microzone.disk import ascii_path
 from microzone.errors import Gravity, InputError, warn
+from microzone.geography.footprint import Footprint
 from microzone.geography.positions import as_degrees, looks_like_degrees
 from microzone.numeric import Array
 
@@ -45,6 +46,9 @@ class RasterFile:
             )
             self.crs = self._crs_of(raster)
             self.nodata = self._nodata_of(raster)
+            x, y = _apply(self.transform, [0, self.width] * 2, [0, 0, self.height, self.height])
+            bounds = x.min(), y.min(), x.max(), y.max()
+            self.footprint = Footprint(CRS.from_user_input(self.crs), bounds)
         self._from_degrees = Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
 
     @contextmanager
@@ -77,6 +81,28 @@ class RasterFile:
         x, y = _apply(self.transform, column, row)
         return self._from_degrees.transform(x, y, direction="INVERSE")
 
+    def sample(self, lon: ArrayLike, lat: ArrayLike, *, nearest: bool = False) -> Array:
+        """The stored values at points, bilinear or of the cell itself; NaN where there is none."""
+        with self.open() as raster:
+
+            def read_tile(top: int, left: int) -> Array:
+                tile = np.full((TILE_CELLS + 2, TILE_CELLS + 2), np.nan)
+                rows = max(top - 1, 0), min(top + TILE_CELLS + 1, self.height)
+                columns = max(left - 1, 0), min(left + TILE_CELLS + 1, self.width)
+                stored = raster.read(1, window=Window.from_slices(rows, columns), masked=True)
+                values = stored.astype(float).filled(np.nan)
+                values[values == self.nodata] = np.nan
+                tile[
+                    rows[0] - top + 1 : rows[1] - top + 1,
+                    columns[0] - left + 1 : columns[1] - left + 1,
+                ] = values
+                return tile
+
+            row, column = self.cells(*as_degrees(lon, lat))
+            if nearest:  # At a cell's centre its neighbours have no weight.
+                row, column = np.floor(row) + 0.5, np.floor(column) + 0.5
+            return sample_tiles(row, column, (self.height, self.width), read_tile)
+
     def _crs_of(self, raster: rasterio.DatasetReader) -> rasterio.CRS:
         if raster.crs and (raster.crs.is_geographic or raster.crs.is_projected):
             return raster.crs
@@ -105,30 +131,13 @@ class RasterFile:
 class RasterCovariate:
     """A continuous quantity in a raster of any CRS, named after its file."""
 
-    def __init__(self, path: str | Path) -> None:
-        self._file = RasterFile(path)
-        self.name = self._file.path.stem
+    def __init__(self, source: str | Path | RasterFile) -> None:
+        self._file = source if isinstance(source, RasterFile) else RasterFile(source)
+        self.name, self.footprint = self._file.path.stem, self._file.footprint
 
     def sample(self, lon: ArrayLike, lat: ArrayLike) -> Array:
         """Bilinear values at points; NaN off the raster and on its nodata cells."""
-        file = self._file
-        with file.open() as raster:
-
-            def read_tile(top: int, left: int) -> Array:
-                tile = np.full((TILE_CELLS + 2, TILE_CELLS + 2), np.nan)
-                rows = max(top - 1, 0), min(top + TILE_CELLS + 1, file.height)
-                columns = max(left - 1, 0), min(left + TILE_CELLS + 1, file.width)
-                stored = raster.read(1, window=Window.from_slices(rows, columns), masked=True)
-                values = stored.astype(float).filled(np.nan)
-                values[values == file.nodata] = np.nan
-                tile[
-                    rows[0] - top + 1 : rows[1] - top + 1,
-                    columns[0] - left + 1 : columns[1] - left + 1,
-                ] = values * file.scale + file.offset
-                return tile
-
-            row, column = file.cells(*as_degrees(lon, lat))
-            return sample_tiles(row, column, (file.height, file.width), read_tile)
+        return self._file.sample(lon, lat) * self._file.scale + self._file.offset
 
 
 def sample_tiles(

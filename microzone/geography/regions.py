@@ -127,8 +127,11 @@ def choose_region(
     *,
     name: str | None = None,
     resolution_m: float | None = None,
+    crs: str | None = None,
 ) -> Region:
     """Make the region `tehran`, `iran`, `auto` (around the stations), `W,S,E,N`, or a file's.
+
+    `crs` serves a file that names no system.
 
     >>> choose_region("tehran", [], []).grid.crs
     'EPSG:32639'
@@ -149,7 +152,7 @@ def choose_region(
     if keyword and Path(spec).exists():
         from microzone.geography.vectors import read_polygons  # GeoPandas is slow to load.
 
-        outline = read_polygons(spec).union_all()
+        outline = read_polygons(spec, crs).union_all()
         if _crosses_antimeridian(shapely.get_coordinates(outline)[:, 0]):
             raise InputError(f"{spec} spans more than half the world. {_NO_ANTIMERIDIAN}")
         return outlined_region(name or Path(spec).stem, outline, resolution_m)

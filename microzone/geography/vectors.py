@@ -9,24 +9,60 @@ import geopandas
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
+from shapely.errors import ShapelyError
 
 from microzone.disk import ogr_file
 from microzone.encoding import dbf_encoding
 from microzone.errors import Gravity, InputError, warn
+from microzone.geography.cad import drawn_areas, drawn_entities, reading_options
+from microzone.geography.footprint import Footprint
+from microzone.geography.kml import read_kml
 from microzone.geography.positions import looks_like_degrees
 
 _SAMPLE_BYTES = 50_000_000
 _NAME_THE_CRS = (
-    "Save it with its coordinate system (a Shapefile needs its .prj), or for stations "
-    "name it with --crs, such as EPSG:32639."
+    "Name its coordinate system with --crs, such as EPSG:32639, or save it in a format that holds "
+    "one (a Shapefile needs its .prj)."
 )
 
 
 def read_vector(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFrame:
     """Read a local GIS file, with invalid polygons mended. `crs` serves where the file has none."""
     path = Path(path)
-    features = _read_first_layer(path)
-    features = features.set_crs(_crs_of(features, path, crs), allow_override=True)
+    features = _read_features(path)
+    return _in_degrees(features, _footprint_of(features, path, crs), path)
+
+
+def read_polygons(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFrame:
+    """The features of a GIS file that have an area."""
+    return read_placed_polygons(Path(path), crs)[0]
+
+
+def read_placed_polygons(path: Path, crs: str | None) -> tuple[geopandas.GeoDataFrame, Footprint]:
+    """The features of a GIS file that have an area, and how they were placed on the Earth."""
+    features, is_drawing = _read_features(path), path.suffix.lower() == ".dxf"
+    if is_drawing:
+        features = drawn_areas(features, path)
+    footprint = _footprint_of(features, path, crs)
+    features = _in_degrees(features, footprint, path)
+    for index in features.index[features.geom_type == "GeometryCollection"]:
+        parts = shapely.get_parts(features.geometry[index])
+        features.loc[index, features.geometry.name] = shapely.union_all(
+            parts[shapely.area(parts) > 0]
+        )
+    has_area = shapely.area(features.geometry.to_numpy()) > 0
+    wanted = "closed polylines or hatches" if is_drawing else "polygons"
+    if not has_area.any():
+        raise InputError(f"{path} holds no {wanted}. Give a file of areas, not of points or lines.")
+    if not has_area.all():
+        warn(f"{path}: left out {(~has_area).sum()} feature(s) that are not {wanted}.")
+    return features[has_area].reset_index(drop=True), footprint
+
+
+def _in_degrees(
+    features: geopandas.GeoDataFrame, footprint: Footprint, path: Path
+) -> geopandas.GeoDataFrame:
+    features = features.set_crs(footprint.crs, allow_override=True)
     try:
         features = features.to_crs("EPSG:4326")
     except ProjError as error:
@@ -46,26 +82,19 @@ def read_vector(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFr
     return features
 
 
-def read_polygons(path: str | Path) -> geopandas.GeoDataFrame:
-    """The features of a GIS file that have an area."""
-    features = read_vector(path)
-    for index in features.index[features.geom_type == "GeometryCollection"]:
-        parts = shapely.get_parts(features.geometry[index])
-        features.loc[index, features.geometry.name] = shapely.union_all(
-            parts[shapely.area(parts) > 0]
-        )
-    has_area = shapely.area(features.geometry.to_numpy()) > 0
-    if not has_area.any():
-        raise InputError(f"{path} holds no polygons. Give a file of areas, not of points or lines.")
-    if not has_area.all():
-        warn(f"{path}: left out {(~has_area).sum()} feature(s) that are not polygons.")
-    return features[has_area].reset_index(drop=True)
+def _read_features(path: Path) -> geopandas.GeoDataFrame:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. Give the path of a local GIS file.")
+    suffix = path.suffix.lower()
+    if suffix == ".dwg":
+        raise InputError(f"{path}: DWG is not read. Save the drawing as DXF.")
+    return read_kml(path) if suffix in (".kml", ".kmz") else _read_first_layer(path)
 
 
 def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file. Give the path of a local GIS file.")
+    is_drawing = path.suffix.lower() == ".dxf"
     try:
+        options = reading_options(path) if is_drawing else {}
         with warnings.catch_warnings(), ogr_file(path) as reachable:
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on what we mend.
             source = _readable(reachable)
@@ -75,14 +104,20 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
                 None
                 if first is None
                 else geopandas.read_file(
-                    source, layer=first, on_invalid="fix", encoding=_unstated_encoding(path)
+                    source,
+                    layer=first,
+                    on_invalid="fix",
+                    encoding=_unstated_encoding(path),
+                    **options,
                 )
             )
-    except (RuntimeError, ValueError, OSError, zipfile.BadZipFile) as error:
+    except (RuntimeError, ValueError, OSError, zipfile.BadZipFile, ShapelyError) as error:
         raise InputError(
             f"{path} cannot be read as a GIS file ({error}). Save it as GeoJSON or GeoPackage, "
             "or as a Shapefile with its .shx and .dbf beside it."
         ) from error
+    if features is not None and is_drawing:
+        features = drawn_entities(features, path)
     if features is None or not shapely.get_num_coordinates(features.geometry.to_numpy()).any():
         raise InputError(
             f"{path} holds no readable shapes. Give a file of points, lines or polygons, "
@@ -144,19 +179,19 @@ def _readable(path: Path) -> Path | bytes:
     return text.strip().encode()
 
 
-def _crs_of(features: geopandas.GeoDataFrame, path: Path, named: str | None) -> CRS:
-    own, in_degrees = features.crs, looks_like_degrees(features.total_bounds)
+def _footprint_of(features: geopandas.GeoDataFrame, path: Path, named: str | None) -> Footprint:
+    """`named` is the stations' system too, so it yields to the file's own, and to plain degrees."""
+    own, bounds = features.crs, tuple(features.total_bounds)
+    in_degrees = looks_like_degrees(bounds)
     # GeoJSON claims degrees whatever it holds, and a local system places nothing.
     if own is not None and (own.is_projected or (own.is_geographic and in_degrees)):
-        if named is not None and not own.equals(_parse_crs(named), ignore_axis_order=True):
-            warn(f"{path} states its coordinate system, {own.name}; that is used, not {named}.")
-        return own
-    if named is not None:
-        return _parse_crs(named)
+        return Footprint(own, bounds)
+    if named is not None and (given := _parse_crs(named)).is_geographic == in_degrees:
+        return Footprint(given, bounds, stated=False)
     if not in_degrees or own is not None:
         raise InputError(f"{path} does not say what its coordinates are. {_NAME_THE_CRS}")
     warn(f"{path} has no coordinate system; it is read as WGS84 degrees.", Gravity.ASSUMED)
-    return CRS("EPSG:4326")
+    return Footprint(CRS("EPSG:4326"), bounds, stated=False)
 
 
 def _parse_crs(name: str) -> CRS:

@@ -101,7 +101,8 @@ def network_of(folder: MapFolder, layer: str) -> Network:
 
 def _allowed(folder: MapFolder, layer: str, path: Path) -> Spots:
     """A lattice of its own, and a point in each polygon, so that a small park is not missed."""
-    shapes = shapely.make_valid(read_polygons(path).geometry.to_numpy())
+    polygons = read_polygons(path, folder.manifest.settings.get("crs"))
+    shapes = shapely.make_valid(polygons.geometry.to_numpy())
     area = shapely.intersection(shapely.union_all(shapes), shapely.box(*folder.manifest.bounds))
     parts = shapely.get_parts(area)
     parts = parts[shapely.area(parts) > 0]

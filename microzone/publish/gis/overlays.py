@@ -13,12 +13,15 @@ from microzone.publish.gis.vectors import distinct_names, plain_features
 from microzone.tables import safe_filename
 
 
-def read_overlays(paths: Sequence[str | Path]) -> dict[str, gpd.GeoDataFrame]:
+def read_overlays(
+    paths: Sequence[str | Path], crs: str | None = None
+) -> dict[str, gpd.GeoDataFrame]:
     """Each file's features in degrees, under the file's name."""
     files = list({Path(path).resolve(): Path(path) for path in paths}.values())
     names = distinct_names((path.stem for path in files), set())
     return {
-        name: plain_features(read_vector(path)) for name, path in zip(names, files, strict=True)
+        name: plain_features(read_vector(path, crs))
+        for name, path in zip(names, files, strict=True)
     }
 
 

@@ -12,6 +12,7 @@ from microzone.atlas.captions import folder_title, layer_title
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.atlas.nearest import is_evidence
 from microzone.errors import Gravity, InputError, warn
+from microzone.geography.cad import LAYER
 from microzone.geography.vectors import read_polygons
 from microzone.publish.gis.geojson import write_geojson
 from microzone.publish.gis.vectors import (
@@ -31,9 +32,11 @@ _NAME_HEADERS = (
 _DIGITS = 5
 
 
-def read_zones(path: str | Path, name_column: str | None = None) -> gpd.GeoDataFrame:
+def read_zones(
+    path: str | Path, name_column: str | None = None, crs: str | None = None
+) -> gpd.GeoDataFrame:
     """Polygons in degrees, each with its own name in `zone`, then the file's other columns."""
-    features = plain_features(read_polygons(path))
+    features = plain_features(read_polygons(path, crs))
     table = features.drop(columns="geometry")
     column = _asked(table, name_column, path) if name_column else _evident(table, path)
     names = _texts(table[column]) if column else [str(row + 1) for row in range(len(table))]
@@ -75,6 +78,8 @@ def _evident(table: pd.DataFrame, path: str | Path) -> str | None:
     if not filled:
         return None
     usual = [name for header in _NAME_HEADERS for name in filled if header_key(name) == header]
+    if filled == [LAYER]:  # all that a drawing knows
+        return LAYER
     if usual:
         # In a file of neighbourhoods, `district` repeats: take the column that repeats least.
         return max(usual, key=lambda column: len(set(texts[column]) - {""}))

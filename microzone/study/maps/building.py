@@ -5,21 +5,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from microzone.errors import InputError
+from microzone.geography.positions import earth_centred_km
 from microzone.geography.regions import Region, check_stations_near, choose_region
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations, stations_in_files
-from microzone.stations.columns import BUNDLED, ON_THE_MAP
+from microzone.stations.columns import AMPLIFICATIONS, BUNDLED, DEPTH_BOUNDS, NO_PEAK, ON_THE_MAP
 from microzone.stations.relations import (
     is_thickness_law,
     load_thickness_law,
     refuse_synthetic_relation,
 )
+from microzone.stations.suspects import far_from_the_rest
 from microzone.study.maps.making import MapPlan, MapTarget, make_maps
 from microzone.study.maps.overlays import read_drapes
 from microzone.study.progress import Progress
 from microzone.study.settings import BuildSettings
 from microzone.tables import safe_filename
+
+_OF_THE_GROUND = ["vs30", "fpeak", "f0", "a0", "kg", *AMPLIFICATIONS]
 
 
 def build_maps(
@@ -31,23 +37,39 @@ def build_maps(
     stations = stations_in_files(*tables, **settings.reading)
     plan = MapPlan(stations, settings, _thickness_law(stations, settings))
     regions = _regions(tables, stations, settings)
-    drapes = read_drapes(regions, settings.zones, settings.zone_name, settings.overlays)
+    drapes = read_drapes(
+        regions, settings.zones, settings.zone_name, settings.overlays, settings.crs
+    )
     folders = [out / region.name for region in regions]
     make_maps(plan, list(map(MapTarget, folders, regions, drapes)), progress)
     return folders
 
 
 def region_for(
-    spec: str, stations: Stations, name: str | None, resolution_m: float | None
+    spec: str, stations: Stations, name: str | None, resolution_m: float | None, crs: str | None
 ) -> Region:
     """Make a region. The user's own stations choose the area, and the bundled ones do not."""
     rows = stations.inputs.rows
     own = stations.table["station"].isin(rows[ON_THE_MAP][~rows[BUNDLED].isin([True])])
-    table = stations.table[own] if own.any() else stations.table
+    table = _informing(stations.table[own] if own.any() else stations.table)
     lon, lat = table["lon"].to_numpy(), table["lat"].to_numpy()
-    region = choose_region(spec, lon, lat, name=name, resolution_m=resolution_m)
+    region = choose_region(spec, lon, lat, name=name, resolution_m=resolution_m, crs=crs)
     check_stations_near(region, lon, lat)
     return region
+
+
+def _informing(table: pd.DataFrame) -> pd.DataFrame:
+    """The stations that have something to map, or all if none has.
+
+    A pit's bound on rock or water is too little, and so is a depth far from all the others.
+    """
+    measured = table.reindex(columns=_OF_THE_GROUND).notna().any(axis=1)
+    measured |= table.reindex(columns=[NO_PEAK])[NO_PEAK].isin([True])
+    near = ~far_from_the_rest(earth_centred_km(table["lon"], table["lat"]))
+    for depth, bound in DEPTH_BOUNDS.items():
+        own = table.reindex(columns=[depth, bound])
+        measured |= own[depth].notna() & ~own[bound].isin([True]) & near
+    return table[measured] if measured.any() else table
 
 
 def _with_relations_sorted(settings: BuildSettings) -> BuildSettings:
@@ -88,4 +110,4 @@ def _regions(
         first = Path(tables[0]).resolve()
         name = first.name if first.is_dir() else first.stem
     name = name and safe_filename(name)
-    return [region_for(spec, stations, name, settings.resolution_m) for spec in specs]
+    return [region_for(spec, stations, name, settings.resolution_m, settings.crs) for spec in specs]

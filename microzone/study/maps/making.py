@@ -148,7 +148,9 @@ def _surroundings(stations: gpd.GeoDataFrame, settings: BuildSettings) -> Surrou
             "Ordinary kriging has no trend, so it takes no --covariate or --dem. "
             "Leave them out, or use --method reml."
         )
-    surroundings = surroundings_of(stations, settings.covariates, settings.dem, settings.tectonics)
+    surroundings = surroundings_of(
+        stations, settings.covariates, settings.dem, settings.tectonics, settings.crs
+    )
     refuse_columns(surroundings)
     return surroundings
 

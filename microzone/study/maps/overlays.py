@@ -24,12 +24,13 @@ def read_drapes(
     zones_file: str | Path | None,
     zone_name: str | None,
     overlay_files: Sequence[str | Path],
+    crs: str | None = None,
 ) -> list[Drapes]:
     """Read and check the files, and return what falls on each region."""
     if zone_name and not zones_file:
         raise InputError("--zone-name names a column of the zones' file. Add --zones FILE.")
-    zones = read_zones(zones_file, zone_name) if zones_file else None
-    overlays = read_overlays(overlay_files)
+    zones = read_zones(zones_file, zone_name, crs) if zones_file else None
+    overlays = read_overlays(overlay_files, crs)
     areas = [_area(region) for region in regions]
     if zones is not None and not any(zones.intersects(area).any() for area in areas):
         raise InputError(

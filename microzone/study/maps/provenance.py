@@ -8,6 +8,7 @@ from typing import Any
 from microzone.atlas.manifest import Manifest
 from microzone.geography.bundled import CREDITS, in_iran
 from microzone.geography.places import places_within
+from microzone.mapping.surroundings import covariate_kind
 from microzone.stations import Stations
 from microzone.stations.columns import BUNDLED
 from microzone.stations.zonation import BUNDLED_SOURCE
@@ -38,8 +39,10 @@ def recorded(value: Any) -> Any:
     """A setting as JSON, with files by name alone: a published map shows no private paths."""
     if isinstance(value, list | tuple):
         return [recorded(item) for item in value]
-    if isinstance(value, Path) or (isinstance(value, str) and Path(value).is_absolute()):
-        return Path(value).name
+    if isinstance(value, str | Path):
+        kind, named = covariate_kind(value)
+        if isinstance(value, Path) or Path(named).is_absolute():
+            return kind + Path(named).name
     return value
 
 

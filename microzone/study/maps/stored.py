@@ -20,7 +20,7 @@ from microzone.atlas.water import read_water
 from microzone.errors import Gravity, InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
-from microzone.mapping.surroundings import covariate_file
+from microzone.mapping.surroundings import covariate_file, covariate_kind
 from microzone.stations.columns import CURVE, ON_THE_MAP, listed
 from microzone.stations.inputs import Inputs
 from microzone.study.maps.overlays import Drapes
@@ -145,11 +145,12 @@ def write_sources(folder: Path, target: Path, named: Sequence[str | Path | None]
 def find_source(folder: Path, recorded: str, flag: str) -> str:
     """The file of a setting such as `geology.gpkg:unit`, where it was or in the working folder."""
     places = read_json(folder, SOURCES_FILE) if (folder / SOURCES_FILE).is_file() else {}
-    for file, column in ((recorded, ""), recorded.rpartition(":")[::2]):
+    kind, named = covariate_kind(recorded)
+    for file, column in ((named, ""), named.rpartition(":")[::2]):
         name = Path(file).name
         for path in (folder.resolve() / places.get(name, name), Path(file)):
             if path.is_file():
-                return os.path.normpath(path) + (f":{column}" if column else "")
+                return kind + os.path.normpath(path) + (f":{column}" if column else "")
     raise InputError(
         f"The map in {folder} was made with {recorded}, which is no longer where it was. "
         f"Give it again with {flag}."

@@ -84,6 +84,8 @@ def _settings(folder: Path, old: Manifest, given: UpdateSettings) -> BuildSettin
     kept["covariates"] = given.covariates or [
         stored.find_source(folder, one, "--covariate") for one in covariates
     ]
+    if given.covariates and given.crs:  # or else --crs is only that of the new tables
+        kept["crs"] = given.crs
     if given.rock_pga is None and isinstance(raster := kept.get("rock_pga"), str):
         kept["rock_pga"] = stored.find_source(folder, raster, "--rock-pga")
     for name in ("rock_pga", "region", "resolution_m", "spt_relation"):
@@ -113,7 +115,8 @@ def _region(
     """The region that a build would choose. The map has the outline of one that was a file."""
     assert settings.region
     if given.region or not names_a_file(settings.region):
-        region = region_for(settings.region, stations, old.region, settings.resolution_m)
+        crs = given.crs or settings.crs
+        region = region_for(settings.region, stations, old.region, settings.resolution_m, crs)
     elif given.resolution_m:
         region = outlined_region(old.region, stored.outline_of(folder, old), given.resolution_m)
     else:
