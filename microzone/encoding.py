@@ -59,10 +59,34 @@ def warn_if_garbled(text: str, encoding: str, name: str) -> None:
         )
 
 
-def dbf_encoding(table: bytes) -> str:
-    """The encoding of a Shapefile's .dbf, from its field names and its records."""
+def named_encoding(cpg: bytes) -> str | None:
+    """Give the encoding that a Shapefile's .cpg file names, if it is a known one.
+
+    >>> [named_encoding(text) for text in (b"ANSI 1256", b"UTF-8", b"88591", b"System")]
+    ['cp1256', 'utf-8', 'iso8859-1', None]
+    """
+    name = cpg[:40].decode("ascii", "ignore").strip().lower().replace("65001", "utf-8")
+    name = re.sub(r"^(?:iso)?[ _-]?8859[ _-]?", "iso8859-", name)
+    name = re.sub(r"^(?:ansi|oem|windows|cp)?[ _-]?(?=\d+$)", "cp", name)
+    try:
+        # A .dbf is laid out in ASCII, so no other kind of codec can be meant.
+        return codecs.lookup(name).name if b"A1".decode(name) == "A1" else None
+    except (LookupError, ValueError):
+        return None
+
+
+def dbf_encoding(table: bytes, named: str | None = None) -> str:
+    """Give the encoding of a Shapefile's .dbf: the one `named`, unless its text belies that."""
     records_start = int.from_bytes(table[8:10], "little")
     fields = [table[at : at + 11].split(b"\0")[0] for at in range(32, records_start - 32, 32)]
     # A field's name is cut at ten bytes, maybe within a letter, so the records speak first.
     records = table[records_start:].replace(b"\0", b" ")
-    return guess_encoding(b" ".join(fields) if records.isascii() else records)
+    text = b" ".join(fields) if records.isascii() else records
+    guessed = guess_encoding(text)
+    if named is None or text.isascii():
+        return named or guessed
+    # Programs write these whatever the text is. Other bytes seldom pass for UTF-8 or for Persian.
+    is_default = named in ("utf-8", "ascii", "cp1252", "iso8859-1")
+    if guessed == "cp1252" and named == "iso8859-1":
+        return named
+    return guessed if is_default or (guessed == "utf-8" and named.startswith("cp125")) else named

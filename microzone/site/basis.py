@@ -41,7 +41,7 @@ _LABELS, _COLOURS, _WORDS, _WORDS_FA = zip(
     ("mixed_peaks", "#44aa99", "Measurements and H/V peaks", "اندازه‌گیری و قله‌های H/V"),
     ("peaks", "#117733", "H/V peaks", "قله‌های H/V"),
     ("spt", "#aa4499", "SPT logs", "آزمایش نفوذ استاندارد"),
-    ("inferred", "#cc6677", "Classes or H/V inversions", "نوع زمین یا وارون‌سازی H/V"),
+    ("inferred", "#cc6677", "Classes, proxies, inversions", "نوع زمین، شاخص یا وارون‌سازی"),
     ("zonation", "#ddcc77", "An earlier zonation", "پهنه‌بندی پیشین"),
     ("prior", "#a8a29a", "Terrain or general trend", "توپوگرافی یا روند کلی"),
     strict=True,
@@ -50,7 +50,7 @@ BASES = Categories("Basis", _LABELS, (), own_colours=_COLOURS, words=_WORDS, wor
 _OTHER_EVIDENCE = {
     "peaks": ("peak",),
     "spt": ("spt",),
-    "inferred": ("class", "inversion"),
+    "inferred": ("class", "proxy", "inversion"),
     "zonation": ("zonation",),
 }
 
@@ -64,7 +64,7 @@ def basis_numbers(
     """Each cell's number in `BASES`, from 1; 0 where `support` is NaN.
 
     `shares` has the share of the estimate that comes from each of measured, peak, spt, inversion,
-    class and zonation, where there is any. The rest is the terrain or the general trend.
+    proxy, class and zonation, where there is any. The rest is the terrain or the general trend.
     `near` marks the cells within `NEARBY_KM` of a measured Vs30, and `zoned` those near an area
     of a zonation. Farther off, a zonation only adjusts the terrain's estimate.
     """

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 ZONATION = "zonation"  # the one kind that speaks of an area, and so is no station
+PROXY = "proxy"
 BUNDLED_ZONATION = "tehran_zonation.csv"
 
 
@@ -58,6 +59,15 @@ _DECLARED = (
         shared_error=True,
         from_hv=True,
         kriged=False,
+    ),
+    EvidenceKind(
+        *(PROXY, 45, "a proxy, not measured", "برآورد غیرمستقیم، اندازه‌گیری‌نشده"),
+        "inferred, estimated, not measured, unmeasured, slope, topography, topographic, terrain, "
+        "geology, geologic, geological, geomorphology, wald allen, wald and allen, allen wald, "
+        "برآوردی, تخمینی, غیرمستقیم, شیب, توپوگرافی, زمین‌شناسی",
+        ln_sigma=0.4,
+        least_ln_sigma=0.3,
+        shared_error=True,
     ),
     EvidenceKind(
         *("class", 50, "inferred from its class", "برآوردشده از نوع زمین", "site class, نوع زمین"),

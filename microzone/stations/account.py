@@ -15,10 +15,12 @@ from microzone.messages import Notice
 from microzone.site.classes import ClassScheme
 from microzone.site.evidence import ZONATION
 from microzone.stations.analyses import analysed, flagged
+from microzone.stations.bad_cells import notices_in
 from microzone.stations.boreholes.logs import TOO_SHALLOW, WITHOUT_VS30
 from microzone.stations.classes import stated_classes
 from microzone.stations.columns import (
     AMPLIFICATIONS,
+    BAD_CELLS,
     DEPTH_BOUNDS,
     FILE,
     NO_PEAK,
@@ -98,6 +100,9 @@ class Account:
         rows = rows.assign(layers="", reason="", notices="")
         for set_aside in _WHY:
             rows.loc[rows["verdict"] == set_aside, ["reason", "notices"]] = _why(set_aside, [])
+        for row, cell in self.inputs[BAD_CELLS].drop(self.placed.index).dropna().items():
+            own = [_WHY[x] for x in _WHY if x == rows["verdict"][row]]
+            rows.loc[row, ["reason", "notices"]] = _why("", [*own, *notices_in(cell)])
         outcome = ["station", "verdict", "layers", "reason", "notices"]
         rows.loc[self.placed.index, outcome] = self._verdicts()
         order = np.lexsort((rows["row"], pd.factorize(rows["file"])[0]))
@@ -195,7 +200,7 @@ class Account:
     def _verdicts(self) -> list[tuple[str, ...]]:
         losers = pd.DataFrame({k: stated & ~wins for k, (stated, wins) in self._values.items()})
         verdicts: list[tuple[str, ...]] = []
-        for name, station, method, log, unresolved, unused, offered, lost in zip(
+        for name, station, method, log, unresolved, unused, offered, lost, slips in zip(
             self.placed["station"],
             self._own_station["station"],
             self._own_station["vs30_method"],
@@ -204,10 +209,11 @@ class Account:
             self._unused_analyses,
             _flagged(self._offers),
             _flagged(losers),
+            self.placed[BAD_CELLS],
             strict=True,
         ):
             layers = [layer for layer in offered if layer in self._layers]
-            reasons = [
+            reasons = notices_in(slips) + [
                 Notice("why_other_peak", value=value, peak=self.peaks)
                 if value in (*OTHER_PEAK, _FLAT)
                 else Notice("why_better_vs30", value=value, kind=str(method))

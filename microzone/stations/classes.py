@@ -1,15 +1,18 @@
 """Site classes that a table states, each read in the scheme that it belongs to."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from microzone.errors import InputError, warn
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800, ClassScheme
+from microzone.stations.bad_cells import with_slips
 from microzone.stations.columns import FIELDS, OTHER_PEAK, names
 from microzone.tables import Field, Table
 from microzone.tables.fields import OUTLINE
 from microzone.tables.numerals import MISSING_MARKERS
+from microzone.tables.slips import are_slips
 from microzone.tables.text import fold
 from microzone.tables.values import NO_CHOICE, bare_class
 
@@ -33,6 +36,7 @@ FIELDS_WITH_CLASSES = (
     Field("nehrp", "text", fallbacks=names(_NAMED.format("nehrp"))),
     Field("ec8", "text", fallbacks=names(f"eurocode 8, {_NAMED.format('ec8')}")),
 )
+_ANY_CLASS = {bare_class(fold(label)) for one in (STANDARD_2800, NEHRP) for label in one.labels}
 COMPUTED = ("site_class", "class_nehrp", "class_ec8")
 
 
@@ -44,7 +48,7 @@ def with_stated_classes(table: Table, scheme: ClassScheme) -> Table:
     ours = known["class2800"].notna() & ("class2800_by_peak" in table.frame)
     for column in sorted(columns.keys() & table.headers, key=lambda c: (columns[c] != scheme, c)):
         cells = table.frame[column][~(ours & (table.headers[column] in COMPUTED))]
-        labels = _labels(table, column, cells.dropna(), columns[column])
+        table, labels = _labels(table, column, cells.dropna(), columns[column])
         if columns[column] == STANDARD_2800:
             into, free = "class2800", known["class2800"].isna() | ours
         else:
@@ -72,7 +76,10 @@ def stated_classes(
     return other | iranian if scheme == STANDARD_2800 else iranian | other
 
 
-def _labels(table: Table, column: str, cells: pd.Series, scheme: ClassScheme) -> pd.Series:
+def _labels(
+    table: Table, column: str, cells: pd.Series, scheme: ClassScheme
+) -> tuple[Table, pd.Series]:
+    """The table with any slips among these cells, and the labels of the others."""
     spellings = {key(fold(label)): label for key in (bare_class, str) for label in scheme.labels}
     texts = cells.astype(object).map(fold)
     labels = texts.map({t: spellings.get(t, spellings.get(bare_class(t))) for t in texts.unique()})
@@ -80,18 +87,27 @@ def _labels(table: Table, column: str, cells: pd.Series, scheme: ClassScheme) ->
     if len(unknown):
         # A row with its own Vs30 or profile does not need its class.
         needed = table.frame.reindex(unknown, columns=["vs30", "profile"]).isna().all(axis=1)
-        row = int(needed.idxmax())
-        problem = (
-            f"{table.where(row)}: '{cells[row]}' in '{table.headers[column]}' is no class of "
-            f"{scheme.name}, which has {', '.join(scheme.labels)}."
-        )
+
+        def problem(row: Any) -> str:
+            return (
+                f"{table.where(row)}: '{cells[row]}' in '{table.headers[column]}' is no class of "
+                f"{scheme.name}, which has {', '.join(scheme.labels)}."
+            )
+
         remedy = (
             "Name the column's scheme with --scheme, rename the column,"
             if column == "site_class"
             else "Give the row a vs30,"
         )
-        if needed.any():
-            raise InputError(f"{problem} {remedy} or leave the cell empty.")
-        hint = " For another scheme, give --scheme." * (column == "site_class")
-        warn(f"{problem} Such rows ({len(unknown)}) keep their own Vs30.{hint}")
-    return labels.dropna().astype(object)
+        # A class of another scheme may mean that the whole column is in that one.
+        foreign = column == "site_class" and texts[unknown].map(bare_class).isin(_ANY_CLASS).any()
+        are_few = table.by_row and are_slips(len(unknown), labels.count())
+        if needed.any() and (foreign or not are_few):
+            raise InputError(f"{problem(needed.idxmax())} {remedy} or leave the cell empty.")
+        hint = " For another scheme, give --scheme." if column == "site_class" else ""
+        allowed = f"{scheme.name} has {', '.join(scheme.labels)}.{hint}"
+        bad, header = cells[unknown[needed]], table.headers[column]
+        table = with_slips(table, column, header, bad, labels.count(), "unknown", allowed)
+        if len(spared := unknown[~needed]):
+            warn(f"{problem(spared[0])} Such rows ({len(spared)}) keep their own Vs30.{hint}")
+    return table, labels.dropna().astype(object)

@@ -1,6 +1,7 @@
 """The station table's columns, and the headers under which people write them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,12 +16,24 @@ OTHER_PEAK = {"fpeak": "f0", "f0": "fpeak"}
 PLACE, FILE, ROW = "_place", "_file", "_row"
 BUNDLED = "_bundled"  # true for a row that is not the user's
 SET_ASIDE = "_set_aside"  # the verdict on a row that is only to be accounted for
+BAD_CELLS = "_bad_cells"  # the notices of a row's slips, as JSON
 LOG = "_log"  # the row's `Hole`, which need not have a file of its own
 CURVE = "_curve"  # where its curve is on this machine
 ON_THE_MAP = "_on_the_map"  # the station that a map made of it
 ANALYSED_VS30 = "_analysed_vs30"  # what its site response came from, once that is corrected
 # These are dropped from the result.
-OF_THE_INPUT = (PLACE, FILE, ROW, BUNDLED, SET_ASIDE, LOG, CURVE, ON_THE_MAP, ANALYSED_VS30)
+OF_THE_INPUT = (
+    PLACE,
+    FILE,
+    ROW,
+    BUNDLED,
+    SET_ASIDE,
+    BAD_CELLS,
+    LOG,
+    CURVE,
+    ON_THE_MAP,
+    ANALYSED_VS30,
+)
 LOWER_BOUND = "vs30_lower_bound"
 # A hole may end above rock or water. By depth, the column that says it is only a lower bound.
 DEPTH_BOUNDS = {name: f"{name}_lower_bound" for name in ("bedrock_depth", "water_table")}
@@ -69,8 +82,9 @@ VS30 = Field(
         "میانگین سرعت موج برشی, سرعت موج برشی, shear wave velocity, avs30, vs30 avg, avg vs30, "
         "vs30 average, vs30 value, vs 30m, vs 0-30, vs 0-30m, average shear wave velocity, "
         "mean shear wave velocity, متوسط سرعت موج برشی, سرعت میانگین موج برشی, "
-        + ", ".join(_VS30_IN_WORDS)
+        "vs30 median, median vs30, " + ", ".join(_VS30_IN_WORDS)
     ),
+    also_flags=names("vs30 measured, measured vs30"),
 )
 FPEAK = Field(
     "fpeak",
@@ -97,7 +111,7 @@ F0 = Field(
     ),
 )
 FIELDS = (
-    STATION,
+    replace(STATION, fallbacks=(*STATION.fallbacks, "custom site id")),
     VS30,
     Field("vs30_sigma", "number", names("sigma ln vs30, vs30 ln sigma"), valid=(0, 5000)),
     Field("vs30_method", "text", names("روش vs30")),

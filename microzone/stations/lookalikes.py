@@ -23,7 +23,8 @@ _LOOKS = (
     _Look(("vs30",), f"({_VELOCITY}).*(km|کیلومتر)", 0.05, 4),
     _Look(
         ("fpeak", "f0"),
-        r"freq|\bhz\b|\b[ft] ?(0|o|r|g|res|peak|dom)\b|period|فرکانس|بسامد|پریود|تناوب|هرتز",
+        r"freq|\bhz\b|\b[ft] ?(0|o|r|g|res|peak|dom|median|mean|avg|average)\b|period"
+        r"|فرکانس|بسامد|پریود|تناوب|هرتز",
         *(0.02, 50),
     ),
     _Look(("a0",), r"\bamp|\ba ?0\b|دامنه|بزرگ ?نمایی", 1, 30),
@@ -46,6 +47,8 @@ def report_lookalikes(table: Table) -> None:
             if table.headers.keys() & look.fields or not re.search(look.header, words):
                 continue
             values = pd.to_numeric(table.frame[label], errors="coerce")
+            if values.dropna().isin([0, 1]).all():
+                break  # a flag
             values = values[values > 0]
             if values.between(look.low, look.high).mean() >= _LEAST_SHARE:
                 warn(

@@ -27,6 +27,7 @@ from microzone.stations.boreholes.linking import hole_rows, link_by_name, link_p
 from microzone.stations.checking import assemble
 from microzone.stations.classes import FIELDS_WITH_CLASSES, with_stated_classes
 from microzone.stations.columns import (
+    BAD_CELLS,
     BUNDLED,
     DEPTH_BOUNDS,
     FILE,
@@ -47,6 +48,7 @@ from microzone.stations.decisions import Decisions
 from microzone.stations.inputs import Inputs, stacked
 from microzone.stations.links import locate_files, take_whole_logs
 from microzone.stations.lookalikes import report_lookalikes
+from microzone.stations.methods import with_methods
 from microzone.stations.record import Stations
 from microzone.stations.relations import RelationSource
 from microzone.stations.rows import read_rows, with_every_field
@@ -166,7 +168,9 @@ def read_inputs(
     stated = (Decisions.of(table.frame).scheme for table in tables)
     scheme = load_scheme(scheme or next(filter(None, stated), None))
     tables = [with_stated_classes(table, scheme) for table in _named_apart(tables, files)]
-    tables = list(map(with_areas, tables))
+    tables = [with_areas(with_methods(table)) for table in tables]
+    if geometry is not None:
+        _refuse_doubtful_synthetic(tables[len(paths)])
     for table in tables[:own]:
         report_lookalikes(table)
     parts = [read_rows(table, path) for table, path in zip(tables, files, strict=True)]
@@ -177,6 +181,10 @@ def read_inputs(
         parts[number][BUNDLED] = number >= own
         gone = table.frame.drop(parts[number][ROW]).reindex(columns=["station"]).astype(object)
         aside.append(gone.assign(**{FILE: table.name, ROW: gone.index, SET_ASIDE: EXCLUDED}))
+        if SET_ASIDE in part:
+            bad = part[SET_ASIDE].notna()
+            aside.append(parts[number].loc[bad, ["station", FILE, ROW, SET_ASIDE, BAD_CELLS]])
+            parts[number] = parts[number][~bad].reset_index(drop=True)
         for file, verdict, lost in _lost_earlier(files[number], table):
             files.append(file)
             place = {FILE: table.name.replace(files[number].name, file.name), ROW: lost.index}
@@ -200,9 +208,17 @@ def read_inputs(
         joined, taken = _join(stacked(results), sites, Path(geometry).name)
         parts = [joined, *bundled]
         verdicts = sites[ROW].isin(taken).map({True: POSITION, False: NO_PARTNER})
-        aside.append(sites[["station", FILE, ROW]].assign(**{SET_ASIDE: verdicts}))
+        sites = sites.filter(["station", FILE, ROW, BAD_CELLS])
+        aside.append(sites.assign(**{SET_ASIDE: verdicts}))
     parts += [some for some in (with_every_field(hole_rows(holes)), *aside) if len(some)]
     return Inputs(stacked(parts), [headers_of(table) for table in tables], files), scheme
+
+
+def _refuse_doubtful_synthetic(sites: Table) -> None:
+    """To leave such a position out would not do: its partner may have a position of its own."""
+    for slip in sites.slips:
+        if slip.field == "synthetic":
+            raise InputError(f"{sites.where(slip.row)}: {slip.why}. {slip.remedy}")
 
 
 def _lost_earlier(path: Path, table: Table) -> Iterator[tuple[Path, str, pd.Series]]:
@@ -265,7 +281,12 @@ def _read_tables(
                 tables.append(
                     reader.table(path, chosen)
                     or read_table(
-                        path, FIELDS_WITH_CLASSES, columns=chosen, positions="optional", crs=crs
+                        path,
+                        FIELDS_WITH_CLASSES,
+                        columns=chosen,
+                        positions="optional",
+                        crs=crs,
+                        by_row=True,
                     )
                 )
                 break
@@ -316,7 +337,9 @@ def _join(results: pd.DataFrame, sites: pd.DataFrame, name: str) -> tuple[pd.Dat
     results.loc[lent, of_vs30] = partners.loc[lent, of_vs30]
     for depth, flag in DEPTH_BOUNDS.items():  # a bound goes only with its own depth
         partners[flag] = partners[flag].where(results[depth].isna())
-    for column in partners.columns.drop([PLACE, FILE, ROW, BUNDLED, *of_vs30]):
+    for column in partners.columns.drop(
+        [PLACE, FILE, ROW, BUNDLED, BAD_CELLS, *of_vs30], errors="ignore"
+    ):
         own = results.get(column)
         results[column] = partners[column] if own is None else own.combine_first(partners[column])
     return results, sites[ROW][used]

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
-from microzone.site.evidence import KINDS, kinds_by_spelling
 from microzone.site.quantities import transform_of
+from microzone.stations.bad_cells import with_fates, with_slips
 from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED, listed
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
 from microzone.stations.flat import flat_rows, unresolved_reasons
-from microzone.tables import Table, name_key
+from microzone.stations.methods import with_methods
+from microzone.tables import Table
 from microzone.tables.units import split_unit
 
 _LARGEST_LN_SIGMA = 2.0
 _SAME_DEGREES = 1e-4
+_SYNTHETIC_TITLE = "data='SYNTHETIC'"  # a site model for OpenQuake has no column for it
 _SIGMA_UNITS: dict[str, dict[str, float]] = {
     "vs30": {"m/s": 1, "km/s": 1000},
     "fpeak": {"hz": 1},
@@ -35,29 +37,32 @@ def read_rows(table: Table, path: Path, only: pd.Series | None = None) -> pd.Dat
 
 
 def station_rows(table: Table) -> pd.DataFrame:
-    """The rows, with every field present, methods in our words and errors in logs."""
+    """The rows, with every field present, methods in our words and errors in logs.
+
+    Of a table that was read `by_row`, those that a bad cell has cost come back `SET_ASIDE`.
+    """
+    table = with_methods(table)
     rows = with_every_field(_without_repeated_positions(table))
+    if _SYNTHETIC_TITLE in table.title:
+        rows["synthetic"] = True
     rows[PLACE] = [table.where(row) for row in rows.index]
     rows[UNRESOLVED] = unresolved_reasons(rows)
     if (flat := flat_rows(rows, table)).notna().any() or NO_PEAK in rows:
         rows[NO_PEAK] = flat
-    kinds, words = kinds_by_spelling(name_key), rows["vs30_method"].dropna()
-    for row, word in words.drop_duplicates().items():
-        if name_key(word) not in kinds:
-            raise InputError(
-                f"{table.where(row)}: '{word}' is no vs30_method. Use {', '.join(KINDS)}."
-            )
-    rows["vs30_method"] = words.map(lambda word: kinds[name_key(word)].name).astype(object)
     for column in UNCERTAIN:
         if header := table.headers.get(f"{column}_sigma"):
-            read_sigma = _root_sigma if transform_of(column).holds_zero else _ln_sigma
-            rows[f"{column}_sigma"] = read_sigma(rows, column, header)
+            if transform_of(column).holds_zero:
+                rows[f"{column}_sigma"] = _root_sigma(rows, column, header)
+            else:
+                table, rows[f"{column}_sigma"] = _ln_sigma(table, rows, column, header)
     if dry := [table.where(row) for row in table.worded.get("water_table", ())]:
         warn(
             "A dry hole gives no water_table without its depth. Write >30 for one that was dry to "
             f"30 m: {listed(dry)}.",
             Gravity.DROPPED,
         )
+    if table.by_row:  # a log's slips are named with its holes
+        rows = with_fates(rows, table)
     return rows.reset_index(drop=True)
 
 
@@ -95,7 +100,10 @@ def _root_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:
     return sigma
 
 
-def _ln_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:
+def _ln_sigma(
+    table: Table, rows: pd.DataFrame, column: str, header: str
+) -> tuple[Table, pd.Series]:
+    """The table with any slips among these errors, and the errors in logs."""
     sigma, unit = rows[f"{column}_sigma"], split_unit(header)[1]
     factors = _SIGMA_UNITS[column]
     if unit in factors:
@@ -107,10 +115,13 @@ def _ln_sigma(rows: pd.DataFrame, column: str, header: str) -> pd.Series:
             f"{rows[PLACE].iloc[0]}: the unit of '{header}' is not understood. "
             f"Use ln, log10, % or {next(iter(factors))}."
         )
-    if (wrong := sigma > _LARGEST_LN_SIGMA).any():
-        raise InputError(
-            f"{rows[PLACE][wrong].iloc[0]}: {sigma[wrong].iloc[0]:g} is too large for the error of "
-            f"ln {column}. If it is in the value's own unit, name the column "
-            f"'{column}_sigma ({next(iter(factors))})'."
-        )
-    return sigma
+    wrong, field = sigma > _LARGEST_LN_SIGMA, f"{column}_sigma"
+    remedy = (
+        f"It is too large for the error of ln {column}. If it is in the value's own unit, name the "
+        f"column '{field} ({next(iter(factors))})'."
+    )
+    sigma = sigma.mask(wrong)
+    table = with_slips(
+        table, field, header, rows[field][wrong], sigma.count(), "impossible", remedy
+    )
+    return table, sigma

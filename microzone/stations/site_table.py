@@ -9,6 +9,7 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.stations.columns import FIELDS, PLACE, listed
+from microzone.stations.methods import with_methods
 from microzone.stations.rows import station_rows
 from microzone.tables import Field, Table, name_key, read_table
 from microzone.tables.text import file_keys, header_key, partner_keys
@@ -37,7 +38,7 @@ class SiteTable:
     def __init__(self, path: Path, crs: str | None, columns: Mapping[str, str]) -> None:
         self.name = path.name
         own = {key: header for key, header in columns.items() if key not in ("start", "end")}
-        table = read_table(path, FIELDS, columns=own, positions="optional", crs=crs)
+        table = with_methods(read_table(path, FIELDS, columns=own, positions="optional", crs=crs))
         self._rows = station_rows(table)[[*dict.fromkeys(["station", *table.frame, "lat", "lon"])]]
         if self._rows["lat"].isna().all():
             raise InputError(

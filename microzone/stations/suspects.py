@@ -7,7 +7,8 @@ import scipy  # its subpackages load on first use, which spares `hvsr` their sta
 from microzone.errors import Gravity, warn
 from microzone.geography.bundled import in_iran
 from microzone.geography.positions import earth_centred_km
-from microzone.stations.columns import FILE, listed, named_rows
+from microzone.site.evidence import PROXY
+from microzone.stations.columns import DEPTH_BOUNDS, FILE, listed, named_rows
 
 USUAL_RANGES = {
     "vs30": (60, 3000, " m/s"),
@@ -16,13 +17,15 @@ USUAL_RANGES = {
     "a0": (1, 30, ""),
 }
 
-_NEIGHBOURS = 8
+_NEIGHBOURS, _FEWEST_NEIGHBOURS = 8, 3
 _OUTLIER_SIGMAS = 4.0
 _OUTLIER_LEAST_FACTOR = 3.0
+_SLIPPED_POINT_FACTOR = 6.0  # a misplaced decimal point, less the scatter of the ground
 _MAD_TO_SIGMA = 1.4826
 _STRAY_FACTOR = 20.0
 _STRAY_LEAST_KM = 50.0
 _LEAST_SHARE_IRANIAN = 0.9
+_UNLIKE = "is far from that of the nearest stations"
 
 
 def report_suspects(rows: pd.DataFrame, stations: pd.DataFrame) -> None:
@@ -39,20 +42,31 @@ def report_suspects(rows: pd.DataFrame, stations: pd.DataFrame) -> None:
             column,
             f"is outside the usual {low:g} to {high:g}{unit}",
         )
-        if column != "a0":
-            outlying = _unlike_neighbours(points_km, np.log(values)) & ~unusual
-            _report(stations[outlying], column, "is far from that of the nearest stations")
+        if column == "vs30":  # a measurement may well be far from the proxies around it
+            values = np.where(stations["vs30_method"] == PROXY, np.nan, values)
+        least_factor = _SLIPPED_POINT_FACTOR if column == "a0" else _OUTLIER_LEAST_FACTOR
+        outlying = _unlike_neighbours(points_km, np.log(values), least_factor) & ~unusual
+        _report(stations[outlying], column, _UNLIKE)
+    for column, flag in DEPTH_BOUNDS.items():
+        depths_m = stations[column].mask(stations[flag].isin([True])).to_numpy(float)
+        outlying = _unlike_neighbours(points_km, np.log1p(depths_m), _SLIPPED_POINT_FACTOR)
+        _report(stations[outlying], column, _UNLIKE)
     _report(stations[stations["f0"] > 1.05 * stations["fpeak"]], "f0", "is above fpeak")
     _report_swapped(rows)
 
-    distance_km = np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1)
-    stray = distance_km > max(_STRAY_FACTOR * np.median(distance_km), _STRAY_LEAST_KM)
+    stray = far_from_the_rest(points_km)
     # Many distant stations are a wider network around a dense survey, not typing errors.
     if 0 < stray.sum() <= max(1, len(stations) // 50):
         warn(
             "Far from all the other stations; check the coordinates: "
             f"{listed(named_rows(stations[stray]))}."
         )
+
+
+def far_from_the_rest(points_km: np.ndarray) -> np.ndarray:
+    """Mark the positions that are many times farther from the middle than most are."""
+    distance_km = np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1)
+    return distance_km > max(_STRAY_FACTOR * np.median(distance_km), _STRAY_LEAST_KM)
 
 
 def _report_swapped(rows: pd.DataFrame) -> None:
@@ -68,15 +82,20 @@ def _report_swapped(rows: pd.DataFrame) -> None:
             )
 
 
-def _unlike_neighbours(points_km: np.ndarray, ln_values: np.ndarray) -> np.ndarray:
+def _unlike_neighbours(
+    points_km: np.ndarray, ln_values: np.ndarray, least_factor: float
+) -> np.ndarray:
     outlying = np.zeros(len(ln_values), dtype=bool)
     known = ~np.isnan(ln_values)
     points_km, ln_values = points_km[known], ln_values[known]
-    if len(ln_values) > _NEIGHBOURS:
-        nearest = scipy.spatial.KDTree(points_km).query(points_km, _NEIGHBOURS + 1)[1][:, 1:]
+    count = min(len(ln_values) - 1, _NEIGHBOURS)
+    if count < _NEIGHBOURS:  # so few show only a gross slip
+        least_factor = _SLIPPED_POINT_FACTOR
+    if count >= _FEWEST_NEIGHBOURS:
+        nearest = scipy.spatial.KDTree(points_km).query(points_km, count + 1)[1][:, 1:]
         misfit = np.abs(ln_values - np.median(ln_values[nearest], axis=1))
         limit = _OUTLIER_SIGMAS * _MAD_TO_SIGMA * np.median(misfit)
-        outlying[known] = misfit > max(limit, np.log(_OUTLIER_LEAST_FACTOR))
+        outlying[known] = misfit > max(limit, np.log(least_factor))
     return outlying
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from microzone.errors import InputError
 from microzone.tables.numerals import Numeral, parse_numeral, reversed_slash_hint
+from microzone.tables.slips import SlipError
 from microzone.tables.text import fold, quoted
 
 Axis = Literal["lat", "lon"]
@@ -42,15 +43,15 @@ def parse_angle(text: str, axis: Axis) -> Numeral | None:
     if any("." in part for part in parts[:-1]):
         return None
     if any(float(part) > 60 for part in parts[1:]) or (len(parts) == 3 and float(parts[1]) == 60):
-        raise InputError(f"{quoted(text)} has 60 or more minutes or seconds. Correct it.")
+        raise SlipError(f"{quoted(text)} has 60 or more minutes or seconds. Correct it.")
     letter = match["before"] or match["after"] or ""
     if letter and letter not in ("ns" if axis == "lat" else "ew"):
-        raise InputError(
+        raise SlipError(
             f"{quoted(text)} is no {AXIS_NAME[axis]}: its letter is {letter.upper()}. "
             "Latitude and longitude look swapped."
         )
     if match["sign"] == "-" and letter in ("n", "e"):
-        raise InputError(f"{quoted(text)} has a minus sign and {letter.upper()}. Keep one of them.")
+        raise SlipError(f"{quoted(text)} has a minus sign and {letter.upper()}. Keep one of them.")
     degrees = sum(float(part) / 60**power for power, part in enumerate(parts))
     return Numeral(-degrees if match["sign"] == "-" or letter in ("s", "w") else degrees)
 

@@ -21,6 +21,7 @@ class Field:
     `required` is about the column: its cells may still be empty. A time of day takes its date
     from a column that `dates` names. A cell that holds one of `words` is blank, and its row is
     listed in `Table.worded`. With a `bound_column`, `>30` is read as 30, and that column is true.
+    `also_flags` are those of its names under which a column of yes and no is not this field.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Field:
     dates: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     bound_column: str = ""
+    also_flags: tuple[str, ...] = ()
 
 
 def _names(text: str) -> tuple[str, ...]:

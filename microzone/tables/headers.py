@@ -1,12 +1,14 @@
 """Which of a table's columns is which field."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from microzone.errors import InputError
 from microzone.tables.fields import LAT, LON, OTHER_NAMES, POSITION_FIELDS, ZONE, Field, X, Y
-from microzone.tables.sheet import Sheet
-from microzone.tables.text import cell_text, header_key, name_key, quoted
+from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.text import cell_text, fold, header_key, name_key, quoted
 from microzone.tables.units import names_period, split_unit
 
 
@@ -35,6 +37,7 @@ def _keys(header: str) -> set[str]:
     return {header_key(header[:200]), header_key(split_unit(header)[0])} - {""}
 
 
+@lru_cache(maxsize=1000)  # a folder of logs asks for the same fields in every file
 def _tiers(field: Field) -> list[set[str]]:
     """A field's names in order of preference. Names within one tier are rivals."""
     own = {header_key(field.name)}
@@ -114,7 +117,10 @@ class Wanted:
             others = own_names - {header_key(field.name)}
             free = [i for i, key in enumerate(keys) if i not in taken and not key & others]
             for tier in self._tiers[field.name]:
-                if rivals := [i for i in free if keys[i] & tier]:
+                rivals = [i for i in free if keys[i] & tier]
+                if tier & set(map(header_key, field.also_flags)):
+                    rivals = [i for i in rivals if _holds_values(sheet.columns[i])]
+                if rivals:
                     found[field.name] = _only_column(field, rivals, sheet, self.takes_choices)
                     return
 
@@ -138,6 +144,12 @@ class Wanted:
                     f"Rename the right one to {field.name}{option}."
                 )
         return found
+
+
+def _holds_values(cells: Cells) -> bool:
+    """As against yes and no, or 1 and 0."""
+    texts = (fold(cell_text(cell)) for cell in cells)
+    return any(re.search(r"\d", text) and text not in ("0", "1") for text in texts)
 
 
 def list_headers(headers: Sequence[str]) -> str:

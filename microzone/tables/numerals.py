@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from numbers import Real
@@ -13,6 +13,7 @@ import numpy as np
 from microzone.errors import InputError
 from microzone.numeric import Array
 from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.slips import POSITION, Fault, Slip, SlipError, are_slips
 from microzone.tables.text import cell_text, fold, quoted
 
 _MARKERS = (
@@ -96,16 +97,28 @@ class NumberReader:
         self.has_slash_decimals = False
         self.units: dict[int, str] = {}  # by column, the unit that its numbers were read in
         self.markers: dict[str, list[str]] = {}
-        self.lenient = False
-        self.bad_cells: list[tuple[int, str]] = []
+        self.slips: list[Slip] = []
+        self._lenient_field, self._least_good = "", 0
 
-    def forgives(self, index: int, bad: Sequence[int], good: int, why: str) -> bool:
+    @contextmanager
+    def forgiving(self, field: str, lenient: bool, sparse: bool = False) -> Iterator[None]:
+        """Read one field. If it may be `sparse`, even its only cell may be a slip."""
+        self._lenient_field, self._least_good = field if lenient else "", int(sparse)
+        try:
+            yield
+        finally:
+            self._lenient_field = ""
+
+    def forgives(
+        self, header: str, bad: Mapping[int, object], good: int, fault: Fault, remedy: str = ""
+    ) -> bool:
         """Note a column's bad cells, by their positions, if they may be read as blank."""
-        if not self.lenient or len(bad) > good:
+        field = self._lenient_field
+        if not field or not are_slips(len(bad), max(good, self._least_good)):
             return False
-        header, cells = quoted(self.sheet.headers[index]), self.sheet.columns[index]
-        for row in bad:
-            self.bad_cells.append((self.sheet.rows[row], f"{quoted(cells[row])} in {header} {why}"))
+        for at, cell in bad.items():
+            row = int(self.sheet.rows[at])
+            self.slips.append(Slip(row, field, quoted(cell), quoted(header), fault, remedy))
         return True
 
     def note_marker(self, index: int, cell: object) -> None:
@@ -124,7 +137,7 @@ class NumberReader:
         values = np.full(len(cells), np.nan)
         numerals: dict[int, Numeral] = {}
         seen: dict[str, Numeral | None] = {}
-        bad: list[int] = []
+        errors: dict[int, InputError] = {}
         for row, cell in enumerate(cells):
             if isinstance(cell, Real) and not isinstance(cell, bool) and not math.isinf(cell):
                 values[row] = cell
@@ -136,17 +149,22 @@ class NumberReader:
                 continue
             try:
                 numeral = seen[text] = seen.get(text) or parse_numeral(text) or otherwise(text)
+            except SlipError as error:
+                errors[row] = InputError(f"{self.sheet.at(row)}: {error}")
             except InputError as error:
                 raise InputError(f"{self.sheet.at(row)}: {error}") from None
-            if numeral is not None:
-                numerals[row] = numeral
-            elif self.lenient:
-                bad.append(row)
             else:
-                raise self._not_a_number(index, row)
+                if numeral is None:
+                    errors[row] = self._not_a_number(index, row)
+                else:
+                    numerals[row] = numeral
+            if errors and not self._lenient_field:
+                raise errors[row]
         values[list(numerals)] = [numeral.value for numeral in numerals.values()]
-        if bad and not self.forgives(index, bad, int(np.sum(~np.isnan(values))), "is not a number"):
-            raise self._not_a_number(index, bad[0])
+        bad, good = {row: cells[row] for row in errors}, int(np.sum(~np.isnan(values)))
+        fault: Fault = "no_position" if self._lenient_field == POSITION else "no_number"
+        if bad and not self.forgives(self.sheet.headers[index], bad, good, fault):
+            raise errors[min(errors)]
         column_mark = _shown_mark(list(numerals.values()))
         self.has_slash_decimals |= column_mark == "/"
         for mark in ".,":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from microzone.tables.coordinates import AXIS_NAME, LIMIT_DEG, Axis, parse_angle
 from microzone.tables.headers import Column
 from microzone.tables.numerals import NumberReader, reversed_slash_hint
 from microzone.tables.sheet import Sheet
+from microzone.tables.slips import Fault
 from microzone.tables.text import cell_text, fold, quoted
 from microzone.tables.values import SENTINELS
 
@@ -24,6 +26,38 @@ _ONE_CITY_M = 100_000
 _ZONE = re.compile(r"(?:utm)? ?(?:zone)? ?(\d\d?) ?(north|south|[c-hj-np-x])?")
 _GIVE_CRS = "Give their system with --crs; for Tehran (UTM zone 39 north) it is --crs EPSG:32639."
 _CHECK_CRS = "Check --crs, and that the two coordinates are not swapped."
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """The coordinates as written, and their columns if they have any: x first."""
+
+    x: Array
+    y: Array
+    columns: list[Column]
+    numbers: NumberReader
+
+    @property
+    def present(self) -> Any:
+        return ~np.isnan(self.x) & ~np.isnan(self.y)
+
+    def drop(self, wrong: Any, problem: str, fault: Fault = "no_position") -> None:
+        """Blank the `wrong` pairs if they pass for slips, and else raise `problem`."""
+        if not wrong.any():
+            return
+        sheet, columns = self.numbers.sheet, sorted(self.columns, key=lambda one: one.index)
+        cells = [sheet.columns[one.index] for one in columns] or [self.x, self.y]
+        bad = {
+            row: ", ".join(filter(None, (cell_text(own[row]) for own in cells)))
+            for row in np.flatnonzero(wrong).tolist()
+        }
+        header = ", ".join(one.header for one in columns) or "geometry"
+        if not self.numbers.forgives(header, bad, int(np.sum(self.present & ~wrong)), fault):
+            raise InputError(f"{sheet.at_all(wrong)}: {problem}")
+        self.x[wrong] = self.y[wrong] = np.nan
+
+    def only_present(self, degrees: Array) -> Array:
+        return np.where(self.present, degrees, np.nan)
 
 
 def read_positions(
@@ -37,17 +71,19 @@ def read_positions(
         y = _coordinates(found[used[1]], "lat", numbers, in_degrees)
         x = _coordinates(found[used[0]], "lon", numbers, in_degrees)
     elif sheet.points is not None:
-        x, y, in_degrees = sheet.points.x, sheet.points.y, False
+        x, y, in_degrees = sheet.points.x.copy(), sheet.points.y.copy(), False
         given = _parse_crs(sheet.points.crs) or given
     else:
         return None
-    if (half := np.isnan(x) != np.isnan(y)).any():
-        raise InputError(f"{sheet.at_all(half)}: one coordinate is missing. Give both.")
-    if (origin := (x == 0) & (y == 0)).any():
-        raise InputError(
-            f"{sheet.at_all(origin)}: the position is 0, 0, as a GPS leaves it without a fix. "
-            "Give the true position, or remove the row."
-        )
+    pairs = _Pairs(x, y, [found[name] for name in used], numbers)
+    unread = np.isin(sheet.rows, [slip.row for slip in numbers.slips])
+    x[unread] = y[unread] = np.nan
+    pairs.drop(np.isnan(x) != np.isnan(y), "one coordinate is missing. Give both.", "unpaired")
+    pairs.drop(
+        (x == 0) & (y == 0),
+        "the position is 0, 0, as a GPS leaves it without a fix. Give the true position, or "
+        "remove the row.",
+    )
     size = np.maximum(np.abs(x), np.abs(y))[~np.isnan(x)]
     if not size.size:
         return y, x, used
@@ -61,23 +97,23 @@ def read_positions(
                 "Leave --crs out, or name the columns lat and lon."
             )
         lat, lon = _reproject(x, y, given)
-        _check_area(lat, lon, ~np.isnan(x), given, sheet)
+        pairs.drop(pairs.present & ~_in_area(lat, lon, given), _outside(given))
     elif in_metres and given is None and "utm_zone" in found:
-        lat, lon = _from_zones(x, y, found["utm_zone"], sheet)
+        lat, lon = _from_zones(pairs, found["utm_zone"])
         used = [*used, "utm_zone"]
     elif in_metres:
         raise InputError(
             f"{sheet.name}: the coordinates look like metres, not degrees. {_GIVE_CRS}"
         )
     else:
-        _check_degrees(y, x, [found[name] for name in used], sheet)
+        _check_degrees(pairs)
         if used and not in_degrees and given is None:
             warn(
                 f"{sheet.name}: {quoted(found['x'].header)} is read as longitude and "
                 f"{quoted(found['y'].header)} as latitude. If they are not, give --crs or --column."
             )
         lat, lon = _reproject(x, y, given) if given and given.is_geographic else (y, x)
-    return lat, lon, used
+    return pairs.only_present(lat), pairs.only_present(lon), used
 
 
 def polygon_areas_km2(sheet: Sheet, crs: str | None) -> Array | None:
@@ -132,7 +168,7 @@ def _reproject(x: Array, y: Array, crs: CRS) -> tuple[Array, Array]:
     return np.where(np.isnan(x), np.nan, lat), np.where(np.isnan(x), np.nan, lon)
 
 
-def _check_area(lat: Array, lon: Array, present: Any, crs: CRS, sheet: Sheet) -> None:
+def _in_area(lat: Array, lon: Array, crs: CRS) -> Any:
     inside = np.isfinite(lat) & np.isfinite(lon)
     if area := crs.area_of_use:
         # Generous, since one UTM zone is often stretched over all of Iran.
@@ -141,14 +177,15 @@ def _check_area(lat: Array, lon: Array, present: Any, crs: CRS, sheet: Sheet) ->
         with np.errstate(invalid="ignore"):
             inside &= (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
         inside &= (lat >= area.south - margin_deg) & (lat <= area.north + margin_deg)
-    if (wrong := present & ~inside).any():
-        raise InputError(
-            f"{sheet.at_all(wrong)}: the position is far outside the area of {crs.name}. "
-            f"{_CHECK_CRS}"
-        )
+    return inside
 
 
-def _check_degrees(lat: Array, lon: Array, columns: list[Column], sheet: Sheet) -> None:
+def _outside(crs: CRS) -> str:
+    return f"the position is far outside the area of {crs.name}. {_CHECK_CRS}"
+
+
+def _check_degrees(pairs: _Pairs) -> None:
+    lat, lon, columns, sheet = pairs.y, pairs.x, pairs.columns, pairs.numbers.sheet
     for axis, values, place in (("lat", lat, 1), ("lon", lon, 0)):
         limit = LIMIT_DEG[axis]
         cells = sheet.columns[columns[place].index] if columns else values
@@ -157,12 +194,17 @@ def _check_degrees(lat: Array, lon: Array, columns: list[Column], sheet: Sheet) 
             wrong = _reversed_in_range(cells, values)
         if not wrong.any():
             continue
-        cell = cells[int(np.argmax(wrong))]
-        remedy = reversed_slash_hint(cell, lambda value: bool(value[0] <= 180))
-        if not remedy and np.nanmax(np.abs(lon)) <= 90 and np.nanmedian(np.abs(lat)) > 90:
+        # One reversed slash puts in doubt all the others, which may still be possible values.
+        for cell in (cells[row] for row in np.flatnonzero(wrong)):
+            if hint := reversed_slash_hint(cell, lambda value: bool(value[0] <= 180)):
+                raise InputError(
+                    f"{sheet.at_all(wrong)}: {quoted(cell)} is no {AXIS_NAME[axis]}. {hint}"
+                )
+        remedy = f"Give degrees from -{limit:g} to {limit:g}, or --crs for metres."
+        if np.nanmax(np.abs(lon)) <= 90 and np.nanmedian(np.abs(lat)) > 90:
             remedy = "Latitude and longitude look swapped: exchange the two headers."
-        remedy = remedy or f"Give degrees from -{limit:g} to {limit:g}, or --crs for metres."
-        raise InputError(f"{sheet.at_all(wrong)}: {quoted(cell)} is no {AXIS_NAME[axis]}. {remedy}")
+        cell = cells[int(np.argmax(wrong))]
+        pairs.drop(wrong, f"{quoted(cell)} is no {AXIS_NAME[axis]}. {remedy}")
 
 
 def _reversed_in_range(cells: Any, values: Array) -> Any:
@@ -173,7 +215,9 @@ def _reversed_in_range(cells: Any, values: Array) -> Any:
     return present & (one_ending and present.sum() >= 3 and np.ptp(values[present]) > 5)
 
 
-def _from_zones(x: Array, y: Array, column: Column, sheet: Sheet) -> tuple[Array, Array]:
+def _from_zones(pairs: _Pairs, column: Column) -> tuple[Array, Array]:
+    x, y, sheet = pairs.x, pairs.y, pairs.numbers.sheet
+    pairs = replace(pairs, columns=[*pairs.columns, column])
     zones = np.array([fold(cell_text(cell))[:20] for cell in sheet.columns[column.index]])
     lat, lon = np.full(len(x), np.nan), np.full(len(x), np.nan)
     distinct = np.unique(zones[~np.isnan(x)])
@@ -185,20 +229,23 @@ def _from_zones(x: Array, y: Array, column: Column, sheet: Sheet) -> tuple[Array
             "rather than a UTM zone? The coordinates lie together, and these zones would put them "
             f"far apart. If they are UTM zones, write each as in 39N. Otherwise: {_GIVE_CRS}"
         )
-    for zone in distinct:
-        rows = (zones == zone) & ~np.isnan(x)
-        match = _ZONE.fullmatch(zone)
-        if not match or not 1 <= int(match[1]) <= 60:
-            raise InputError(
-                f"{sheet.at_all(rows)}: {quoted(zone)} is no UTM zone, and the coordinates look "
-                f"like metres. Write the zone as in 39N. Or: {_GIVE_CRS}"
-            )
+    matches = {zone: _ZONE.fullmatch(zone) for zone in distinct}
+    known = {zone: match for zone, match in matches.items() if match and 1 <= int(match[1]) <= 60}
+    unknown = pairs.present & ~np.isin(zones, list(known))
+    pairs.drop(
+        unknown,
+        f"{quoted(zones[np.argmax(unknown)])} is no UTM zone, and the coordinates look like "
+        f"metres. Write the zone as in 39N. Or: {_GIVE_CRS}",
+    )
+    for zone, match in known.items():
+        rows = (zones == zone) & pairs.present
         band = match[2] or ""
         south = band == "south" or (len(band) == 1 and band < "n")
         crs = CRS.from_epsg((32700 if south else 32600) + int(match[1]))
         lat[rows], lon[rows] = _reproject(x[rows], y[rows], crs)
-        _check_area(lat, lon, rows, crs, sheet)
-        if not band:
+        pairs.drop(rows & ~_in_area(lat, lon, crs), _outside(crs))
+        rows &= pairs.present
+        if not band and rows.any():
             warn(
                 f"{sheet.name}: {quoted(column.header)} {zone} is read as {crs.name}, near "
                 f"latitude {lat[rows][0]:.0f} and longitude {lon[rows][0]:.0f}. If it is a "
@@ -207,10 +254,10 @@ def _from_zones(x: Array, y: Array, column: Column, sheet: Sheet) -> tuple[Array
         # N is far more often "north" than the band at the equator.
         elif len(band) == 1 and band != "n":
             middle = -80 + _BAND_HEIGHT_DEG * (_BANDS.index(band) + 0.5)
-            if (wrong := rows & (np.abs(lat - middle) > _BAND_HEIGHT_DEG * 1.1)).any():
-                raise InputError(
-                    f"{sheet.at_all(wrong)}: the northing is not in latitude band {band.upper()}, "
-                    f"which lies around {middle:g}°. Write the zone as '{match[1]} north' or "
-                    f"'{match[1]} south', or give --crs."
-                )
+            pairs.drop(
+                rows & (np.abs(lat - middle) > _BAND_HEIGHT_DEG * 1.1),
+                f"the northing is not in latitude band {band.upper()}, which lies around "
+                f"{middle:g}°. Write the zone as '{match[1]} north' or '{match[1]} south', or "
+                "give --crs.",
+            )
     return lat, lon

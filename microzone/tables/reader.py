@@ -16,7 +16,8 @@ from microzone.tables.headers import Wanted, list_headers
 from microzone.tables.numerals import NumberReader
 from microzone.tables.positions import polygon_areas_km2, read_positions
 from microzone.tables.sheet import Sheet
-from microzone.tables.text import fold, quoted
+from microzone.tables.slips import POSITION, Slip
+from microzone.tables.text import cell_text, fold, quoted
 from microzone.tables.values import extra_column, typed_column
 from microzone.tables.vectors import USE_POINTS, frame_sheet
 
@@ -40,7 +41,14 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     others: Mapping[str, str] = field(default_factory=dict)
     worded: Mapping[str, Sequence[int]] = field(default_factory=dict)  # see `Field.words`
-    bad_cells: Sequence[tuple[int, str]] = ()  # each a row and why its cell was read as blank
+    slips: Sequence[Slip] = ()
+    by_row: bool = False  # see `read_table`
+    title: str = ""  # all that stands above the header
+
+    @property
+    def bad_cells(self) -> list[tuple[int, str]]:
+        """Each slip's row, and why its cell was read as blank."""
+        return [(slip.row, slip.why) for slip in self.slips]
 
     def where(self, row: int) -> str:
         """The place of a row of `frame`, by its index label, for a message."""
@@ -56,6 +64,7 @@ def read_table(
     crs: str | None = None,
     name: str | None = None,
     headerless: Sequence[str] | None = None,
+    by_row: bool = False,
 ) -> Table:
     """Read delimited text, Excel, GeoJSON, GeoPackage, a Shapefile, GPX or KML.
 
@@ -64,6 +73,8 @@ def read_table(
     messages do not offer `--column`. With `positions`, the frame has `lat` and `lon` in
     degrees: always if "required", and where the file gives them if "optional". `crs` serves a
     file that does not state its own. `headerless` names the columns of a file of bare numbers.
+    `by_row` says that each row stands alone: a bad number, position, flag or class is then blank
+    and listed in `slips`, and the caller must settle what becomes of its row.
 
     >>> vs30 = Field("vs30", "number", quantity="velocity")
     >>> read_table(b"Site;Vs30 (km/s)\\nA;0,45", [vs30]).frame.loc[2].to_dict()
@@ -75,7 +86,7 @@ def read_table(
     sheet = load_sheet(content, name, wanted, headerless)
     if not len(sheet.rows):
         raise InputError(f"{sheet.name} has no rows of data. Put them under a row of headers.")
-    return _interpret(sheet, wanted, positions, crs)
+    return _interpret(sheet, wanted, positions, crs, lenient=by_row, by_row=by_row)
 
 
 def table_from_frame(
@@ -103,14 +114,19 @@ def table_from_sheet(
 ) -> Table:
     """Check a sheet that is already loaded, as `read_table` checks a file.
 
-    If `lenient`, a bad number is blank and is listed in `bad_cells`, unless most of its column is
-    bad, which no slip explains.
+    If `lenient`, a bad number or position is blank and is listed in `slips`, unless most of its
+    column is bad, which no slip explains.
     """
     return _interpret(sheet, Wanted(fields, columns, positions != "no"), positions, crs, lenient)
 
 
 def _interpret(
-    sheet: Sheet, wanted: Wanted, positions: Positions, crs: str | None, lenient: bool = False
+    sheet: Sheet,
+    wanted: Wanted,
+    positions: Positions,
+    crs: str | None,
+    lenient: bool = False,
+    by_row: bool = False,
 ) -> Table:
     areas_km2 = polygon_areas_km2(sheet, crs)
     if areas_km2 is not None and OUTLINE not in wanted.fields:
@@ -136,7 +152,9 @@ def _interpret(
     place: dict[str, Any] = {}
     used: list[str] = []
     # Positions first: they show best when a whole file's decimals are reversed.
-    if positions != "no" and (located := read_positions(found, numbers, crs)):
+    with numbers.forgiving(POSITION, lenient):
+        located = read_positions(found, numbers, crs) if positions != "no" else None
+    if located:
         place["lat"], place["lon"], used = located
         if positions == "required" and (absent := np.isnan(place["lat"])).any():
             raise InputError(f"{sheet.at_all(absent)}: no position. Give one, or remove the row.")
@@ -146,9 +164,13 @@ def _interpret(
             f"{sheet.name} has no pair of position columns. {list_headers(sheet.headers)} Name "
             f"them lat and lon (or x and y){option}."
         )
-    numbers.lenient = lenient
-    data = {name: typed_column(found[name], numbers) for name in asked} | place
-    numbers.lenient = False
+    data = {}
+    for name in asked:
+        is_number = found[name].field.kind == "number"
+        sparse = by_row and is_number and len(sheet.rows) > 1
+        with numbers.forgiving(name, lenient if is_number else by_row, sparse):
+            data[name] = typed_column(found[name], numbers)
+    data |= place
     for flag, bounded in bounds.items():
         data[flag] = bounded.fillna(data[flag]) if flag in data else bounded
     if areas_km2 is not None:
@@ -175,7 +197,8 @@ def _interpret(
     units = {
         name: unit for name, unit in units.items() if unit and found[name].field.kind == "number"
     }
-    return Table(frame, sheet.name, headers, units, others, worded, numbers.bad_cells)
+    title = " ".join(cell_text(cell) for row in sheet.above for cell in row)
+    return Table(frame, sheet.name, headers, units, others, worded, numbers.slips, by_row, title)
 
 
 def _report_markers(numbers: NumberReader) -> None:

@@ -12,6 +12,7 @@ _FOLDED = str.maketrans(
     "01234567890123456789ییکههااا-------",
     DIRECTION_MARKS + "\ufeff\u200c\u200d\u0640" + "".join(map(chr, range(0x64B, 0x653))),
 )
+_FOLDED |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms of ASCII
 # A spreadsheet runs a cell that starts with one of these; "#" would start a comment for us.
 NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@\t\r]|#(?!\d))")
 

@@ -36,7 +36,9 @@ _FACTORS: dict[str, dict[str, float]] = {
     "slope": {"m/m": 1, "%": 0.01, "deg": 1},
 }
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_PERIOD = re.compile(r"^t(0|1|p|g|s|n|d|peak|site)?$|period|پریود|دوره|تناوب")
+_PERIOD = re.compile(
+    r"^t(0|1|p|g|s|n|d|peak|site)?(median|mean|avg|average)?$|period|پریود|دوره|تناوب"
+)
 
 
 def known_unit(text: str) -> str | None:

@@ -21,7 +21,7 @@ from microzone.tables.numerals import (
     parse_numeral,
     reversed_slash_hint,
 )
-from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.sheet import Sheet
 from microzone.tables.text import cell_text, fold, header_key, quoted
 
 SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -99999, -999999, -32768)
@@ -30,7 +30,7 @@ NO_CHOICE = ("0", "-1", "-99", "-999", "-9999")
 _NO_TEXT = frozenset(("", "-", "--", "—", "–", "n/a", "N/A", "#N/A"))
 _YES = "yes y true t 1 1.0 on ✓ ja oui wahr vrai بله بلی اری درست"
 _NO = "no n false f 0 0.0 off nein non falsch faux خیر نه نادرست"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _CLASSES = {
     spelling: roman
     for roman, spellings in {
@@ -52,7 +52,7 @@ def typed_column(column: Column, numbers: NumberReader) -> Any:
         case "number":
             return _quantities(column, numbers)
         case "flag":
-            return pd.array(_choices(column, numbers, _FLAGS.get, "yes or no"), dtype="boolean")
+            return pd.array(_choices(column, numbers, FLAGS.get, "yes or no"), dtype="boolean")
         case "class":
             return _choices(column, numbers, _site_class, "I, II, III or IV (or 1 to 4)")
         case "time":
@@ -92,7 +92,7 @@ def _is_no_text(cell: object) -> bool:
 
 def bare_class(text: str) -> str:
     """Folded text without words such as "type", and with 1 to 4 as I to IV."""
-    bare = _CLASS_WORDS.sub("", text)
+    bare = _CLASS_WORDS.sub("", text).removesuffix(".")
     return _CLASSES.get(bare, bare)
 
 
@@ -120,16 +120,21 @@ def _choices(
     sheet = numbers.sheet
     cells = sheet.columns[column.index]
     values = [None] * len(cells)
+    bad = {}
     for row, text in _present(column, numbers).items():
-        values[row] = meaning(text)
-        if values[row] is not None:
-            continue
-        if text not in NO_CHOICE:
-            raise InputError(
-                f"{sheet.at(row)}: {quoted(cells[row])} in {quoted(column.header)} is not "
-                f"understood. Write {allowed}, or leave the cell empty."
-            )
-        numbers.note_marker(column.index, cells[row])
+        values[row] = meaning(text.removesuffix("."))
+        if values[row] is None and text in NO_CHOICE:
+            numbers.note_marker(column.index, cells[row])
+        elif values[row] is None:
+            bad[row] = cells[row]
+    good, header = len(values) - values.count(None), quoted(column.header)
+    if bad and not numbers.forgives(
+        column.header, bad, good, "unknown", f"Under {header}, write {allowed}."
+    ):
+        raise InputError(
+            f"{sheet.at(min(bad))}: {quoted(bad[min(bad)])} in {header} is not understood. "
+            f"Write {allowed}, or leave the cell empty."
+        )
     return values
 
 
@@ -234,27 +239,17 @@ def _quantities(column: Column, numbers: NumberReader) -> Array:
             f"{present.max():g}) look like km/s. Label the column '{column.header} (km/s)', "
             "or give them in m/s."
         )
-    bad = np.flatnonzero(wrong).tolist()
-    if numbers.forgives(column.index, bad, len(present) - len(bad), "is impossible"):
+    bad = {row: cells[row] for row in np.flatnonzero(wrong).tolist()}
+    allowed = f"between {low:g} and {high:g}" if field.valid else "above 0"
+    rule = f"{field.name} must be {allowed} {units.OUR_UNIT.get(field.quantity or '', '')}".strip()
+    # One reversed slash puts in doubt all the others, which may still be possible values.
+    hints = ((cell, reversed_slash_hint(cell, plausible)) for cell in bad.values())
+    cell, hint = next((pair for pair in hints if pair[1]), (bad[min(bad)], ""))
+    good = len(present) - len(bad)
+    if not hint and numbers.forgives(column.header, bad, good, "impossible", f"{rule}."):
         return np.where(wrong, np.nan, values)
-    raise _impossible(column, sheet, cells, wrong, (low, high), plausible)
-
-
-def _impossible(
-    column: Column,
-    sheet: Sheet,
-    cells: Cells,
-    wrong: Any,
-    valid: tuple[float, float],
-    plausible: Callable[[Array], bool],
-) -> InputError:
-    cell = cells[int(np.argmax(wrong))]
-    unit = units.OUR_UNIT.get(column.field.quantity or "", "")
-    allowed = f"between {valid[0]:g} and {valid[1]:g}" if column.field.valid else "above 0"
-    remedy = reversed_slash_hint(cell, plausible) or (
-        "Correct it, leave the cell empty, or put the right unit in the header."
-    )
-    return InputError(
+    remedy = hint or "Correct it, leave the cell empty, or put the right unit in the header."
+    raise InputError(
         f"{sheet.at_all(wrong)}: {quoted(cell)} in {quoted(column.header)} is impossible: "
-        f"{column.field.name} must be {f'{allowed} {unit}'.strip()}. {remedy}"
+        f"{rule}. {remedy}"
     )

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from microzone.encoding import dbf_encoding, warn_if_garbled
+from microzone.encoding import dbf_encoding, named_encoding, warn_if_garbled
 from microzone.errors import Gravity, InputError, warn
 from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
@@ -184,13 +184,19 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
             f"{name}: the Shapefile lacks its {' and '.join(missing)} file. "
             "Keep all its files together, or zip them."
         )
-    encoding = None if ".cpg" in parts else dbf_encoding(parts[".dbf"])
+    named = named_encoding(parts.get(".cpg", b""))
+    encoding = dbf_encoding(parts[".dbf"], named)
+    if named and encoding != named:
+        warn(
+            f"{name}: its .cpg file says {named}, which its text is not. It is read as {encoding}.",
+            Gravity.ASSUMED,
+        )
     with tempfile.TemporaryDirectory() as folder:
-        for suffix, data in parts.items():
-            (Path(folder) / f"table{suffix}").write_bytes(data)
+        for suffix in parts.keys() - {".cpg"}:
+            (Path(folder) / f"table{suffix}").write_bytes(parts[suffix])
         frame = pyogrio.read_dataframe(Path(folder) / "table.shp", encoding=encoding)
     check_shape(len(frame), len(frame.columns), name)
-    if encoding:
+    if encoding != named:
         texts = (cell for cell in frame.to_numpy().flat if isinstance(cell, str))
         warn_if_garbled(" ".join(texts), encoding, name)
     return frame_sheet(frame, name)

@@ -1,8 +1,10 @@
 import warnings
 
+import geopandas as gpd
 import pytest
 
-from microzone.errors import MicrozoneWarning
+from microzone.errors import MicrozoneWarning, held_warnings
+from microzone.tables import STATION, read_table
 from microzone.tables.files import decode
 
 
@@ -35,3 +37,27 @@ def test_another_code_page_is_never_read_in_silence(names, encoding):
 def test_persian_and_western_text_pass_quietly(text, encoding):
     with warnings.catch_warnings(action="error"):
         assert decode(text.encode(encoding), "a.csv") == text
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "cpg", "belied"),
+    [
+        ("آزادي", "cp1256", "ANSI 1256", False),
+        ("آزادي", "cp1256", "", False),
+        ("آزادي", "cp1256", "1252", True),
+        ("آزادي", "cp1256", "UTF-8", True),
+        ("آزادی", "utf-8", "1252", True),
+        ("آزادی", "utf-8", "1256", True),
+        ("Liège", "cp1252", "88591", False),
+        ("Москва", "cp1251", "1251", False),
+    ],
+)
+def test_a_shapefile_is_read_in_the_code_page_of_its_text(tmp_path, name, written, cpg, belied):
+    points = gpd.points_from_xy([51.4], [35.7], crs=4326)
+    gpd.GeoDataFrame({"station": [name]}, geometry=points).to_file(
+        tmp_path / "a.shp", encoding=written
+    )
+    (tmp_path / "a.cpg").write_text(cpg)
+    with held_warnings() as held:
+        assert read_table(tmp_path / "a.shp", [STATION]).frame["station"].tolist() == [name]
+    assert [".cpg file says" in one.message for one in held] == ([True] if belied else [])

@@ -1,5 +1,6 @@
 """Samples as columns of plain text or CSV, under any header or none."""
 
+import math
 import re
 from dataclasses import replace
 from itertools import pairwise
@@ -45,6 +46,7 @@ _OTHER_TITLE = re.compile(
     r"(?<![a-z])(freq|period|h/?v|lat|lon[g\W]|depth|vs|wavel|slow|فرکانس|بسامد)", re.I
 )
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}
+_VERTICAL_NAME = re.compile(r"(?<![a-z])(up|dwn|vert|vertical)(?![a-z])|قائم|عمودی", re.I)
 _EPOCH_RANGE_S = (1e8, 4e9)
 
 
@@ -76,8 +78,31 @@ def _first_row(lines: list[str]) -> int | None:
     filled = [row for row in range(len(widths)) if widths[row] or _plain(lines[row])]
     for at, row in enumerate(filled[:-2]):
         if widths[row] and widths[row] == widths[filled[at + 1]] == widths[filled[at + 2]]:
-            return row
+            counted = _stated_count([lines[other] for other in filled[at : at + 3]])
+            return filled[at + 1] if counted else row
     return None
+
+
+def _stated_count(lines: list[str]) -> int | None:
+    """DEEPSOIL writes the number of samples and their interval above its times and values."""
+    rows = list(map(_numbers, lines))
+    if list(map(len, rows)) != [2, 2, 2]:
+        return None
+    (count, step_s), (first_s, _), (second_s, _) = rows
+    counts = count.is_integer() and count > max(second_s, 2)
+    fits = step_s > 0 and math.isclose(second_s - first_s, step_s, rel_tol=0.01)
+    return int(count) if counts and fits else None
+
+
+def _without_count(file: TextFile, header: list[str]) -> list[str]:
+    """The header less a line that counts the samples, once the count is seen to be right."""
+    above = [row for row, line in enumerate(header) if _plain(line)]
+    body = [line for line in file.lines[len(header) :] if _plain(line)]
+    if not above or not (count := _stated_count([header[above[-1]], *body[:2]])):
+        return header
+    if count != len(body):
+        raise file.error(above[-1], f"it announces {count} samples, and {len(body)} follow")
+    return header[: above[-1]]
 
 
 def _titles(header: list[str], width: int) -> list[str]:
@@ -145,9 +170,9 @@ def read(path: Path, layout: Layout) -> list[Trace]:
     first = _first_row(file.lines)
     if first is None:
         raise file.error(0, "there are no rows of numbers")
-    header = [file.line(row) for row in range(first)]
+    header = _without_count(file, [file.line(row) for row in range(first)])
     width = len(_numbers(file.lines[first]))
-    for row in range(first)[-3:]:  # a damaged first row must not pass for part of the header
+    for row in range(len(header))[-3:]:  # a damaged first row must not pass for part of the header
         cells = _plain(header[row]).split()
         numbers = sum(bool(_numbers(cell)) for cell in cells)
         if numbers >= max(2, len(cells) / 2) and not re.search("[:=]", header[row]):
@@ -270,6 +295,8 @@ def _labels(path: Path, titles: list[str], layout: Layout) -> list[str]:
                 "horizontal. Title the columns Z, N and E, or give this file's own order."
             )
         return list(layout.channels)
+    if len(titles) == 1 and layout.horizontal:
+        return ["Z" if _VERTICAL_NAME.search(path.stem) else "L"]
     if len(titles) == 1:
         raise InputError(
             f"{path} does not say the direction of its one column of samples. Title it N or E "

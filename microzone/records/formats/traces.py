@@ -44,9 +44,10 @@ class Layout:
 
     rate_hz: float | None = None
     channels: tuple[str, ...] = ()  # each column's direction, or "-" to skip it
+    horizontal: bool = False  # the direction of a lone column that names none
 
     @classmethod
-    def of(cls, rate_hz: float | None, channels: str | None) -> "Layout":
+    def of(cls, rate_hz: float | None, channels: str | None, horizontal: bool = False) -> "Layout":
         words = [word.strip() for word in channels.split(",")] if channels else []
         labels = tuple(word if word == "-" else named_direction(word) for word in words)
         if words and sorted(x for x in labels if x != "-") not in (list("ENZ"), list("XYZ")):
@@ -54,7 +55,7 @@ class Layout:
                 f"--channels is {channels}. Give Z, N and E (or X, Y and Z) in the order of the "
                 "columns, as in Z,N,E, with - for a column to skip."
             )
-        return cls(rate_hz, labels)
+        return cls(rate_hz, labels, horizontal)
 
 
 def named_direction(title: str) -> str:
