@@ -167,7 +167,7 @@ class Model(Result):
         stations = self._survey.stations
         return View(
             f"Model of {self.layer} ({self._survey.method}, {counted(len(stations), 'station')})",
-            [f"Covariance of {scale}: {'; '.join(numbers)}"] * bool(numbers),
+            [f"Covariance of {scale}: {'; '.join(numbers)}"] if numbers else [],
             rows,
             bool(stations["synthetic"].any()),
             figure="variogram",
@@ -310,10 +310,8 @@ def _prepare(
     method: str,
 ) -> tuple[Survey, Surroundings]:
     if layer not in FITTED:
-        raise InputError(
-            f"There is no layer {layer!r}. Use one of: {', '.join(FITTED)}."
-            + " The layer f0 maps fpeak too." * (layer == "fpeak")
-        )
+        hint = " The layer f0 maps fpeak too." if layer == "fpeak" else ""
+        raise InputError(f"There is no layer {layer!r}. Use one of: {', '.join(FITTED)}.{hint}")
     is_file = isinstance(stations, str | Path)
     checked = stations_in_files(stations, crs=crs) if is_file else stations_in_frame(stations)
     surroundings = surroundings_of(checked.table, covariates, dem, tectonics, crs)

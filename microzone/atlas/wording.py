@@ -402,7 +402,7 @@ def _station(station: Mapping[str, Any] | None, manifest: Manifest, say: Words) 
     values += [
         say(f"station_{peak}", value=shown.two_digits(station[peak]))
         for peak in ("fpeak", "f0")
-        if station.get(peak)
+        if station.get(peak) and station.get("peak_assumed") != peak
     ]
     if station.get("no_peak") is True:
         values.append(say("station_flat"))

@@ -74,7 +74,8 @@ def without_wind(
         signs = list(_signs_of_wind(curve, index, recorded, rule)) if recorded else []
         doubtful = index < min(closed, default=hz.size) and not _has_trough(curve, index, rule)
         if doubtful and recorded and recorded.widest:
-            signs += ["it is higher still below"] * _rises_below(recorded.widest, hz[index])
+            if _rises_below(recorded.widest, hz[index]):
+                signs.append("it is higher still below")
         elif doubtful and closed:
             signs.append("a clearer peak stands at a higher frequency")
         if doubtful and signs:

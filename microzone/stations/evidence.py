@@ -72,7 +72,7 @@ def derive_from_peaks(
     stations: pd.DataFrame, peak_hz: pd.Series, relation: PeakRelation | None, *, again: bool
 ) -> None:
     """Use the relation where there is no better evidence; `again` replaces its earlier values."""
-    weaker = weaker_than("peak") + ["peak"] * again
+    weaker = [*weaker_than("peak"), "peak"] if again else weaker_than("peak")
     wanted = peak_hz.notna() & (stations["vs30"].isna() | stations["vs30_method"].isin(weaker))
     if relation is None:
         # Beside any other Vs30, peaks inform the map without a relation.

@@ -79,7 +79,7 @@ def workbook_bytes(
         )
     buffer = io.BytesIO()
     with Workbook(buffer, {"constant_memory": True, "use_zip64": True}) as book:
-        page = book.add_worksheet(f"{'SYNTHETIC ' * synthetic}{sheet}")
+        page = book.add_worksheet(f"SYNTHETIC {sheet}" if synthetic else sheet)
         if synthetic:
             book.set_properties({"title": "SYNTHETIC data"})
             page.set_tab_color("#b3141a")

@@ -177,7 +177,7 @@ class Reading {
     return [
       station.vs30 && words.say("station_vs30", { value: vs30Text(station.vs30, this.info.scheme), method }),
       station[this.info.class_layer] && words.say("station_class", { value: station[this.info.class_layer] }),
-      ...["fpeak", "f0"].map((peak) => station[peak] && words.say(`station_${peak}`, { value: twoDigits(station[peak]) })),
+      ...["fpeak", "f0"].map((peak) => station[peak] && station.peak_assumed !== peak && words.say(`station_${peak}`, { value: twoDigits(station[peak]) })),
       station.no_peak === true && words.say("station_flat"),
       ...["bedrock_depth", "water_table"].map((depth) => typeof station[depth] === "number"
         && words.say(station[`${depth}_lower_bound`] ? `station_beyond_${depth}` : `station_${depth}`, { value: valueText(depth, station[depth]) })),
