@@ -37,7 +37,7 @@ _MOST_FOLDERS = 2000  # that are searched for a file whose name looks like a fla
 _QUOTED = r"(?<!\w)'[^']*'"
 _PAIR = r"""--column (?:"([^"=]+)=([^"]*)"|([^\s=]+)=(\w+|…))"""
 _FLAG = r"(?<![^\s(])--(?P<flag>[a-z][a-z\d-]*)(?![\w=/\\-]|\.\w)"
-_NEXT_WORD = r"(?: (?P<word>EPSG:\d+|[a-z]+)(?=[.,:;)]?(?:\s|$))| )?"
+_NEXT_WORD = r"(?: (?P<word>EPSG:\d+|Z,N,E|[a-z]+)(?=[.,:;)]?(?:\s|$))| (?!\())?"
 
 
 @dataclass
@@ -68,7 +68,7 @@ class Call:
             return f"{keyword}={{{', '.join(entries)}}}"
         if not (word := found["word"]):
             return f"{keyword}="
-        is_value = word.startswith("EPSG") or word in _choices()
+        is_value = not word.islower() or word in _choices()
         return f'{keyword}="{word}"' if is_value else f"{keyword}= {word}"
 
 
@@ -127,7 +127,7 @@ def _declared_keywords(classes: Iterable[type]) -> dict[str, str]:
 
 
 def _public_settings() -> list[type]:
-    return [getattr(microzone, name) for name in microzone.__all__ if name.endswith("Settings")]
+    return [getattr(microzone, name) for name in dir(microzone) if name.endswith("Settings")]
 
 
 @cache

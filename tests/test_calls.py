@@ -18,7 +18,7 @@ from tests.test_public import CALLABLES, PUBLIC
 PACKAGE = Path(microzone.__file__).parent
 FLAG = re.compile(r"(?<![^\s(])--[a-z][a-z\d-]*")
 OF_DASK = {"--nworkers", "--nthreads"}
-OF_THE_TERMINAL = {"--config", "--json", "--verbose", "--points"}
+OF_THE_TERMINAL = {"--config", "--language", "--json", "--verbose", "--points"}
 UTM = "station,x,y,vs30\nA,535000,3950000,300\n"
 
 

@@ -76,8 +76,9 @@ def print_summary(summary: Summary, heard: Sequence[Problem], *, verbose: bool) 
         said = _problem_lines(problems, None)
     else:
         room = _SCREEN_LINES - _height([*lines, *closing])
-        said = _problem_lines(problems, room - min(len(table), _FEWEST_ROWS + 2), summary.rest)
-        room = max(room - _height(said), _FEWEST_ROWS + 2)
+        said = _problem_lines(problems, room - _height(table[: _FEWEST_ROWS + 2]), summary.rest)
+        row_height = _height(table[:1]) or 1
+        room = max((room - _height(said)) // row_height, _FEWEST_ROWS + 2)
         if len(table) > room:
             where = f"in {summary.rest}, or " if summary.rest else ""
             more = f"And {len(table) - room + 1:,} more rows, {where}with --verbose."

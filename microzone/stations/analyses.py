@@ -47,7 +47,8 @@ def drop_outdated(rows: pd.DataFrame, site: NDArray[np.intp], rank: Sequence[flo
         warn(
             f"The site response of {listed(rows['station'][outdated].tolist())} is dropped, since "
             "it came from another Vs30 than the station now has. The amplification there follows "
-            "the Vs30 alone, until you run `microzone response` on the new logs and add its result.",
+            "the Vs30 alone, until you run `microzone response` on the new logs and add its "
+            "result.",
             Gravity.UNSAFE,
         )
 

@@ -59,7 +59,7 @@ def test_awkward_surveys_give_a_sane_model_or_a_clear_refusal(case, method):
         predicted = microzone.fit(table, method=method).predict(points)
     except microzone.InputError as refusal:
         assert method == "ordinary"
-        assert "--method reml" in str(refusal)
+        assert 'method="reml"' in str(refusal)
         return
     assert predicted["median"].between(100, 1500).all()
     assert predicted["sigma"].between(1e-3, 1.5).all()

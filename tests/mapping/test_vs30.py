@@ -74,7 +74,7 @@ def test_peak_values_without_their_frequencies_keep_their_contrast():
 
 
 def test_peaks_abroad_need_a_named_relation():
-    with pytest.raises(InputError, match="--relation"):
+    with pytest.raises(InputError, match="relation="):
         microzone.fit(peaks(20, box=ABROAD))
 
 

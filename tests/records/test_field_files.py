@@ -69,10 +69,10 @@ def test_columns_of_text(case, tmp_path):
 @pytest.mark.parametrize(
     ("header", "pattern", "remedy"),
     [
-        ("Z N E\n", "{z} {n} {e}", "--rate HZ"),
-        ("i Z N E\n", "{i} {z} {n} {e}", "--rate HZ"),
-        ("", "{t} {z} {n} {e}", "--channels"),
-        ("rate: 50\nch1 (V),ch2 (V),ch3 (V)\n", "{z},{n},{e}", "--channels"),
+        ("Z N E\n", "{z} {n} {e}", "rate=HZ"),
+        ("i Z N E\n", "{i} {z} {n} {e}", "rate=HZ"),
+        ("", "{t} {z} {n} {e}", "channels="),
+        ("rate: 50\nch1 (V),ch2 (V),ch3 (V)\n", "{z},{n},{e}", "channels="),
         ("t Z N E\n0 1 nan 2\n", "{t} {z} {n} {e}", "line 2: expected 4 numbers"),
         ("rate: 100\nt Z N E\n", "{t} {z} {n} {e}", "100 Hz, and the time column 50"),
     ],
@@ -183,7 +183,7 @@ def test_saf_as_other_programs_write_it(tmp_path):
     (record,) = three_components(read_stream(path))
     assert (record.start, record.samples[:, 0].tolist()) == (START, [2, 1, 3.5])
     path.write_text(text.replace("= V\n", "= pion\n"))
-    with pytest.raises(InputError, match="--channels"):
+    with pytest.raises(InputError, match="channels="):
         read_stream(path)
 
 

@@ -118,7 +118,7 @@ def test_a_column_that_looks_like_a_quantity_is_asked_about(table, header, value
     if field is None:
         assert "--column" not in said
     else:
-        assert f'--column "{field}={header}"' in said
+        assert f'columns={{"{field}": "{header}"}}' in said
         assert read_stations(path, columns={field: header})[field].notna().all()
 
 
@@ -162,7 +162,7 @@ def test_swapped_coordinates_are_named(table):
 def test_districts_are_not_taken_for_utm_zones(table):
     text = "station,X,Y,Zone,Vs30\nA,{},3957800,{},620\nB,{},3949300,{},430\n"
     districts = table(text.format(535200, 2, 537900, 3))
-    with pytest.raises(InputError, match=r"district.*--crs"):
+    with pytest.raises(InputError, match=r"district.*crs="):
         read_stations(districts)
     assert read_stations(districts, crs="EPSG:32639")["Zone"].tolist() == [2, 3]
     astride = read_stations(table(text.format(765000, 38, 235000, 39)))

@@ -37,7 +37,7 @@ def test_a_class_is_read_in_its_scheme(tmp_path, header, cell, scheme, limits, l
 
 
 def test_a_label_that_the_scheme_lacks_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"row 3: 'C'.*I, II, III, IV.*--scheme"):
+    with pytest.raises(InputError, match=r"row 3: 'C'.*I, II, III, IV.*scheme="):
         read_stations(table(tmp_path, "Site class", "II", "C"))
     with pytest.warns(MicrozoneWarning, match="row 2: 'E'.*own Vs30"):
         assert read_stations(table(tmp_path, "EC8,vs30", "E,300"))["vs30"][0] == 300

@@ -50,7 +50,7 @@ def test_results_join_geometry_by_name(write, tmp_path):
 
 def test_stations_without_any_position_are_refused(write):
     results = write("results.csv", "station,vs30\nA,300\n")
-    with pytest.raises(InputError, match="--geometry"):
+    with pytest.raises(InputError, match="geometry="):
         read_stations(results)
     with pytest.raises(InputError, match="names"):
         read_stations(results, geometry=write("sites.csv", "station,lat,lon\nB,35,51\n"))

@@ -91,11 +91,9 @@ class Suggestions(Result):
             position = [f"{place.lat:.5f}", f"{place.lon:.5f}"]
             gain = [f"{place.gain_km2:g}", f"{place.wrong_after_percent:.2f}%"]
             rows.append([str(place.rank), *position, *gain])
-        lines = [
-            self.summary.removeprefix("SYNTHETIC "),
-            f"Wrote {', '.join(map(str, self.files))}",
-        ]
-        return View("Where to measure next", lines, rows, bool(self.places["synthetic"].any()))
+        title = self.summary.removeprefix("SYNTHETIC ")
+        lines = [f"Wrote {', '.join(map(str, self.files))}"]
+        return View(title, lines, rows, bool(self.places["synthetic"].any()))
 
     def _figures(self) -> Drawings:
         marks = [(f"#{place.rank}", place.lat, place.lon) for place in self.places.itertuples()]

@@ -61,7 +61,7 @@ class Responses(Result, _Stations):
     """`plot()` draws all the surface spectra, and `plot(station)` one station's analysis."""
 
     def _view(self) -> View:
-        rows = [["Station", "Surface PGA, g", "90% range", "Amplification, PGA", "0.2 s", "1 s"]]
+        rows = [["Station", "Surface, g", "90% range", "Factor, PGA", "0.2 s", "1 s"]]
         for name, row in self.results.items():
             pga = row["surface_pga"], row["surface_pga_sigma"]
             factors = (response.factor(row, key) for key in PERIODS_S)

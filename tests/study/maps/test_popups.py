@@ -43,7 +43,7 @@ def test_curves_are_thinned_and_a_lost_one_is_a_warning(built):
 def test_a_law_gives_bedrock_depth(built):
     answer = microzone.open_maps(built[0]).query(lat=50.80, lon=4.30)
     assert answer["bedrock_depth"] == pytest.approx(108 * 2**-1.551, rel=0.05)
-    assert answer["bedrock_depth_sigma"] >= 0.4 and "Parolai" in built[1].out
+    assert answer["bedrock_depth_sigma"] >= 0.4 and "Parolai" in built[1].err
 
 
 def test_both_pages_draw_the_curve_in_both_languages(built):

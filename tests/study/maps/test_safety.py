@@ -138,7 +138,8 @@ def test_users_text_stays_text_everywhere(tmp_path):
 
 
 def test_a_grid_past_the_limit_is_refused_at_once(tmp_path):
-    result = run("build", "--region", "iran", "--resolution", 0.1, "--out", tmp_path / "maps")
+    options = "--region", "iran", "--resolution", 0.1, "--verbose"
+    result = run("build", *options, "--out", tmp_path / "maps")
     assert result.status == 2
     assert "--resolution" in result.err
     assert "Fitting" not in result.err

@@ -42,7 +42,7 @@ def built(tmp_path_factory):
     raster(place / "hazard.tif", 0.3)
     (place / "c.toml").write_text('rock-pga = "hazard.tif"\nregion = "51.35,35.66,51.68,35.79"')
     options = "--config", place / "c.toml", "--resolution", 500, "--out", place / "maps"
-    result = run("build", place / "t.csv", *options)
+    result = run("build", place / "t.csv", *options, "--verbose")
     assert result.status == 0, result.err
     return place / "maps/t", " ".join(result.err.split())
 
@@ -106,7 +106,7 @@ def test_update_keeps_the_raster_and_takes_a_new_analysis(built, tmp_path):
     folder = built[0]
     new = "station,lat,lon,amplification_pga,synthetic\nB,35.70,51.60,0.6,yes\n"
     (tmp_path / "new.csv").write_text(new)
-    result = run("update", folder, tmp_path / "new.csv")
+    result = run("update", folder, tmp_path / "new.csv", "--verbose")
     assert result.status == 0, result.err
     assert "flagged" not in result.err
     model = json.loads((folder / "manifest.json").read_text("utf-8"))["model"]
