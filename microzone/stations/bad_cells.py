@@ -38,6 +38,13 @@ def with_fates(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     lost = {slip.row for slip in slips if slip.field not in _VALUES}
     if lost >= set(rows.index):
         raise InputError(f"{table.name}: every row has a bad cell. {_named(slips)}")
+    made_up = rows["synthetic"].isin([True])
+    if made_up.any() and not made_up.drop(list(lost)).any():
+        # Without that row, nothing would show that the table mixes made-up rows with real ones.
+        raise InputError(
+            f"{table.where(made_up.index[made_up][0])} is synthetic, and other rows do not say so. "
+            f"Mark them too, or remove it. {_named(slips)}"
+        )
     for what, some in (
         ("rows with a bad cell", [slip for slip in slips if slip.row in lost]),
         ("bad values", [slip for slip in slips if slip.row not in lost]),

@@ -195,7 +195,7 @@ def _check_degrees(pairs: _Pairs) -> None:
         if not wrong.any():
             continue
         # One reversed slash puts in doubt all the others, which may still be possible values.
-        for cell in (cells[row] for row in np.flatnonzero(wrong)):
+        for cell in (cells[row] for row in np.flatnonzero(wrong).tolist()):
             if hint := reversed_slash_hint(cell, lambda value: bool(value[0] <= 180)):
                 raise InputError(
                     f"{sheet.at_all(wrong)}: {quoted(cell)} is no {AXIS_NAME[axis]}. {hint}"

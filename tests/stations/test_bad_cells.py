@@ -106,6 +106,7 @@ def test_a_bad_position_in_metres_costs_its_row(table, bad):
         ("A,35.7,51.4,soft,\nB,35.8,51.4,stiff,\nC,35.9,51.4,300,\n", "is not a number"),
         # The flag may have been meant for the whole table.
         ("A,35.7,51.4,300,made up\nB,35.8,51.4,310,\n", "not understood"),
+        ("A,x5,51.4,300,yes\nB,35.8,51.4,310,\n", "row 2 is synthetic"),
         ("A,x5,51.4,300,no\nB,35.8,51.4,310,p\n", "every row has a bad cell"),
     ],
 )

@@ -5,6 +5,8 @@ import pytest
 
 import microzone
 from microzone.errors import InputError, held_warnings
+from microzone.messages import Words
+from microzone.site.evidence import KINDS
 from microzone.stations.methods import kind_named
 
 
@@ -104,6 +106,10 @@ def test_proxies_keep_their_names_and_are_never_the_truth(site_map):
     answer = microzone.query(35.703, 51.399, maps=site_map / "map")
     assert answer["measured_here"] is None
     assert answer["vs30"] < 300  # sixteen proxies of 480 give way to three near 240
+
+
+def test_every_kind_of_station_has_its_short_word():
+    assert all(Words("fa").has(f"short_method_{name}") for name in KINDS.keys() - {"zonation"})
 
 
 def test_our_own_site_model_comes_back_as_made_up_proxies(site_map):
