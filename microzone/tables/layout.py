@@ -53,10 +53,12 @@ def find_start(
     head = [(i, row) for i, row in enumerate(rows[:HEADER_SEARCH_ROWS]) if _filled(row)]
     body = [(i, row) for i, row in head if not is_comment(row)]
     required = {field.name for field in wanted.fields if field.required}
-    starts = []
+    starts: list[Start] = []
     for index, row in head:
-        below = next((other for i, other in body if i > index), None)
         known = wanted.recognised(row)
+        if not known and any(start.merit[0] for start in starts) and any(map(_is_number, row)):
+            continue  # a row of data, which cannot beat a header that is known
+        below = next((other for i, other in body if i > index), None)
         cells = _filled(row)
         if is_comment(row) and (not known or (headerless and not required <= known)):
             continue

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import PureWindowsPath
 
 DIRECTION_MARKS = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
@@ -68,6 +69,7 @@ def file_keys(name: str) -> tuple[str, str, str]:
     return name_key(name), name_key(path.name), name_key(path.stem)
 
 
+@lru_cache(maxsize=4096)  # each file of a folder has the same headers
 def header_key(text: str) -> str:
     """The key by which headers are compared: letters and digits alone."""
     return "".join(filter(str.isalnum, name_key(text)))

@@ -21,7 +21,7 @@ from microzone.tables.numerals import (
     parse_numeral,
     reversed_slash_hint,
 )
-from microzone.tables.sheet import Sheet
+from microzone.tables.sheet import Cells, Sheet
 from microzone.tables.text import cell_text, fold, header_key, quoted
 
 SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -99999, -999999, -32768)
@@ -62,7 +62,13 @@ def typed_column(column: Column, numbers: NumberReader) -> Any:
             f"{numbers.sheet.name}: {quoted(column.header)} holds dates. A spreadsheet turns a "
             "name such as 1-2 into a date unless the column is formatted as text."
         )
-    return [None if _is_no_text(cell) else cell_text(cell) or None for cell in cells]
+    return _each(cells, lambda cell: None if _is_no_text(cell) else cell_text(cell) or None)
+
+
+def _each(cells: Cells, read: Callable[[Any], Any]) -> list[Any]:
+    """Read each text once, since a long table repeats its names on every row."""
+    texts = {text: read(text) for text in {cell for cell in cells if isinstance(cell, str)}}
+    return [texts[cell] if isinstance(cell, str) else read(cell) for cell in cells]
 
 
 def extra_column(index: int, numbers: NumberReader) -> Any:
@@ -102,9 +108,9 @@ def _site_class(text: str) -> str | None:
 
 def _present(column: Column, numbers: NumberReader) -> dict[int, str]:
     """The folded text of each cell that is neither empty nor a missing-value marker."""
-    texts = {}
-    for row, cell in enumerate(numbers.sheet.columns[column.index]):
-        text = fold(cell_text(cell))
+    texts, cells = {}, numbers.sheet.columns[column.index]
+    folded = _each(cells, lambda cell: fold(cell_text(cell)))
+    for row, (cell, text) in enumerate(zip(cells, folded, strict=True)):
         # A cross may be a tick as well as a gap.
         if text in MISSING_MARKERS and text != "x":
             if isinstance(cell, str):
