@@ -16,13 +16,22 @@ WORDS = ("uscs", "description")
 
 _SOILS = re.compile(
     r"\b(?:gravels?|sands?|clays?|silts?|cobbles?|boulders?|peat|fill|made ground|topsoil|soil|"
-    r"concrete|alluvium|till)\b|شن|ماسه(?!.?سنگ)|رس\b|رسی|سیلت(?!.?سنگ)|لای|قلوه|خاک|آبرفت|"
+    r"concrete|alluvium|till|fragments|obstruction|masonry)\b|"
+    r"شن|ماسه(?!.?سنگ)|رس\b|رسی|سیلت(?!.?سنگ)|لای|قلوه|خاک|آبرفت|"
     r"سنگ.?ریزه|خرده.?سنگ|تخته.?سنگ"
 )
+# Chalk and marl are left out: they are as often as soft as a soil.
 _ROCKS = re.compile(
-    r"\b(?:(?:bed)?rock|(?:lime|sand|mud|silt|clay|iron)stone|shale|granite|basalt|andesite|tuff|"
-    r"dolomite|dolerite|schist|gneiss|slate|conglomerate|greywacke|quartzite)\b|سنگ|شیل|کنگلومرا"
+    r"\b(?:(?:bed)?rock|(?:lime|sand|mud|silt|clay|iron|grit)stone|shale|granite|basalt|andesite|"
+    r"tuff|dolomite|dolerite|schist|gneiss|slate|conglomerate|greywacke|quartzite|coal)\b|"
+    r"سنگ|شیل|کنگلومرا"
 )
+# Drilling breaks sound rock into gravel, but only weathering makes it clay or sand.
+_DECOMPOSED = re.compile(
+    r"completely weathered|residual|decomposed|کاملا.? هوازده|"
+    r"recovered as(?:(?!gravel\b)[^.])*\b(?:clay|silt|sand)\b"
+)
+_UNSEEN = re.compile(r"no (?:core )?recovery|core loss|void", re.IGNORECASE)
 
 
 class Intervals(NamedTuple):
@@ -87,7 +96,8 @@ class Soil:
             if own is None:
                 continue
             rock = np.array([is_rock(text) for text in own.values])
-            beneath = rock & (own.top_m >= own.top_m[~rock].max(initial=0))
+            soil = ~rock & [not _UNSEEN.match(text) for text in own.values]
+            beneath = rock & (own.top_m >= own.top_m[soil].max(initial=0))
             if beneath.any():
                 return float(own.top_m[beneath].min())
         return None
@@ -101,7 +111,11 @@ def is_rock(description: str) -> bool:
     >>> [is_rock(text) for text in ("ماسه‌سنگ هوازده", "شن و قلوه سنگ", "sandy clay")]
     [True, False, False]
     """
-    capitals = " ".join(re.findall(r"\b[A-Z]{4,}\b", description)).lower()
+    if _DECOMPOSED.search(description.lower()):
+        return False
+    # What follows the main kind, as in "MUDSTONE with bands of CLAY", is a lesser part.
+    main = re.split(r"(?<=[A-Z]{4}),? (?:with|recovered as) ", description, maxsplit=1)[0]
+    capitals = " ".join(re.findall(r"\b[A-Z]{4,}\b", main)).lower()
     text = capitals if _ROCKS.search(capitals) or _SOILS.search(capitals) else description.lower()
     return bool(_ROCKS.search(text)) and not _SOILS.search(text)
 

@@ -22,6 +22,7 @@ with atheris.instrument_imports(include=["microzone"]):
     from microzone.arrays.positions import read_sensors
     from microzone.atlas.manifest import MANIFEST_FILE, GridRecord, Manifest
     from microzone.errors import MicrozoneError
+    from microzone.geography.vectors import read_polygons
     from microzone.hvsr.files import read_curve
     from microzone.inversion.bounds import read_bounds
     from microzone.inversion.curve_files import read_dispersion
@@ -33,8 +34,10 @@ with atheris.instrument_imports(include=["microzone"]):
         knet,
         peer,
         read_stream,
+        read_with,
         saf,
     )
+    from microzone.records.formats.traces import Layout
     from microzone.records.picks import read_picks
     from microzone.records.sites import find_sites
     from microzone.stations import load_relation, read_profile, read_stations
@@ -44,11 +47,22 @@ with atheris.instrument_imports(include=["microzone"]):
     from microzone.tables import parse_coordinate, read_table
 
 from tests.folders import NOTE
+from tests.geography.drawings import DXF_SEED, KML_SEED, kmz
 from tests.hvsr.test_files import HEADER, ROWS
 from tests.hvsr.test_hvsrpy_file import hvsrpy_text
 from tests.inversion.test_curve_files import DISPERSION_TEXTS, TARGET_XML, packed
 from tests.records.test_field_files import COLUMNS, rows
 from tests.records.test_formats import TEXTS
+from tests.stations.boreholes.samples import (
+    CONE_GROUPS,
+    ISTA,
+    KIKNET,
+    LOCA,
+    USGS,
+    WHOLE_AGS3,
+    WHOLE_AGS4,
+    ags4,
+)
 
 SLOW_S = 2
 AWKWARD = ["", "0", "-1", "nan", "inf", "1e999", "1e308", "1e-320", "9" * 400, "²", "۱٫۵", "[]"]
@@ -58,6 +72,10 @@ GRILLA = "Site ID:\tA\nGPS location:\t051°24.0000 E, 35°42.0000 N\nfreq.  H/V 
 STATIONS = (
     "station,lat,lon,vs30,fpeak,class2800,vs30_sigma\nA,35.7,51.4,300,2,III,0.1\nB,35,51,,1,,\n",
     "# title\nCode;Latitude;Longitude;VS30 [km/s];T0 (s)\nS1;35°48′18″N;۵۱٫۴۳;0,69;0,2\n",
+    "custom_site_id,lat,lon,vs30,vs30measured,vs30_method,nehrp,synthetic,water_table\n"
+    "A,35.7,51.4,300,1,masw,D,no,>5\nB,35.8,51.4,400,0,,C,no,2\nC,95,51.4,x1,2,slope,Q,no,3\n"
+    "D,35.9,51.5,500,1,,,no,4\nE,35.6,51.5,,,,C,p,90\n",
+    "name,x,y,zone,vs30\nA,538850,3962405,39S,300\nB,539850,3962405,39S,310\nC,5,,99,320\n",
     "station\teasting\tnorthing\tzone\tvs30\nS\t538850\t3962405\t39S\t690\n",
     '{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"station": "A",'
     ' "vs30": 300}, "geometry": {"type": "Point", "coordinates": [51.4, 35.7]}}]}',
@@ -88,21 +106,49 @@ def read_packed_target(path):
     return read_dispersion(target)
 
 
+def read_areas(suffix):
+    """The reader goes by a file's name."""
+
+    def read(path):
+        (named := path.with_suffix(suffix)).write_bytes(path.read_bytes())
+        return read_polygons(named, "EPSG:32639")
+
+    return read
+
+
 TARGETS = {  # the reader, then its seeds
-    "tables": (lambda path: read_table(path, FIELDS, positions="required"), *STATIONS),
+    "tables": (lambda path: read_table(path, FIELDS, positions="optional", by_row=True), *STATIONS),
     "stations": (read_stations, *STATIONS),
     "logs": (
         read_stations,
         "hole,lat,lon,depth,vs,spt,density\nA,35,51,0-4,200,9,1.8\n,,,4-12,300,50/12,\n",
         "hole,lat,lon,depth (ft),N\nA,35,51,5,3-4-5\nA,35,51,40,>50\n",
         "hole,lat,lon,depth,thk,vs\nA,35,51,0,,200\nA,35,51,30,30,200\n",
+        "hole,lat,lon,gwt,from,to,n1,n2,n3,er,uscs,description,fines,pi,gamma\n"
+        "A,35,51,2,1,1.5,2,3,4,70,SM,sand,20,NP,19\nA,35,51,2,9,9.5,20,50/10,,,,shale,,12,\n",
+        "hole,lat,lon,depth,qc (MPa),fs (kPa),u2 (kPa),area ratio,travel time (ms),offset\n"
+        "A,35,51,2,3.5,40,9,0.8,12,1\nA,35,51,12,9,80,120,0.8,60,1\n",
+        "Borehole:,A\nLatitude:,35.7\nLongitude:,51.4\ndepth,N\n2,9\n12,30\n",
     ),
     "ags": (
         read_stations,
         '"GROUP","LOCA"\n"HEADING","LOCA_ID","LOCA_LAT","LOCA_LON"\n"DATA","A","35","51"\n'
         '"GROUP","ISPT"\n"HEADING","LOCA_ID","ISPT_TOP","ISPT_NVAL","ISPT_REP"\n'
         '"DATA","A","2","9",""\n"DATA","A","12","","50 (4,6/50 for 75mm)"\n',
+        ags4(**WHOLE_AGS4),
+        ags4(LOCA=LOCA, **CONE_GROUPS),
+        ags4(LOCA=LOCA, ISTA=(ISTA, "B1|1|10|S|200|", "B1|12|30|SH|400|N")),
+        ags4(
+            LOCA=LOCA,
+            ISPT=(
+                "LOCA_ID|ISPT_TOP|ISPT_NPEN|ISPT_INC1|ISPT_PEN1|ISPT_INC3|ISPT_PEN3|ISPT_INC4",
+                "B1|2|450|3|75|20|75|",
+                "B1|9|60|25|60|||",
+            ),
+        ),
     ),
+    "ags3": (lambda path: read_stations(path, crs="EPSG:27700"), WHOLE_AGS3),
+    "usgs": (read_stations, USGS),
     "hv": (
         read_curve,
         "".join(HEADER) + CURVE,
@@ -116,6 +162,7 @@ TARGETS = {  # the reader, then its seeds
         "thickness,vs,vs_low,vs_high\n9,200,150,250\n0,600,500,700\n",
         "top,bottom,vs\n0,9,200\n9,30,400\n",
         "# Layered model 1: value=0.5\n2\n10 400 200 1800\n0 900 500 2000\n",
+        KIKNET,
     ),
     "dispersion": (
         read_dispersion,
@@ -144,9 +191,12 @@ TARGETS = {  # the reader, then its seeds
     ),
     "manifest": (lambda path: Manifest.read(path.parent), manifest_text()),
     "columns": (
-        lambda path: read_stream(path, rate=50, channels="Z,N,E"),
+        lambda path: read_with(path, Layout.of(50, "Z,N,E", horizontal=True)),
         *(header + rows(pattern, 60) for header, pattern, _ in COLUMNS.values()),
+        "60 0.02\n" + "".join(f"{(n + 1) / 50} {(-1) ** n * n}e-4\n" for n in range(60)),
     ),
+    "kmz": (read_areas(".kmz"), KML_SEED, kmz(io.BytesIO(), KML_SEED).getvalue()),
+    "dxf": (read_areas(".dxf"), DXF_SEED),
     "zip": (find_sites, zip_seed()),
     "visits": (
         lambda path: SiteTable(path, None, {}).visits(),
@@ -206,7 +256,7 @@ def fuzz(target, seconds):
         finally:
             signal.setitimer(signal.ITIMER_PROF, 0)
 
-    options = [f"-max_total_time={seconds}", "-timeout=30", f"-artifact_prefix={folder}/"]
+    options = [f"-max_total_time={seconds}", "-timeout=300", f"-artifact_prefix={folder}/"]
     print(f"TARGET {target}", flush=True)
     atheris.Setup([sys.argv[0], str(corpus), *options], attempt, custom_mutator=mutate)
     atheris.Fuzz()

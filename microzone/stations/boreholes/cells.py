@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from microzone.numeric import Array
 from microzone.site.spt import DRIVE_M, MOST_BLOWS
 from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
-from microzone.tables.text import cell_text, fold
+from microzone.tables.text import cell_text, fold, name_key
 from microzone.tables.units import split_unit
 
 _REFUSAL = re.compile(
@@ -181,4 +181,6 @@ def soil_words(name: str, cell: str) -> str | None:
     """A stratum's class or description, or None for a dash and its like."""
     if _is_blank(fold(cell)):
         return None
-    return cell.upper().replace(" ", "") if name == "uscs" and len(cell) < 8 else cell
+    if name == "uscs" and len(cell) < 8:
+        return name_key(cell).upper().rstrip(".")
+    return cell

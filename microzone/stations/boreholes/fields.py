@@ -55,7 +55,8 @@ SPT = Field(
     fallbacks=names(
         "spt n, n spt, spt n value, n value, spt value, spt blows, blow count, blow counts, blows, "
         "ispt nval, عدد spt, عدد نفوذ استاندارد, عدد نفوذ, نفوذ استاندارد, تعداد ضربات, "
-        "تعداد ضربه, تعداد ضربات spt, n30, n60, spt n60, n"
+        "تعداد ضربه, تعداد ضربات spt, measured n, n measured, field n, n field, raw n, n30, n60, "
+        "spt n60, n"
     ),
 )
 RANGE = (
@@ -113,7 +114,8 @@ FRACTIONS = (_text("silt", "silt content, سیلت, لای"), _text("clay", "cla
 STRATA = (
     _text(
         "uscs",
-        "uscs class, uscs symbol, soil class, group symbol, classification, طبقه‌بندی, "
+        "uscs class, uscs symbol, soil type uscs, soil uscs, soil class, group symbol, "
+        "classification, طبقه‌بندی, "
         "طبقه‌بندی خاک, طبقه‌بندی متحد, رده خاک",
     ),
     _text(

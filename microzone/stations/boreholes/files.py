@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, held_warnings, warn
-from microzone.stations.boreholes.ags import ags_sheet, is_ags
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS, OF_TESTS
+from microzone.stations.boreholes.formats import format_sheets, unread_format
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.holes import (
     STATION_FIELDS,
@@ -18,14 +17,20 @@ from microzone.stations.boreholes.holes import (
     log_columns,
     read_holes,
 )
+from microzone.stations.boreholes.joining import whole_holes
 from microzone.stations.boreholes.rows import Faults
-from microzone.stations.boreholes.titles import titled_name, with_titled_position
+from microzone.stations.boreholes.titles import (
+    titled_name,
+    with_titled_position,
+    with_titled_values,
+)
+from microzone.stations.boreholes.usgs import as_usgs_cone
 from microzone.stations.columns import LOG, listed
-from microzone.tables import Table, name_key, read_text
+from microzone.tables import Table
 from microzone.tables.formats import load_sheet
-from microzone.tables.headers import Wanted, list_headers
+from microzone.tables.headers import AbsentColumnError, Wanted, list_headers
 from microzone.tables.reader import table_from_sheet
-from microzone.tables.text import header_key, partner_keys
+from microzone.tables.text import header_key
 from microzone.tables.units import split_unit
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".ags")
@@ -48,7 +53,7 @@ def log_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     found = (file for file in path.iterdir() if not file.name.startswith((".", "~$")))
-    return sorted(file for file in found if file.suffix.lower() in _SUFFIXES and file.is_file())
+    return sorted(file for file in found if file.is_file() and _may_be_log(file))
 
 
 @dataclass
@@ -68,7 +73,7 @@ class LogReader:
         """The logs at `path`, which must have some."""
         sheets = self._sheets(path, {})
         logs = [one for one in sheets if one.has_log]
-        if not logs and sheets:
+        if not logs and sheets and not sheets[0].group_of:
             sheet, needed = sheets[0].sheet, "has no vs column, nor one of SPT blow counts"
             if sheets[0].found.keys() & OF_TESTS:
                 needed = "needs a column of thickness or depth beside its Vs or blow counts"
@@ -81,17 +86,16 @@ class LogReader:
                 f"{sheet.name} {needed}. {list_headers(sheet.headers)} Rename the right one."
             )
         if not logs:
-            raise InputError(f"{path.name} holds no logs. Give CSV, Excel or AGS4 files.")
+            raise InputError(f"{path.name} holds no logs. Give CSV, Excel or AGS files.")
         lists = [one for one in sheets if not one.has_log and _lists_holes(one)]
         _report_others([one for one in sheets if not one.has_log and not _lists_holes(one)])
-        holes = [hole for log in logs for hole in read_holes(log, None, lone)[0]]
+        parts = [(log, _read_log(log, None, lone)[0]) for log in logs]
         fields = [one for one in STATION_FIELDS if one.name in (HOLE.name, *WATER_AND_ROCK)]
         for one in lists:
             table = table_from_sheet(one.sheet, fields, lenient=True)
-            holes += _listed_holes(
-                table, table.frame[table.frame.columns.intersection(WATER_AND_ROCK)]
-            )
-        return [hole for hole in _joined(holes) if hole.file]
+            depths = table.frame[table.frame.columns.intersection(WATER_AND_ROCK)]
+            parts.append((one, _listed_holes(table, depths)))
+        return [hole for hole in whole_holes(parts) if hole.file]
 
     def table(self, path: Path, columns: Mapping[str, str]) -> Table | None:
         """A row a hole, if `path` holds logs. None for a table of stations."""
@@ -102,37 +106,48 @@ class LogReader:
                 if path.is_dir():
                     raise
                 return None  # the reader of station tables says why
-        if not any(one.has_long_holes or (one.has_log and _is_ags(path)) for one in sheets):
+        if not any(one.has_long_holes or one.group_of for one in sheets):
             if path.is_dir():
                 raise InputError(f"{path} has no stations.csv, and no borehole logs.")
             return None
-        logs = [one for one in sheets if one.has_long_holes or (one.has_log and _is_log(one, path))]
+        logs = [
+            one for one in sheets if one.has_long_holes or (one.has_log and not _has_positions(one))
+        ]
         others = [one for one in sheets if not any(one is log for log in logs)]
         if not any(map(_has_positions, others)):
             logs = [with_titled_position(log) for log in logs]
         for problem in held:
             warn(problem.message, problem.gravity, kind=problem.kind)
         columns = {k: v for k, v in columns.items() if header_key(k) != "sheet"}
-        holes, tables = [], []
+        parts, tables = [], []
+        placed = bool(logs) and all(log.found.keys() & {"lon", "x"} for log in logs)
         for one in filter(_lists_holes, others):
-            table = table_from_sheet(
-                one.sheet,
-                STATION_FIELDS,
-                columns=columns,
-                positions="optional",
-                crs=self.crs,
-                lenient=True,
-            )
+            try:
+                table = table_from_sheet(
+                    one.sheet,
+                    STATION_FIELDS,
+                    columns=columns,
+                    positions="optional",
+                    crs=one.crs,
+                    lenient=True,
+                )
+            except InputError as error:
+                if not placed or isinstance(error, AbsentColumnError):
+                    raise
+                warn(f"Not read, and the logs have their own positions: {error}", Gravity.DROPPED)
+                continue
             tables.append(table)
-            holes += _listed_holes(table, table.frame.drop(columns="station"))
+            parts.append((one, _listed_holes(table, table.frame.drop(columns="station"))))
         # The choices of columns are then for that list of holes.
         columns = {} if any(map(_has_positions, others)) else columns
         _report_others([one for one in others if not _lists_holes(one)])
         for log in logs:
-            found, used = read_holes(log, columns)
-            holes += found
-            tables.append(used)
-        return _hole_table(path.name, _joined(holes), tables)
+            found, used = _read_log(log, columns)
+            parts.append((log, found))
+            tables += used
+        if not (holes := whole_holes(parts)):
+            raise InputError(f"{path.name} has no hole that can be read. Mend what is named above.")
+        return _hole_table(path.name, holes, tables)
 
     def refuse_unmet(self) -> None:
         """Raise if no file that was read has a column that the user chose."""
@@ -149,10 +164,9 @@ class LogReader:
         wanted = Wanted((*LOG_FIELDS, HOLE), chosen | sheet, True)
         wanted.every_sheet = True
         sheets = []
-        for file in log_files(path):
-            if _is_ags(file):
-                table, crs = ags_sheet(read_text(file), file.name, self.crs)
-                sheets.append(LogSheet(table, file.stem, log_columns(table, {}, ()), crs))
+        for file in _readable(log_files(path)):
+            if known := format_sheets(file, self.crs):
+                sheets += known
                 continue
             try:
                 first = load_sheet(file, file.name, wanted, None)
@@ -170,13 +184,47 @@ class LogReader:
                     title = titled_name(one.sheet) or title
                     if alone and not (_is_plain(file.stem) and title != one.title):
                         title = file.stem
-                sheets.append(replace(one, title=title))
+                log = replace(one, title=title)
+                if log.has_log and log.sheet.above:
+                    log = with_titled_values(as_usgs_cone(log) or log)
+                sheets.append(log)
         for one in sheets:
             for name, column in one.found.items():
                 key = "hole" if name == "station" else name
                 if key in self._unmet and _bare(self._unmet[key]) == _bare(column.header):
                     del self._unmet[key]
         return sheets
+
+
+def _may_be_log(file: Path) -> bool:
+    suffix = file.suffix.lower()
+    return suffix in _SUFFIXES or (suffix in (".gef", ".xml") and bool(unread_format(file)))
+
+
+def _readable(files: list[Path]) -> list[Path]:
+    """The files in a format that is read. The others are named, and stop only themselves."""
+    unread = {file: why for file in files if (why := unread_format(file))}
+    if unread:
+        first, *others = unread
+        more = f" The same holds for {listed([one.name for one in others])}." if others else ""
+        if len(unread) == len(files):
+            raise InputError(unread[first] + more)
+        warn(unread[first] + more, Gravity.DROPPED)
+    return [file for file in files if file not in unread]
+
+
+def _read_log(
+    log: LogSheet, columns: Mapping[str, str] | None, lone: str | None = None
+) -> tuple[list[Hole], list[Table]]:
+    """A sheet's holes, and its table. One group of an AGS file that fails costs only itself."""
+    try:
+        holes, table = read_holes(log, columns, lone)
+    except InputError as error:
+        if not log.group_of or isinstance(error, AbsentColumnError):
+            raise
+        warn(f"This group is left out. {error}", Gravity.DROPPED)
+        return [], []
+    return holes, [table]
 
 
 def _listed_holes(table: Table, cells: pd.DataFrame) -> list[Hole]:
@@ -212,21 +260,9 @@ def _bare(header: str) -> str:
     return header_key(split_unit(header)[0])
 
 
-def _is_ags(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return is_ags(file.read(400))
-    except OSError:
-        return False
-
-
 def _is_plain(title: str) -> bool:
     """A sheet that nobody named, as against BH-1."""
     return header_key(title).rstrip("0123456789") in ("", "sheet", "log", "data", "spt", "vs")
-
-
-def _is_log(sheet: LogSheet, path: Path) -> bool:
-    return _is_ags(path) or not _has_positions(sheet)
 
 
 def _has_positions(sheet: LogSheet) -> bool:
@@ -236,7 +272,8 @@ def _has_positions(sheet: LogSheet) -> bool:
 def _lists_holes(sheet: LogSheet) -> bool:
     """Whether it has a row a hole, with its position, its water or its rock."""
     depths = _WATER_OR_ROCK.recognised(sheet.sheet.headers)
-    return _has_positions(sheet) or bool("station" in sheet.found and depths)
+    is_group = sheet.group_of and sheet.found.keys() == {"station"}
+    return _has_positions(sheet) or bool("station" in sheet.found and (depths or is_group))
 
 
 def _report_others(sheets: list[LogSheet]) -> None:
@@ -244,33 +281,3 @@ def _report_others(sheets: list[LogSheet]) -> None:
         names = listed([one.sheet.name for one in sheets])
         why = "for want of a depth, with a test or a soil beside it"
         warn(f"Not read, {why}: {names}.", Gravity.DROPPED)
-
-
-def _joined(holes: list[Hole]) -> list[Hole]:
-    """One hole's position, Vs and blow counts may each be in a sheet of their own."""
-    joined: list[Hole] = []
-    by_name: dict[str, int] = {}
-    for hole, key in zip(holes, _shared_keys(holes), strict=True):
-        at = by_name.setdefault(key, len(joined))
-        first = joined[at] if at < len(joined) else None
-        if first is None or first.clashes(hole) or _apart(first, hole):
-            joined.append(hole)
-        else:
-            cells = {**hole.cells, **{k: v for k, v in first.cells.items() if pd.notna(v)}}
-            joined[at] = replace(first.joined(hole), cells=cells)
-    return joined
-
-
-def _shared_keys(holes: list[Hole]) -> list[str]:
-    """Each hole's key, as an earlier sheet spelt it: BH1 and BH-01 are one hole."""
-    keys: list[str] = []
-    for _, sheet in groupby(holes, lambda hole: hole.file):
-        own = [name_key(hole.name) for hole in sheet]
-        partners = partner_keys(own, set(keys), dashes=True)
-        keys += [partners.get(key, key) for key in own]
-    return keys
-
-
-def _apart(one: Hole, other: Hole) -> bool:
-    shared = one.cells.keys() & other.cells.keys() & {"lat", "lon"}
-    return any(abs(one.cells[axis] - other.cells[axis]) > 1e-4 for axis in shared)

@@ -91,7 +91,7 @@ class Hole:
         """How much of the top 30 m its blow counts reach."""
         return min(float(self.spt.bottom_m[-1]), 30) if self.spt else 0.0
 
-    @property
+    @cached_property
     def from_spt(self) -> bool:
         """Blow counts serve where they cover more of the top 30 m than a Vs log above them."""
         if not (self.spt and self.spt.spans_depth):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,10 @@ from microzone.stations.classes import FIELDS_WITH_CLASSES
 from microzone.stations.columns import DEPTH_BOUNDS, listed, names
 from microzone.tables import Field, Table, name_key
 from microzone.tables.headers import AbsentColumnError, Column, Wanted
+from microzone.tables.numerals import plain_numbers
 from microzone.tables.reader import table_from_sheet
 from microzone.tables.sheet import Sheet
+from microzone.tables.slips import POSITION
 from microzone.tables.text import cell_text, header_key, quoted
 from microzone.tables.units import split_unit
 
@@ -58,12 +61,16 @@ _SAME_DEGREES = 5  # decimals: about a metre
 
 @dataclass(frozen=True)
 class LogSheet:
-    """`title` names its hole if no column does. `found` are the columns of a log that it has."""
+    """`title` names its hole if no column does. `found` are the columns of a log that it has.
+
+    `group_of` names the file whose sheets describe the same holes, as the groups of AGS do.
+    """
 
     sheet: Sheet
     title: str
     found: Mapping[str, Column]
     crs: str | None = None
+    group_of: str = ""
 
     @property
     def has_log(self) -> bool:
@@ -79,11 +86,11 @@ class LogSheet:
         )
         return layered and "vs" in self.found and not of_stations
 
-    @property
+    @cached_property
     def has_long_holes(self) -> bool:
         """A table of stations may have a depth and a Vs too, but it has a row a station."""
         keys = self.found.get("station") or self.found.get("lat") or self.found.get("y")
-        names = set(map(cell_text, self.sheet.columns[keys.index])) - {""} if keys else {""}
+        names = set(map(cell_text, set(self.sheet.columns[keys.index]))) - {""} if keys else {""}
         if keys is None and self.sheet.points is not None:
             names = set(map(str, zip(self.sheet.points.x, self.sheet.points.y, strict=True)))
         return self.has_layers or (self.has_log and len(self.sheet.rows) >= 1.5 * len(names))
@@ -171,7 +178,8 @@ def _name_idle_rows(values: Mapping[str, Any], numbers: Any, faults: Faults) -> 
     """A row with a depth and nothing else is a test whose result is missing."""
     if not values.keys() & {"refused"}:
         return
-    results = [pd.notna(column) for key, column in values.items() if key not in _DEPTH_NAMES]
+    beside = {*_DEPTH_NAMES, "energy_ratio"}
+    results = [pd.notna(column) for key, column in values.items() if key not in beside]
     placed = [pd.notna(values[key]) for key in values.keys() & _DEPTH_NAMES]
     idle = np.any(placed, axis=0) & ~np.any(results, axis=0)
     Rows("", numbers, {}, faults).without(idle, "a test with no result")
@@ -197,7 +205,8 @@ def _typed(log: LogSheet, found: Mapping[str, Column], columns: Mapping[str, str
     ranges = False
     if (depth := found.get("depth")) and not found.keys() & {"top", "bottom"}:
         typed = sheet.columns[depth.index]
-        ends = {cell: cells.depth_range(cell) for cell in set(typed)}
+        distinct = set(typed) if plain_numbers(typed) is None else ()
+        ends = {cell: cells.depth_range(cell) for cell in distinct}
         if ranges := any(ends.values()):
             if dates := [cell for cell in ends if cells.range_in_date(cell)]:
                 warn(
@@ -253,9 +262,13 @@ def _hole_numbers(table: Table) -> tuple[Any, list[str]]:
     """Each row's hole and its name. A ditto or a blank continues the name or position above."""
     frame = table.frame.reindex(columns=["station", "lat", "lon"])
     names = frame["station"].astype(object)
-    names = names.mask(names.map(name_key).isin(_DITTO)).ffill().fillna("")
+    dittos = [name for name in names.unique() if name_key(name) in _DITTO]
+    names = names.mask(names.isin(dittos)).ffill().fillna("")
     if (names != "").any() and names.iloc[0] == "":
         raise InputError(f"{table.where(frame.index[0])} names no hole. Name it on its first row.")
+    if (names == "").all():  # then a lost position would give its rows to the hole above
+        for slip in (slip for slip in table.slips if slip.field == POSITION):
+            raise InputError(f"{table.where(slip.row)}: {slip.why}. Correct it, or name the holes.")
     keys = names.map({name: name_key(name) for name in names.unique()})
     places = frame[["lat", "lon"]].round(_SAME_DEGREES).groupby(keys).ffill().groupby(keys).bfill()
     holes = places.assign(key=keys).groupby(["key", "lat", "lon"], sort=False, dropna=False)

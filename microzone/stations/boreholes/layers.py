@@ -9,7 +9,7 @@ from microzone.numeric import Array
 from microzone.site.downhole import profile_from_times
 from microzone.site.profiles import Profile
 from microzone.site.soil import Soil
-from microzone.stations.boreholes.rows import GAP_M, Rows
+from microzone.stations.boreholes.rows import GAP_M, Rows, neighbours
 from microzone.stations.boreholes.strata import soil_between
 
 _THICKEST_FILLED_M = 3.0
@@ -27,16 +27,8 @@ def vs_layers(rows: Rows) -> tuple[Profile, Soil]:
         bad = np.isin(rows.numbers, [row for row, _ in rows.faults.left_out])
         rows = rows.only(~blank | bad & (rows.given("top") is not None))  # the rest are tests
     thickness, vs = _thickness_m(rows), rows.columns["vs"]
-    # A log drawn as steps repeats each depth, and loses no Vs by it.
-    repeats = np.diff(vs, prepend=0) * np.diff(vs, append=vs[-1] * (_top_m(rows) is not None)) == 0
-    rows.refuse(
-        ~(thickness >= 0) | ((thickness == 0) & ~repeats & ~np.isnan(vs)),
-        "every layer needs a thickness above 0, or a depth, and depths must increase down the "
-        "table.",
-    )
-    if not (layers := thickness > 0).any():
-        raise InputError(f"{rows.name} has no layer with a thickness. Add a bottom column.")
-    if not layers.all():
+    if not (layers := thickness > 0).all():
+        _check_empty_layers(rows, thickness)
         rows, thickness, vs = rows.only(layers), thickness[layers], vs[layers]
     bases_m = np.cumsum(thickness)
     soil = soil_between(rows, np.append(0, bases_m[:-1]), bases_m)
@@ -53,6 +45,20 @@ def vs_layers(rows: Rows) -> tuple[Profile, Soil]:
         return Profile(*(tuple(values.tolist()) for values in columns)), soil
     except InputError as error:
         raise InputError(f"{rows.name}: {error}") from None
+
+
+def _check_empty_layers(rows: Rows, thickness_m: Array) -> None:
+    """A log drawn as steps repeats each depth, and loses no Vs by it. Any other must not."""
+    vs = rows.columns["vs"]
+    beneath = 0 if _top_m(rows) is None else vs[-1]
+    repeats = np.diff(vs, prepend=0) * np.diff(vs, append=beneath) == 0
+    rows.refuse(
+        ~(thickness_m >= 0) | ((thickness_m == 0) & ~repeats & ~np.isnan(vs)),
+        "every layer needs a thickness above 0, or a depth, and depths must increase down the "
+        "table.",
+    )
+    if not thickness_m.any():
+        raise InputError(f"{rows.name} has no layer with a thickness. Add a bottom column.")
 
 
 def _without_gaps(rows: Rows, thickness_m: Array) -> Array:
@@ -73,9 +79,9 @@ def _without_gaps(rows: Rows, thickness_m: Array) -> Array:
 def _doubt_slips(rows: Rows, vs: Array) -> None:
     if len(vs) < 2 or vs.max() < _SLIP_FACTOR * vs.min():
         return
-    around = np.pad(vs, 1, mode="reflect")
-    high = vs > _SLIP_FACTOR * np.maximum(around[:-2], around[2:])
-    low = vs * _SLIP_FACTOR < np.minimum(around[:-2], around[2:])
+    around = neighbours(vs)
+    high = vs > _SLIP_FACTOR * np.maximum(*around)
+    low = vs * _SLIP_FACTOR < np.minimum(*around)
     high[0] &= not low[1]
     low[-1] &= not high[-2]
     high[-1] = low[0] = False  # soft ground at the top, and rock at the base, are usual

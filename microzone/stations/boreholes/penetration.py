@@ -6,7 +6,7 @@ from microzone.errors import InputError
 from microzone.numeric import Array
 from microzone.site.cone import ConeLog
 from microzone.site.spt import DRIVE_M, SptLog
-from microzone.stations.boreholes.rows import GAP_M, Rows
+from microzone.stations.boreholes.rows import GAP_M, Rows, neighbours
 
 # A count is suspect at this many times both its neighbours', and this many blows more.
 _SLIP_FACTOR, _SLIP_BLOWS = 5, 45
@@ -80,11 +80,12 @@ def _in_order(rows: Rows) -> Rows:
 
 
 def _doubt_high_counts(rows: Rows, log: SptLog) -> None:
-    if len(log.counted) < 3 or not np.nanmax(log.counted, initial=0) > _SLIP_BLOWS:
+    if len(log.counted) < 3 or not (log.counted > _SLIP_BLOWS).any():
         return
-    around = np.pad(log.blows, 1, mode="reflect")
-    higher = np.maximum(around[:-2], around[2:])
+    higher = np.maximum(*neighbours(log.blows))
     high = (log.counted > _SLIP_FACTOR * higher) & (log.counted > higher + _SLIP_BLOWS)
+    if not high.any():
+        return
     high &= (log.drive_m == DRIVE_M) & ~np.isin(log.counted, _REFUSAL_CODES)
     high[-1] &= log.counted[-1] > max(_REFUSAL_CODES)  # a hole often ends where it turns hard
     rows.doubt(high, "N", log.counted)

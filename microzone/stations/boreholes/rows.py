@@ -12,6 +12,12 @@ from microzone.numeric import Array
 GAP_M = 0.011  # depths closer than this are the same
 
 
+def neighbours(values: Array) -> tuple[Array, Array]:
+    """The value above each and the one below. At either end, the one neighbour is both."""
+    around = np.concatenate([values[1:2], values, values[-2:-1]])
+    return around[:-2], around[2:]
+
+
 @dataclass
 class Faults:
     """All that is wrong with one sheet, so that a single run names it."""

@@ -210,7 +210,7 @@ def test_a_layers_properties_come_with_its_log(tmp_path):
     np.testing.assert_equal(dict(log.properties), expected)
 
 
-def test_ags4_is_read_and_ags3_refused(tmp_path):
+def test_ags4_may_give_degrees_and_its_groups_in_any_order(tmp_path):
     path = tmp_path / "site.ags"
     path.write_text(
         '"GROUP","ISPT"\n"HEADING","LOCA_ID","ISPT_TOP","ISPT_NVAL","ISPT_REP"\n'
@@ -222,9 +222,6 @@ def test_ags4_is_read_and_ags3_refused(tmp_path):
     assert (hole["lat"], hole["lon"]) == pytest.approx((35.7, 51.4))
     assert hole["vs30"] == pytest.approx(30 * 97 / (17 / 10**0.314 + 13 / 100**0.314))
     assert pit["profile_method"] == "no tests"
-    path.write_text('"**PROJ"\n"*PROJ_ID"\n"1"\n')
-    with pytest.raises(InputError, match="AGS3"):
-        read_stations(path)
 
 
 def test_splitting_layers_leaves_vs30_alone(tmp_path):
