@@ -72,6 +72,7 @@ class Validation(Result):
         return transform_of(self.layer).name
 
     synthetic: bool = False
+    against_spt: bool = False  # the hidden values are from blow counts, for want of measured ones
 
     def summary(self) -> str:
         own = next(iter(self.scores.values()))
@@ -94,6 +95,7 @@ class Validation(Result):
             "seed": self.seed,
             "blocks_km": self.blocks_km,
             "summary": self.summary(),
+            **({"against_spt": True} if self.against_spt else {}),
             **asdict(own),
             "methods": {name: asdict(score) for name, score in self.scores.items()},
         }
@@ -106,6 +108,11 @@ class Validation(Result):
             errors = [f"{score.rmse:.3f}", f"{score.bias:+.3f}", f"{score.coverage95:.1%}"]
             rows.append([_METHODS[method], *errors, right])
         lines = [self.summary()]
+        if self.against_spt:
+            lines.append(
+                "Vs30 from SPT is no measurement. These scores show how the holes agree with each "
+                "other, and miss the relation's own error, of about 0.3 in ln."
+            )
         if self.layer == "f0":
             lines.append("The class here is the one by peak alone.")
         return View(f"Validation of {self.layer}", lines, rows, self.synthetic, figure="validation")
@@ -117,11 +124,18 @@ class Validation(Result):
 
 
 def cross_validate(
-    survey: Survey, quantity: str, *, folds: int = 10, seed: int = 0, blocks_km: float | None = None
+    survey: Survey,
+    quantity: str,
+    *,
+    folds: int = 10,
+    seed: int = 0,
+    blocks_km: float | None = None,
+    or_spt: bool = False,
 ) -> Validation:
     """Hide whole stations in turn, or with `blocks_km` whole squares of that side.
 
-    Only calibrating stations with an observed value are scored.
+    Only calibrating stations with an observed value are scored. With `or_spt`, a survey that has
+    no measured Vs30 is scored on those from blow counts.
     """
     if folds < 2 or seed < 0:
         raise InputError("Cross-validation needs at least 2 folds, and a seed of 0 or more.")
@@ -129,6 +143,9 @@ def cross_validate(
         raise InputError(f"Blocks of {blocks_km:g} km cannot be. Give their side, above 0.")
     random = np.random.default_rng(seed)
     scored = _scored_rows(survey, quantity)
+    against_spt = quantity == "vs30" and not having(survey.stations, "validates")[scored].all()
+    if against_spt and not or_spt:
+        scored = scored[:0]
     if len(scored) < LEAST_STATIONS:
         why = "why_few_vs30" if quantity == "vs30" else "why_few"
         raise NoEvidenceError(Notice(why, quantity=quantity, least=LEAST_STATIONS, n=len(scored)))
@@ -165,6 +182,7 @@ def cross_validate(
         *values,
         blocks_km,
         synthetic=bool(survey.stations["synthetic"].any()),
+        against_spt=against_spt,
     )
 
 
@@ -200,7 +218,9 @@ def _block_folds(
 def _scored_rows(survey: Survey, quantity: str) -> Rows:
     scored = ~np.isnan(survey.observed(quantity)) & survey.calibrating
     if quantity == "vs30":
-        return np.flatnonzero(scored & having(survey.stations, "validates"))
+        if (measured := scored & having(survey.stations, "validates")).any():
+            return np.flatnonzero(measured)
+        scored &= (survey.stations["vs30_method"] == "spt").to_numpy(dtype=bool, na_value=False)
     return np.flatnonzero(scored & ~survey.is_bound(quantity))
 
 

@@ -64,3 +64,13 @@ def test_california_beats_pykrige(shared):
     scores = microzone.validate(stations).scores
     assert scores["pykrige"].rmse == pytest.approx(0.402, abs=0.015)
     assert scores["microzone"].rmse <= 0.9 * scores["pykrige"].rmse
+
+
+def test_holes_of_blow_counts_alone_are_scored_and_said_to_be_no_measurements():
+    table = survey(12).assign(vs30_method="spt")
+    result = microzone.validate(table, folds=12)
+    assert result.scores["mean"].rmse == pytest.approx(np.log(table["vs30"]).std(ddof=0) * 12 / 11)
+    assert "SPT is no measurement" in str(result)
+    table.loc[table.index[:6], "vs30_method"] = "measured"
+    mixed = microzone.validate(table)
+    assert (mixed.stations, mixed.against_spt) == (6, False)

@@ -25,7 +25,7 @@ from microzone.study.progress import Progress
 from microzone.study.settings import BuildSettings
 from microzone.tables import safe_filename
 
-_OF_THE_GROUND = ["vs30", "fpeak", "f0", "a0", "kg", *AMPLIFICATIONS]
+_OF_THE_GROUND = ["vs30", "fpeak", "f0", "a0", "kg", NO_PEAK, *AMPLIFICATIONS]
 
 
 def build_maps(
@@ -64,7 +64,6 @@ def _informing(table: pd.DataFrame) -> pd.DataFrame:
     A pit's bound on rock or water is too little, and so is a depth far from all the others.
     """
     measured = table.reindex(columns=_OF_THE_GROUND).notna().any(axis=1)
-    measured |= table.reindex(columns=[NO_PEAK])[NO_PEAK].isin([True])
     near = ~far_from_the_rest(earth_centred_km(table["lon"], table["lat"]))
     for depth, bound in DEPTH_BOUNDS.items():
         own = table.reindex(columns=[depth, bound])
