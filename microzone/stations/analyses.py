@@ -15,8 +15,8 @@ _SAME_VS30 = 0.02  # in ln
 # These describe one analysis, so a station takes them all from one row.
 OF_AN_ANALYSIS = (
     *(name + end for name in (*AMPLIFICATIONS, "surface_pga") for end in ("", "_sigma")),
-    *("rock_pga", "max_strain_percent", RESPONSE_FLAGS, "response_warnings", "response_figure"),
-    "spectrum",
+    *("rock_pga", "max_strain_percent", "spectrum", "response_figure", RESPONSE_FLAGS),
+    *("response_rock", "response_spread", "response_warnings"),
 )
 
 
@@ -44,13 +44,17 @@ def drop_outdated(rows: pd.DataFrame, site: NDArray[np.intp], rank: Sequence[flo
     if outdated.any():
         for column in rows.columns.intersection(OF_AN_ANALYSIS):
             rows[column] = rows[column].mask(outdated)
-        warn(
-            f"The site response of {listed(rows['station'][outdated].tolist())} is dropped, since "
-            "it came from another Vs30 than the station now has. The amplification there follows "
-            "the Vs30 alone, until you run `microzone response` on the new logs and add its "
-            "result.",
-            Gravity.UNSAFE,
-        )
+        warn_of_dropped(rows["station"][outdated].tolist(), "Vs30 or log")
+
+
+def warn_of_dropped(stations: Sequence[str], basis: str) -> None:
+    """Say that these stations' analyses are dropped, and what has changed under them."""
+    warn(
+        f"The site response of {listed(stations)} is dropped, since it came from another {basis} "
+        "than the station now has. The amplification there follows the Vs30 alone, until you run "
+        "`microzone response` again and add its result.",
+        Gravity.UNSAFE,
+    )
 
 
 def one_analysis(group: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

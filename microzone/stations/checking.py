@@ -138,7 +138,7 @@ def assemble(
     drop_outdated(rows, site, vs30_ranks(rows))
     stations = evidence.with_single_peaks_shared(_with_unique_names(merge_positions(rows, site)))
     stations = stations.astype({column: object for column in _TEXT if column in stations})
-    for column in stations.select_dtypes("floating").columns.difference(OF_THE_INPUT):
+    for column in stations.select_dtypes(exclude="integer").columns.difference(OF_THE_INPUT):
         if column in rows and pd.api.types.infer_dtype(rows[column]) == "integer":
             stations[column] = stations[column].astype("Int64")  # a gap makes no 12.0 of 12
     stations[NO_PEAK] = without_peak(stations)

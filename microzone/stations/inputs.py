@@ -14,7 +14,7 @@ from microzone.site.profiles import Profile
 from microzone.site.soil import Intervals, Soil
 from microzone.site.spt import SptLog
 from microzone.stations.boreholes.hole import Hole
-from microzone.stations.columns import FIELDS, LOG, OF_THE_INPUT, ROW
+from microzone.stations.columns import DEPTH_BOUNDS, FIELDS, LOG, OF_THE_INPUT, ROW
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,17 @@ def stacked(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(kept, ignore_index=True)
 
 
+def with_whole_numbers(rows: pd.DataFrame) -> pd.DataFrame:
+    """Undo what a blank does to a user's column of counts or codes, where 3 is read as 3.0."""
+    ours = ["lat", "lon", *(one.name for one in FIELDS), *OF_THE_INPUT]
+    rows = rows.copy()
+    for name, cells in rows.select_dtypes("floating").drop(columns=ours, errors="ignore").items():
+        given = cells.dropna()
+        if 0 < len(given) < len(cells) and ((given % 1 == 0) & (given.abs() < 1e15)).all():
+            rows[name] = given.astype("int64").astype(object)
+    return rows
+
+
 def _stored(cell: Any) -> Any:
     if isinstance(cell, Hole):
         return hole_record(cell)
@@ -77,6 +88,9 @@ def hole_record(hole: Hole) -> dict[str, Any]:
     """Give a hole's logs as plain data, as folders store them."""
     record: dict[str, Any] = {"name": hole.name, "place": hole.place, "sources": hole.sources}
     record["soil"] = {name: _lists(own) for name, own in hole.soil.properties.items()}
+    depths = [name for pair in DEPTH_BOUNDS.items() for name in pair if name in hole.cells]
+    if cells := {name: _stored(hole.cells[name]) for name in depths}:
+        record["cells"] = cells
     if hole.vs:
         record["vs"] = asdict(hole.vs)
     return record | {
@@ -93,7 +107,10 @@ def hole_from_record(record: dict[str, Any]) -> Hole:
         if name in record:
             logs[name] = kind(**_arrays(record[name]))
     soil = Soil({name: Intervals(**_arrays(own)) for name, own in record["soil"].items()})
-    return Hole(record["name"], record["place"], soil=soil, sources=record["sources"], **logs)
+    cells = record.get("cells", {})
+    return Hole(
+        record["name"], record["place"], cells, soil=soil, sources=record["sources"], **logs
+    )
 
 
 def _lists(log: SptLog | ConeLog | Intervals) -> dict[str, Any]:

@@ -45,7 +45,7 @@ from microzone.stations.corrections import (
     has_corrected_position,
 )
 from microzone.stations.decisions import Decisions
-from microzone.stations.inputs import Inputs, stacked
+from microzone.stations.inputs import Inputs, stacked, with_whole_numbers
 from microzone.stations.links import locate_files, take_whole_logs
 from microzone.stations.lookalikes import report_lookalikes
 from microzone.stations.methods import with_methods
@@ -211,7 +211,8 @@ def read_inputs(
         sites = sites.filter(["station", FILE, ROW, BAD_CELLS])
         aside.append(sites.assign(**{SET_ASIDE: verdicts}))
     parts += [some for some in (with_every_field(hole_rows(holes)), *aside) if len(some)]
-    return Inputs(stacked(parts), [headers_of(table) for table in tables], files), scheme
+    rows = with_whole_numbers(stacked(parts))
+    return Inputs(rows, [headers_of(table) for table in tables], files), scheme
 
 
 def _refuse_doubtful_synthetic(sites: Table) -> None:

@@ -10,20 +10,15 @@ import pandas as pd
 
 from microzone.errors import warn
 from microzone.numeric import Z_90
-from microzone.site.amplification import PERIODS_S
 from microzone.site.evidence import KINDS, kind_of
 from microzone.stations import evidence
+from microzone.stations.analyses import OF_AN_ANALYSIS
 from microzone.stations.columns import FIELDS, names
 from microzone.stations.relations import RelationSource, default_relation, load_relation
 
 Row = dict[str, Any]
 
 VS30_COLUMNS = names("vs30, vs30_sigma, vs30_method, vs30_relation, class2800")
-RESPONSE_COLUMNS = (
-    *(name + ending for name in (*PERIODS_S, "surface_pga") for ending in ("", "_sigma")),
-    *names("rock_pga, max_strain_percent, spectrum, response_figure, response_flags"),
-    *names("response_rock, response_spread, response_warnings"),
-)
 _INVERSION_COLUMNS = names(
     "vs30_spread, inverted_from, misfit, constrained_depth, ensemble, inversion_figure, "
     "inversion_warnings, f0_low, f0_high"
@@ -96,7 +91,7 @@ def take_inversion(row: Row) -> Row:
 
 def take_response(row: Row) -> Row:
     """Take a site response out of its station's row, and give it."""
-    return _take(row, *RESPONSE_COLUMNS)
+    return _take(row, *OF_AN_ANALYSIS)
 
 
 def _take(row: Row, *columns: str) -> Row:

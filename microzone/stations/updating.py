@@ -4,46 +4,29 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import count
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.geography.positions import earth_centred_km
-from microzone.site.evidence import KINDS
 from microzone.stations.account import EXCLUDED
-from microzone.stations.analyses import OF_AN_ANALYSIS
-from microzone.stations.boreholes.hole import Hole
-from microzone.stations.columns import (
-    AMPLIFICATIONS,
-    ANALYSED_VS30,
-    CURVE,
-    FILE,
-    LOG,
-    NO_PEAK,
-    OF_A_VS30,
-    OF_THE_INPUT,
-    ON_THE_MAP,
-    PLACE,
-    SET_ASIDE,
-    UNRESOLVED,
-    listed,
-)
+from microzone.stations.columns import FILE, LOG, ON_THE_MAP, PLACE, SET_ASIDE, listed
 from microzone.stations.inputs import Inputs, typed
+from microzone.stations.merging import SAME_POSITION_KM
+from microzone.stations.superseding import (
+    Losses,
+    Row,
+    is_same_ground,
+    supersede,
+    values_in_words,
+    yield_to_stated_vs30,
+)
 from microzone.tables import name_key
 from microzone.tables.text import partner_keys
 
-Row = dict[Any, Any]  # with no blank cells
-
-_MOVED_KM = 0.1
-_CLASSES = ("class2800", "class_given", "class2800_given")
-_PEAKS = ("fpeak", "f0", NO_PEAK)
-_OF_A_PEAK = ("fpeak", "f0", "a0", "kg", "sesame", "peaks", NO_PEAK, UNRESOLVED)
-_ALONE = ("a0", "kg", "bedrock_depth", "water_table")
-_VALUES = ("vs30", *_CLASSES, *_PEAKS, UNRESOLVED, *_ALONE, *AMPLIFICATIONS, LOG)
-_LOG_METHODS = {"vs": "measured", "spt": "spt"}
-_NEVER_COPIED = {"station", "lat", "lon", "synthetic", *OF_THE_INPUT}
+_NEAR_KM = 0.1
+_OTHER_GROUND_KM = 1.0
 
 
 @dataclass
@@ -64,7 +47,7 @@ def updated(old: Inputs, new: Inputs | None, remove: Iterable[str]) -> tuple[Inp
     new = _named_apart(new, {table["file"] for table in old.tables})
     news = _records(new.rows)
     _name_unnamed(news, rows)
-    gone = _correct_all(rows, news, changes)
+    gone = _correct_all(rows, news, {table["file"] for table in new.tables}, changes)
     rows = [row for row in rows if id(row) not in gone]
     return _inputs([*rows, *news], old, new), changes
 
@@ -137,8 +120,11 @@ def _name_unnamed(news: list[Row], rows: list[Row]) -> None:
             taken.add(row["station"])
 
 
-def _correct_all(rows: list[Row], news: list[Row], changes: Changes) -> set[int]:
-    """Change the old rows in place, and return the `id` of each that has nothing left to say."""
+def _correct_all(rows: list[Row], news: list[Row], tables: set[str], changes: Changes) -> set[int]:
+    """Change the old rows in place, and return the `id` of each that has nothing left to say.
+
+    A new row that comes from none of the `tables` is a hole of `--logs`.
+    """
     by_name = _by_name(rows)
     named = [row for row in news if "station" in row]
     keys = [name_key(row["station"]) for row in named]
@@ -148,19 +134,20 @@ def _correct_all(rows: list[Row], news: list[Row], changes: Changes) -> set[int]
         groups.setdefault(partners.get(key, key), []).append(row)
 
     gone: set[int] = set()
-    moved, weaker, excluded = [], [], []
+    moved, displaced, excluded, losses = [], [], [], Losses()
     for key, group in groups.items():
         mates = [row for row in by_name.get(key, []) if SET_ASIDE not in row]
         gone |= {id(row) for row in by_name.get(key, []) if SET_ASIDE in row}
         if mates and any(row.get(SET_ASIDE) == EXCLUDED for row in group):
             excluded.append(group[0]["station"])
         group = [row for row in group if SET_ASIDE not in row]
+        own = [row for row in mates if name_key(row.get(ON_THE_MAP, "")) == key] or mates
+        moved += _move(own, mates, group)
         pairs = [(old, new) for new in group for old in mates if _is_near(old, new)]
         if mates and group and not pairs:
-            own = [row for row in mates if name_key(row.get(ON_THE_MAP, "")) == key] or mates
             gone |= set(map(id, own))
-            moved.append(own[0].get(ON_THE_MAP) or own[0]["station"])
-            changes.replaced.append(moved[-1])
+            changes.replaced.append(name := own[0].get(ON_THE_MAP) or own[0]["station"])
+            displaced.append(f"{name} ({_apart(own[0], group[0])} away: {values_in_words(own)})")
             continue
         if len(places := {(old["lat"], old["lon"]) for old in mates if "lat" in old}) > 1:
             for new in (row for row in group if "lat" not in row):
@@ -168,35 +155,56 @@ def _correct_all(rows: list[Row], news: list[Row], changes: Changes) -> set[int]
                     f"{new[PLACE]}: the map has {len(places)} stations called {new['station']}. "
                     "Give the row the position of one."
                 )
-        for old, new in pairs:
-            had_values = _has_values(old)
-            weaker += _weaker(old, new)
-            _correct(old, new)
-            if had_values and not _has_values(old):
-                new |= {k: v for k, v in old.items() if k not in new and k not in _NEVER_COPIED}
-                gone.add(id(old))
+        gone |= {id(old) for old, new in pairs if supersede(old, new, losses)}
+        for hole in (row for row in group if row[FILE] not in tables):
+            yield_to_stated_vs30(hole, [row for row in (*mates, *group) if _is_near(row, hole)])
         changes.replaced += [old[ON_THE_MAP] for old, _ in pairs if ON_THE_MAP in old]
         known = {id(new) for old, new in pairs if ON_THE_MAP in old}
         changes.added += [row["station"] for row in group if id(row) not in known and "lat" in row]
     changes.added = list(dict.fromkeys(changes.added))
     changes.replaced = list(dict.fromkeys(changes.replaced))
-    _report(moved, weaker, excluded)
+    _report(moved, displaced, excluded)
+    losses.report()
     return gone
 
 
-def _report(moved: list[str], weaker: list[str], excluded: list[str]) -> None:
+def _move(own: list[Row], mates: list[Row], news: list[Row]) -> list[str]:
+    """Take a station's `own` rows to the one position that the new rows give, and say how far.
+
+    New measurements far away may be of other ground, so they move nothing.
+    """
+    olds, placed = ([row for row in rows if "lat" in row] for rows in (mates, news))
+    if not olds or len({(row["lat"], row["lon"]) for row in placed}) != 1:
+        return []
+    new = placed[0]
+    moving = [old for old in olds if _is_near(old, new)]
+    if not moving:
+        moving = [old for old in own if "lat" in old]
+        is_far = any(_distance_km(old, new) > _OTHER_GROUND_KM for old in moving)
+        if is_far and not is_same_ground(own, placed):
+            return []
+    if not moving or _distance_km(moving[0], new) <= SAME_POSITION_KM:
+        return []
+    said = f"{moving[0].get(ON_THE_MAP) or moving[0]['station']} ({_apart(moving[0], new)})"
+    for old in moving:
+        old |= {"lat": new["lat"], "lon": new["lon"]}
+    return [said]
+
+
+def _apart(old: Row, new: Row) -> str:
+    km = _distance_km(old, new)
+    return f"{1000 * km:.0f} m" if km < 1 else f"{km:,.1f} km"
+
+
+def _report(moved: list[str], displaced: list[str], excluded: list[str]) -> None:
     if moved:
+        warn(f"These stations moved, with their measurements and logs: {listed(moved)}.")
+    if displaced:
         warn(
-            f"These stations are now over {1000 * _MOVED_KM:.0f} m from where they were, so all "
-            f"that the map knew of them is replaced: {listed(moved)}. If they are other "
-            "stations, give them other names.",
+            "New measurements far from the stations of their names "
+            f"replace them, so these values are lost: {listed(displaced)}. Other stations need "
+            "other names. To move a station, give only its name and position.",
             Gravity.DROPPED,
-        )
-    if weaker:
-        warn(
-            f"These stations keep their Vs30, since the new evidence is weaker: {listed(weaker)}. "
-            "To replace one, give its name to --remove in the same update.",
-            Gravity.UNSAFE,
         )
     if excluded:
         warn(
@@ -210,121 +218,9 @@ def _is_near(old: Row, new: Row) -> bool:
     """A row with no position is taken to be where its namesake is."""
     if "lat" not in old or "lat" not in new:
         return True
+    return _distance_km(old, new) <= _NEAR_KM
+
+
+def _distance_km(old: Row, new: Row) -> float:
     ends_km = earth_centred_km([old["lon"], new["lon"]], [old["lat"], new["lat"]])
-    return bool(np.linalg.norm(ends_km[0] - ends_km[1]) <= _MOVED_KM)
-
-
-def _has_values(row: Row) -> bool:
-    return any(name in row for name in _VALUES)
-
-
-def _stated_method(row: Row) -> str | None:
-    if "vs30" in row:
-        return row.get("vs30_method", "measured")
-    return "class" if any(name in row for name in _CLASSES) else None
-
-
-def _logs(row: Row) -> set[str]:
-    return row[LOG].logs if isinstance(row.get(LOG), Hole) else set()
-
-
-def _methods(row: Row) -> set[str]:
-    """Each kind of evidence that a row has of Vs30. One from its peak belongs to the peak."""
-    methods = {_stated_method(row) or "peak", *(_LOG_METHODS.get(log) for log in _logs(row))}
-    return {method for method in methods if method and method != "peak"}
-
-
-def _weaker(old: Row, new: Row) -> list[str]:
-    had, given = (sorted(_methods(row), key=lambda m: KINDS[m].rank) for row in (old, new))
-    if had and given and KINDS[had[0]].rank < KINDS[given[0]].rank:
-        return [f"{old['station']} ({had[0]}, beside {given[0]})"]
-    return []
-
-
-def _correct(old: Row, new: Row) -> None:
-    """Take from the old row what the new one says again."""
-    for target, source in ((old, new), (new, old)):
-        target |= {axis: source[axis] for axis in ("lat", "lon") if axis in source}
-    _correct_peaks(old, new)
-    _correct_vs30(old, new)
-    for name in _ALONE:
-        if name in new:
-            _drop(old, name)
-    if any(name in new for name in AMPLIFICATIONS):
-        _drop(old, *OF_AN_ANALYSIS, ANALYSED_VS30)
-    if CURVE in new:
-        _drop(old, CURVE, "curve")
-    described = {*_VALUES, *OF_A_VS30, "profile", *_NEVER_COPIED}
-    for name in (new.keys() & old.keys()) - described:
-        if not name.startswith(tuple(f"{value}_" for value in _VALUES)):
-            old[name] = new[name]  # the user's own columns, and `calibrate`
-
-
-def _correct_peaks(old: Row, new: Row) -> None:
-    had, given = ({name for name in _PEAKS if name in row} for row in (old, new))
-    if given:
-        _drop(old, UNRESOLVED)
-    if not (had and given and (had & given or NO_PEAK in had | given)):
-        return
-    # The other peak stays, if it was another and is still on its own side.
-    stays = None
-    if (
-        had == {"fpeak", "f0"}
-        and given == {"fpeak"}
-        and old["f0"] < min(old["fpeak"], new["fpeak"])
-    ):
-        stays = "f0"
-    if had == {"fpeak", "f0"} and given == {"f0"} and old["fpeak"] > max(old["f0"], new["f0"]):
-        stays = "fpeak"
-    changed = any(old.get(name) != new[name] for name in given)
-    _drop(old, *(("f0",) if stays == "fpeak" else (name for name in _OF_A_PEAK if name != stays)))
-    inverted = old.get("vs30_method") == "inversion" and old.get("inverted_from") == "hv"
-    if inverted and changed:
-        if new.get("vs30_method") != "inversion":
-            warn(
-                f"{old['station']} has a new peak, so its inversion is dropped. Run invert again.",
-                Gravity.DROPPED,
-            )
-        _drop_vs30(old)
-        _drop(old, LOG, "profile", "inverted_from")
-        if "bedrock_depth_low" in old:
-            _drop(old, "bedrock_depth")
-    elif old.get("vs30_method") == "peak":
-        _drop_vs30(old)
-
-
-def _correct_vs30(old: Row, new: Row) -> None:
-    stated, given = _stated_method(old), _methods(new)
-    if stated in given or (stated and stated == _stated_method(new)):
-        _drop_vs30(old)
-        if stated == "inversion" or isinstance(old.get(LOG), dict):
-            _drop(old, LOG, "profile")
-    if _logs(old) and _logs(new):
-        if old[LOG].clashes(new[LOG]) & _LOG_METHODS.keys():
-            _note_analysed_vs30(old, np.inf)
-        old[LOG] = old[LOG].corrected_by(new[LOG])
-        if not old[LOG].logs:
-            _drop(old, LOG, "profile")
-    if "vs30" in new and _stated_method(new) in {_LOG_METHODS.get(log) for log in _logs(old)}:
-        # The log stays to be shown, and gives way to the value as it does in one row.
-        _drop_vs30(old)
-        old |= {name: new[name] for name in OF_A_VS30 if name in new}
-
-
-def _note_analysed_vs30(row: Row, vs30_ms: float) -> None:
-    """An analysis remembers the Vs30 that it came from. None has an infinite one."""
-    if any(name in row for name in AMPLIFICATIONS):
-        row.setdefault(ANALYSED_VS30, vs30_ms)
-
-
-def _drop_vs30(row: Row) -> None:
-    _note_analysed_vs30(row, row.get("vs30", np.inf))
-    for name in (*OF_A_VS30, *_CLASSES):
-        row.pop(name, None)
-
-
-def _drop(row: Row, *values: str) -> None:
-    """Take out some values, and the columns that describe them, such as `fpeak_sigma`."""
-    prefixes = tuple(f"{value}_" for value in values)
-    for name in [name for name in row if name in values or str(name).startswith(prefixes)]:
-        del row[name]
+    return float(np.linalg.norm(ends_km[0] - ends_km[1]))

@@ -1,5 +1,7 @@
 """Evidence given in steps, through the form in which a map keeps it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from microzone.errors import InputError, MicrozoneWarning
 from microzone.stations import stations_in_files
 from microzone.stations.checking import assemble
 from microzone.stations.inputs import Inputs
+from microzone.stations.links import whole_log_text
 from microzone.stations.reading import read_inputs
 from microzone.stations.updating import updated
 from tests.mixed_evidence import split_evidence
@@ -145,3 +148,110 @@ def test_a_blank_fundamental_frequency_is_not_mapped_as_found(tmp_path):
     (path := tmp_path / "t.csv").write_text("\n".join(["station,lat,lon,fpeak,f0", *rows]))
     found = microzone.fit(path, "f0_lowest").predict({"lat": [35.62], "lon": [51.4]})
     assert found["median"][0] < 0.6
+
+
+ROCKY = "hole,lat,lon,depth,vs\nA,35.6,51.3,18,400\nA,35.6,51.3,32,820\n"
+SOFT = "hole,depth,vs\nA,15,150\nA,32,150\n"
+
+
+def late_log(stations, tmp_path, text=SOFT):
+    (path := tmp_path / "late.csv").write_text(text)
+    return update(stations, logs=[path])[0]
+
+
+def analysed_survey(tmp_path, depth_m=18, stated_m=None):
+    """A folder as `response` writes it, of the hole `ROCKY`."""
+    (path := tmp_path / "rocky.csv").write_text(ROCKY)
+    hole = replace(stations_in_files(path).holes["A"], rock_m=stated_m)
+    (tmp_path / "A.json").write_text(whole_log_text(hole))
+    (path := tmp_path / "stations.csv").write_text(
+        "station,lat,lon,vs30,profile_method,bedrock_depth,whole_log,amplification_pga,"
+        "response_rock,response_spread\n"
+        f"A,35.6,51.3,{30 / (18 / 400 + 12 / 820)},direct,{depth_m},A.json,1.2,At 18 m.,Of 2 runs."
+    )
+    return stations_in_files(path)
+
+
+@pytest.mark.parametrize(
+    ("depth_m", "stated_m", "expected_m"), [(18, None, 32), (18, 18, 18), (25, None, 25)]
+)
+def test_what_a_log_gave_goes_with_it_after_a_survey_folder(
+    tmp_path, depth_m, stated_m, expected_m
+):
+    stations = analysed_survey(tmp_path, depth_m, stated_m)
+    assert stations.table["bedrock_depth"].tolist() == [depth_m]
+    with pytest.warns(MicrozoneWarning, match="site response of A is dropped"):
+        found = late_log(stations, tmp_path).table.iloc[0]
+    assert found[["vs30", "bedrock_depth"]].tolist() == pytest.approx([150, expected_m])
+    assert found.get("bedrock_depth_lower_bound", False) == (expected_m == 32)
+    assert found.reindex(["amplification_pga", "response_rock", "response_spread"]).isna().all()
+
+
+def test_the_water_on_a_logs_sheet_goes_with_the_log_aloud(tmp_path):
+    (path := tmp_path / "t.csv").write_text(
+        "hole,lat,lon,depth,vs,water_table\nA,35.6,51.3,18,400,4\nA,35.6,51.3,32,500,4"
+    )
+    with pytest.warns(MicrozoneWarning, match=r"old log.* A \(water_table 4\)"):
+        assert "water_table" not in late_log(stations_in_files(path), tmp_path).table
+
+
+def test_a_late_log_leaves_a_stated_vs30_as_in_one_build(tmp_path):
+    (path := tmp_path / "t.csv").write_text(HEADER + "A,35.6,51.3,280,")
+    stations = stations_in_files(path)
+    for _ in range(2):
+        with pytest.warns(MicrozoneWarning, match="stated Vs30 is used"):
+            stations = late_log(stations, tmp_path)
+        assert stations.table["vs30"].tolist() == [280] and "A" in stations.holes
+        assert "t.csv" in set(stations.account.rows["file"])
+
+
+@pytest.mark.parametrize(
+    ("column", "depth_m", "outdated"),
+    [("bedrock_depth", 300, True), ("water_table", 0, True), ("bedrock_depth", 18, False)],
+)
+def test_an_analysis_does_not_outlive_its_rock_or_water(
+    tmp_path, recwarn, column, depth_m, outdated
+):
+    (path := tmp_path / "new.csv").write_text(f"station,{column}\nA,{depth_m}")
+    found = update(analysed_survey(tmp_path), path)[0].table
+    assert found[column].tolist() == [depth_m]
+    assert ("amplification_pga" not in found) == outdated
+    assert any("site response of A is dropped" in str(one.message) for one in recwarn) == outdated
+
+
+def test_a_peaks_height_goes_aloud_and_only_with_a_changed_peak(after):
+    old = "station,lat,lon,fpeak,a0,kg\nA,35.6,51.3,2,4,8"
+    assert after(old, "station,fpeak\nA,2").loc["A", ["a0", "kg"]].tolist() == [4, 8]
+    with pytest.warns(MicrozoneWarning, match=r"old peak.* A \(a0 4, kg 8\)"):
+        assert after(old, "station,fpeak\nA,3")[["a0", "kg"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("vs30", ["", "300"])
+def test_a_corrected_position_moves_the_station(after, vs30):
+    with pytest.warns(MicrozoneWarning, match=r"moved.* A \(11.1 km\)"):
+        found = after(HEADER + "A,35.6,51.3,300,2", HEADER + f"A,35.7,51.3,{vs30},")
+    assert found[["lat", "vs30", "fpeak"]].to_numpy().tolist() == [[35.7, 300, 2]]
+
+
+def test_a_new_measurement_nearby_moves_the_station_too(after):
+    with pytest.warns(MicrozoneWarning, match=r"moved.* A \(222 m\)"):
+        found = after(HEADER + "A,35.6,51.3,300,", HEADER + "A,35.602,51.3,,3")
+    assert found[["lat", "vs30", "fpeak"]].to_numpy().tolist() == [[35.602, 300, 3]]
+
+
+def test_a_hole_moves_with_its_log(after):
+    found = after(ROCKY, "station,lat,lon\nA,35.7,51.3")
+    assert found[["lat", "bedrock_depth"]].to_numpy().tolist() == [[35.7, 18]]
+
+
+def test_other_ground_under_an_old_name_names_what_is_lost(after):
+    with pytest.warns(MicrozoneWarning, match="11.1 km away: vs30 300, fpeak 2"):
+        found = after(HEADER + "A,35.6,51.3,300,2", HEADER + "A,35.7,51.3,500,")
+    assert found["vs30"].tolist() == [500] and found["fpeak"].isna().all()
+
+
+@pytest.mark.parametrize("later", [(), ("station,vs30\nA,310",)])
+def test_whole_numbers_with_a_blank_stay_whole(after, later):
+    old = "station,lat,lon,vs30,crew\nA,35.6,51.3,300,3\nB,35.7,51.3,400,4\nC,35.8,51.3,500,"
+    crew = after(old, *later)["crew"].sort_index()
+    assert crew.dtype == "Int64" and crew.tolist() == [3, 4, pd.NA]

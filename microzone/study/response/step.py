@@ -1,7 +1,6 @@
 """The step from stations with profiles to their amplification and surface spectra."""
 
 import hashlib
-import json
 import math
 import pickle
 from dataclasses import replace
@@ -26,7 +25,7 @@ from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.logs import with_logs
 from microzone.stations.checking import numbered
 from microzone.stations.columns import LOG, OF_THE_INPUT, SET_ASIDE, WHOLE_LOG, listed
-from microzone.stations.inputs import hole_record
+from microzone.stations.links import whole_log_text
 from microzone.stations.profiles import read_suite
 from microzone.stations.reading import read_inputs
 from microzone.study.assembly import Rows, Stored, Survey
@@ -207,7 +206,7 @@ def _saved_hole(folder: SurveyFolder, hole: object, stem: str) -> str | None:
     """All that a hole says goes with its table, so that a map of the folder has it too."""
     if not isinstance(hole, Hole) or not hole.logs:
         return None
-    folder.write(name := f"holes/{stem}.json", json.dumps(hole_record(hole), ensure_ascii=False))
+    folder.write(name := f"holes/{stem}.json", whole_log_text(hole))
     return name
 
 
