@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
@@ -76,6 +77,8 @@ def _records_sheet(
 def _cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, int) and abs(value) > sys.float_info.max:  # JSON sets no limit
+        return str(value)
     return "" if value is None else value
 
 

@@ -6,7 +6,7 @@ from microzone.atlas.manifest import MANIFEST_FILE, GridRecord, Manifest
 from microzone.errors import InputError, MapFolderError
 from microzone.hvsr.files import is_curve_file, read_curve
 from microzone.inversion.bounds import read_bounds
-from microzone.tables import parse_coordinate
+from microzone.tables import Field, parse_coordinate, read_table
 from tests.hvsr.test_files import GEOPSY, ROWS
 
 BEYOND_FLOAT = "9" * 400
@@ -25,6 +25,11 @@ def saved(tmp_path):
 def test_an_impossible_count_of_windows_is_refused(saved, count):
     with pytest.raises(InputError, match=r"given\.txt cannot have .* windows"):
         read_curve(saved(GEOPSY.replace("windows=30", f"windows={count}")))
+
+
+def test_a_whole_number_beyond_any_float_is_no_number(saved):
+    with pytest.raises(InputError, match="is not a number"):
+        read_table(saved(f'[{{"vs30": {BEYOND_FLOAT}}}]'), [Field("vs30", "number")])
 
 
 def test_an_impossible_grilla_position_is_left_out(saved):
