@@ -9,7 +9,10 @@ import pandas as pd
 
 from microzone.api.results.stations import Checked
 from microzone.calls import public
+from microzone.errors import InputError
+from microzone.messages import Words
 from microzone.stations import stations_in_files
+from microzone.stations.boreholes.hole import Hole
 from microzone.study.settings import CheckSettings
 from microzone.views import drawn_by
 
@@ -32,7 +35,7 @@ def check(*tables: str | Path, settings: CheckSettings | None = None) -> Checked
     -------
     dict
         The keys of `microzone check --json`: the counts, and every row under `row_verdicts`.
-        `plot()` draws where the stations are.
+        `plot()` draws where the stations are, and `plot(name)` a hole's log.
 
     Examples
     --------
@@ -50,10 +53,23 @@ def check(*tables: str | Path, settings: CheckSettings | None = None) -> Checked
         "synthetic": stations.synthetic,
         "row_verdicts": rows.to_dict("records"),
     }
-    return drawn_by(Checked(record), {"stations": partial(_figure, stations.table)})
+    drawings = {"stations": partial(_figure, stations.table)}
+    for name, hole in stations.logs.items():
+        if isinstance(hole, Hole):
+            drawings.setdefault(name, partial(_log_figure, name, hole))
+    return drawn_by(Checked(record), drawings)
 
 
 def _figure(stations: pd.DataFrame) -> "Figure":
     from microzone.figures.maps.diagnostics import stations_figure  # the command draws nothing
 
     return stations_figure(stations)
+
+
+def _log_figure(name: str, hole: Hole) -> "Figure":
+    from microzone.figures.log import log_figure
+    from microzone.publish.page.logs import drawn_log
+
+    if not (log := drawn_log(hole)):
+        raise InputError(f"{name} has no log to draw: no strata, tests or measured Vs.")
+    return log_figure(log, Words("en"), name)

@@ -1,4 +1,4 @@
-"""A station's H/V curve and Vs profile, small enough for its sheet.
+"""A station's H/V curve, Vs profile and log, small enough for its sheet.
 
 Axes cost ten times what the lines do. So their limits are round, and stations with the same
 limits share one drawing of them.
@@ -17,8 +17,11 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from microzone.figures.canvas import ACCENT, DATA, INK, new_figure, plain_log_ticks
+from microzone.figures.log import log_figure
+from microzone.messages import Words
 
 SIZE_IN = (3.2, 1.5)
+_LOG_HEIGHT_IN = 2.7  # two sheets fit on a page
 _DOTS_PER_INCH = 180
 _ROUND = (1, 1.5, 2, 3, 5, 7, 10)
 Plot = Mapping[str, Sequence[float | None]]
@@ -86,6 +89,21 @@ class StationPlots:
         canvas: Any = figure.canvas
         canvas.draw()
         return axes, canvas.copy_from_bbox(figure.bbox)
+
+
+def log_picture(
+    log: Mapping[str, Any], words: Words, drawn: Callable[[str], str], synthetic: bool
+) -> tuple[bytes, float, float]:
+    """A hole's log as a PNG, with its width and height in inches."""
+    figure, png = log_figure(log, words, height_in=_LOG_HEIGHT_IN, drawn=drawn), io.BytesIO()
+    if synthetic:
+        figure.text(0.002, 0.98, "SYNTHETIC", color=ACCENT, size=7, va="top")
+    canvas: Any = figure.canvas
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    # A report may hold thousands, and a log has few colours.
+    image.quantize(64, Image.Quantize.FASTOCTREE).save(png, "PNG", compress_level=3)
+    return png.getvalue(), figure.get_figwidth(), figure.get_figheight()
 
 
 def _png(axes: Axes, empty: Any, *artists: Artist) -> bytes:

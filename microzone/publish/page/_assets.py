@@ -11,7 +11,7 @@ STREETS_HOST = "https://tile.openstreetmap.org"
 # These know nothing of where the data comes from.
 _APP_SCRIPTS = (
     *("dom", "shown", "wording", "card", "legend", "projection", "places", "labels", "stations"),
-    *("plots", "zones", "spectra", "position", "utm", "names", "search", "address", "about"),
+    *("plots", "log", "zones", "spectra", "position", "utm", "names", "search", "address", "about"),
     *("nearby", "stack", "streets", "report", "app"),
 )
 

@@ -55,8 +55,8 @@ def stepped_profile(
     return plot | ({"constrained": [constrained_m]} if 0 <= constrained_m < math.inf else {})
 
 
-def write_plots(folder: Path, plots: Mapping[str, Mapping[str, Plot]]) -> None:
-    """`plots` is by station, then by kind, "curve" or "profile"."""
+def write_plots(folder: Path, plots: Mapping[str, Mapping[str, object]]) -> None:
+    """`plots` is by station, then by kind, "curve", "profile" or "log"."""
     if plots:
         text = json.dumps(plots, separators=(",", ":"), allow_nan=False)
         (folder / PLOTS_FILE).write_text(text, encoding="utf-8")

@@ -1,21 +1,35 @@
 """Read the files that stations name, for the plots in their popups."""
 
+from typing import Any
+
 import pandas as pd
 
 from microzone.errors import MicrozoneError, warn
 from microzone.hvsr.files import read_curve
+from microzone.publish.page.logs import Log, drawn_log, says_more_than_vs
 from microzone.publish.page.plots import Plot, stepped_profile, thinned_curve
 from microzone.stations import Stations
+from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import listed
 
 
-def read_plots(stations: Stations) -> dict[str, dict[str, Plot]]:
+def read_plots(stations: Stations) -> dict[str, dict[str, Any]]:
     """Plots by station and kind. A file that cannot be read costs only its plot."""
-    plots: dict[str, dict[str, Plot]] = {}
-    for kind, by_station in (("curve", _curves(stations)), ("profile", _profiles(stations))):
+    plots: dict[str, dict[str, Any]] = {}
+    kinds = {"curve": _curves(stations), "profile": _profiles(stations), "log": _logs(stations)}
+    for kind, by_station in kinds.items():
         for station, plot in by_station.items():
             plots.setdefault(station, {})[kind] = plot
     return plots
+
+
+def _logs(stations: Stations) -> dict[str, Log]:
+    """Of every hole, whether it gives a Vs30 or not. One of Vs alone has its profile."""
+    return {
+        name: log
+        for name, hole in stations.logs.items()
+        if isinstance(hole, Hole) and says_more_than_vs(hole) and (log := drawn_log(hole))
+    }
 
 
 def _profiles(stations: Stations) -> dict[str, Plot]:

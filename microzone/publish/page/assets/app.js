@@ -250,6 +250,7 @@ class App {
     const popup = L.popup(options).setLatLng([station.lat, station.lon]);
     popup.setContent(stationPopup(station, this.described, this.words)).openOn(this.map);
     const [plots, answer] = await Promise.all([this.source.plotsFor(station), this.source.answer(station.lat, station.lon, this.only).catch(() => null)]);
+    if (plots?.[station.station]?.log) L.setOptions(popup, roomForLog(this.map));
     if (popup.isOpen()) popup.setContent(stationPopup(station, this.described, this.words, stationFigures(station, plots, this.words), answer));
   }
 

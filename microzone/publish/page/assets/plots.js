@@ -12,6 +12,13 @@ function svg(tag, attributes, ...children) {
 /** The figures of a popup. `plots` is the folder's, by station and then by kind. */
 function stationFigures(station, plots, words) {
   const own = plots && Object.hasOwn(plots, station.station) ? plots[station.station] : {};
+  if (!own.log) return curveAndProfile(own, station, words);
+  // The log has its own Vs, but not an inverted profile's range.
+  const beside = { curve: own.curve, profile: own.profile?.low && own.profile };
+  return [logFigure(own.log, station, words), ...curveAndProfile(beside, station, words)];
+}
+
+function curveAndProfile(own, station, words) {
   if (!own.profile) return own.curve ? [curveFigure(own.curve, station, words, PLOT.width)] : [];
   if (!own.curve) return [profileFigure(own.profile, words, PLOT.width)];
   const pair = el("div", {}, curveFigure(own.curve, station, words, PAIR.curve), profileFigure(own.profile, words, PAIR.profile));
@@ -61,11 +68,11 @@ function curveFigure({ hz, ratio, ln_sigma: sigma }, station, words, width) {
   return el("figure", { class: "plot" }, picture, el("figcaption", { class: "muted" }, caption));
 }
 
-/** Round values from 0 to `most`, three or four at the most. */
-function roundTicks(most) {
-  const decade = 10 ** Math.floor(Math.log10(most / 3));
-  const step = decade * [1, 2, 5, 10].find((times) => times * decade >= most / 3);
-  return [0, 1, 2, 3].map((count) => Number((count * step).toPrecision(3))).filter((tick) => tick <= most);
+/** Round values from 0 to `most`, in `steps` steps at the most. */
+function roundTicks(most, steps = 3) {
+  const decade = 10 ** Math.floor(Math.log10(most / steps));
+  const step = decade * [1, 2, 5, 10].find((times) => times * decade >= most / steps);
+  return Array.from({ length: steps + 1 }, (_, count) => Number((count * step).toPrecision(3))).filter((tick) => tick <= most);
 }
 
 /** Vs down the depth, in its 90% range. Below the constrained depth it is faded. */

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES, layers_for
 from microzone.atlas.wording import OF_A_PEAK, Reading, method_words, peak_vs30_phrases
-from microzone.figures.report.station import SIZE_IN, StationPlots
+from microzone.figures.report.station import SIZE_IN, StationPlots, log_picture
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import reasons
 from microzone.publish.report.study import Record, Station
@@ -70,7 +70,7 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
     out.paragraph(" ".join(_about(draft, own)), "SheetLead")
     columns = 5 if station.codes else 2
     if values := [line[:columns] for line in _values(draft, own, reading) if _says(line[:columns])]:
-        widths = (4, 4.3, 1.2, 2.3, 1.2) if station.codes else (4, 9)
+        widths = (3.8, 4.3, 1.2, 2.3, 1.4) if station.codes else (4, 9)
         out.table(words.cells("sheet_head")[:columns], values, widths, text_columns=2, whole=True)
     notes = [*_against_the_map(draft, station), *_of_the_map(draft, reading)]
     held, pictures = draft.study.plots.get(own["station"], {}), []
@@ -78,13 +78,19 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
         peaks_hz = [own[key] for key in ("fpeak", "f0") if own.get(key)]
         pictures.append((plots.curve(curve, peaks_hz), *SIZE_IN, words("sheet_curve")))
         notes.append(words("sheet_curve"))
-    if profile := held.get("profile"):
+    log, profile = held.get("log"), held.get("profile")
+    if profile and (not log or "low" in profile):  # a log has its own Vs, unless that is inverted
         said = [words("sheet_profile")]
         said += [words(f"sheet_{key}") for key in ("spt", "low", "constrained") if key in profile]
         pictures.append((plots.profile(profile), *SIZE_IN, said[0]))
         notes += said
     if pictures:
         out.pictures(*pictures)
+    if log:
+        synthetic = draft.manifest.synthetic
+        out.pictures((*log_picture(log, words, words.drawn, synthetic), words("log_title")))
+        if "refusals" in log:
+            notes.append(words("sheet_refusals"))
     for row in rows:
         notes.append(words("sheet_row", file=literal(row["file"]), row=row["row"]))
         notes.append(reasons(words, row["notices"]))
@@ -156,7 +162,7 @@ def _own(draft: Draft, own: Record, column: str) -> str:
         shown.vs30_text(value, draft.manifest.scheme) if column == "vs30" else figures_text(value)
     )
     if column != "vs30" and own.get(f"{column}_lower_bound") is True:
-        text = words("above", limit=text)
+        text = words("sheet_deeper", limit=text)
     return f"{text} ({words.listed(details)})" if details else text
 
 
