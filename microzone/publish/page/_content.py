@@ -45,6 +45,7 @@ _ESSENTIAL_COLUMNS = {
     *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "class2800", "fpeak", "f0"),
     *("synthetic", "below_relation_limit", "class_conflict", "site_class", "inverted_from"),
     *("vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "response_flags"),
+    "peak_assumed",
     *(name for names in EVIDENCE_COLUMNS.values() for name in names),
 }
 
