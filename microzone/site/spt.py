@@ -116,6 +116,8 @@ class SptLog(NamedTuple):
 
     @property
     def mostly_refusal(self) -> bool:
+        if not self.refused.any():
+            return False
         within_m = np.diff(np.minimum(self.edges_m, 30))
         return bool(within_m @ self.refused > within_m.sum() / 2)
 

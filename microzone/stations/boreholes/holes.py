@@ -136,7 +136,7 @@ def read_holes(
     order = np.argsort(hole, kind="stable")
     holes: list[Hole] = []
     for at, shared in zip(np.split(order, np.cumsum(np.bincount(hole))[:-1]), own, strict=True):
-        name, first, last = names[at[0]], int(numbers[at].min()), numbers[at].max()
+        name, first, last = names[at[0]], *_ends(numbers[at].tolist())
         place = f"{table.name}, rows {first} to {last}" if last > first else table.where(first)
         label = f"{table.name}, hole {name}" if name else table.name
         at = at[says_something[at]]
@@ -149,6 +149,10 @@ def read_holes(
     _name_idle_rows(values, numbers, faults)
     faults.report(table.name)
     return holes, table
+
+
+def _ends(rows: list[int]) -> tuple[int, int]:
+    return min(rows), max(rows)
 
 
 def _logs(rows: Rows) -> dict[str, Any]:

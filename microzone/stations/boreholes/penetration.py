@@ -82,7 +82,7 @@ def _in_order(rows: Rows) -> Rows:
 def _doubt_high_counts(rows: Rows, log: SptLog) -> None:
     if len(log.counted) < 3 or not (log.counted > _SLIP_BLOWS).any():
         return
-    higher = np.maximum(*neighbours(log.blows))
+    higher = np.maximum(*neighbours(log.blows if log.refused.any() else log.counted))
     high = (log.counted > _SLIP_FACTOR * higher) & (log.counted > higher + _SLIP_BLOWS)
     if not high.any():
         return

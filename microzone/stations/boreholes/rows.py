@@ -1,5 +1,6 @@
 """One hole's rows of a sheet, and what is wrong with them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -66,8 +67,12 @@ class Rows:
 
     def given(self, *keys: str) -> Array | None:
         """The first of these columns that has a value in this hole."""
-        found = (self.columns[key] for key in keys if key in self.columns)
-        return next((values for values in found if not np.isnan(values).all()), None)
+        for key in keys:
+            values = self.columns.get(key, ())
+            # The first value nearly always settles it, at a tenth of the cost.
+            if len(values) and not (math.isnan(values[0]) and np.isnan(values).all()):
+                return values
+        return None
 
     def refuse(self, wrong: Any, problem: str) -> None:
         """Give up this log. `wrong` runs to the last row, and may leave out the first."""
