@@ -12,7 +12,7 @@ from pyproj.exceptions import CRSError, ProjError
 from shapely.errors import ShapelyError
 
 from microzone.disk import ogr_file
-from microzone.encoding import dbf_encoding
+from microzone.encoding import dbf_encoding, named_encoding
 from microzone.errors import Gravity, InputError, warn
 from microzone.geography.cad import drawn_areas, drawn_entities, reading_options
 from microzone.geography.footprint import Footprint
@@ -107,7 +107,7 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
                     source,
                     layer=first,
                     on_invalid="fix",
-                    encoding=_unstated_encoding(path),
+                    encoding=_shapefile_encoding(path),
                     **options,
                 )
             )
@@ -131,21 +131,23 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
     return features
 
 
-def _unstated_encoding(path: Path) -> str | None:
-    """GDAL reads a Shapefile with no .cpg as Latin-1, Persian too."""
-    table = _undeclared_dbf(path)
-    encoding = dbf_encoding(table)
+def _shapefile_encoding(path: Path) -> str | None:
+    """GDAL reads a Shapefile with no .cpg as Latin-1, Persian too, and believes a wrong one."""
+    table, cpg = _shapefile_part(path, ".dbf"), _shapefile_part(path, ".cpg")
+    named = named_encoding(cpg)
+    encoding = dbf_encoding(table, named)
+    if not table or (cpg and named in (None, encoding)):
+        return None
     text = table[int.from_bytes(table[8:10], "little") :]
     if encoding != "utf-8" or not text.isascii():
-        warn(
-            f"{path} has no .cpg file to name its encoding; its text is read as {encoding}.",
-            Gravity.ASSUMED,
-        )
-    return encoding if table else None
+        why = f"has a .cpg file that wrongly says {named}"
+        why = why if cpg else "has no .cpg file to name its encoding"
+        warn(f"{path} {why}; its text is read as {encoding}.", Gravity.ASSUMED)
+    return encoding
 
 
-def _undeclared_dbf(path: Path) -> bytes:
-    """The attributes of a Shapefile, loose or zipped, if it has no .cpg."""
+def _shapefile_part(path: Path, suffix: str) -> bytes:
+    """The start of one file of a Shapefile, loose or zipped."""
     if path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as archive:
             names = {
@@ -153,13 +155,13 @@ def _undeclared_dbf(path: Path) -> bytes:
                 for name in sorted(archive.namelist())
                 if not Path(name).name.startswith("._")
             }
-            if ".dbf" in names and ".cpg" not in names:
-                with archive.open(names[".dbf"]) as stream:
+            if suffix in names:
+                with archive.open(names[suffix]) as stream:
                     return stream.read(_SAMPLE_BYTES)
     elif path.suffix.lower() == ".shp":
         parts = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
-        if ".dbf" in parts and ".cpg" not in parts:
-            with parts[".dbf"].open("rb") as stream:
+        if suffix in parts:
+            with parts[suffix].open("rb") as stream:
                 return stream.read(_SAMPLE_BYTES)
     return b""
 

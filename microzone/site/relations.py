@@ -14,9 +14,8 @@ LN_10 = math.log(10)
 # A peak counts in full from this many times the relation's limit.
 _TRUSTED_LIMITS = 1.75
 
-# Peak frequencies across Iran: the mean is Eshaghi et al.'s, and the sigma is assumed.
+# The mean of peak frequencies across Iran, by Eshaghi et al.
 IRAN_LN_FPEAK_MEAN = 0.35 * LN_10
-IRAN_LN_FPEAK_SIGMA = 0.4 * LN_10
 
 
 class Estimate(NamedTuple):

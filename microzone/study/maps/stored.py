@@ -27,7 +27,7 @@ from microzone.study.maps.overlays import Drapes
 
 # Elevation and covariates are too large to keep, so their places are. It is never served.
 SOURCES_FILE = ".sources.json"
-# Every row and hole as it was given, and the outline. A client's raw logs are never served either.
+# Every row and hole as it was given, and the outline. These are never served either.
 EVIDENCE_FILE, OUTLINE_FILE = ".evidence.json", ".outline.json"
 _SAME_PLACE_DECIMALS = 5  # about a metre
 
