@@ -29,7 +29,9 @@ def profile_from_times(
         allowed = (step_m > 0) & (step_s * _FASTEST_MS > step_m) & (length[:pick] >= 0)
         before[pick] = np.where(allowed, length[:pick], -1).argmax()
         length[pick] = length[before[pick]] + 1 if allowed.any() else -1
-    kept, pick = np.zeros(len(depth_m), bool), int(len(length) - 1 - length[::-1].argmax())
+    # Where the last two picks clash either may be the stray, so the slower is kept.
+    slowness = vertical_s / depth_m.clip(1e-9)
+    kept, pick = np.zeros(len(depth_m), bool), int(np.lexsort((slowness, length))[-1])
     while not kept[pick]:
         kept[pick], pick = True, before[pick]
     thickness_m = np.diff(depth_m[kept])

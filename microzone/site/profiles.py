@@ -16,6 +16,7 @@ SHALLOWEST_M = 5.0  # a log that ends sooner gives no Vs30
 # On 140 logs of San Francisco Bay, the published sigmas' 90% ranges hold under 80%. These two
 # figures bring them to about 90%.
 _ON_SOFT_GROUND, _CONTINUED_LN_SIGMA_A_M = 1.4, 0.04
+_SOFT_BASE = 0.75  # a last layer this much under its log's average is continued
 
 # Thicknesses that add up to 29.999999 m reach 30 m.
 _ROUNDING_M = 1e-3
@@ -110,4 +111,9 @@ def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> Pro
     ln_sigma = math.hypot(
         _ON_SOFT_GROUND * log10_sigma * LN_10, _CONTINUED_LN_SIGMA_A_M * continued_m
     )
-    return ProfileVs30(float(10**log10_vs30), ln_sigma, method)
+    vs30_ms = float(10**log10_vs30)
+    if extrapolation is None and profile.vs_ms[-1] < _SOFT_BASE * profile.average_vs(depth_m):
+        # The regressions take the ground to stiffen with depth, and this log shows that it softens.
+        continued = Profile((*profile.thickness_m[:-1], math.inf), profile.vs_ms)
+        vs30_ms = min(vs30_ms, continued.average_vs(30))
+    return ProfileVs30(vs30_ms, ln_sigma, method)

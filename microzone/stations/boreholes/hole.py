@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microzone.numeric import Array
+from microzone.errors import Gravity, warn
 from microzone.site.cone import ConeLog
 from microzone.site.profiles import SHALLOWEST_M, Profile
 from microzone.site.soil import NUMBERS, Soil
@@ -58,6 +59,8 @@ class Hole:
         both = self.logs & other.logs - {"soil"}
         if self.spt and other.spt and not self.spt.overlaps(other.spt):
             both.remove("spt")
+        if self.vs and other.vs and _one_log(self.vs, other.vs):
+            both.remove("vs")
         return both
 
     def joined(self, other: "Hole") -> "Hole":
@@ -65,10 +68,18 @@ class Hole:
         sources = {**self.sources, **other.sources}
         for name in self.sources.keys() & other.sources.keys():
             sources[name] = f"{self.sources[name]} and {other.sources[name]}"
+        vs = self.vs or other.vs
+        if self.vs and other.vs:
+            vs = _one_log(self.vs, other.vs)
+            warn(
+                f"Hole {self.name} has Vs in {sources['vs']}. One ends above the other's first "
+                "depth, so they are joined as one log.",
+                Gravity.ASSUMED,
+            )
         return replace(
             self,
             place=f"{self.place} and {other.place}",
-            vs=self.vs or other.vs,
+            vs=vs,
             spt=self.spt.joined(other.spt) if self.spt and other.spt else self.spt or other.spt,
             cone=self.cone or other.cone,
             soil=self.soil.joined(other.soil),
@@ -173,6 +184,14 @@ def _less_overlapped(old: Soil, new: Soil) -> dict[str, Any]:
         if len(own.values):
             kept[name] = own
     return kept
+
+
+def _one_log(one: Profile, other: Profile) -> Profile | None:
+    """Two lists of depths as one log, if either ends above the first of the other's several."""
+    top, rest = sorted((one, other), key=lambda profile: profile.depth_m)
+    measured = not (top.vs_low_ms or rest.vs_low_ms)
+    follows = len(rest.vs_ms) > 1 and top.depth_m < rest.thickness_m[0]
+    return _continued(top, rest) if measured and follows else None
 
 
 def _continued(top: Profile, rest: Profile) -> Profile:

@@ -15,6 +15,7 @@ from microzone.stations.boreholes.strata import soil_between
 _THICKEST_FILLED_M = 3.0
 # A layer is suspect at this many times both its neighbours' Vs, or this many times under both.
 _SLIP_FACTOR = 4.0
+_HARD_ROCK_MS = 2500.0
 
 
 def vs_layers(rows: Rows) -> tuple[Profile, Soil]:
@@ -84,7 +85,8 @@ def _doubt_slips(rows: Rows, vs: Array) -> None:
     low = vs * _SLIP_FACTOR < np.minimum(*around)
     high[0] &= not low[1]
     low[-1] &= not high[-2]
-    high[-1] = low[0] = False  # soft ground at the top, and rock at the base, are usual
+    # Soft ground at the top and rock at the base are usual, but not the hardest rock under mud.
+    high[-1], low[0] = vs[-1] > max(_HARD_ROCK_MS, 10 * vs[-2]), False
     rows.doubt(high | low, "Vs", vs)
 
 
