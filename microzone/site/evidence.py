@@ -64,7 +64,8 @@ _DECLARED = (
         *(PROXY, 45, "a proxy, not measured", "برآورد غیرمستقیم، اندازه‌گیری‌نشده"),
         "inferred, estimated, not measured, unmeasured, slope, topography, topographic, terrain, "
         "geology, geologic, geological, geomorphology, wald allen, wald and allen, allen wald, "
-        "برآوردی, تخمینی, غیرمستقیم, شیب, توپوگرافی, زمین‌شناسی",
+        "assumed, usgs global, usgs map, global map, global model, global mosaic, "
+        "برآوردی, تخمینی, غیرمستقیم, شیب, توپوگرافی, زمین‌شناسی, ژئومورفولوژی, فرضی, نقشه جهانی",
         ln_sigma=0.4,
         least_ln_sigma=0.3,
         shared_error=True,

@@ -21,11 +21,29 @@ _SOILS = re.compile(
     r"سنگ.?ریزه|خرده.?سنگ|تخته.?سنگ"
 )
 # Chalk and marl are left out: they are as often as soft as a soil.
-_ROCKS = re.compile(
+_ROCK = (
     r"\b(?:(?:bed)?rock|(?:lime|sand|mud|silt|clay|iron|grit)stone|shale|granite|basalt|andesite|"
-    r"tuff|dolomite|dolerite|schist|gneiss|slate|conglomerate|greywacke|quartzite|coal)\b|"
-    r"سنگ|شیل|کنگلومرا"
+    r"tuff|dolomite|dolerite|schist|gneiss|slate|conglomerate|greywacke|quartzite|coal)\b"
 )
+_ROCK_FA = "(?:سنگ|شیل|کنگلومرا)"
+_ROCKS = re.compile(f"{_ROCK}|{_ROCK_FA}")
+_NAMED = rf"{_ROCK}(?: {_ROCK}){{0,2}}"  # as in "limestone bedrock"
+_MAYBE = r"\b(?:possibl[ey]|probabl[ey]|presumed|assumed|suspected)"
+# Rock that is named only to be denied or doubted, or as what loose pieces are made of.
+_NO_ROCK = re.compile(
+    rf"(?:\b(?:no|not|non|never|without|crushed|(?:pieces|chips|blocks) of)|{_MAYBE})[ -]"
+    r"(?:(?:signs?|evidence|of|any|in|to|reach\w*|encounter\w*|hit|solid|hard|weathered) ){0,4}"
+    rf"{_NAMED}|"
+    rf"{_NAMED}(?: ?head| level)?[ :,(-]*(?:(?:was|is|has) )?(?:absent|none\b|\?|"
+    r"(?:not|never) (?:been |yet )?(?:reached|encountered|found|met|prove[dn]|seen|struck|hit|"
+    r"observed|confirmed|present))|"
+    rf"{_NAMED}[ -](?:flour|fill|fragments?|pieces|chip(?:ping)?s|debris|dust|powder|rubble)\b|"
+    rf"(?:عدم (?:\S+ ){{1,3}}|(?:بدون|فاقد|پودر|آرد|قطعات|لاشه|احتمال\S*) ?){_ROCK_FA}|"
+    rf"{_ROCK_FA}(?:.?(?:بستر|کف))? (?:احتمالی|(?:(?:برخورد|مشاهده|دیده|یافت|رویت|وجود) )?"
+    r"(?:نرسید|نشد|نگردید|نکرد|ندارد))",
+    re.IGNORECASE,
+)
+_MAYBE_BOULDER = re.compile(rf"(?:{_MAYBE}|\bor) (?:a )?(?:boulder|cobble)")
 # Drilling breaks sound rock into gravel, but only weathering makes it clay or sand.
 _DECOMPOSED = re.compile(
     r"completely weathered|residual|decomposed|کاملا.? هوازده|"
@@ -111,8 +129,9 @@ def is_rock(description: str) -> bool:
     >>> [is_rock(text) for text in ("ماسه‌سنگ هوازده", "شن و قلوه سنگ", "sandy clay")]
     [True, False, False]
     """
-    if _DECOMPOSED.search(description.lower()):
+    if _DECOMPOSED.search(description.lower()) or _MAYBE_BOULDER.search(description.lower()):
         return False
+    description = _NO_ROCK.sub(" ", description)
     # What follows the main kind, as in "MUDSTONE with bands of CLAY", is a lesser part.
     main = re.split(r"(?<=[A-Z]{4}),? (?:with|recovered as) ", description, maxsplit=1)[0]
     capitals = " ".join(re.findall(r"\b[A-Z]{4,}\b", main)).lower()

@@ -21,6 +21,7 @@ LOG = "_log"  # the row's `Hole`, which need not have a file of its own
 CURVE = "_curve"  # where its curve is on this machine
 ON_THE_MAP = "_on_the_map"  # the station that a map made of it
 ANALYSED_VS30 = "_analysed_vs30"  # what its site response came from, once that is corrected
+DRY = "_dry"  # true where a word says that no water was met, until the hole's base is known
 # These are dropped from the result.
 OF_THE_INPUT = (
     PLACE,
@@ -51,6 +52,10 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
+DRY_WORDS = names(
+    "dry, dry hole, not encountered, none encountered, not reached, no water, ne, n.e., n/e, "
+    "خشک, عدم برخورد, عدم برخورد به آب"
+)
 _VS30_IN_WORDS = [
     f"{velocity} {depth}"
     for velocities, depths in (
@@ -146,7 +151,7 @@ FIELDS = (
             "depth to water, groundwater depth, depth to groundwater, groundwater table, gwt, "
             "عمق سطح آب زیرزمینی, عمق سطح آب, عمق برخورد به آب, سطح ایستابی, سطح آب زیرزمینی"
         ),
-        words=names("dry, not encountered, not reached, خشک"),
+        words=DRY_WORDS,
         bound_column=DEPTH_BOUNDS["water_table"],
     ),
     *(Field(column, "flag") for column in DEPTH_BOUNDS.values()),

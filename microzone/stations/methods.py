@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 
 from microzone.errors import Gravity, warn
 from microzone.site.evidence import KINDS, PROXY, EvidenceKind, kinds_by_spelling
 from microzone.stations.bad_cells import with_slips
+from microzone.stations.columns import listed
 from microzone.tables import Table, name_key
 from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
 from microzone.tables.slips import are_slips
@@ -16,7 +18,11 @@ from microzone.tables.text import cell_text, fold, header_key, quoted
 from microzone.tables.values import FLAGS
 
 _METHOD = "vs30_method"
-_VAGUE = {"inferred", "estimated", "برآوردی", "تخمینی"}  # a proxy, unless it says from what
+# A proxy, unless it says from what.
+_VAGUE = {
+    *("inferred", "estimated", "estimate", "assumed", "assumption"),
+    *("برآوردی", "برآورد", "برآوردشده", "تخمینی", "تخمین", "فرضی", "فرض", "فرض‌شده"),
+}
 _FILLERS = {"from", "by", "based", "on", "and", "the", "vs30", "از"}
 # Headers, less any "Vs30", "is" or "flag". Under the first two, yes says what the header says.
 _MEASURED = re.compile("measured((or)?(inferred|estimated|proxy))?|meas|اندازهگیری(شده)?")
@@ -37,9 +43,12 @@ def kind_named(text: str) -> EvidenceKind | None:
 def _kind_among(spellings: Mapping[str, EvidenceKind], text: str) -> EvidenceKind | None:
     if kind := spellings.get(header_key(text)):
         return kind
-    words = set(map(header_key, re.findall(r"[^\W_]+", fold(text[:200])))) - _FILLERS
-    vague = words & set(map(header_key, _VAGUE))
-    kinds = {spellings.get(word) for word in words - vague}
+    keys = map(header_key, re.findall(r"[^\W_]+", fold(text[:200])))
+    words = [key for key in keys if key not in _FILLERS]
+    vague = set(words) & set(map(header_key, _VAGUE))
+    kinds = {spellings.get(word) for word in words if word not in vague}
+    # Some proxies take two words to name, as "Wald & Allen 2007" does.
+    kinds |= {spellings.get(one + other) for one, other in pairwise(words)} & {KINDS[PROXY]}
     if kinds <= {KINDS[PROXY], None} and (vague or KINDS[PROXY] in kinds):
         return KINDS[PROXY]
     kind = kinds.pop() if len(kinds) == 1 else None
@@ -56,6 +65,8 @@ def with_methods(table: Table) -> Table:
     table = _with(table, methods)
     if "vs30" not in table.frame:
         return table
+    has_peaks = "fpeak" in table.frame or "f0" in table.frame
+    describing = []  # the columns that can only be about how Vs30 was found
     for label, header in table.others.items():
         key = header_key(header)
         bare = re.sub("vs30|^is|flag", "", key.replace("vs30is", "vs30"))
@@ -65,11 +76,35 @@ def with_methods(table: Table) -> Table:
             said = _names_of_kinds(_texts(table, label)).dropna()
             indirect = [name for name, kind in KINDS.items() if kind.shared_error]
             table = _filled(table, said[said.isin(indirect)], header)
+            if bare and ("vs30" in key or not has_peaks):
+                describing.append(label)
     header = table.headers.get("vs30", "")
     every_row = pd.Series(PROXY, table.frame.index, dtype=object)
     if kind_named(re.sub(r"(?i)vs[\W_]?30|k?m/s", " ", header)) == KINDS[PROXY]:
         return _filled(table, every_row, header)
-    return _filled(table, every_row, _MAPPED) if _MAPPED in table.others else table
+    if _MAPPED in table.others:
+        return _filled(table, every_row, _MAPPED)
+    return _with_described(table, describing)
+
+
+def _with_described(table: Table, labels: list[str]) -> Table:
+    """Take any other kind that these columns name. Words that name none make it `reported`."""
+    for label in labels:
+        table = _filled(table, _names_of_kinds(_texts(table, label)).dropna(), table.others[label])
+    for label in labels:
+        frame, header = table.frame, table.others[label]
+        unsettled = frame.index[frame[_METHOD].isna() & frame["vs30"].notna()]
+        unknown = _texts(table, label).reindex(unsettled).dropna()
+        if len(unknown):
+            cells = [f"{quoted(text)} (row {row})" for row, text in unknown.items()]
+            warn(
+                f"{table.name}: under {quoted(header)}, these name no method that is known, so "
+                f"their Vs30 counts as reported, with its method unconfirmed: {listed(cells)}. "
+                "Write measured or proxy, there or under vs30_method.",
+                Gravity.ASSUMED,
+            )
+            table = _filled(table, pd.Series("reported", unknown.index, dtype=object), header)
+    return table
 
 
 def _with_flags(table: Table, label: str, yes_is_measured: bool) -> Table:

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from microzone.errors import Gravity, InputError, warn
+from microzone.errors import InputError, warn
 from microzone.site.quantities import transform_of
 from microzone.stations.bad_cells import with_fates, with_slips
-from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED, listed
+from microzone.stations.boreholes.dry import with_dry_marks
+from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, UNCERTAIN, UNRESOLVED
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
 from microzone.stations.flat import flat_rows, unresolved_reasons
 from microzone.stations.methods import with_methods
@@ -41,7 +42,7 @@ def station_rows(table: Table) -> pd.DataFrame:
 
     Of a table that was read `by_row`, those that a bad cell has cost come back `SET_ASIDE`.
     """
-    table = with_methods(table)
+    table = with_dry_marks(with_methods(table))
     rows = with_every_field(_without_repeated_positions(table))
     if _SYNTHETIC_TITLE in table.title:
         rows["synthetic"] = True
@@ -55,12 +56,6 @@ def station_rows(table: Table) -> pd.DataFrame:
                 rows[f"{column}_sigma"] = _root_sigma(rows, column, header)
             else:
                 table, rows[f"{column}_sigma"] = _ln_sigma(table, rows, column, header)
-    if dry := [table.where(row) for row in table.worded.get("water_table", ())]:
-        warn(
-            "A dry hole gives no water_table without its depth. Write >30 for one that was dry to "
-            f"30 m: {listed(dry)}.",
-            Gravity.DROPPED,
-        )
     if table.by_row:  # a log's slips are named with its holes
         rows = with_fates(rows, table)
     return rows.reset_index(drop=True)

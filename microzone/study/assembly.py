@@ -18,6 +18,7 @@ import pandas as pd
 from microzone import __version__
 from microzone.disk import file_digest
 from microzone.errors import Gravity, InputError, warn
+from microzone.stations.boreholes.dry import with_dry_holes
 from microzone.stations.columns import FIELDS, NO_PEAK, PLACE, listed, names
 from microzone.stations.corrections import apply_corrections, corrections_file, read_corrections
 from microzone.stations.results import (
@@ -273,7 +274,7 @@ class Survey:
 
 
 def _read_rows(path: Path) -> pd.DataFrame:
-    rows = station_rows(read_table(path, FIELDS, positions="optional"))
+    rows = with_dry_holes(station_rows(read_table(path, FIELDS, positions="optional")))
     if rows["station"].isna().any() or rows["station"].duplicated().any():
         raise InputError(f"{path}: every station needs a name of its own.")
     if "peaks" in rows:  # a count of 0 says it

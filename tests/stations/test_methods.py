@@ -45,6 +45,15 @@ def test_a_proxy_is_told_under_any_header(read, header, cells, vs30):
     assert stations["vs30_sigma"].tolist() == [0, 0.4, 0.4]
 
 
+def test_words_on_how_vs30_was_found_never_pass_as_measured_unless_they_say_so(read):
+    cells = ["Wald & Allen 2007", "assumed", "USGS global Vs30 map", "نقشه زمین شناسی", "فرضی"]
+    cells += ["USGS", "MASW"]
+    with pytest.warns(microzone.MicrozoneWarning, match=r"USGS. \(row 7\)"):
+        methods = read(three("Vs30 source", cells))["vs30_method"].tolist()
+    assert methods == [*["proxy"] * 5, "reported", "measured"]
+    assert set(read(three("source", cells))["vs30_method"]) == {"measured"}
+
+
 def test_a_header_may_call_its_whole_column_a_proxy(read):
     stations = read(three("note", "abc", "Vs30_slope"), columns={"vs30": "Vs30_slope"})
     assert set(stations["vs30_method"]) == {"proxy"}

@@ -163,10 +163,13 @@ def property_values(name: str, header: str, cells: list[Any]) -> tuple[Array, ND
         values[[text in _NON_PLASTIC for text in texts]] = 0
     if name in ("density", "unit_weight"):
         blank |= values == 0
-        # No two of t/m³, kN/m³, lb/ft³ and kg/m³ are alike for any soil.
-        factors = [1000, 1000 / _NEWTONS_A_KG, _KG_M3_A_PCF]
         name = "density"
-        values = values * np.select([values < 3.5, values < 35, values < 220], factors, 1)
+        if _in_pcf(header, values[index]):
+            values = values * _KG_M3_A_PCF
+        else:  # no two of t/m³, kN/m³ and kg/m³ are alike for any soil
+            values = values * np.select(
+                [values < 3.5, values < 35], [1000, 1000 / _NEWTONS_A_KG], 1
+            )
     elif name == "damping":
         percent = split_unit(header)[1] == "%" or any("%" in text for text in texts)
         values = values / 100 if percent or (values >= 0.5).any() else values
@@ -175,6 +178,15 @@ def property_values(name: str, header: str, cells: list[Any]) -> tuple[Array, ND
     low, high = _POSSIBLE.get(name, (0, 100))
     possible = (values >= low) & (values <= high)
     return np.where(possible, values, math.nan)[index], (~possible & ~blank)[index]
+
+
+def _in_pcf(header: str, values: Array) -> bool:
+    """Only a whole column is in lb/ft³: one 190 among kN/m³ has lost its decimal point."""
+    if re.search(r"pcf|lbf?s? ?/", fold(header)):
+        return True
+    if re.search(r"(?:kn|kg|gr?|t|ton) ?/ ?c?m", fold(header)):
+        return False
+    return bool(2 * np.sum((values >= 35) & (values < 220)) > np.sum(values > 0))
 
 
 def soil_words(name: str, cell: str) -> str | None:

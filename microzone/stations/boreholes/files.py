@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, held_warnings, warn
+from microzone.stations.boreholes.dry import with_dry_marks
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS, OF_TESTS
 from microzone.stations.boreholes.formats import format_sheets, unread_format
 from microzone.stations.boreholes.hole import Hole
@@ -92,7 +93,7 @@ class LogReader:
         parts = [(log, _read_log(log, None, lone)[0]) for log in logs]
         fields = [one for one in STATION_FIELDS if one.name in (HOLE.name, *WATER_AND_ROCK)]
         for one in lists:
-            table = table_from_sheet(one.sheet, fields, lenient=True)
+            table = with_dry_marks(table_from_sheet(one.sheet, fields, lenient=True))
             depths = table.frame[table.frame.columns.intersection(WATER_AND_ROCK)]
             parts.append((one, _listed_holes(table, depths)))
         return [hole for hole in whole_holes(parts) if hole.file]
@@ -137,7 +138,8 @@ class LogReader:
                 warn(f"Not read, and the logs have their own positions: {error}", Gravity.DROPPED)
                 continue
             tables.append(table)
-            parts.append((one, _listed_holes(table, table.frame.drop(columns="station"))))
+            cells = with_dry_marks(table).frame.drop(columns="station")
+            parts.append((one, _listed_holes(table, cells)))
         # The choices of columns are then for that list of holes.
         columns = {} if any(map(_has_positions, others)) else columns
         _report_others([one for one in others if not _lists_holes(one)])

@@ -13,6 +13,7 @@ from pyproj.exceptions import CRSError
 from microzone.errors import Gravity, InputError, warn
 from microzone.site.soil import Soil
 from microzone.stations.boreholes import cells
+from microzone.stations.boreholes.dry import with_dry_marks
 from microzone.stations.boreholes.fields import (
     DEPTHS,
     HOLE,
@@ -26,10 +27,10 @@ from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.layers import layers_from_times, vs_layers
 from microzone.stations.boreholes.penetration import cone_readings, depth_ranges, spt_tests
 from microzone.stations.boreholes.rows import Faults, Rows
-from microzone.stations.boreholes.strata import soil_of_samples
+from microzone.stations.boreholes.strata import soil_of_samples, with_whole_strata
 from microzone.stations.boreholes.values import log_values
 from microzone.stations.classes import FIELDS_WITH_CLASSES
-from microzone.stations.columns import DEPTH_BOUNDS, listed, names
+from microzone.stations.columns import DEPTH_BOUNDS, DRY, listed, names
 from microzone.tables import Field, Table, name_key
 from microzone.tables.headers import AbsentColumnError, Column, Wanted
 from microzone.tables.numerals import plain_numbers
@@ -50,7 +51,7 @@ def _for_holes(field: Field) -> Field:
 
 
 STATION_FIELDS = tuple(map(_for_holes, FIELDS_WITH_CLASSES))
-WATER_AND_ROCK = (*DEPTH_BOUNDS, *DEPTH_BOUNDS.values())
+WATER_AND_ROCK = (*DEPTH_BOUNDS, *DEPTH_BOUNDS.values(), DRY)
 _OF_A_STATION = Wanted(
     [one for one in STATION_FIELDS if one.name in ("fpeak", "f0", "a0", "vs30_method")], None, False
 )
@@ -130,7 +131,7 @@ def read_holes(
     faults = Faults()
     values = log_values(table, found, faults)
     hole, names = _hole_numbers(table)
-    own = _own_cells(table, hole, None if columns is not None else WATER_AND_ROCK)
+    own = _own_cells(with_dry_marks(table), hole, None if columns is not None else WATER_AND_ROCK)
     numbers = table.frame.index.to_numpy()
     says_something = np.any([pd.notna(column) for column in values.values()], axis=0)
     order = np.argsort(hole, kind="stable")
@@ -173,7 +174,7 @@ def _logs(rows: Rows) -> dict[str, Any]:
         except InputError as error:
             rows.faults.lost_logs.append(error)
     has_samples = rows.columns.keys() & OF_SOIL and not (soil and not logs.get("spt"))
-    if has_samples and (ranges := depth_ranges(rows)):
+    if has_samples and (ranges := depth_ranges(rows := with_whole_strata(rows))):
         soil = soil_of_samples(rows, *ranges, with_tests=bool(logs.get("spt")))
     return {name: log for name, log in (logs | {"soil": soil}).items() if log}
 

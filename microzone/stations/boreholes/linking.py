@@ -14,6 +14,7 @@ from microzone.stations.boreholes.files import LogReader, log_files
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import (
     DEPTH_BOUNDS,
+    DRY,
     FILE,
     LOG,
     PLACE,
@@ -126,6 +127,9 @@ def hole_rows(holes: list[Hole]) -> pd.DataFrame:
 def _take_water_and_rock(rows: pd.DataFrame, holes: pd.Series) -> None:
     """What a log says of its water or rock fills a blank of its station."""
     for row, hole in holes.items():
+        if isinstance(hole, Hole) and pd.notna(hole.cells.get(DRY)):
+            rows[DRY] = rows.reindex(columns=[DRY])[DRY].astype(object)
+            rows.loc[row, DRY] = True
         for depth, bound in DEPTH_BOUNDS.items() if isinstance(hole, Hole) else ():
             if pd.notna(hole.cells.get(depth)) and pd.isna(rows.loc[row, depth]):
                 rows.loc[row, depth] = hole.cells[depth]

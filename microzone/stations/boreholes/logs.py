@@ -10,6 +10,7 @@ from microzone.errors import Gravity, InputError, warn
 from microzone.site.evidence import KINDS, kind_of
 from microzone.site.profiles import SHALLOWEST_M, Profile, vs30_from_profile
 from microzone.site.spt import SPT_RELATIONS, SptRelation, spt_relation, survey_factor
+from microzone.stations.boreholes.dry import with_dry_holes
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.linking import join_namesakes
 from microzone.stations.columns import (
@@ -46,7 +47,7 @@ def with_logs(rows: pd.DataFrame, relation: str | None = None) -> pd.DataFrame:
 
     `relation` names the one from blow counts to Vs.
     """
-    law, rows = spt_relation(relation), join_namesakes(rows)
+    law, rows = spt_relation(relation), with_dry_holes(join_namesakes(rows))
     has_hole = rows[LOG].map(lambda one: isinstance(one, Hole)).astype(bool)
     logged = rows[has_hole & rows.reindex(columns=[SET_ASIDE])[SET_ASIDE].isna()]
     if logged.empty:

@@ -11,6 +11,8 @@ from microzone.stations.boreholes.rows import GAP_M, Rows, neighbours
 # A count is suspect at this many times both its neighbours', and this many blows more.
 _SLIP_FACTOR, _SLIP_BLOWS = 5, 45
 _REFUSAL_CODES = (99, 100)
+# A last depth is suspect after a step of this many times the hole's widest, and this long.
+_LEAP_FACTOR, _LEAP_M = 4, 10.0
 
 
 def depth_ranges(rows: Rows) -> tuple[Array, Array] | None:
@@ -46,6 +48,7 @@ def spt_tests(rows: Rows) -> SptLog | None:
         rows = _in_order(rows)
     log = _log(rows)
     _doubt_high_counts(rows, log)
+    _doubt_last_depth(rows)
     return log
 
 
@@ -89,6 +92,14 @@ def _doubt_high_counts(rows: Rows, log: SptLog) -> None:
     high &= (log.drive_m == DRIVE_M) & ~np.isin(log.counted, _REFUSAL_CODES)
     high[-1] &= log.counted[-1] > max(_REFUSAL_CODES)  # a hole often ends where it turns hard
     rows.doubt(high, "N", log.counted)
+
+
+def _doubt_last_depth(rows: Rows) -> None:
+    """One digit too many there would make a short hole pass for a deep one."""
+    bottom_m = rows.columns["bottom"]
+    steps_m = np.diff(bottom_m)
+    if len(steps_m) > 1 and steps_m[-1] > max(_LEAP_FACTOR * steps_m[:-1].max(), _LEAP_M):
+        rows.doubt(bottom_m == bottom_m[-1], "depth", bottom_m)
 
 
 def cone_readings(rows: Rows) -> ConeLog | None:

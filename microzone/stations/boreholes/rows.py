@@ -45,7 +45,7 @@ class Faults:
         if self.suspect:
             warn(
                 f"{sheet_name}: these values are used, but look like slips among their "
-                f"neighbours. Check this layer: {'; '.join(self.suspect)}."
+                f"neighbours. Check this layer: {'; '.join(dict.fromkeys(self.suspect))}."
             )
 
 

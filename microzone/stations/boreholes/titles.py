@@ -8,6 +8,7 @@ from typing import Any
 from microzone.errors import Gravity, warn
 from microzone.stations.boreholes.fields import HOLE_HEADERS, LOG_FIELDS
 from microzone.stations.boreholes.holes import STATION_FIELDS, LogSheet, log_columns
+from microzone.stations.columns import DRY_WORDS
 from microzone.tables.fields import LAT, LON, POSITION_FIELDS, X, Y
 from microzone.tables.headers import Wanted
 from microzone.tables.sheet import Sheet
@@ -60,6 +61,9 @@ def with_titled_values(log: LogSheet) -> LogSheet:
         if match := _VALUE.fullmatch(fold(cell_text(value))):
             unit = match[2] or split_unit(label)[1]
             columns[f"{split_unit(label)[0]} ({unit})" if unit else label] = match[1]
+            known |= names
+        elif "water_table" in names and fold(cell_text(value)) in DRY_WORDS:
+            columns[label] = value
             known |= names
         elif re.search(r"\d", cell_text(value)):
             warn(
