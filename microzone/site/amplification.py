@@ -13,44 +13,73 @@ from microzone.numeric import Array
 
 PERIODS_S = {"amplification_pga": 0.0, "amplification_0_2s": 0.2, "amplification_1s": 1.0}
 VS30_RANGE_MS = (150.0, 1500.0)  # where the term holds
+ROCK_MS = 760.0
 
-_ROCK_MS = 760.0
 _PIVOT_MS = 360.0
 _ONSET_G = 0.1  # f3, the shaking at which soil begins to yield
 
 
-class _Coefficients(NamedTuple):
+class Coefficients(NamedTuple):
     c: float
     vc_ms: float
     f4: float
     f5: float
 
 
-_COEFFICIENTS = {
-    "amplification_pga": _Coefficients(-0.6, 1500.0, -0.15, -0.00701),
-    "amplification_0_2s": _Coefficients(-0.68762, 1392.61, -0.24658, -0.00614),
-    "amplification_1s": _Coefficients(-1.05, 1109.95, -0.10521, -0.00844),
+COEFFICIENTS = {  # by period in s, where 0 is the peak acceleration
+    0.0: Coefficients(-0.6, 1500.0, -0.15, -0.00701),
+    0.05: Coefficients(-0.45795, 1501.42, -0.192, -0.00647),
+    0.1: Coefficients(-0.48724, 1479.12, -0.24916, -0.0056),
+    0.15: Coefficients(-0.57962, 1442.85, -0.25713, -0.00585),
+    0.2: Coefficients(-0.68762, 1392.61, -0.24658, -0.00614),
+    0.3: Coefficients(-0.84165, 1308.47, -0.21912, -0.0067),
+    0.4: Coefficients(-0.91092, 1252.66, -0.19582, -0.00713),
+    0.5: Coefficients(-0.9693, 1203.91, -0.175, -0.00744),
+    0.7: Coefficients(-1.0117, 1156.46, -0.14503, -0.008),
+    1.0: Coefficients(-1.05, 1109.95, -0.10521, -0.00844),
+    1.5: Coefficients(-1.0454, 1072.39, -0.062, -0.00771),
+    2.0: Coefficients(-1.0392, 1009.49, -0.036136, -0.00479),
+    3.0: Coefficients(-1.0112, 922.43, -0.013577, -0.00183),
+    4.0: Coefficients(-0.96938, 844.48, -0.0032123, -0.00152),
+    5.0: Coefficients(-0.91954, 793.13, -0.0002548, -0.00144),
 }
+SPECTRUM_PERIODS_S = tuple(COEFFICIENTS)
 
 
-def ln_site_term(name: str, vs30_ms: ArrayLike, rock_pga_g: ArrayLike) -> Array:
-    """ln F = c·ln(min(V, Vc)/760) + f2·ln((PGAr + 0.1)/0.1), for a name of `PERIODS_S`.
+def ln_site_term(period: str | float, vs30_ms: ArrayLike, rock_pga_g: ArrayLike) -> Array:
+    """Give ln F at a name of `PERIODS_S`, or at one of `SPECTRUM_PERIODS_S`.
 
+    ln F = c·ln(min(V, Vc)/760) + f2·ln((PGAr + 0.1)/0.1), where
     f2 = f4·(exp(f5·(min(V, 760) − 360)) − exp(400·f5)) is the yielding of soft ground.
     """
-    c, vc_ms, f4, f5 = _COEFFICIENTS[name]
+    c, vc_ms, f4, f5 = _coefficients(period)
     vs30 = np.asarray(vs30_ms, dtype=float)
     f2 = f4 * (
-        np.exp(f5 * (np.minimum(vs30, _ROCK_MS) - _PIVOT_MS)) - np.exp(f5 * (_ROCK_MS - _PIVOT_MS))
+        np.exp(f5 * (np.minimum(vs30, ROCK_MS) - _PIVOT_MS)) - np.exp(f5 * (ROCK_MS - _PIVOT_MS))
     )
-    linear = c * np.log(np.minimum(vs30, vc_ms) / _ROCK_MS)
+    linear = c * np.log(np.minimum(vs30, vc_ms) / ROCK_MS)
     return np.asarray(linear + f2 * np.log1p(np.asarray(rock_pga_g, dtype=float) / _ONSET_G))
 
 
-def site_term_slope(name: str, vs30_ms: ArrayLike, rock_pga_g: ArrayLike) -> Array:
-    """d ln F / d ln Vs30, which carries the sigma of Vs30 into that of the amplification."""
-    c, vc_ms, f4, f5 = _COEFFICIENTS[name]
+def site_term_slope(period: str | float, vs30_ms: ArrayLike, rock_pga_g: ArrayLike) -> Array:
+    """Give d ln F / d ln Vs30, which carries the sigma of Vs30 into that of the amplification."""
+    c, vc_ms, f4, f5 = _coefficients(period)
     vs30 = np.asarray(vs30_ms, dtype=float)
-    f2_slope = f4 * f5 * vs30 * np.exp(f5 * (vs30 - _PIVOT_MS)) * (vs30 < _ROCK_MS)
+    f2_slope = f4 * f5 * vs30 * np.exp(f5 * (vs30 - _PIVOT_MS)) * (vs30 < ROCK_MS)
     shaking = np.log1p(np.asarray(rock_pga_g, dtype=float) / _ONSET_G)
     return np.asarray(c * (vs30 < vc_ms) + f2_slope * shaking)
+
+
+def analysis_weight(period_s: ArrayLike, column_period_s: ArrayLike) -> Array:
+    """Give how far an analysis speaks for a period: 1 up to its column's own, and 0 from twice it.
+
+    Beyond that the deep structure, which a column lacks and the site term has, shapes the shaking
+    (Stewart, Afshari & Goulet 2017). An unknown column's period, NaN, leaves the weight at 1.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        octaves = np.log2(np.asarray(period_s, float) / np.asarray(column_period_s, float))
+    return np.asarray(np.nan_to_num(1 - octaves, nan=1).clip(0, 1))
+
+
+def _coefficients(period: str | float) -> Coefficients:
+    return COEFFICIENTS[PERIODS_S[period] if isinstance(period, str) else period]
