@@ -8,7 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from microzone.errors import Gravity, warn
-from microzone.stations.columns import AMPLIFICATIONS, ANALYSED_VS30, RESPONSE_FLAGS, listed
+from microzone.stations.columns import (
+    AMPLIFICATIONS,
+    ANALYSED_VS30,
+    ANALYSIS_DETAILS,
+    RESPONSE_FLAGS,
+    listed,
+)
 
 _SAME_VS30 = 0.02  # in ln
 
@@ -16,7 +22,7 @@ _SAME_VS30 = 0.02  # in ln
 OF_AN_ANALYSIS = (
     *(name + end for name in (*AMPLIFICATIONS, "surface_pga") for end in ("", "_sigma")),
     *("rock_pga", "max_strain_percent", "spectrum", "response_figure", RESPONSE_FLAGS),
-    *("response_rock", "response_spread", "response_warnings"),
+    *("response_rock", "response_spread", "response_warnings", *ANALYSIS_DETAILS),
 )
 
 

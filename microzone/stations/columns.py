@@ -45,6 +45,10 @@ NO_PEAK = "no_peak"
 UNRESOLVED = "unresolved"  # why a curve with no peak is not flat
 AMPLIFICATIONS = tuple(PERIODS_S)
 RESPONSE_FLAGS = "response_flags"
+# What an analysis was run on, and its spectra as `site/spectrum_text.py` writes them.
+ANALYSIS_DETAILS = (
+    *("rock_vs", "column_period", "return_period", "response_method", "rock_sa", "surface_sa"),
+)
 _MOST_LISTED = 10
 
 
@@ -160,6 +164,10 @@ FIELDS = (
     *(Field(f"{name}_sigma", "number", valid=(0, 5)) for name in AMPLIFICATIONS),
     Field("surface_pga", "number"),
     Field("rock_pga", "number"),
+    Field("rock_vs", "number", quantity="velocity", positive=True, valid=(100, 6000)),
+    Field("column_period", "number", positive=True, valid=(0, 100)),
+    Field("return_period", "number", positive=True),
+    *(Field(name, "text") for name in ("response_method", "rock_sa", "surface_sa")),
     Field(RESPONSE_FLAGS, "text"),
     Field("slope", "number", names("شیب"), quantity="slope", valid=(0, 3)),
     Field("class2800", "class", names("2800 class, standard 2800, نوع زمین, تیپ زمین, تیپ خاک")),
