@@ -24,7 +24,8 @@ def site_response(
 ) -> Responses:
     """Analyse the site response of each station that has a profile, as `microzone response` does.
 
-    The analysis is equivalent-linear, for SH waves that rise through level layers. At a period T::
+    The analysis is equivalent-linear, for SH waves that rise through level layers. By default it
+    is the mean of SHAKE's method and the frequency-dependent one. At a period T::
 
         amplification(T) = PSA at the surface / PSA on a rock outcrop
 
@@ -37,7 +38,8 @@ def site_response(
     out
         The survey folder to write.
     settings
-        The command's options. They must give the rock's shaking, by `hazard` or by `motion`.
+        The command's options. They must give the rock's shaking, by `hazard`, `rock_spectrum` or
+        `motion`.
     workers
         Processes to use. The default is one a core.
     scheduler

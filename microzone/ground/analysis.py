@@ -1,4 +1,4 @@
-"""Equivalent-linear analysis: one run, and a station's many."""
+"""A station's many runs, and what they say together."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,55 +13,18 @@ from microzone.ground.column import (
     bounded_normal,
     column_of,
     random_stretch,
+    to_base,
     to_rock,
     varied,
 )
-from microzone.ground.curves import STRAINS, SoilCurves
+from microzone.ground.curves import SoilCurves
+from microzone.ground.methods import Run, analyse
 from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import Shaking
-from microzone.ground.waves import transfer
 from microzone.numeric import Array
 
-_TOLERANCE = 0.01  # on each layer's modulus and damping, between iterations
 _LINEAR_LIMIT_PERCENT = 0.1  # Kaklamanos et al. 2013
 _MOST_UNCONVERGED = 0.1
-
-
-@dataclass(frozen=True)
-class Run:
-    """`vs_ms` and `damping` are those that fit the strain. The rock's strain is NaN."""
-
-    column: SoilColumn
-    vs_ms: Array
-    damping: Array
-    strain_percent: Array
-    rock_g: Array
-    surface_g: Array
-    converged: bool
-
-
-def analyse(column: SoilColumn, shaking: Shaking, settings: GroundSettings) -> Run:
-    """Iterate until each layer's modulus and damping are its curves' at the effective strain."""
-    state, converged = column.curves[:, :, 0], False
-    for _ in range(settings.iterations):
-        vs_ms, damping = column.vs_ms * np.sqrt(state[:, 0]), state[:, 1]
-        strain = shaking.peaks(transfer(column, vs_ms, damping, shaking.strain_hz)[1])
-        if not settings.linear:
-            before, state = state, _at(column.curves, np.append(settings.strain_ratio * strain, 0))
-        if settings.linear or (np.abs(state - before) <= _TOLERANCE * state).all():
-            converged = True
-            break
-    vs_ms, damping = column.vs_ms * np.sqrt(state[:, 0]), state[:, 1]
-    surface_g = shaking.spectrum_g(transfer(column, vs_ms, damping, shaking.hz)[0])
-    percent = np.append(100 * strain, np.nan)
-    return Run(column, vs_ms, damping, percent, shaking.rock_g, surface_g, converged)
-
-
-def _at(curves: Array, strain: Array) -> Array:
-    place = np.interp(np.log(strain.clip(STRAINS[0])), np.log(STRAINS), np.arange(len(STRAINS)))
-    lower = place.astype(int).clip(max=len(STRAINS) - 2)
-    layers, share = np.arange(len(curves)), (place - lower)[:, None]
-    return (1 - share) * curves[layers, :, lower] + share * curves[layers, :, lower + 1]
 
 
 @dataclass(frozen=True)
@@ -78,7 +41,13 @@ class Site:
     bedrock_m: float | None = None
     water_m: float | None = None  # its own, which comes before the setting
 
-    def realisations(self, count: int, settings: GroundSettings) -> Iterator[Ground]:
+    def ended(
+        self, ground: Ground, settings: GroundSettings, within: bool, stretch: float = 1.0
+    ) -> Ground:
+        """End a profile where the motion is given: at its base if `within`, or else at rock."""
+        return to_base(ground) if within else to_rock(ground, settings, self.bedrock_m, stretch)
+
+    def realisations(self, count: int, settings: GroundSettings, within: bool) -> Iterator[Ground]:
         rng = np.random.default_rng(settings.seed)
         order = rng.permutation(len(self.ensemble))
         for number, z in enumerate(bounded_normal(rng, count)):
@@ -87,7 +56,7 @@ class Site:
             ground = replace(ground, vs_ms=ground.vs_ms * factor)
             if self.ensemble:  # the curves fix the resonance, Vs/4H, better than its two parts
                 ground = replace(ground, thickness_m=ground.thickness_m * factor)
-            ground = to_rock(ground, settings, self.bedrock_m, random_stretch(rng))
+            ground = self.ended(ground, settings, within, random_stretch(rng))
             yield ground if self.ensemble else varied(ground, settings.vs_sigma, rng)
 
 
@@ -107,6 +76,17 @@ class Response:
     @property
     def rock_g(self) -> Array:
         return np.exp(np.log([run.rock_g for run in self.runs]).mean(axis=0))
+
+    @property
+    def rock_vs_ms(self) -> float:
+        """Of the half-space, over whose outcrop the amplification is."""
+        return float(np.exp(np.log([run.column.vs_ms[-1] for run in self.runs]).mean()))
+
+    @property
+    def column_period_s(self) -> float:
+        """Four times a wave's way up through the shaken soil, in the median run."""
+        times_s = [(run.column.thickness_m / run.vs_ms)[:-1].sum() for run in self.runs]
+        return 4 * float(np.median(times_s))
 
     @property
     def amplification(self) -> Array:
@@ -172,9 +152,11 @@ def respond(
     """The realisations take the motions in turn, and are made up to a whole number of turns."""
     if site.water_m is not None:
         settings = replace(settings, water_table_m=site.water_m)
-    ground = to_rock(site.log, settings, site.bedrock_m)
+    within = shakings[0].within
+    ground = site.ended(site.log, settings, within)
     count = ceil(settings.realisations / len(shakings)) * len(shakings)
-    grounds = [ground] * count if settings.realisations == 1 else site.realisations(count, settings)
+    as_given = settings.realisations == 1
+    grounds = [ground] * count if as_given else site.realisations(count, settings, within)
     runs = [
         analyse(column_of(one, curves, settings), shakings[number % len(shakings)], settings)
         for number, one in enumerate(grounds)

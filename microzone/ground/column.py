@@ -10,11 +10,12 @@ from scipy.constants import g
 from microzone.errors import InputError
 from microzone.ground.curves import STRAINS, SoilCurves
 from microzone.ground.settings import GroundSettings
+from microzone.ground.strength import strength_kpa, strengthened
 from microzone.inversion.model import typical_for_joint
 from microzone.numeric import Array
 from microzone.site.profiles import Profile
 
-_PROPERTIES = ("density", "damping", "plasticity_index")
+_PROPERTIES = ("density", "damping", "plasticity_index", "blows", "cone_kpa", "clay")
 _STEP_M, _MOST_STEPS = 10.0, 30  # of the extension
 _GRADIENT_LN_SIGMA = 0.5
 _HIGHEST_HZ = 20.0  # a layer is at most a quarter of this wave's length
@@ -34,7 +35,7 @@ class Ground:
 
     thickness_m: Array
     vs_ms: Array
-    properties: Array  # a row each of density, damping and plasticity index
+    properties: Array  # a row for each of `_PROPERTIES`
     extended_from_m: float | None = None
 
     @classmethod
@@ -96,6 +97,17 @@ def to_rock(
     )
 
 
+def to_base(ground: Ground) -> Ground:
+    """Put the half-space at the base of the log, where a sensor in the hole lies."""
+    if math.isinf(ground.thickness_m[-1]):
+        return ground
+    return Ground(
+        np.append(ground.thickness_m, math.inf),
+        np.append(ground.vs_ms, ground.vs_ms[-1]),
+        np.pad(ground.properties, ((0, 0), (0, 1)), "edge"),
+    )
+
+
 def random_stretch(rng: np.random.Generator) -> float:
     return math.exp(_GRADIENT_LN_SIGMA * bounded_normal(rng, 1)[0])
 
@@ -126,23 +138,40 @@ def varied(ground: Ground, ln_sigma: float, rng: np.random.Generator) -> Ground:
     return replace(ground, vs_ms=ground.vs_ms * factors)
 
 
+def vertical_stresses_kpa(
+    thickness_m: Array, density: Array, water_m: float
+) -> tuple[Array, Array]:
+    """Give the total and the effective stress amid each layer, under still water."""
+    load = thickness_m * density  # kg/m²
+    total_kpa = g * (np.cumsum(load) - load / 2) / 1000
+    under_water_m = (np.cumsum(thickness_m) - thickness_m / 2 - water_m).clip(0)
+    return total_kpa, total_kpa - g * _WATER_DENSITY * under_water_m / 1000
+
+
 def column_of(ground: Ground, curves: SoilCurves, settings: GroundSettings) -> SoilColumn:
-    """Thin layers, each with its curves. A given damping replaces the curve's smallest."""
+    """Cut thin layers, each with its curves. A given damping replaces the curve's smallest."""
     parts = np.ceil(ground.thickness_m[:-1] * 4 * _HIGHEST_HZ / ground.vs_ms[:-1]).astype(int)
     parts = np.append(parts, 1)
     thickness_m, vs_ms = np.repeat(ground.thickness_m / parts, parts), ground.vs_ms.repeat(parts)
-    density, damping, plasticity = ground.properties.repeat(parts, axis=1)
+    density, damping, plasticity, *tests = ground.properties.repeat(parts, axis=1)
     density = np.where(np.isnan(density), [typical_for_joint(vs)[0] for vs in vs_ms], density)
     plasticity = np.nan_to_num(plasticity, nan=settings.plasticity_index)
 
-    soil_m = thickness_m[:-1]
-    load = soil_m * density[:-1]  # kg/m²
-    under_water_m = (np.cumsum(soil_m) - soil_m / 2 - settings.water_table_m).clip(0)
-    vertical_kpa = g * (np.cumsum(load) - load / 2 - _WATER_DENSITY * under_water_m) / 1000
+    total_kpa, vertical_kpa = vertical_stresses_kpa(
+        thickness_m[:-1], density[:-1], settings.water_table_m
+    )
     stress_kpa = (_MEAN_OVER_VERTICAL_STRESS * vertical_kpa).clip(_LEAST_STRESS_KPA)
     rock = np.outer([1, settings.rock_damping], np.ones_like(STRAINS))
     soils = [curves.of(s, pi, settings.ocr) for s, pi in zip(stress_kpa, plasticity, strict=False)]
     table = np.array([*soils, rock])
+    if curves.fixed is None and settings.friction_angle:
+        blows, cone_kpa, clay = (values[:-1] for values in tests)
+        effective_kpa = vertical_kpa.clip(_LEAST_STRESS_KPA)
+        strength = strength_kpa(
+            total_kpa, effective_kpa, blows, cone_kpa, clay, settings.friction_angle
+        )
+        modulus_kpa = (density * vs_ms**2)[:-1] / 1000
+        table[:-1, 0] = strengthened(table[:-1, 0], strength / modulus_kpa)
     table[:, 1] += np.nan_to_num(damping - table[:, 1, 0])[:, None]
     table[:, 1] = table[:, 1].clip(0, _MOST_DAMPING)
     return SoilColumn(thickness_m, vs_ms, density, table)

@@ -1,7 +1,7 @@
 """Every assumption of a site response analysis."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from microzone.settings import Option, Settings
 
@@ -10,6 +10,10 @@ from microzone.settings import Option, Settings
 class GroundSettings(Settings):
     """A profile's own `density`, `damping` and `plasticity_index` come before these."""
 
+    method: Annotated[
+        Literal["blended", "shake", "frequency-dependent"],
+        Option("NAME", "shake, frequency-dependent, or blended: their mean."),
+    ] = "blended"
     linear: Annotated[bool, Option(help="Hold the small-strain modulus and damping.")] = False
     realisations: Annotated[
         int, Option("N", "Profiles a station. 1 takes it as given.", within=(1, 10_000))
@@ -22,6 +26,10 @@ class GroundSettings(Settings):
         float, Option("PI", "Of layers that give none.", within=(0, 200))
     ] = 15.0
     ocr: Annotated[float, Option("R", "The overconsolidation ratio.", within=(1, 40))] = 1.0
+    friction_angle: Annotated[
+        float,
+        Option("DEGREES", "Of soil with no test. 0 gives no soil a strength.", within=(0, 50)),
+    ] = 30.0
     water_table_m: Annotated[
         float, Option("M", "The depth to water.", "water_table", within=(0, 10_000))
     ] = 5.0

@@ -1,4 +1,4 @@
-"""The shaking of a rock outcrop: a record, or a spectrum by random vibration theory."""
+"""The shaking at a column's base: a record, or a spectrum by random vibration theory."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 from scipy import fft
 
+from microzone.ground.rock_spectrum import RockSpectrum
 from microzone.ground.waves import Complex
 from microzone.motion.response import response_spectrum
 from microzone.numeric import Array
-from microzone.site.design_spectrum import DesignSpectrum
 
 # Period 0 is the peak acceleration. The code's corners, 0.2 s and 1 s are among the rest.
 PERIODS_S = np.union1d(
@@ -20,9 +20,9 @@ _DAMPING = 0.05
 _STRAIN_HZ = 25.0  # strain falls as 1/f, so faster waves add nothing to it
 _RING_S = 30.0  # silence after a record, for the column to come to rest
 _RVT_HZ = np.geomspace(0.05, 100, 512)
-# The code's spectrum rises from period 0, and a motion that followed it would have too high a
-# PGA. Ours leaves the PGA at the first of these periods and has joined the code's by the second.
-_RIGID_S, _JOINED_S = 0.03, 0.1
+_FITTED_PERIODS_S = np.geomspace(PERIODS_S[1], PERIODS_S[-1], 90)
+TARGET_PERIODS_S = np.union1d(PERIODS_S, _FITTED_PERIODS_S)
+_STRAIN_STRIDE = 2  # of `_RVT_HZ`: steps of 3% resolve a column's peaks, though no oscillator's
 
 
 class Shaking(Protocol):
@@ -33,11 +33,19 @@ class Shaking(Protocol):
     @property
     def synthetic(self) -> bool: ...
     @property
+    def within(self) -> bool:
+        """Whether it was recorded in the ground, and not on an outcrop."""
+
+    @property
     def rock_g(self) -> Array: ...
     @property
     def hz(self) -> Array: ...
     @property
     def strain_hz(self) -> Array: ...
+    @property
+    def strain_fourier(self) -> Array:
+        """Its Fourier amplitude at `strain_hz`, on any scale."""
+
     def peaks(self, transfers: Complex) -> Array:
         """The peak of each row's response, for transfer functions at `strain_hz`."""
 
@@ -51,6 +59,7 @@ class RecordShaking:
     acceleration_g: Array
     dt: float
     synthetic: bool = False
+    within: bool = False
 
     @cached_property
     def rock_g(self) -> Array:
@@ -71,6 +80,10 @@ class RecordShaking:
     @cached_property
     def strain_hz(self) -> Array:
         return self.hz[self.hz <= _STRAIN_HZ]
+
+    @cached_property
+    def strain_fourier(self) -> Array:
+        return np.abs(self._fourier[: len(self.strain_hz)])
 
     def peaks(self, transfers: Complex) -> Array:
         kept = transfers.shape[1]
@@ -95,48 +108,52 @@ class RandomShaking:
     fourier_gs: Array
     duration_s: float
     synthetic: bool = False
+    within: bool = False
 
     @classmethod
-    def matching(cls, name: str, code: DesignSpectrum, duration_s: float) -> "RandomShaking":
+    def matching(cls, name: str, target: RockSpectrum, duration_s: float) -> "RandomShaking":
         from pyrvt.motions import CompatibleRvtMotion
 
-        def target_g(periods_s: Array) -> Array:
-            share = np.log(periods_s.clip(_RIGID_S, _JOINED_S) / _RIGID_S)
-            share /= np.log(_JOINED_S / _RIGID_S)
-            return code.a_g * code.reflection(periods_s * share**2)
-
-        periods_s = np.geomspace(PERIODS_S[1], PERIODS_S[-1], 90)
-        motion = CompatibleRvtMotion(1 / periods_s, target_g(periods_s), duration_s, _DAMPING)
+        periods_s = _FITTED_PERIODS_S
+        motion = CompatibleRvtMotion(1 / periods_s, target.at(periods_s), duration_s, _DAMPING)
         ln_fourier = np.interp(np.log(_RVT_HZ), np.log(motion.freqs), np.log(motion.fourier_amps))
-        return cls(name, target_g(PERIODS_S), _RVT_HZ, np.exp(ln_fourier), duration_s)
+        return cls(name, target.at(PERIODS_S), _RVT_HZ, np.exp(ln_fourier), duration_s)
 
     @cached_property
     def strain_hz(self) -> Array:
-        return self.hz[self.hz <= _STRAIN_HZ]
+        return self.hz[self.hz <= _STRAIN_HZ][::_STRAIN_STRIDE]
+
+    @cached_property
+    def strain_fourier(self) -> Array:
+        return self.fourier_gs[self.hz <= _STRAIN_HZ][::_STRAIN_STRIDE]
 
     @cached_property
     def _weights(self) -> Array:
-        """Moment k of a response is 2·∫(2πf)^k·|H·Fourier|² df. A column for k = 0, 1 and 2."""
-        power = 2 * np.gradient(self.hz) * self.fourier_gs**2
-        return power[:, None] * (2 * np.pi * self.hz[:, None]) ** np.arange(3)
+        return _moment_weights(self.hz, self.fourier_gs)
+
+    @cached_property
+    def _strain_weights(self) -> Array:
+        return _moment_weights(self.strain_hz, self.strain_fourier)
 
     @cached_property
     def _oscillators(self) -> Array:
         ratio = np.outer(PERIODS_S, self.hz)
-        return 1 / np.abs(1 - ratio**2 + 2j * _DAMPING * ratio)
+        return 1 / np.abs(1 - ratio**2 + 2j * _DAMPING * ratio) ** 2  # in power
 
     @cached_property
     def own_rock_g(self) -> Array:
-        return self.peaks(self._oscillators)
+        return self._expected_peaks(self._oscillators @ self._weights)
 
-    def peaks(self, transfers: Complex | Array) -> Array:
+    def peaks(self, transfers: Complex) -> Array:
+        return self._expected_peaks((transfers.real**2 + transfers.imag**2) @ self._strain_weights)
+
+    def _expected_peaks(self, moments: Array) -> Array:
         """Vanmarcke's (1975) expected peak, as pyRVT gives it, but for all rows at once.
 
         peak = √(m0/T)·∫(1 − F) dx, F = (1 − e)·exp(−N·e·(1 − exp(−√(π/2)·δ^1.2·x))/(1 − e)), with
         e = exp(−x²/2), N = T·√(m2/m0)/π zero crossings, and the bandwidth δ² = 1 − m1²/(m0·m2).
         """
-        power = transfers.real**2 + transfers.imag**2
-        m0, m1, m2 = (power @ self._weights[: power.shape[1]]).T[:, :, None]
+        m0, m1, m2 = moments.T[:, :, None]
         crossings = (self.duration_s * np.sqrt(m2 / m0) / np.pi).clip(1.33)
         bandwidth = (1 - m1 / m0 * m1 / m2).clip(0) ** 0.6
         step = 0.125
@@ -147,5 +164,12 @@ class RandomShaking:
         return np.sqrt(m0[:, 0] / self.duration_s) * step * (1 - below).sum(axis=1)
 
     def spectrum_g(self, transfer: Complex) -> Array:
+        moments = self._oscillators @ (np.abs(transfer[:, None]) ** 2 * self._weights)
         # As a ratio, so that what the fit misses of its target cancels.
-        return self.rock_g * self.peaks(self._oscillators * np.abs(transfer)) / self.own_rock_g
+        return self.rock_g * self._expected_peaks(moments) / self.own_rock_g
+
+
+def _moment_weights(hz: Array, fourier: Array) -> Array:
+    """Moment k of a response is 2·∫(2πf)^k·|H·Fourier|² df. A column for k = 0, 1 and 2."""
+    power = 2 * np.gradient(hz) * fourier**2
+    return np.asarray(power[:, None] * (2 * np.pi * hz[:, None]) ** np.arange(3))

@@ -4,6 +4,8 @@
 strain in every layer.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -15,45 +17,64 @@ from microzone.numeric import Array
 Complex = NDArray[np.complex128]
 
 
-def transfer(
-    column: SoilColumn, vs_ms: Array, damping: Array, hz: Array
-) -> tuple[Complex, Complex]:
-    """Over the rock outcrop's acceleration: the surface's, and the strain a g amid each layer.
+class Transfer(NamedTuple):
+    """What an acceleration of the input becomes, by frequency."""
 
-    The complex modulus is G·(√(1 − 4D²) + 2iD), as in SHAKE91.
+    surface: Complex
+    strain: Complex  # a g, amid each layer
+    outcrop: Complex  # of the half-space
+
+
+def complex_vs(vs_ms: Array, damping: Array) -> Complex:
+    """Give the velocity of the modulus G·(√(1 − 4D²) + 2iD), after Dormieux & Canou (1990)."""
+    return np.asarray(vs_ms * np.sqrt(np.sqrt(1 - 4 * damping**2) + 2j * damping))
+
+
+def transfer(column: SoilColumn, vs: Complex, hz: Array, *, within: bool = False) -> Transfer:
+    """Pass waves through a column. `vs` has a value a layer, or a row a layer over `hz`.
+
+    The input is the half-space's outcrop, 2A, or `within` the motion at its top, A + B.
     """
-    complex_vs = vs_ms * np.sqrt(np.sqrt(1 - 4 * damping**2) + 2j * damping)
-    return _transfer(column.thickness_m, complex_vs, column.density, 2 * np.pi * hz)
+    by_layer = np.ascontiguousarray(vs.reshape(len(vs), -1))
+    omega = 2 * np.pi * hz
+    return Transfer(*_transfer(column.thickness_m, by_layer, column.density, omega, within))
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _inverse(value: complex) -> complex:
+    return value.conjugate() * (1 / (value.real**2 + value.imag**2))
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _transfer(
-    thickness_m: Array, vs: Complex, density: Array, omega: Array
-) -> tuple[Complex, Complex]:
+    thickness_m: Array, vs: Complex, density: Array, omega: Array, within: bool
+) -> tuple[Complex, Complex, Complex]:
     # In a layer u = A·e^(ikz) + B·e^(−ikz). Only B/A and factors under 1 are carried, since A
     # itself overflows in a deep, damped column.
     layers, count = len(vs) - 1, len(omega)
     strain = np.empty((layers, count), np.complex128)
     passed = np.empty((layers, count), np.complex128)  # A of a layer over A of the next
     ratio = np.ones(count, np.complex128)  # B/A: all is reflected at the surface
+    same = other = slowness = 0j
     for i in range(layers):
-        contrast = density[i] * vs[i] / (density[i + 1] * vs[i + 1])
-        same, other = (1 + contrast) / 2, (1 - contrast) / 2
-        half_delay, slowness = -0.5j * thickness_m[i] / vs[i], 1 / vs[i]
         for f in range(count):
-            half = np.exp(half_delay * omega[f])  # e^(−ikh/2)
+            if f < vs.shape[1]:
+                contrast = density[i] / density[i + 1] * vs[i, f] * _inverse(vs[i + 1, f])
+                same, other = 0.5 * (1 + contrast), 0.5 * (1 - contrast)
+                slowness = _inverse(vs[i, f])
+            half = np.exp(-0.5j * (thickness_m[i] * omega[f]) * slowness)  # e^(−ikh/2)
             whole = half * half
             at_base = ratio[f] * whole * whole
-            below = same + other * at_base
-            inverse = below.conjugate() * (1 / (below.real**2 + below.imag**2))
+            inverse = _inverse(same + other * at_base)
             passed[i, f] = whole * inverse
             strain[i, f] = half * inverse * (1 - ratio[f] * whole) * slowness
             ratio[f] = (other + same * at_base) * inverse
-    rising = np.full(count, 0.5 + 0j)  # an outcrop doubles the rising wave
+    rising = 1 / (1 + ratio) if within else np.full(count, 0.5 + 0j)
+    outcrop = 2 * rising
     # γ = ∂u/∂z = ik·(A·e^(ikz) − B·e^(−ikz)), and u = −acceleration/ω²
     per_g = np.array([-1j * g / w if w > 0 else 0j for w in omega])
     for i in range(layers - 1, -1, -1):
         for f in range(count):
             strain[i, f] *= rising[f] * per_g[f]
             rising[f] *= passed[i, f]
-    return 2 * rising, strain
+    return 2 * rising, strain, outcrop

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
-from obspy import Trace
+from obspy import Inventory, Trace
 
 from microzone.errors import InputError, warn
 from microzone.records.faults import clipped_count, clipping_notes, weakness_notes
@@ -15,6 +15,7 @@ from microzone.records.header import header_of
 Purpose = Literal["noise", "earthquake", "strong motion"]
 
 BOREHOLE = "BH"
+_DEEPEST_VAULT_M = 5.0
 # Band, instrument and direction. Other codes ("090", "UP", "NS2") name a direction alone.
 _SEED_CODE = re.compile(r"[A-HLMSUV?][HLNGP?][ZNE123RTXYUVW]")
 _VERTICALS = {"Z", "V", "UD", "UP", "VER", "VERT", "DWN", "DOWN"}
@@ -29,6 +30,17 @@ def direction(trace: Trace) -> str:
     if re.fullmatch(r"(NS|EW|UD)\d", code):
         return code[:2]
     return code[2] if re.fullmatch(r"[A-Z?]{2}[ZNE]", code) and code != "DWN" else code
+
+
+def is_downhole(trace: Trace, inventory: Inventory | None = None) -> bool:
+    """Whether a channel is known to lie down a hole: by KiK-net's codes, or its stated depth."""
+    stats = trace.stats
+    if stats.location == BOREHOLE or re.fullmatch(r"(NS|EW|UD)1", str(stats.channel).upper()):
+        return True
+    codes = {name: stats[name] for name in ("network", "station", "location", "channel")}
+    networks = inventory.select(**codes, time=stats.starttime) if inventory else ()
+    depths_m = (channel.depth for network in networks for station in network for channel in station)
+    return any(depth_m > _DEEPEST_VAULT_M for depth_m in depths_m)
 
 
 def azimuth_deg(trace: Trace) -> float | None:

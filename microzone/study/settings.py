@@ -327,7 +327,28 @@ class ResponseSettings(CommandSettings, FileOptions, methods=(GroundSettings,)):
         float | None,
         Option("G", "Scale the rock's shaking to this peak.", within=(0.0001, 3), hint="in g"),
     ] = None
-    duration: Annotated[float, Option("S", "Of the shaking, for --hazard.", within=(1, 200))] = 10.0
+    duration: Annotated[
+        float | None,
+        Option("S", "Of a spectrum's shaking: the magnitude's, or else 10.", within=(1, 200)),
+    ] = None
+    magnitude: Annotated[
+        float | None,
+        Option(
+            "M", "Take the spectrum and duration of this earthquake.", within=(4, 8.5)
+        ),
+    ] = None
+    distance: Annotated[float, Option("KM", "To that earthquake.", within=(0, 200))] = 10.0
+    rock_spectrum: Annotated[
+        File, Option("FILE", "A hazard study's periods and accelerations, in place of --hazard.")
+    ] = None
+    return_period: Annotated[
+        float | None,
+        Option("YEARS", "Of the shaking. It picks one of a file's spectra.", within=(1, 1e6)),
+    ] = None
+    motion_at: Annotated[
+        Literal["outcrop", "within"] | None,
+        Option("WHERE", "outcrop, or within: recorded in the ground, at the profile's base."),
+    ] = None
     curves: Annotated[
         File,
         Option(

@@ -8,12 +8,14 @@ import pystrata
 import pytest
 from pyrvt.motions import RvtMotion
 
-from microzone.ground.analysis import Site, analyse, respond
-from microzone.ground.column import Ground, SoilColumn, column_of, to_rock
+from microzone.ground.analysis import Response, Site, respond
+from microzone.ground.column import Ground, SoilColumn, column_of, to_base, to_rock
 from microzone.ground.curves import STRAINS, SoilCurves, on_strains
+from microzone.ground.methods import Run, StrainSpectra, analyse
+from microzone.ground.rock_spectrum import code_spectrum
 from microzone.ground.settings import GroundSettings
-from microzone.ground.shaking import PERIODS_S, RandomShaking, RecordShaking
-from microzone.ground.waves import transfer
+from microzone.ground.shaking import PERIODS_S, TARGET_PERIODS_S, RandomShaking, RecordShaking
+from microzone.ground.waves import complex_vs, transfer
 from microzone.motion.response import response_spectrum
 from microzone.site.design_spectrum import design_spectrum
 from microzone.site.profiles import Profile
@@ -24,7 +26,7 @@ SOFT = Ground.of(Profile((8, 22, math.inf), (170, 290, 800)), {})
 
 @pytest.fixture(scope="module")
 def code_motion():
-    return RandomShaking.matching("code", design_spectrum("I", "moderate"), 10)
+    return RandomShaking.matching("code", code_spectrum("moderate", TARGET_PERIODS_S), 10)
 
 
 def scaled(motion, factor):
@@ -36,7 +38,7 @@ def test_one_damped_layer_on_a_half_space_matches_the_closed_form(damping):
     given = {"density": np.array([1800, 2300.0]), "damping": np.array([damping, 0])}
     ground = to_rock(Ground.of(Profile((25, math.inf), (200, 900)), given), AS_GIVEN, None)
     column, hz = column_of(ground, SoilCurves(), AS_GIVEN), np.linspace(0.1, 12, 300)
-    surface, strain = transfer(column, column.vs_ms, column.curves[:, 1, 0], hz)
+    surface, strain, _ = transfer(column, complex_vs(column.vs_ms, column.curves[:, 1, 0]), hz)
     # Kramer 1996, equation 7.26
     vs = 200 * (math.sqrt(1 - damping**2) + 1j * damping)
     k = 2 * np.pi * hz / vs
@@ -47,12 +49,81 @@ def test_one_damped_layer_on_a_half_space_matches_the_closed_form(damping):
     assert strain[5] == pytest.approx(slope, rel=0.01)
 
 
+def test_a_motion_in_the_ground_is_amplified_as_on_a_rigid_base():
+    given = {"density": np.array([1800, 2300.0]), "damping": np.array([0.03, 0])}
+    ground = to_base(Ground.of(Profile((25, math.inf), (200, 900)), given))
+    column, hz = column_of(ground, SoilCurves(), AS_GIVEN), np.linspace(0.1, 12, 300)
+    vs = complex_vs(column.vs_ms, column.curves[:, 1, 0])
+    within, outcrop = (transfer(column, vs, hz, within=kind) for kind in (True, False))
+    # Kramer 1996, equation 7.10
+    expected = 1 / np.cos(2 * np.pi * hz * 25 / (200 * (math.sqrt(1 - 0.03**2) + 0.03j)))
+    assert within.surface == pytest.approx(expected, rel=0.01)
+    assert within.surface / within.outcrop == pytest.approx(outcrop.surface)
+
+
+def test_a_log_ends_at_its_base_for_a_motion_in_the_ground():
+    site = Site(Ground.of(Profile((10, 20, 15), (200, 900, 400)), {}))
+    wave = RecordShaking("", 0.01 * np.sin(np.arange(500) / 5), 0.01, within=True)
+    response = respond(site, [wave], SoilCurves(), GroundSettings(realisations=3, linear=True))
+    assert [run.column.tops_m[-1] for run in response.runs] == pytest.approx([45] * 3)
+    assert response.rock_vs_ms == pytest.approx(400)
+
+
+def test_runs_are_joined_by_their_geometric_mean():
+    column = column_of(to_rock(SOFT, AS_GIVEN, None), SoilCurves(), AS_GIVEN)
+    ones = np.ones(len(column.vs_ms))
+    runs = [
+        Run(column, column.vs_ms, ones, ones, np.array([rock]), np.array([surface]), True)
+        for rock, surface in ((0.1, 0.1), (0.4, 3.6))
+    ]
+    response = Response(SOFT, column, runs, AS_GIVEN)
+    assert (response.rock_g, response.amplification) == pytest.approx((0.2, 3))
+    assert response.surface_g == pytest.approx(0.6)
+    assert response.column_period_s == pytest.approx(4 * (8 / 170 + 22 / 290))
+
+
+def test_the_default_is_the_geometric_mean_of_the_two_methods(code_motion):
+    column = column_of(to_rock(SOFT, AS_GIVEN, None), SoilCurves(), AS_GIVEN)
+    blended, shake, dependent = (
+        analyse(column, code_motion, replace(AS_GIVEN, method=method)).surface_g
+        for method in ("blended", "shake", "frequency-dependent")
+    )
+    assert blended == pytest.approx(np.sqrt(shake * dependent))
+    assert (dependent > 1.3 * shake)[PERIODS_S == 0.1]
+
+
+def test_a_strain_spectrum_of_the_smooth_form_is_recovered():
+    hz = np.linspace(0.01, 25, 2500)
+
+    def form(mean_hz):
+        x = hz / mean_hz
+        return np.where(x > 1, np.exp(-0.3 * x) / x**1.5, 1)
+
+    # The form's corner is not its mean, so the fit is held to the spectrum and not to α and β.
+    spectra = StrainSpectra.fitted(np.array([1e-3]), hz, form(2)[None])
+    assert spectra.mean_hz == pytest.approx(np.average(hz, weights=form(2)), rel=1e-3)
+    above = hz > 4
+    assert spectra.ln_at(hz)[0, above] == pytest.approx(np.log(1e-3 * form(2)[above]), abs=0.25)
+    assert spectra.ln_at(np.array([0.0, 0.5]))[0] == pytest.approx(np.log([1e-3, 1e-3]))
+
+
+def test_a_strength_stops_the_strain_from_running_away(code_motion):
+    mud = Site(Ground.of(Profile((6, 14, math.inf), (110, 160, 800)), {}))
+    weak, strong = (
+        respond(mud, [code_motion], SoilCurves(), replace(AS_GIVEN, friction_angle=angle))
+        for angle in (0, 30)
+    )
+    assert strong.max_strain_percent < 0.6 * weak.max_strain_percent
+    assert strong.surface_g[0] > weak.surface_g[0]
+
+
 def test_a_deep_damped_column_does_not_overflow():
     curves = np.tile(np.outer([1, 0.3], np.ones_like(STRAINS)), (3, 1, 1))
     column = SoilColumn(
         np.array([2000, 2000, np.inf]), np.array([100, 200, 800.0]), np.ones(3), curves
     )
-    surface, strain = transfer(column, column.vs_ms, curves[:, 1, 0], np.array([0, 100.0]))
+    vs = complex_vs(column.vs_ms, curves[:, 1, 0])
+    surface, strain, _ = transfer(column, vs, np.array([0, 100.0]))
     assert np.abs(surface) == pytest.approx([1, 0])
     assert np.isfinite(strain).all()
 
@@ -73,7 +144,7 @@ def test_a_random_profile_matches_pystrata(code_motion, seed):
     rng = np.random.default_rng(seed)
     profile = Profile((*rng.uniform(3, 12, 4), math.inf), (*rng.uniform(250, 600, 4), 900))
     column = column_of(to_rock(Ground.of(profile, {}), AS_GIVEN, None), SoilCurves(), AS_GIVEN)
-    run = analyse(column, code_motion, AS_GIVEN)
+    run = analyse(column, code_motion, replace(AS_GIVEN, method="shake"))
 
     site = pystrata.site
     layers = []
@@ -102,7 +173,7 @@ def test_soft_ground_amplifies_the_peak_less_under_strong_shaking(code_motion):
     def amplification(factor, settings=AS_GIVEN):
         return respond(Site(SOFT), [scaled(code_motion, factor)], SoilCurves(), settings)
 
-    weak, strong = amplification(0.05), amplification(2)
+    weak, strong = amplification(0.05), amplification(3)
     assert weak.amplification[0] > 1.5 * strong.amplification[0]
     assert not list(weak.faults())
     assert [flag for flag, _ in strong.faults()] == ["large strain"]
@@ -166,7 +237,7 @@ def test_the_example_of_the_shake_manual(shared):
     )
     samples = np.array((folder / "DIAM.ACC").read_text().split("\n", 3)[3].split(), float)
     record = RecordShaking("", samples * 0.1 / np.abs(samples).max(), 0.02)
-    run = analyse(column, record, GroundSettings(strain_ratio=0.5))
+    run = analyse(column, record, GroundSettings(strain_ratio=0.5, method="shake"))
 
     final = (folder / "example.pro").read_text().splitlines()[1:17]
     assert run.surface_g[0] == pytest.approx(0.1904, rel=0.02)
@@ -174,7 +245,8 @@ def test_the_example_of_the_shake_manual(shared):
     rows = [line.split() for line in (folder / "example.ars").read_text().splitlines()]
     hz, psa_g = np.array([r for r in rows if len(r) == 2 and r[0][0].isdigit()], float).T
     band = (hz >= 0.3) & (hz <= 25)
-    surface_g = record.surface_g(transfer(column, run.vs_ms, run.damping, record.hz)[0])
+    waves = transfer(column, complex_vs(run.vs_ms, run.damping), record.hz)
+    surface_g = record.surface_g(waves.surface)
     # SHAKE's oscillator joins the samples by straight lines, which at 50 a second loses a tenth
     # of a 10 Hz wave. Ours does not, so it is given those lines.
     steps = np.arange(len(surface_g))

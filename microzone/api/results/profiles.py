@@ -72,7 +72,7 @@ class Responses(Result, _Stations):
         problems = of_stations(texts, doubtful)
         if doubtful:
             count = f"{len(doubtful)} of {len(self.results)}"
-            message = f"{count} results are not to be trusted, and enter no map: {some(doubtful)}."
+            message = f"{count} results are not to be trusted: {some(doubtful)}."
             problems.append(Problem(message, Gravity.UNSAFE))
         trusted = {name: row for name, row in self.results.items() if not row["response_flags"]}
         span = "No result is to be trusted."

@@ -20,20 +20,21 @@ _GREY = "#bbbbbb"
 
 
 def response_figure(
-    title: str, response: Response, code_g: Array, code_label: str, note: str
+    title: str, response: Response, with_term_g: Array, code_g: Array, code_label: str, note: str
 ) -> Figure:
+    """Draw one analysis. `with_term_g` is its spectrum with the site term at long periods."""
     figure = new_figure(11, 5.6, automatic_layout=False)  # a layout would double its time
     note = textwrap.fill(note, _NOTE_COLUMNS)
     profile, strain, spectrum = (
-        figure.add_axes((left, 0.23, width, 0.65))
+        figure.add_axes((left, 0.25, width, 0.63))
         for left, width in ((0.06, 0.21), (0.29, 0.19), (0.55, 0.43))
     )
     figure.text(0.5, 0.98, literal(title), ha="center", va="top", size=11, weight="bold")
-    figure.text(0.06, 0.125, literal(note), va="top", size=8)
+    figure.text(0.06, 0.15, literal(note), va="top", size=8)
     deepest_m = max(1.15 * response.ground.rock_depth_m, 30)
     _draw_profile(profile, response, deepest_m)
     _draw_strain(strain, response, deepest_m)
-    _draw_spectra(spectrum, response, code_g, code_label)
+    _draw_spectra(spectrum, response, with_term_g, code_g, code_label)
     for axes in (profile, strain, spectrum):
         axes.grid(alpha=0.25)
     return figure
@@ -77,7 +78,9 @@ def _draw_strain(axes: Axes, response: Response, deepest_m: float) -> None:
     axes.legend(loc="lower right", fontsize=7.5)
 
 
-def _draw_spectra(axes: Axes, response: Response, code_g: Array, code_label: str) -> None:
+def _draw_spectra(
+    axes: Axes, response: Response, with_term_g: Array, code_g: Array, code_label: str
+) -> None:
     shown = (PERIODS_S > 0) & (PERIODS_S <= _LONGEST_S)
     periods_s, surface_g, code_g = PERIODS_S[shown], response.surface_g[shown], code_g[shown]
     if len(response.runs) > 1:
@@ -88,6 +91,9 @@ def _draw_spectra(axes: Axes, response: Response, code_g: Array, code_label: str
         gap = axes.fill_between(periods_s, code_g, surface_g, short, interpolate=True)
         gap.set(color=ACCENT, alpha=0.3, lw=0, label="Above the code")
     axes.plot(periods_s, surface_g, color=DATA, lw=2.2, label="Surface")
+    beyond = shown & (response.column_period_s <= PERIODS_S)
+    label = "With the site term at long periods"
+    axes.plot(PERIODS_S[beyond], with_term_g[beyond], "--", color=DATA, lw=1.2, label=label)
     axes.plot(periods_s, response.rock_g[shown], ":", color=INK, label="Rock")
     axes.plot(periods_s, code_g, color=ACCENT, lw=1.5, label=code_label)
     axes.set(xscale="log", xlabel="Period (s)", ylabel="PSA (g), 5% damping")

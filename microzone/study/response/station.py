@@ -17,6 +17,7 @@ from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import PERIODS_S, Shaking
 from microzone.numeric import Array
 from microzone.site import amplification
+from microzone.site.amplification import SPECTRUM_PERIODS_S, analysis_weight, ln_site_term
 from microzone.site.classes import STANDARD_2800
 from microzone.site.design_spectrum import HAZARD_ZONES, design_spectrum
 from microzone.site.profiles import Profile
@@ -28,6 +29,13 @@ CAUTION = (
     "For planning and screening: it does not replace a site-specific analysis, and knows nothing "
     "of liquefaction, basin edges or topography."
 )
+_METHODS = {
+    "linear": "Linear, with the small-strain modulus and damping",
+    "shake": "Equivalent-linear as in SHAKE, with an effective strain of {ratio:g} of the peak",
+    "frequency-dependent": "Frequency-dependent equivalent-linear (Kausel & Assimaki 2002)",
+    "blended": "The mean of SHAKE's equivalent-linear method, with an effective strain of "
+    "{ratio:g} of the peak, and the frequency-dependent one",
+}
 
 
 @dataclass(frozen=True)
@@ -38,23 +46,35 @@ class Shared:
     curves: SoilCurves
     settings: GroundSettings
     zone: str | None
+    return_period_years: float | None = None
 
-    def assumptions(self) -> str:
+    @property
+    def method(self) -> str:
+        return "linear" if self.settings.linear else self.settings.method
+
+    @property
+    def within(self) -> bool:
+        return self.shakings[0].within
+
+    def assumptions(self, water_m: float | None = None) -> str:
+        """Say how a run is made. `water_m` is that of one hole, which comes before the setting."""
         how, curves = self.settings, self.curves
-        method = (
-            "Linear, with the small-strain modulus and damping"
-            if how.linear
-            else f"Equivalent-linear, with an effective strain of {how.strain_ratio:g} of the peak"
-        )
         soil = curves.name
         if curves.fixed is None:
+            given_m = f"{how.water_table_m:g} m where none is given"
+            water = given_m if water_m is None else f"{water_m:g} m"
             soil += (
                 f" (PI {how.plasticity_index:g} where none is given, OCR {how.ocr:g}, water at "
-                f"{how.water_table_m:g} m)"
+                f"{water})"
             )
+            if how.friction_angle and not how.linear:
+                soil += f", rising to the strength of the tests, or else of {how.friction_angle:g}°"
+        place = "In the ground" if self.within else "On a rock outcrop"
+        if self.return_period_years:
+            place += f", for a return period of {self.return_period_years:g} years"
         return (
-            f"{method}. Soil curves: {soil}. On a rock "
-            f"outcrop: {listed([one.name for one in self.shakings])}."
+            f"{_METHODS[self.method].format(ratio=how.strain_ratio)}. Soil curves: {soil}. "
+            f"{place}: {listed([one.name for one in self.shakings])}."
         )
 
 
@@ -73,8 +93,12 @@ class ResponseWork:
         response, row = self._analyse()
         spectrum = {"period": PERIODS_S, "rock_g": response.rock_g, "surface_g": response.surface_g}
         spectrum |= {"surface_sigma": response.ln_sigma, "code_g": self._code(response)[0]}
-        self._write(folder / row["spectrum"], spectrum)
-        self._write(folder / "columns" / f"{self.stem}.csv", _layers(response))
+        spectrum["with_site_term_g"] = self._with_site_term_g(response)
+        if self.shared.within:
+            records_g = [one.rock_g for one in self.shared.shakings]
+            spectrum["within_g"] = np.exp(np.log(records_g).mean(axis=0))
+        self._write(folder / row["spectrum"], spectrum, row)
+        self._write(folder / "columns" / f"{self.stem}.csv", _layers(response), row)
         figure = self._figure(response, row)
         save(figure, folder / row["response_figure"], synthetic=self.synthetic, quick=True)
         return row | {"extended": response.ground.extended_from_m is not None}
@@ -90,6 +114,8 @@ class ResponseWork:
             warn(reason)
         return response, _numbers(response) | {
             "response_flags": ", ".join(flag for flag, _ in faults if flag) or None,
+            "response_method": shared.method,
+            "return_period": shared.return_period_years,
             "response_rock": self._rock(response),
             "response_spread": self._spread(response),
             "spectrum": f"spectra/{self.stem}.csv",
@@ -97,13 +123,36 @@ class ResponseWork:
         }
 
     def _figure(self, response: Response, row: Row) -> Figure:
-        said = [self.shared.assumptions(), row["response_rock"], row["response_spread"], CAUTION]
+        assumptions = self.shared.assumptions(self.site.water_m)
+        note = " ".join([assumptions, row["response_rock"], row["response_spread"], CAUTION])
         title = f"{self.name}{flagged(row)}\n{summary(row)}"
-        return response_figure(title, response, *self._code(response), " ".join(said))
+        with_term_g = self._with_site_term_g(response)
+        return response_figure(title, response, with_term_g, *self._code(response), note)
+
+    def _vs30_ms(self, response: Response) -> float:
+        ground = response.ground
+        whole = Profile(tuple(ground.thickness_m), tuple(ground.vs_ms))
+        return self.vs30_ms or whole.average_vs(30)
+
+    def _with_site_term_g(self, response: Response) -> Array:
+        """The surface spectrum, which beyond the column's period returns to the site term's."""
+        pga_g, vs30_ms, rock_ms = response.rock_g[0], self._vs30_ms(response), response.rock_vs_ms
+        ln_terms = [
+            ln_site_term(period_s, vs30_ms, pga_g) - ln_site_term(period_s, rock_ms, pga_g)
+            for period_s in SPECTRUM_PERIODS_S
+        ]
+        term_g = response.rock_g * np.exp(np.interp(PERIODS_S, SPECTRUM_PERIODS_S, ln_terms))
+        weight = analysis_weight(PERIODS_S, response.column_period_s)
+        return np.asarray(response.surface_g**weight * term_g ** (1 - weight))
 
     def _rock(self, response: Response) -> str:
         ground = response.ground
         rock = f"{ground.vs_ms[-1]:.0f} m/s at {ground.rock_depth_m:.0f} m"
+        if self.shared.within:
+            return (
+                f"The motion is given in the ground at the profile's base, {rock}. The "
+                "amplification is over what an outcrop of that would have."
+            )
         if ground.extended_from_m is None:
             return f"The motion is given at the profile's rock, {rock}."
         return (
@@ -127,15 +176,15 @@ class ResponseWork:
 
     def _code(self, response: Response) -> tuple[Array, str]:
         """The spectrum of the station's class. Records take the shape of the nearest zone."""
-        ground, pga_g = response.ground, float(response.rock_g[0])
-        whole = Profile(tuple(ground.thickness_m), tuple(ground.vs_ms))
-        label = str(STANDARD_2800.label(self.vs30_ms or whole.average_vs(30)))
+        pga_g, label = float(response.rock_g[0]), str(STANDARD_2800.label(self._vs30_ms(response)))
         nearest = min(HAZARD_ZONES, key=lambda zone: abs(HAZARD_ZONES[zone] - pga_g))
         code = replace(design_spectrum(label, self.shared.zone or nearest), a_g=pga_g)
         return code.a_g * code.reflection(PERIODS_S), f"Standard 2800, type {label}, {pga_g:.2g} g"
 
-    def _write(self, path: Path, columns: dict[str, Array]) -> None:
+    def _write(self, path: Path, columns: dict[str, Array], row: Row) -> None:
         table = pd.DataFrame({name: list(map(_short, cells)) for name, cells in columns.items()})
+        if row["response_flags"]:
+            table["not_to_be_trusted"] = row["response_flags"]
         write_csv(table.assign(synthetic=True) if self.synthetic else table, path)
 
 
@@ -150,7 +199,16 @@ def _numbers(response: Response) -> Row:
         row |= {name: response.amplification[at], f"{name}_sigma": response.ln_sigma[at]}
     row |= {"surface_pga": response.surface_g[0], "surface_pga_sigma": response.ln_sigma[0]}
     row |= {"rock_pga": response.rock_g[0], "max_strain_percent": response.max_strain_percent}
-    return {name: _short(value) for name, value in row.items()}
+    row |= {"rock_vs": response.rock_vs_ms, "column_period": response.column_period_s}
+    spectra = {"rock_sa": _pairs(response.rock_g), "surface_sa": _pairs(response.surface_g)}
+    return {name: _short(value) for name, value in row.items()} | spectra
+
+
+def _pairs(sa_g: Array) -> str:
+    """A spectrum in one cell, so that it goes wherever its station's row does."""
+    kept_g = np.exp(np.interp(SPECTRUM_PERIODS_S, PERIODS_S, np.log(sa_g)))
+    pairs = zip(SPECTRUM_PERIODS_S, kept_g, strict=True)
+    return " ".join(f"{period_s:g}:{value_g:.4g}" for period_s, value_g in pairs)
 
 
 def _layers(response: Response) -> dict[str, Array]:

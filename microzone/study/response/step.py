@@ -15,9 +15,10 @@ from microzone.errors import Gravity, InputError, warn
 from microzone.ground.analysis import Site
 from microzone.ground.column import Ground
 from microzone.ground.curves import load_curves
-from microzone.ground.motions import code_shaking, read_shakings, scaled_shakings
+from microzone.ground.motions import Scenario, random_shaking, read_shakings, scaled_shakings
 from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import Shaking
+from microzone.ground.strength import tests_by_layer
 from microzone.records.sites import find_sites
 from microzone.site.evidence import KINDS
 from microzone.site.profiles import SHALLOWEST_M
@@ -71,8 +72,8 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
     reading = settings.keywords(FileOptions)
     spt_relation = reading.pop("spt_relation")
     rows = _named(with_logs(read_inputs(table, **reading)[0].rows, spt_relation))
-    shakings, failures = _rock_shakings(settings)
-    shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard)
+    shakings, years, failures = _rock_shakings(settings)
+    shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard, years)
     if made_up := any(one.synthetic for one in shakings):
         rows["synthetic"] = True
     stems = dict(zip(rows["station"], file_stems(rows["station"]), strict=True))
@@ -117,20 +118,40 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
     return Analyses(stations, results, failures, [task for task, _ in done])
 
 
-def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], Failures]:
-    if bool(settings.hazard) == bool(settings.motion):
+def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], float | None, Failures]:
+    """The motions, their return period in years, and the records that are left out."""
+    ways = sum(map(bool, (settings.hazard, settings.rock_spectrum, settings.motion)))
+    if ways > 1 or not (ways or (settings.magnitude and settings.pga)):
         raise InputError(
-            "Give the rock's shaking in one way: --hazard ZONE for Standard 2800's spectrum "
-            "(very-high, high, moderate or low), or --motion FILE for records. There is no default."
+            "Give the rock's shaking in one way: --hazard ZONE for Standard 2800's (very-high, "
+            "high, moderate or low), --rock-spectrum FILE, --motion FILE for records, or "
+            "--magnitude with --pga. There is no default."
         )
-    if settings.hazard:
-        return [code_shaking(settings.hazard, settings.pga, settings.duration)], []
+    if not settings.motion:
+        if settings.motion_at == "within":
+            raise InputError(
+                "A spectrum is an outcrop's, so --motion-at within needs records by --motion."
+            )
+        scenario = Scenario(
+            settings.hazard,
+            Path(settings.rock_spectrum) if settings.rock_spectrum else None,
+            settings.pga,
+            settings.magnitude,
+            settings.distance,
+            settings.duration,
+            settings.return_period,
+        )
+        shaking, years = random_shaking(scenario)
+        return [shaking], years, []
+    if settings.magnitude:
+        warn("Records have their own spectrum and duration, so --magnitude is not used.")
     paths = list(map(Path, settings.motion))
     found = find_sites(paths, rate=settings.rate, channels=settings.channels, horizontal=True)
-    records, left_out = read_shakings(found, list(map(Path, settings.stationxml)), settings.unit)
+    stationxml = list(map(Path, settings.stationxml))
+    records, left_out = read_shakings(found, stationxml, settings.unit, settings.motion_at)
     if not records:
         raise no_result("--motion gives no usable record.", left_out)
-    return scaled_shakings(records, settings.pga), left_out
+    return scaled_shakings(records, settings.pga), settings.return_period, left_out
 
 
 def _is_in_place(table: Path, source: Path, out: Path) -> bool:
@@ -164,7 +185,8 @@ def _site(row: Row, source: Path) -> Site:
     if (in_soil := log.above_rock()).has_profile:
         log = in_soil
     bedrock_m = math.nan if row.get("bedrock_depth_lower_bound") is True else row["bedrock_depth"]
-    site = Site(Ground.of(log.profile, log.properties), bedrock_m=bedrock_m, water_m=log.water_m)
+    ground = Ground.of(log.profile, {**log.properties, **tests_by_layer(log)})
+    site = Site(ground, bedrock_m=bedrock_m, water_m=log.water_m)
     if log.from_spt:
         sigma = math.hypot(KINDS["spt"].ln_sigma, log.untested_ln_sigma)
         return replace(site, shared_ln_sigma=sigma)

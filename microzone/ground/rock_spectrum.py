@@ -1,0 +1,161 @@
+"""A spectrum on rock as a target: the code's, an earthquake's, or a hazard study's own."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from microzone.errors import InputError
+from microzone.numeric import Array
+from microzone.site.amplification import ROCK_MS
+from microzone.site.design_spectrum import design_spectrum
+from microzone.tables import Field, read_table
+from microzone.tables.text import fold
+
+CODE_RETURN_PERIOD_YEARS = 475.0
+# The code's spectrum rises from period 0, and a motion that followed it would have too high a
+# PGA. Ours leaves the PGA at the first of these periods and has joined the code's by the second.
+_RIGID_S, _JOINED_S = 0.03, 0.1
+_AS_PGA_S = 0.02  # a spectrum that starts this early gives the PGA
+_LEAST_LONGEST_S = 1.0
+_MOST_G = 8.0
+_G_BY_UNIT = {r"cm\W{0,2}s|\bgal\b": 980.665, r"%\s*g": 100.0, r"(?<![a-z])m\W{0,2}s": 9.80665}
+_PERIOD = Field(
+    "period",
+    "number",
+    ("periods", "period s", "t", "spectral period", "پریود", "دوره تناوب", "زمان تناوب"),
+    required=True,
+    valid=(0, 100),
+    words=("pga",),
+)
+_RETURN_PERIOD = Field(
+    "return_period",
+    "number",
+    ("return period years", "return period yr", "rp", "tr", "دوره بازگشت"),
+    valid=(1, 1e6),
+)
+
+
+@dataclass(frozen=True)
+class RockSpectrum:
+    """Accelerations in g, at 5% damping. The first period is 0."""
+
+    periods_s: Array
+    sa_g: Array
+    return_period_years: float | None = None
+
+    def at(self, periods_s: Array) -> Array:
+        """Interpolate in logarithms. Beyond the last period the velocity is held: Sa ∝ 1/T."""
+        rigid_s = min(_RIGID_S, self.periods_s[1] / 2)
+        ln_known, ln_asked = (np.log(each.clip(rigid_s)) for each in (self.periods_s, periods_s))
+        beyond = (ln_asked - ln_known[-1]).clip(0)
+        return np.asarray(np.exp(np.interp(ln_asked, ln_known, np.log(self.sa_g)) - beyond))
+
+    def scaled_to(self, pga_g: float | None) -> "RockSpectrum":
+        """Scale to a peak acceleration. Other shaking no longer has the same return period."""
+        if pga_g is None or np.isclose(pga_g, self.sa_g[0]):
+            return self
+        return RockSpectrum(self.periods_s, self.sa_g * pga_g / self.sa_g[0])
+
+
+def code_spectrum(zone: str, periods_s: Array) -> RockSpectrum:
+    """Give Standard 2800's type I spectrum, as nearly as a motion can have it."""
+    code = design_spectrum("I", zone)
+    share = np.log(periods_s.clip(_RIGID_S, _JOINED_S) / _RIGID_S) / np.log(_JOINED_S / _RIGID_S)
+    sa_g = code.a_g * code.reflection(periods_s * share**2)
+    return RockSpectrum(periods_s, sa_g, CODE_RETURN_PERIOD_YEARS)
+
+
+def earthquake_spectrum(magnitude: float, distance_km: float) -> RockSpectrum:
+    """Give the median of Boore et al. (2014) on rock of 760 m/s, for no stated mechanism."""
+    import pygmm
+
+    scenario = pygmm.Scenario(mag=magnitude, dist_jb=distance_km, v_s30=ROCK_MS, mechanism="U")
+    model = pygmm.BooreStewartSeyhanAtkinson2014(scenario)
+    return RockSpectrum(np.append(0, model.periods), np.append(model.pga, model.spec_accels))
+
+
+def earthquake_duration_s(magnitude: float, distance_km: float) -> float:
+    """Give the time from 5 to 75% of the energy on rock, by Afshari & Stewart (2016)."""
+    import pygmm
+
+    scenario = pygmm.Scenario(mag=magnitude, dist_rup=distance_km, v_s30=ROCK_MS, mechanism="SS")
+    return float(pygmm.AfshariStewart2016(scenario).duration["D_5t75"])
+
+
+def read_rock_spectrum(path: Path, return_period_years: float | None) -> RockSpectrum:
+    """Read a table of periods and accelerations.
+
+    It may hold several return periods, in a column of that name or each in its own column.
+    """
+    table = read_table(path, (_PERIOD, _RETURN_PERIOD), headerless=("period", "sa"))
+    rows = table.frame
+    rows.loc[table.worded.get("period", []), "period"] = 0.0
+    header, rows, years = _chosen(rows, path.name, return_period_years)
+    per_g = next((g for unit, g in _G_BY_UNIT.items() if re.search(unit, fold(header))), 1.0)
+    rows = rows.dropna(how="all", subset=["period", header]).sort_values("period")
+    periods_s = rows["period"].to_numpy(float)
+    sa_g = pd.to_numeric(rows[header], errors="coerce").to_numpy(float, na_value=np.nan) / per_g
+    faults = {
+        "a period or an acceleration is missing. Give both.": ~(sa_g > 0) | np.isnan(periods_s),
+        "the period comes twice. Give one spectrum.": np.diff(periods_s, prepend=-1) == 0,
+        f"the acceleration is over {_MOST_G:g} g. Give it in g, or put its unit in the header, as "
+        "in Sa (cm/s2).": sa_g > _MOST_G,
+    }
+    for fault, wrong in faults.items():
+        if wrong.any():
+            raise InputError(f"{table.where(rows.index[wrong][0])}: {fault}")
+    if len(rows) < 3 or periods_s[0] > _AS_PGA_S or periods_s[-1] < _LEAST_LONGEST_S:
+        raise InputError(
+            f"{path.name}: the spectrum must run from the PGA, at period 0, to at least "
+            f"{_LEAST_LONGEST_S:g} s, in three rows or more."
+        )
+    spectrum = RockSpectrum(np.append(0, periods_s[1:]), sa_g)
+    return replace(spectrum, return_period_years=years)
+
+
+def _chosen(
+    rows: pd.DataFrame, file: str, asked_years: float | None
+) -> tuple[str, pd.DataFrame, float | None]:
+    """The header, rows and return period of the one spectrum that is meant."""
+    headers = [
+        str(header)
+        for header in rows.columns.difference(["period", "return_period"], sort=False)
+        if pd.to_numeric(rows[header], errors="coerce").notna().any()
+    ]
+    named = [one for one in headers if _years_in(one) or re.search(r"sa|acc|rock|شتاب", fold(one))]
+    stated = rows.reindex(columns=["return_period"])["return_period"].ffill()
+    spectra: list[tuple[str, pd.DataFrame, float | None]] = []
+    for header in named or headers:
+        by_years = [(header, own, float(str(years))) for years, own in rows.groupby(stated)]
+        spectra += by_years or [(header, rows, _years_in(header))]
+    if not spectra:
+        raise InputError(f"{file} has no accelerations. Give them beside the periods, in g.")
+    meant = [
+        (header, own, years or asked_years)
+        for header, own, years in spectra
+        if not (years and asked_years) or np.isclose(years, asked_years, rtol=0.02)
+    ]
+    if len(meant) != 1:
+        found = ", ".join(f"{years:g} years" if years else header for header, _, years in spectra)
+        raise InputError(
+            f"{file} holds the spectra of: {found}. Choose one of them with --return-period, or "
+            "give a table of one."
+        )
+    return meant[0]
+
+
+def _years_in(header: str) -> float | None:
+    """The return period that a header gives.
+
+    >>> [_years_in(header) for header in ("Sa 475 yr", "2% in 50", "Sa (g), 5% damping")]
+    [475.0, 2475.0, None]
+    """
+    text = fold(header)
+    if chance := re.search(r"(\d+(?:\.\d+)?)\s*%\s*(?:in|/|در)\s*(\d+)", text):
+        return float(round(-float(chance[2]) / np.log1p(-float(chance[1]) / 100)))
+    years = re.search(r"(?<![\d.])(\d{2,5})(?:\.0)?\s*-?(?:y|سال)", text)
+    years = years or re.fullmatch(r"(?:sa|rp|tr)?[\W_]*(\d{2,5})(?:\.0)?\W*g?\W*", text)
+    return float(years[1]) if years else None
