@@ -13,8 +13,8 @@ from microzone.ground.column import (
     bounded_normal,
     column_of,
     random_stretch,
-    to_base,
     to_rock,
+    to_sensor,
     varied,
 )
 from microzone.ground.curves import SoilCurves
@@ -44,10 +44,14 @@ class Site:
     def ended(
         self, ground: Ground, settings: GroundSettings, within: bool, stretch: float = 1.0
     ) -> Ground:
-        """End a profile where the motion is given: at its base if `within`, or else at rock."""
-        return to_base(ground) if within else to_rock(ground, settings, self.bedrock_m, stretch)
+        """End a profile where the motion is given: at the sensor if `within`, or else at rock."""
+        if within:
+            return to_sensor(ground, settings)
+        return to_rock(ground, settings, self.bedrock_m, stretch)
 
     def realisations(self, count: int, settings: GroundSettings, within: bool) -> Iterator[Ground]:
+        if within:  # the sensor stays where it is, whatever velocities are drawn
+            settings = replace(settings, sensor_depth_m=to_sensor(self.log, settings).rock_depth_m)
         rng = np.random.default_rng(settings.seed)
         order = rng.permutation(len(self.ensemble))
         for number, z in enumerate(bounded_normal(rng, count)):

@@ -24,6 +24,7 @@ _LEAST_STRESS_KPA = 10.0  # near the low end of Darendeli's tests
 _WATER_DENSITY = 1000.0
 _MOST_DAMPING = 0.45  # the complex modulus needs less than 0.5
 _MOST_SIGMAS = 2.0
+_PROVING_M, _ROUNDING_M = 10.0, 1e-3
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,26 @@ def to_rock(
     )
 
 
-def to_base(ground: Ground) -> Ground:
-    """Put the half-space at the base of the log, where a sensor in the hole lies."""
-    if math.isinf(ground.thickness_m[-1]):
-        return ground
-    return Ground(
-        np.append(ground.thickness_m, math.inf),
-        np.append(ground.vs_ms, ground.vs_ms[-1]),
-        np.pad(ground.properties, ((0, 0), (0, 1)), "edge"),
-    )
+def to_sensor(ground: Ground, settings: GroundSettings) -> Ground:
+    """End the ground at a sensor in the hole, which by default lies at the base of the log.
+
+    A log that ends a little way into rock only proves the half-space, and its base is that top.
+    """
+    edges_m = np.append(0, np.cumsum(ground.thickness_m))
+    last_m, depth_m = ground.thickness_m[-1], settings.sensor_depth_m
+    if depth_m is None:
+        proves_rock = ground.vs_ms[-1] >= settings.rock_vs and last_m <= _PROVING_M
+        depth_m = edges_m[-2] if proves_rock or math.isinf(last_m) else edges_m[-1]
+    if depth_m > edges_m[-1] + _ROUNDING_M:
+        raise InputError(
+            f"Its profile ends at {edges_m[-1]:g} m, above the sensor at {depth_m:g} m. Continue "
+            "the profile down to it."
+        )
+    above = np.flatnonzero(edges_m[:-1] < depth_m - _ROUNDING_M)
+    holding = np.flatnonzero(edges_m[:-1] <= depth_m + _ROUNDING_M)[-1]
+    layers = np.append(above, holding)
+    thickness_m = np.diff([*edges_m[above], depth_m, math.inf])
+    return Ground(thickness_m, ground.vs_ms[layers], ground.properties[:, layers])
 
 
 def random_stretch(rng: np.random.Generator) -> float:

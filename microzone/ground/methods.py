@@ -1,7 +1,7 @@
 """One column under one motion, by the usual and the frequency-dependent equivalent-linear way."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +10,13 @@ from microzone.ground.column import SoilColumn
 from microzone.ground.curves import STRAINS
 from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import Shaking
-from microzone.ground.waves import Complex, Transfer, complex_vs, transfer
+from microzone.ground.waves import Transfer, complex_vs, transfer
 from microzone.numeric import Array
 
 _TOLERANCE = 0.01  # on each layer's modulus and damping, between iterations
 _LN_STRAIN_STEP = float(np.log(STRAINS[1] / STRAINS[0]))
 _TINY = 1e-30
+_FULL_STEPS = 6  # a run that has not settled by then swings between two states: halve its steps
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def analyse(column: SoilColumn, shaking: Shaking, settings: GroundSettings) -> R
     usual = _usual(column, shaking, settings)
     if settings.linear or settings.method == "shake" or len(column.vs_ms) == 1:
         return usual
-    other = _frequency_dependent(usual, shaking, settings.iterations)
+    other = _frequency_dependent(usual, shaking, settings)
     if settings.method == "frequency-dependent":
         return other
     return replace(
@@ -72,66 +73,30 @@ def _usual(column: SoilColumn, shaking: Shaking, settings: GroundSettings) -> Ru
     return _run(column, shaking, state, strain, waves(state, shaking.hz), converged)
 
 
-class StrainSpectra(NamedTuple):
-    """Kausel & Assimaki's (2002) smooth spectrum of each layer's strain.
+def _frequency_dependent(usual: Run, shaking: Shaking, settings: GroundSettings) -> Run:
+    """Give each frequency the modulus and damping of its own strain, from the usual run onward.
 
-    γ(f) = peak·min(1, exp(−α·x)/x^β) above the mean frequency, with x = f/mean, and the peak below.
+    γ(f) = effective strain · |Γ(f)|/max|Γ|, where Γ is the strain's Fourier spectrum.
     """
-
-    peak: Array
-    mean_hz: Array
-    alpha: Array
-    beta: Array
-
-    @classmethod
-    def fitted(cls, peak: Array, hz: Array, amplitude: Array) -> "StrainSpectra":
-        """Fit α and β by least squares in ln, to the amplitude over its mean below `mean_hz`."""
-        step_hz = np.gradient(hz)
-        amplitude = amplitude.clip(_TINY)
-        mean_hz = amplitude @ (hz * step_hz) / (amplitude @ step_hz)
-        x = hz / mean_hz[:, None]
-        above = np.where(x > 1, step_hz, 0)
-        level = (amplitude * (step_hz - above)).sum(axis=1) / mean_hz
-        fall = np.log(level[:, None] / amplitude)
-        ln_x = np.log(hz.clip(_TINY)) - np.log(mean_hz)[:, None]
-        terms = np.stack([x, ln_x], axis=1)
-        weighted = terms * above[:, None]
-        normal = weighted @ terms.transpose(0, 2, 1) + 1e-9 * np.eye(2)
-        alpha, beta = np.linalg.solve(normal, weighted @ fall[:, :, None])[:, :, 0].T
-        return cls(peak, mean_hz, alpha, beta)
-
-    def ln_at(self, hz: Array) -> Array:
-        """Give ln γ, a row a layer."""
-        x = (hz / self.mean_hz[:, None]).clip(1)
-        fall = self.alpha[:, None] * x + self.beta[:, None] * np.log(x)
-        return np.log(self.peak.clip(_TINY))[:, None] - np.where(x > 1, fall.clip(0), 0)
-
-
-def _frequency_dependent(usual: Run, shaking: Shaking, iterations: int) -> Run:
-    """Give each frequency the modulus and damping of its own strain, from the usual run onward."""
     column, hz = usual.column, shaking.strain_hz
-    by_strain = complex_vs(
-        column.vs_ms[:, None] * np.sqrt(column.curves[:, 0]), column.curves[:, 1]
-    )
-
-    def velocities(spectra: StrainSpectra, at_hz: Array) -> Complex:
-        ln_strain = spectra.ln_at(at_hz)
-        return _along_curves(by_strain, np.vstack([ln_strain, ln_strain[-1]]))  # rock's is level
-
+    modulus, damping = column.curves.transpose(1, 0, 2)
+    by_strain = complex_vs(column.vs_ms[:, None] * np.sqrt(modulus), damping)
     vs = complex_vs(usual.vs_ms, usual.damping)
-    state, converged = None, False
-    for _ in range(iterations):
+    state, converged = np.zeros((len(vs), 2)), False
+    for done in range(settings.iterations):
         strains = transfer(column, vs, hz, within=shaking.within).strain
-        spectra = StrainSpectra.fitted(
-            shaking.peaks(strains), hz, np.abs(strains) * shaking.strain_fourier
-        )
-        before, state = state, _state(column, spectra.peak)
-        if converged := before is not None and _has_settled(before, state):
+        peaks = shaking.peaks(strains)
+        effective = (settings.strain_ratio * peaks).clip(_TINY)
+        fourier = (np.abs(strains) * shaking.strain_fourier).clip(_TINY)
+        ln_strain = np.log(fourier * (effective / fourier.max(axis=1))[:, None])
+        fitting = _along_curves(by_strain, np.vstack([ln_strain, ln_strain[-1]]))  # rock's is level
+        vs = fitting if done < _FULL_STEPS else (vs + fitting) / 2
+        before, state = state, _state(column, effective)
+        if converged := _has_settled(before, state):
             break
-        vs = velocities(spectra, hz)
-    assert state is not None
-    waves = transfer(column, velocities(spectra, shaking.hz), shaking.hz, within=shaking.within)
-    return _run(column, shaking, state, spectra.peak, waves, converged)
+    nearest = np.interp(shaking.hz, hz, np.arange(len(hz))).round().astype(np.intp)
+    waves = transfer(column, vs[:, nearest], shaking.hz, within=shaking.within)
+    return _run(column, shaking, state, peaks, waves, converged)
 
 
 def _has_settled(before: Array, state: Array) -> bool:

@@ -131,8 +131,8 @@ def _placed(records: list[RecordShaking], motion_at: str | None) -> list[RecordS
         )
     if downhole and motion_at is None:
         warn(
-            f"{listed(downhole)}: recorded down a hole, so taken as --motion-at within. Each "
-            "profile must end at the sensor's depth.",
+            f"{listed(downhole)}: recorded down a hole, so taken as --motion-at within. That is "
+            "at each profile's base, unless --sensor-depth says where.",
             Gravity.ASSUMED,
         )
     elif downhole and motion_at == "outcrop":

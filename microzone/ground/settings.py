@@ -40,6 +40,10 @@ class GroundSettings(Settings):
     whole_profile: Annotated[
         bool, Option(help="Give the motion at the profile's last layer, not at the top of rock.")
     ] = False
+    sensor_depth_m: Annotated[
+        float | None,
+        Option("M", "Of a within motion, if not the profile's base.", "sensor_depth", above=0),
+    ] = None
     gradient: Annotated[
         float, Option("1/S", "Below a log with no rock, Vs gains this a metre.", within=(0.5, 1000))
     ] = 4.0

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from obspy import Trace
 
 from microzone import ResponseSettings, read_stations, site_response
 from microzone.stations import stations_in_frame
@@ -112,6 +113,49 @@ def test_a_steady_wave_is_amplified_by_the_closed_form(tmp_path):
     assert "states no unit" in result.err
 
 
+def test_a_downhole_channel_is_a_within_motion(tmp_path):
+    time_s = np.arange(0, 60, 0.005)
+    wave = 0.01 * np.sin(2 * np.pi * 1.5 * time_s) * np.sin(np.pi * time_s / 60) ** 2
+    for channel, factor in (("EW1", 1), ("EW2", 3)):
+        header = {"station": "HOLE", "channel": channel, "delta": 0.005}
+        Trace(factor * wave, header).write(str(tmp_path / f"HOLE.{channel}.mseed"))
+
+    def surface_g(pattern, *options):
+        result = run(
+            *("response", layer_on_rock(tmp_path), "--out", tmp_path / "out", "--unit", "g"),
+            *("--linear", "--realisations", 1, *options, "--motion", *tmp_path.glob(pattern)),
+        )
+        assert result.status == 0, result.err
+        return pd.read_csv(tmp_path / "out/stations.csv")["surface_pga"][0], result.err
+
+    expected_g = 0.01 / abs(np.cos(2 * np.pi * 1.5 * 25 / (200 * (1 + 0.05j))))
+    found_g, said = surface_g("*EW1.mseed")
+    assert found_g == pytest.approx(expected_g, rel=0.02)
+    assert "taken as --motion-at within" in said
+    assert surface_g("*.mseed", "--motion-at", "within")[0] == found_g
+    found_g, said = surface_g("*EW1.mseed", "--motion-at", "outcrop")
+    assert found_g < 0.95 * expected_g
+    assert "too little shaking" in said
+
+
+def test_a_studys_spectrum_and_its_return_period_reach_the_result(tmp_path):
+    (tmp_path / "uhs.csv").write_text("period,475,2475\n0,0.1,0.2\n0.2,0.2,0.5\n1,0.1,0.15\n")
+    settings = ResponseSettings(
+        rock_spectrum=tmp_path / "uhs.csv", return_period=2475, method="shake", realisations=1
+    )
+    site_response(layer_on_rock(tmp_path), out=tmp_path / "out", settings=settings, workers=1)
+    row = pd.read_csv(tmp_path / "out/stations.csv").iloc[0]
+    kept = row[["return_period", "response_method", "rock_pga", "rock_vs"]].tolist()
+    assert kept == [2475, "shake", 0.2, 900]
+    spectrum = pd.read_csv(tmp_path / "out/spectra/A.csv", index_col="period")
+    assert spectrum.loc[[0.2, 1], "rock_g"].tolist() == [0.5, 0.15]
+    assert f" 1:{spectrum.loc[1, 'surface_g']:.4g} " in row["surface_sa"]
+    assert spectrum.loc[0.2, "with_site_term_g"] == spectrum.loc[0.2, "surface_g"]
+    # At 5 s the term is linear, (Vs30/Vc)^c, by Seyhan & Stewart's table.
+    ratio = spectrum.loc[5, "with_site_term_g"] / spectrum.loc[5, "rock_g"]
+    assert ratio == pytest.approx((row["vs30"] / 793.13) ** -0.91954, rel=0.005)
+
+
 def test_an_inversions_ensemble_gives_the_spread(tmp_path):
     (tmp_path / "p.csv").write_text("thickness,vs,vs_low,vs_high\n30,300,200,450\n0,900,800,990\n")
     (tmp_path / "p.txt").write_text(
@@ -142,6 +186,9 @@ def test_an_inversions_ensemble_gives_the_spread(tmp_path):
     [
         ((), "There is no default"),
         (("--hazard", "high", "--motion", "a.AT2"), "in one way"),
+        (("--hazard", "high", "--rock-spectrum", "a.csv"), "in one way"),
+        (("--magnitude", 7), "There is no default"),
+        (("--hazard", "high", "--motion-at", "within"), "needs records"),
         (("--hazard", "huge"), "is unknown"),
         (("--hazard", "high", "--pga", 35), "in g"),
         (("--hazard", "high", "--curves", "peat"), "is no file"),

@@ -8,10 +8,11 @@ import pystrata
 import pytest
 from pyrvt.motions import RvtMotion
 
+from microzone import InputError
 from microzone.ground.analysis import Response, Site, respond
-from microzone.ground.column import Ground, SoilColumn, column_of, to_base, to_rock
+from microzone.ground.column import Ground, SoilColumn, column_of, to_rock, to_sensor
 from microzone.ground.curves import STRAINS, SoilCurves, on_strains
-from microzone.ground.methods import Run, StrainSpectra, analyse
+from microzone.ground.methods import Run, analyse
 from microzone.ground.rock_spectrum import code_spectrum
 from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import PERIODS_S, TARGET_PERIODS_S, RandomShaking, RecordShaking
@@ -51,7 +52,7 @@ def test_one_damped_layer_on_a_half_space_matches_the_closed_form(damping):
 
 def test_a_motion_in_the_ground_is_amplified_as_on_a_rigid_base():
     given = {"density": np.array([1800, 2300.0]), "damping": np.array([0.03, 0])}
-    ground = to_base(Ground.of(Profile((25, math.inf), (200, 900)), given))
+    ground = to_sensor(Ground.of(Profile((25, math.inf), (200, 900)), given), AS_GIVEN)
     column, hz = column_of(ground, SoilCurves(), AS_GIVEN), np.linspace(0.1, 12, 300)
     vs = complex_vs(column.vs_ms, column.curves[:, 1, 0])
     within, outcrop = (transfer(column, vs, hz, within=kind) for kind in (True, False))
@@ -92,19 +93,16 @@ def test_the_default_is_the_geometric_mean_of_the_two_methods(code_motion):
     assert (dependent > 1.3 * shake)[PERIODS_S == 0.1]
 
 
-def test_a_strain_spectrum_of_the_smooth_form_is_recovered():
-    hz = np.linspace(0.01, 25, 2500)
-
-    def form(mean_hz):
-        x = hz / mean_hz
-        return np.where(x > 1, np.exp(-0.3 * x) / x**1.5, 1)
-
-    # The form's corner is not its mean, so the fit is held to the spectrum and not to α and β.
-    spectra = StrainSpectra.fitted(np.array([1e-3]), hz, form(2)[None])
-    assert spectra.mean_hz == pytest.approx(np.average(hz, weights=form(2)), rel=1e-3)
-    above = hz > 4
-    assert spectra.ln_at(hz)[0, above] == pytest.approx(np.log(1e-3 * form(2)[above]), abs=0.25)
-    assert spectra.ln_at(np.array([0.0, 0.5]))[0] == pytest.approx(np.log([1e-3, 1e-3]))
+@pytest.mark.parametrize(
+    ("last_m", "sensor_m", "depth_m", "vs_ms"),
+    [(8, None, 30, 900), (60, None, 90, 900), (8, 38, 38, 900), (8, 12, 12, 300)],
+)
+def test_where_the_sensor_lies(last_m, sensor_m, depth_m, vs_ms):
+    log = Ground.of(Profile((10, 20, last_m), (200, 300, 900)), {})
+    ground = to_sensor(log, GroundSettings(sensor_depth_m=sensor_m))
+    assert (ground.rock_depth_m, ground.vs_ms[-1]) == (depth_m, vs_ms)
+    with pytest.raises(InputError, match="above the sensor"):
+        to_sensor(log, GroundSettings(sensor_depth_m=200))
 
 
 def test_a_strength_stops_the_strain_from_running_away(code_motion):
@@ -139,12 +137,14 @@ def test_the_random_motion_has_the_codes_spectrum_and_pyrvts_peaks(code_motion):
     assert code_motion.own_rock_g[fitted] == pytest.approx(code_g, rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_random_profile_matches_pystrata(code_motion, seed):
+@pytest.mark.parametrize(
+    ("seed", "method"), [(0, "shake"), (1, "shake"), (2, "shake"), (3, "frequency-dependent")]
+)
+def test_a_random_profile_matches_pystrata(code_motion, seed, method):
     rng = np.random.default_rng(seed)
     profile = Profile((*rng.uniform(3, 12, 4), math.inf), (*rng.uniform(250, 600, 4), 900))
     column = column_of(to_rock(Ground.of(profile, {}), AS_GIVEN, None), SoilCurves(), AS_GIVEN)
-    run = analyse(column, code_motion, replace(AS_GIVEN, method="shake"))
+    run = analyse(column, code_motion, replace(AS_GIVEN, method=method))
 
     site = pystrata.site
     layers = []
@@ -158,14 +158,18 @@ def test_a_random_profile_matches_pystrata(code_motion, seed):
         )
     theirs = site.Profile(layers)
     motion = pystrata.motion.RvtMotion(code_motion.hz, code_motion.fourier_gs, 10)
-    calculator = pystrata.propagation.EquivalentLinearCalculator(max_iterations=60)
+    calculator = {
+        "shake": pystrata.propagation.EquivalentLinearCalculator,
+        "frequency-dependent": pystrata.propagation.FrequencyDependentEqlCalculator,
+    }[method](strain_ratio=0.65, max_iterations=60)
     rock = theirs.location("outcrop", index=-1)
     calculator(motion, theirs, rock)
     ratio = calculator.calc_accel_tf(rock, theirs.location("outcrop", index=0))
     hz = 1 / PERIODS_S[1:]
     expected = motion.calc_osc_accels(hz, 0.05, ratio) / motion.calc_osc_accels(hz, 0.05)
     assert run.converged
-    assert run.vs_ms == pytest.approx([layer.shear_vel for layer in theirs], rel=0.02)
+    softest_ms = [np.min(layer.shear_vel) for layer in theirs]
+    assert run.vs_ms == pytest.approx(softest_ms, rel=0.02)
     assert (run.surface_g / run.rock_g)[1:] == pytest.approx(expected, rel=0.02)
 
 
@@ -173,7 +177,7 @@ def test_soft_ground_amplifies_the_peak_less_under_strong_shaking(code_motion):
     def amplification(factor, settings=AS_GIVEN):
         return respond(Site(SOFT), [scaled(code_motion, factor)], SoilCurves(), settings)
 
-    weak, strong = amplification(0.05), amplification(3)
+    weak, strong = amplification(0.05), amplification(2)
     assert weak.amplification[0] > 1.5 * strong.amplification[0]
     assert not list(weak.faults())
     assert [flag for flag, _ in strong.faults()] == ["large strain"]

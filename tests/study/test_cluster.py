@@ -147,6 +147,16 @@ def test_python_gives_the_local_results_too(running, local):
     assert results(survey) == made["invert"]
 
 
+def test_a_site_response_on_the_cluster_is_the_local_one(running, tmp_path):
+    (holes := tmp_path / "holes.csv").write_text("hole,depth,vs\nA,20,200\nA,35,800\nB,30,350\n")
+    options = "--hazard", "high", "--magnitude", 7, "--realisations", 3
+    for out, where in (("here", ("--workers", 1)), ("there", ("--scheduler", running.address))):
+        result = run("response", holes, "--out", tmp_path / out, *options, *where)
+        assert result.status == 0, result.err
+    for name in ("stations.csv", "spectra/A.csv", "columns/B.csv"):
+        assert (tmp_path / "there" / name).read_bytes() == (tmp_path / "here" / name).read_bytes()
+
+
 def test_a_worker_of_several_threads_takes_one_job_at_a_time(running):
     span = "[(time := __import__('time')).monotonic(), time.sleep(0.3), time.monotonic()][::2]"
     jobs = dict.fromkeys(range(2), Job(partial(eval, span, {})))

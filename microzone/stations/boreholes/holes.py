@@ -41,7 +41,7 @@ from microzone.tables.text import cell_text, header_key, quoted
 from microzone.tables.units import split_unit
 
 # Beside a hole these can only be the depth to water. Beside a station they may be the sea's.
-_WATER_IN_A_HOLE = names("water depth, gwl, assumed gwl, water strike, عمق آب, سطح آب")
+_WATER_IN_A_HOLE = names("water depth, water m, gwl, assumed gwl, water strike, عمق آب, سطح آب")
 
 
 def _for_holes(field: Field) -> Field:

@@ -32,7 +32,7 @@ CAUTION = (
 _METHODS = {
     "linear": "Linear, with the small-strain modulus and damping",
     "shake": "Equivalent-linear as in SHAKE, with an effective strain of {ratio:g} of the peak",
-    "frequency-dependent": "Frequency-dependent equivalent-linear (Kausel & Assimaki 2002)",
+    "frequency-dependent": "Frequency-dependent equivalent-linear",
     "blended": "The mean of SHAKE's equivalent-linear method, with an effective strain of "
     "{ratio:g} of the peak, and the frequency-dependent one",
 }
@@ -150,7 +150,7 @@ class ResponseWork:
         rock = f"{ground.vs_ms[-1]:.0f} m/s at {ground.rock_depth_m:.0f} m"
         if self.shared.within:
             return (
-                f"The motion is given in the ground at the profile's base, {rock}. The "
+                f"The motion is given in the ground, in {rock}. The "
                 "amplification is over what an outcrop of that would have."
             )
         if ground.extended_from_m is None:
