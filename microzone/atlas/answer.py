@@ -17,6 +17,7 @@ from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.short import short_answer
 from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
+from microzone.atlas.surface import Spectrum, shown_spectrum, surface_spectra
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.messages import Words
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
@@ -47,10 +48,12 @@ class Answer(Result, Mapping[str, Any]):
         others: Sequence[dict[str, Any]] = (),
         nearby: Nearby | None = None,
         folder: Path = Path(),
+        spectrum: Spectrum | None = None,
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first.
 
-        `grades` are those of `grades_of`, for a caller that found many points' at once.
+        `grades` are those of `grades_of`, and `spectrum` that of `surface_spectra`, for a caller
+        that found many points' at once.
         `zone` is a key of `HAZARD_ZONES`, and adds `design_spectrum`.
         `name` is that of the map's folder, and `others` are the other maps that cover the point.
         """
@@ -65,6 +68,8 @@ class Answer(Result, Mapping[str, Any]):
         classes = _classes(manifest, cell, classed_ms)
         point = np.array([lat]), np.array([lon])
         local_notes = [note for note in manifest.local_notes if note.holds_at(*point)[0]]
+        if spectrum is None:
+            (spectrum,) = surface_spectra(manifest, [lat], [lon], [cell], [here], zone)
         self._cell, self._zone = cell, zone
         self._folder = folder
         station = stations[0] if stations else None
@@ -97,6 +102,7 @@ class Answer(Result, Mapping[str, Any]):
                 self._fields |= _estimate(name, cell)
         self._fields |= {
             "rock_pga": cell.get("rock_pga"),
+            "surface_spectrum": spectrum,
             "left_out": dict(manifest.left_out),
             "nearest_station": reading.station,
             "nearest_stations": stations,
@@ -117,6 +123,11 @@ class Answer(Result, Mapping[str, Any]):
         }
         if self._zone:
             record["design_spectrum"] = deepcopy(record["design_spectrum"])
+        if spectrum := self._fields["surface_spectrum"]:
+            record["surface_spectrum"] = {
+                key: value.copy() if isinstance(value, list) else value
+                for key, value in spectrum.items()
+            }
         lists = ("nearest_stations", "other_maps")
         return record | {key: [dict(one) for one in record[key]] for key in lists}
 
@@ -126,12 +137,14 @@ class Answer(Result, Mapping[str, Any]):
         It is a table and its cautions, or with `verbose` every sentence, a topic to a line.
         """
         words, reading = Words(language), replace(self._reading, codes=self._codes())
+        point, here = (self["lat"], self["lon"]), self["measured_here"]
+        spectrum = shown_spectrum(reading.manifest, *point, reading.codes, here, self._zone)
         if verbose:
-            lines = paragraphs(reading, self, words)
+            lines = paragraphs(reading, self, spectrum, words)
             if self._zone:
-                lines += spectra_lines(self._zone, reading.codes, words, self["measured_here"])
+                lines += spectra_lines(self._zone, reading.codes, words, here)
         else:
-            lines = short_answer(reading, self, self._zone, words)
+            lines = short_answer(reading, self, self._zone, spectrum, words)
         return words.digits("\n".join(lines))
 
     def _codes(self, layers: tuple[str, ...] = shown.CODED_LAYERS) -> dict[str, int]:

@@ -12,6 +12,7 @@ from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot,
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
+from microzone.atlas.surface import surface_spectra
 from microzone.numeric import Array
 
 NEAREST_STATIONS = 3
@@ -91,15 +92,19 @@ def _answers(
     graded = np.column_stack(np.broadcast_arrays(*grades.values())).tolist()
     nearest = share.stations.around_each(lats, lons, NEAREST_STATIONS)
     around = share.nearby.around_each(lats, lons)
-    for lat, lon, row, stations, nearby, numbers, beside in zip(
-        lats.tolist(), lons.tolist(), values.tolist(), nearest, around, graded, others, strict=True
+    points = lats.tolist(), lons.tolist()
+    cells = [folder.cell_of(row) or {} for row in values.tolist()]
+    here = [nearby.measured_here for nearby in around]
+    spectra = surface_spectra(folder.manifest, *points, cells, here, zone)
+    for lat, lon, cell, stations, nearby, numbers, beside, spectrum in zip(
+        *points, cells, nearest, around, graded, others, spectra, strict=True
     ):
         own_grades = dict(zip(grades, numbers, strict=True))
         yield Answer(
             lat,
             lon,
             folder.manifest,
-            folder.cell_of(row) or {},
+            cell,
             stations,
             own_grades,
             zone,
@@ -107,4 +112,5 @@ def _answers(
             beside,
             nearby,
             folder.path,
+            spectrum,
         )

@@ -3,11 +3,13 @@
 import json
 import math
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from microzone.atlas.layers import Layer, layers_for
 from microzone.atlas.local_notes import District, LocalNote
+from microzone.atlas.spectrum_model import SpectrumModel
 from microzone.errors import MapFolderError
 from microzone.messages import Notice
 from microzone.messages.migration import stored_notice
@@ -68,6 +70,7 @@ class Manifest:
     account: dict[str, Any] = field(default_factory=dict)  # the headers read, and counts of rows
     settings: dict[str, Any] = field(default_factory=dict)
     model: dict[str, Any] = field(default_factory=dict)  # by quantity
+    spectrum: dict[str, Any] = field(default_factory=dict)  # see `SpectrumModel`
     validation: dict[str, Any] = field(default_factory=dict)  # by quantity
     credits: list[str] = field(default_factory=list)
     created: str = ""
@@ -89,6 +92,10 @@ class Manifest:
     def class_layer(self) -> str:
         """The layer, and the stations' and zones' column, that has the class in `scheme`."""
         return "class2800" if self.scheme == STANDARD_2800 else "site_class"
+
+    @cached_property
+    def spectrum_model(self) -> SpectrumModel:
+        return SpectrumModel(self.spectrum)
 
     def column_of(self, quantity: str) -> str:
         """The stations' column that a quantity maps."""
@@ -132,6 +139,7 @@ class Manifest:
         self.left_out = {name: str(reason) for name, reason in self.left_out.items()}
         for quantity in self.left_out:  # so that a damaged one is found now
             self.why_left_out(quantity).text()
+        self.spectrum_model = SpectrumModel(self.spectrum)  # so that a damaged one is found now
         self.files = {name: dict(record) for name, record in self.files.items()}
         if not isinstance(self.scheme, ClassScheme):
             parts = _known_to(ClassScheme, self.scheme).items()

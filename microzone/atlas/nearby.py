@@ -17,6 +17,7 @@ from microzone.site.basis import NEARBY_KM
 from microzone.site.evidence import kind_of
 
 HERE_KM = 0.05  # a station this near is on the spot, even across the edge of a cell
+FLAGGED_KM = 1.0  # an untrusted analysis this near leads an answer, unless a sound one is nearer
 
 Station = Mapping[str, Any]
 CellNumbers = Callable[[Array, Array], Array]
@@ -30,6 +31,7 @@ class Nearby(NamedTuple):
     peak_km: float | None = None
     low_peak_km: float | None = None  # a peak below the limit of the map's relation
     analysis_km: float | None = None  # a profile's response
+    flagged_km: float | None = None  # one that is not to be trusted
 
 
 def is_near(distance_km: float | None) -> bool:
@@ -92,13 +94,15 @@ class NearbyIndex:
         measured_here = None
         if vs30_km is not None and vs30_km <= self._reach_km:
             (measured_here,) = self.measured_at(np.array([lat]), np.array([lon]))
+        flagged = self._stations.flagged
+        others_km.append(float(flagged.each_km(lat, lon).min()) if len(flagged) else None)
         return Nearby(measured_here, vs30_km, *others_km)
 
     def around_each(self, lat: Array, lon: Array) -> list[Nearby]:
         """What is nearby, for each point."""
         distances_km = (
             kind.distances_km(lat, lon).tolist() if len(kind) else [None] * len(lat)
-            for kind in self._kinds
+            for kind in (*self._kinds, self._stations.flagged)
         )
         return list(map(Nearby, self.measured_at(lat, lon), *distances_km))
 

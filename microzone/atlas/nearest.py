@@ -20,9 +20,15 @@ EVIDENCE_COLUMNS = {
 }
 
 
+def is_flagged(station: Mapping[str, Any]) -> bool:
+    """Whether it has a site response analysis that is not to be trusted."""
+    flags = station.get("response_flags")
+    return isinstance(flags, str) and bool(flags) and any(map(station.get, PERIODS_S))
+
+
 def is_evidence(station: Mapping[str, Any], layers: Collection[str]) -> bool:
     """Whether a row is a station that informs one of `layers`. A zonation's point is no station."""
-    flagged = isinstance(flags := station.get("response_flags"), str) and bool(flags)
+    flagged = is_flagged(station)
     return station.get("vs30_method") != ZONATION and any(
         isinstance(value, int | float) and value is not False and value >= 0
         for layer, columns in EVIDENCE_COLUMNS.items()
@@ -83,14 +89,13 @@ class Positions:
 
 
 class StationIndex(Positions):
-    """The stations that inform one of `layers`."""
+    """The stations that inform one of `layers`. `flagged` has every untrusted analysis."""
 
     def __init__(self, features: list[dict[str, Any]], layers: Collection[str]) -> None:
+        self.flagged = Positions(*_lat_lon([x for x in features if is_flagged(x["properties"])]))
         features = [one for one in features if is_evidence(one["properties"], layers)]
         self.records: list[dict[str, Any]] = [dict(feature["properties"]) for feature in features]
-        places = [feature["geometry"]["coordinates"][:2] for feature in features]
-        lon, lat = np.array(places, dtype=float).reshape(-1, 2).T
-        super().__init__(lat, lon)
+        super().__init__(*_lat_lon(features))
 
     def around(self, lat: float, lon: float, count: int) -> list[dict[str, Any]]:
         """The nearest stations' own values with `distance_km`, nearest first."""
@@ -114,6 +119,12 @@ class StationIndex(Positions):
             [self.records[i] | {"distance_km": km} for i, km in zip(*near, strict=True)]
             for near in zip(found.tolist(), distances_km.tolist(), strict=True)
         ]
+
+
+def _lat_lon(features: list[dict[str, Any]]) -> tuple[Array, Array]:
+    places = [feature["geometry"]["coordinates"][:2] for feature in features]
+    lon, lat = np.array(places, dtype=float).reshape(-1, 2).T
+    return lat, lon
 
 
 def _unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:

@@ -7,6 +7,7 @@ from typing import Any
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.spectra import likely_classes, shown_curve
+from microzone.atlas.surface import Spectrum, exceeding_periods
 from microzone.atlas.wording import OF_A_PEAK, Reading, station_depths
 from microzone.messages import Words
 from microzone.site.amplification import PERIODS_S
@@ -43,11 +44,16 @@ _ROW_RANKS = {"vs30": _ALWAYS, "f0": _MAIN_ROW, "surface_pga": _MAIN_ROW}
 
 
 def short_answer(
-    reading: Reading, answer: Mapping[str, Any], zone: str | None, words: Words
+    reading: Reading,
+    answer: Mapping[str, Any],
+    zone: str | None,
+    spectrum: Spectrum | None,
+    words: Words,
 ) -> list[str]:
     """Word an answer in at most `MOST_WORDS`, and count the estimates that find no room."""
     synthetic = [words("short_synthetic")] if reading.manifest.synthetic else []
-    opening = [*synthetic, _place(answer, words), *_measured_here(reading, words)]
+    untrusted = [words("short_flagged")] if reading.untrusted else []
+    opening = [*synthetic, _place(answer, words), *untrusted, *_measured_here(reading, words)]
     closing = [*_cautions(reading, words), *_spectrum(reading, zone, words)]
     lines = [
         *(Line([text]) for text in opening),
@@ -55,6 +61,7 @@ def short_answer(
         *_class_row(reading, words),
         *_estimate_rows(reading, words),
         *(Line([text]) for text in closing),
+        *(Line([text], _REMARK) for text in _above_the_code(spectrum, words)),
         *(Line([text], _REMARK) for text in _remarks(reading, answer["other_maps"], words)),
         *(Line([text], _NEAREST) for text in _nearest(reading, words)),
         Line([words("short_screening" if "surface_pga" in reading.codes else "short_caution")]),
@@ -183,6 +190,11 @@ def _spectrum(reading: Reading, zone: str | None, words: Words) -> list[str]:
     if others:
         text += " " + words("short_also_likely", labels=words.listed(others))
     return [text]
+
+
+def _above_the_code(spectrum: Spectrum | None, words: Words) -> list[str]:
+    periods = exceeding_periods(spectrum, words) if spectrum else ""
+    return [words("short_above_code", periods=periods)] if periods else []
 
 
 def _remarks(reading: Reading, others: Sequence[Mapping[str, Any]], words: Words) -> list[str]:

@@ -9,7 +9,8 @@ from microzone.atlas import shown
 from microzone.atlas.layers import SHAKING
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
-from microzone.atlas.nearby import Nearby, is_near
+from microzone.atlas.nearby import FLAGGED_KM, Nearby, is_near
+from microzone.atlas.surface import Spectrum, surface_lines
 from microzone.messages import Words
 from microzone.site.amplification import PERIODS_S, VS30_RANGE_MS
 from microzone.site.basis import BASES, THRESHOLDS
@@ -112,10 +113,15 @@ class Reading:
             keys.append("short_vs30_unmeasured")
         if self.deep_or_soft:
             keys.append("short_deep_or_soft")
-        flagged = station.get("response_flags") and is_near(station["distance_km"])
-        if flagged and self.codes.get("surface_pga"):
-            keys.append("short_flagged")
         return keys
+
+    @property
+    def untrusted(self) -> bool:
+        """Whether there is shaking here, and the nearest analysis is close and flagged."""
+        flagged_km, sound_km = self.nearby.flagged_km, self.nearby.analysis_km
+        if flagged_km is None or not self.codes.get("surface_pga"):
+            return False
+        return flagged_km <= FLAGGED_KM and (sound_km is None or flagged_km <= sound_km)
 
     @property
     def rock_pga_text(self) -> str:
@@ -177,14 +183,18 @@ def method_words(method: str, words: Words) -> str:
     return KINDS[method].persian if words.persian else KINDS[method].english
 
 
-def paragraphs(reading: Reading, answer: Mapping[str, Any], say: Words) -> list[str]:
-    """Word the long answer, a topic to a paragraph."""
+def paragraphs(
+    reading: Reading, answer: Mapping[str, Any], spectrum: Spectrum | None, say: Words
+) -> list[str]:
+    """Word the long answer, a topic to a paragraph, and a line to each row of a table."""
     manifest = reading.manifest
     shaking = _shaking(reading, say)
+    surface = surface_lines(spectrum, say) if spectrum else []
     notes = [getattr(note, say.language) for note in manifest.notes]
     topics = [
         [say("synthetic")] if manifest.synthetic else [],
         _place(answer, say),
+        [say("short_flagged"), say("flagged_nearby")] if reading.untrusted else [],
         _measured_here(reading, say),
         _class(reading, say),
         _vs30(reading, say),
@@ -192,12 +202,13 @@ def paragraphs(reading: Reading, answer: Mapping[str, Any], say: Words) -> list[
         [getattr(note, say.language) for note in reading.local_notes],
         _other_layers(reading, say),
         shaking,
+        *([line] for line in surface),
         _station(reading.station, manifest, say),
         _other_maps(answer["other_maps"], say),
-        [note for note in notes if note not in shaking],
+        [note for note in notes if note not in " ".join(shaking + surface)],
         [say("support_meaning"), say("caution")],
     ]
-    return [" ".join(topic).strip() for topic in topics if topic]
+    return [" ".join(filter(None, topic)).rstrip() for topic in topics if topic]
 
 
 def _place(answer: Mapping[str, Any], say: Words) -> list[str]:

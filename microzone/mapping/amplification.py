@@ -3,12 +3,15 @@
 ln F = site term(Vs30, rock PGA) + residual
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microzone.errors import Gravity, InputError, warn
+from microzone.mapping.analyses import ANALYSIS_LN_SIGMA, residuals_of, return_period, rock_shape
+from microzone.mapping.covariance import REGIONAL_KM
 from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.models import Evidence, LayerModel
 from microzone.mapping.places import Places
@@ -17,44 +20,67 @@ from microzone.mapping.rock import IN_G, MOST_ROCK_PGA_G, RockShaking
 from microzone.mapping.sample import ZERO_MEAN, Sample
 from microzone.mapping.survey import Survey
 from microzone.numeric import Z_95, Array
-from microzone.site.amplification import ln_site_term, site_term_slope
-from microzone.stations.analyses import analysed, flagged
+from microzone.site.amplification import (
+    LAYER_COLUMNS,
+    RESIDUAL_LN_SIGMA,
+    SPECTRUM_PERIODS_S,
+    ln_site_term,
+    site_term_slope,
+)
+from microzone.stations.analyses import analysed, flagged, numbers_of
 from microzone.stations.columns import AMPLIFICATIONS, RESPONSE_FLAGS, listed
 
-RESIDUAL_LN_SIGMA = 0.35  # what Vs30 does not tell
-_ANALYSIS_LN_SIGMA = 0.15  # what varied profiles do not show: the soil curves, and one dimension
 _FAR_FACTOR = 1.5  # between an analysis's rock PGA and the map's
+_PRIOR = CovariancePrior.single(RESIDUAL_LN_SIGMA)
+
+
+def _field(evidence: Evidence) -> Field:
+    count = len(evidence)
+    sample = Sample(
+        evidence.places.xyz_km,
+        evidence.value,
+        evidence.sigma**2 + ANALYSIS_LN_SIGMA**2,
+        np.ones((count, 1)),
+        np.zeros(count, np.intp),
+        np.empty((count, 0)),
+    )
+    return Field(System(sample, _PRIOR.covariance(_PRIOR.mode)), sample, [ZERO_MEAN])
+
+
+def _kriged(field: Field, places: Places) -> Kriged:
+    shape = places.lon.shape
+    return field.predict(places.xyz_km, np.ones((*shape, 1)), np.empty((*shape, 0)), places.wanted)
 
 
 class AmplificationModel:
-    """One of `PERIODS_S`. `residuals` are ln(amplification) less the site term, and may be none.
+    """One period. `residuals` are ln(amplification) less the site term, and may be none.
 
     The covariance is the prior's and is not fitted, so one station counts as it would among many.
+    `untrusted` residuals, of flagged analyses, can only raise the mean: the shortfall of the sound
+    field below max(residual, 0) is kriged apart, and added where it is positive.
     """
 
-    def __init__(self, name: str, residuals: Evidence) -> None:
-        self.name, count = name, len(residuals)
-        prior = CovariancePrior.single(RESIDUAL_LN_SIGMA)
-        sample = Sample(
-            residuals.places.xyz_km,
-            residuals.value,
-            residuals.sigma**2 + _ANALYSIS_LN_SIGMA**2,
-            np.ones((count, 1)),
-            np.zeros(count, np.intp),
-            np.empty((count, 0)),
-        )
-        self._system = System(sample, prior.covariance(prior.mode))
-        self._field = Field(self._system, sample, [ZERO_MEAN])
+    def __init__(
+        self, period: str | float, residuals: Evidence, untrusted: Evidence | None = None
+    ) -> None:
+        self.period, self._field = period, _field(residuals)
+        self._shortfall: Field | None = None
+        # By field, the stations' rows and their kriging weights.
+        self.weights = {"sound": (residuals.rows, self._field.pulls)}
+        if untrusted is not None and len(untrusted):
+            below = np.maximum(untrusted.value, 0) - _kriged(self._field, untrusted.places).mean
+            if len(shortfalls := replace(untrusted, value=below).take(below > 0)):
+                self._shortfall = _field(shortfalls)
+                self.weights["shortfall"] = shortfalls.rows, self._shortfall.pulls
 
     def krige(self, places: Places, vs30: Kriged, rock_pga_g: Array) -> Kriged:
         """variance = (d ln F / d ln Vs30)² · Vs30's + the residual's. Only profiles support it."""
-        shape, vs30_ms = places.lon.shape, np.exp(vs30.mean)
-        residual = self._field.predict(
-            places.xyz_km, np.ones((*shape, 1)), np.empty((*shape, 0)), places.wanted
-        )
-        carried = site_term_slope(self.name, vs30_ms, rock_pga_g) ** 2 * vs30.variance
-        ln_trend = ln_site_term(self.name, vs30_ms, rock_pga_g)
-        return Kriged(ln_trend + residual.mean, carried + residual.variance, residual.removed)
+        vs30_ms, residual = np.exp(vs30.mean), _kriged(self._field, places)
+        carried = site_term_slope(self.period, vs30_ms, rock_pga_g) ** 2 * vs30.variance
+        mean = ln_site_term(self.period, vs30_ms, rock_pga_g) + residual.mean
+        if self._shortfall:
+            mean += np.maximum(_kriged(self._shortfall, places).mean, 0)
+        return Kriged(mean, carried + residual.variance, residual.removed)
 
     def describe(self) -> dict[str, Any]:
         residuals = self._field.sample.value
@@ -63,7 +89,7 @@ class AmplificationModel:
             "stations": len(residuals),
             "covariance": asdict(self._field.covariance),
         }
-        if len(residuals) > 1 and (inverse := self._system.inverse) is not None:
+        if len(residuals) > 1 and (inverse := self._field.system.inverse) is not None:
             # The error at a station that is left out is (K⁻¹r)ᵢ / K⁻¹ᵢᵢ, of variance 1 / K⁻¹ᵢᵢ.
             errors = inverse @ residuals / np.diag(inverse)
             description["leave_one_out"] = {
@@ -83,33 +109,45 @@ class Shaking:
     def __init__(self, survey: Survey, vs30: LayerModel, rock: RockShaking) -> None:
         self.rock, stations, places = rock, survey.stations, survey.places
         self.flagged = stations[flagged(stations)]
-        sound = (analysed(stations) & ~flagged(stations)).to_numpy()
-        own_g = stations.reindex(columns=["rock_pga"])["rock_pga"].to_numpy(float, na_value=np.nan)
-        own_g, map_g = np.where(sound, own_g, np.nan), rock.at(places.lon, places.lat)
+        done, untrusted = analysed(stations).to_numpy(), flagged(stations).to_numpy()
+        own_g = np.where(done, numbers_of(stations, "rock_pga"), np.nan)
+        map_g = rock.at(places.lon, places.lat)
         pga_g = np.where(np.isnan(own_g), map_g, own_g)
-        self.without_rock: list[str] = stations["station"][sound & np.isnan(pga_g)].tolist()
-        self._report(stations["station"].to_numpy(), own_g, map_g)
+        self.without_rock: list[str] = stations["station"][done & np.isnan(pga_g)].tolist()
+        far = self._report(stations["station"].to_numpy(), own_g, map_g)
+        years = return_period(stations[done])
+        # Analyses under other shaking say nothing of how often the map's comes.
+        self.return_period = None if far else years
+        self._rock_shape = rock_shape(stations[done])
 
         ln_vs30 = survey.observed("vs30")
-        if (unknown := sound & np.isnan(ln_vs30)).any():
+        if (unknown := done & np.isnan(ln_vs30)).any():
             ln_vs30[unknown] = vs30.krige(places.take(unknown)).mean
-        self.used = int((sound & ~np.isnan(pga_g)).sum())
-        self._models = {}
-        for name in AMPLIFICATIONS:
-            residuals = survey.observed(name) - ln_site_term(name, np.exp(ln_vs30), pga_g)
-            evidence = Evidence.among(
-                places, np.where(sound, residuals, np.nan), survey.error(name), sound
-            )
-            self._models[name] = AmplificationModel(name, evidence)
+        self.used = int((done & ~untrusted & ~np.isnan(pga_g)).sum())
+        residuals, errors = residuals_of(stations, np.exp(ln_vs30), pga_g)
 
-    def _report(self, names: Array, own_g: Array, map_g: Array) -> None:
+        def evidence(column: int, rows: NDArray[np.bool_]) -> Evidence:
+            values = np.where(rows, residuals[:, column], np.nan)
+            return Evidence.among(places, values, errors[:, column], rows)
+
+        self._places, self._models, self._weights = places, {}, []
+        for column, period_s in enumerate(SPECTRUM_PERIODS_S):
+            sound = evidence(column, done & ~untrusted)
+            model = AmplificationModel(period_s, sound, evidence(column, untrusted))
+            self._weights.append(model.weights)
+            if column in LAYER_COLUMNS:
+                self._models[AMPLIFICATIONS[LAYER_COLUMNS.index(column)]] = model
+
+    def _report(self, names: Array, own_g: Array, map_g: Array) -> bool:
+        """Warn of what is doubtful, and say whether any analysis had other shaking."""
         for row in np.flatnonzero((own_g <= 0) | (own_g > MOST_ROCK_PGA_G)):
             raise InputError(f"The rock_pga of station {names[row]} is {own_g[row]:g}. {IN_G}")
         if len(self.flagged):
             pairs = self.flagged[["station", RESPONSE_FLAGS]].to_numpy()
             warn(
-                "These stations' site response is flagged, so the amplification layers leave it "
-                f"out; their Vs30 still counts: {listed([f'{n} ({why})' for n, why in pairs])}.",
+                "These stations' site response is flagged and not to be trusted: "
+                f"{listed([f'{n} ({why})' for n, why in pairs])}. It may raise the amplification "
+                "around them, but never lowers it, and adds no support. Their Vs30 still counts.",
                 Gravity.UNSAFE,
             )
         if self.without_rock:
@@ -126,6 +164,7 @@ class Shaking:
                 "with the map's PGA.",
                 Gravity.UNSAFE,
             )
+        return bool(far.size)
 
     def krige(self, places: Places, vs30: Kriged) -> tuple[dict[str, Kriged], Array]:
         """Each quantity, and the rock's PGA in g. All are NaN where that is unknown."""
@@ -133,6 +172,30 @@ class Shaking:
         kriged = {name: model.krige(places, vs30, pga_g) for name, model in self._models.items()}
         at_pga = kriged["amplification_pga"]
         return kriged | {"surface_pga": at_pga._replace(mean=at_pga.mean + np.log(pga_g))}, pga_g
+
+    def spectrum_record(self) -> dict[str, Any]:
+        """Give the manifest's `spectrum`, which `atlas/spectrum_model.py` reads."""
+        stations: dict[int, dict[str, Any]] = {}
+        for column, fields in enumerate(self._weights):
+            for kind, (rows, weights) in fields.items():
+                for row, weight in zip(rows.tolist(), weights.tolist(), strict=True):
+                    lat, lon = float(self._places.lat[row]), float(self._places.lon[row])
+                    station = stations.setdefault(row, {"lat": lat, "lon": lon})
+                    own = station.setdefault(kind, [0] * len(SPECTRUM_PERIODS_S))
+                    own[column] = round(weight, 4)
+        field = _PRIOR.covariance(_PRIOR.mode).of_level(0)
+        terms = [
+            {"sill": sill, "range_km": range_km, "smooth": False}
+            for sill, range_km in zip(field.sills, field.ranges_km, strict=True)
+        ]
+        regional = {"sill": field.regional_sill, "range_km": REGIONAL_KM, "smooth": True}
+        return {
+            "periods_s": list(SPECTRUM_PERIODS_S),
+            "rock_shape": None if self._rock_shape is None else self._rock_shape.round(5).tolist(),
+            "return_period": self.return_period,
+            "covariance": [*terms, regional],
+            "stations": list(stations.values()),
+        }
 
     def describe(self) -> dict[str, dict[str, Any]]:
         described = {name: model.describe() for name, model in self._models.items()}

@@ -158,6 +158,26 @@ class DesignSpectra(BaseModel):
     caution: str
 
 
+class SurfaceSpectrum(BaseModel):
+    """The 5% spectrum at the surface, for planning and screening. Lists follow `periods_s`."""
+
+    periods_s: list[float] = Field(description="0 is the peak acceleration.")
+    sa_g: list[float] = Field(description="The median, in g.")
+    sigma: list[float] = Field(description="Of ln Sa. It leaves out that of the rock's shaking.")
+    low90_g: list[float]
+    high90_g: list[float]
+    rock_g: list[float] = Field(description="On an outcrop of 760 m/s.")
+    code_g: list[float] = Field(
+        description="Standard 2800's for `code_class`, with A set to `rock_pga`. It has the shape "
+        "of `hazard`, or else of the zone nearest to that PGA."
+    )
+    code_class: SiteClass
+    rock_source: Literal["analyses", "standard_2800"] = Field(
+        description="The shape of `rock_g`: the mean of the analyses' own, or the code's type I."
+    )
+    return_period: float | None = Field(description="In years, if the analyses state one.")
+
+
 class PointAnswer(_Estimates):
     """What `microzone query --json` prints. A value is null where the map has no such layer."""
 
@@ -183,6 +203,7 @@ class PointAnswer(_Estimates):
     class_nehrp: str | None
     class_ec8: str | None
     rock_pga: float | None = Field(description="The rock's PGA that the map was given, in g.")
+    surface_spectrum: SurfaceSpectrum | None = Field(description="Null where no shaking is mapped.")
     vs30_basis: str | None = Field(
         description=f"What the Vs30 rests on: {', '.join(BASES.labels)}."
     )

@@ -15,6 +15,8 @@ PERIODS_S = {"amplification_pga": 0.0, "amplification_0_2s": 0.2, "amplification
 VS30_RANGE_MS = (150.0, 1500.0)  # where the term holds
 ROCK_MS = 760.0
 
+RESIDUAL_LN_SIGMA = 0.35  # what Vs30 does not tell
+
 _PIVOT_MS = 360.0
 _ONSET_G = 0.1  # f3, the shaking at which soil begins to yield
 
@@ -44,6 +46,14 @@ COEFFICIENTS = {  # by period in s, where 0 is the peak acceleration
     5.0: Coefficients(-0.91954, 793.13, -0.0002548, -0.00144),
 }
 SPECTRUM_PERIODS_S = tuple(COEFFICIENTS)
+LAYER_COLUMNS = [SPECTRUM_PERIODS_S.index(period_s) for period_s in PERIODS_S.values()]
+_EVERY_PERIOD = np.array(list(COEFFICIENTS.values())).T
+
+# Values at the knots, times `BETWEEN_KNOTS`, are interpolated in ln T to `SPECTRUM_PERIODS_S`, and
+# held beyond the last knot. The peak acceleration counts as 0.01 s.
+KNOTS_S = (0.01, 0.2, 1.0, 2.0)
+_LN_PERIODS = np.log(np.maximum(SPECTRUM_PERIODS_S, KNOTS_S[0]))
+BETWEEN_KNOTS = np.array([np.interp(_LN_PERIODS, np.log(KNOTS_S), row) for row in np.eye(4)])
 
 
 def ln_site_term(period: str | float, vs30_ms: ArrayLike, rock_pga_g: ArrayLike) -> Array:
@@ -52,7 +62,24 @@ def ln_site_term(period: str | float, vs30_ms: ArrayLike, rock_pga_g: ArrayLike)
     ln F = c·ln(min(V, Vc)/760) + f2·ln((PGAr + 0.1)/0.1), where
     f2 = f4·(exp(f5·(min(V, 760) − 360)) − exp(400·f5)) is the yielding of soft ground.
     """
-    c, vc_ms, f4, f5 = _coefficients(period)
+    return _ln_term(_coefficients(period), vs30_ms, rock_pga_g)
+
+
+def ln_site_spectrum(vs30_ms: Array, rock_pga_g: Array) -> Array:
+    """Give ln F with a row for each place, and a column for each of `SPECTRUM_PERIODS_S`."""
+    return _ln_term(_EVERY_PERIOD, vs30_ms[:, None], rock_pga_g[:, None])
+
+
+def site_term_rules() -> dict[str, object]:
+    """Give the term's constants, for the map page's script."""
+    constants = {"rock_ms": ROCK_MS, "pivot_ms": _PIVOT_MS, "onset_g": _ONSET_G}
+    return {"coefficients": list(COEFFICIENTS.values()), **constants}
+
+
+def _ln_term(
+    coefficients: Coefficients | Array, vs30_ms: ArrayLike, rock_pga_g: ArrayLike
+) -> Array:
+    c, vc_ms, f4, f5 = coefficients
     vs30 = np.asarray(vs30_ms, dtype=float)
     f2 = f4 * (
         np.exp(f5 * (np.minimum(vs30, ROCK_MS) - _PIVOT_MS)) - np.exp(f5 * (ROCK_MS - _PIVOT_MS))

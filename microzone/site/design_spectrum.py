@@ -58,6 +58,11 @@ def hazard_zone(name: str) -> str:
     return _ZONE_WORDS[plain]
 
 
+def nearest_zone(pga_g: float) -> str:
+    """Give the zone whose A is nearest to a rock's PGA."""
+    return min(HAZARD_ZONES, key=lambda zone: abs(HAZARD_ZONES[zone] - pga_g))
+
+
 def design_spectrum(site_class: str, zone: str) -> DesignSpectrum:
     zone = hazard_zone(zone)
     strong = zone in ("very-high", "high")

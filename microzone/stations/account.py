@@ -168,7 +168,7 @@ class Account:
         for code, holds in reasons.items():
             why[analysed(rows) & holds] = Notice(code)
         for row, flags in rows[RESPONSE_FLAGS][flagged(rows)].items():
-            why[row] = Notice("why_flagged", text=flags)
+            why[row] = Notice("why_untrusted", text=flags)
         return why
 
     @cached_property

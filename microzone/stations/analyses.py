@@ -8,12 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from microzone.errors import Gravity, warn
+from microzone.numeric import Array
+from microzone.site.amplification import LAYER_COLUMNS, ROCK_MS, SPECTRUM_PERIODS_S
+from microzone.site.spectrum_text import parse_spectrum
 from microzone.stations.columns import (
     AMPLIFICATIONS,
     ANALYSED_VS30,
     ANALYSIS_DETAILS,
     RESPONSE_FLAGS,
     listed,
+    named_rows,
 )
 
 _SAME_VS30 = 0.02  # in ln
@@ -31,8 +35,58 @@ def analysed(rows: pd.DataFrame) -> pd.Series:
 
 
 def flagged(rows: pd.DataFrame) -> pd.Series:
-    """The rows whose analysis no map may use."""
+    """The rows whose analysis is not to be trusted."""
     return analysed(rows) & rows.reindex(columns=[RESPONSE_FLAGS])[RESPONSE_FLAGS].notna()
+
+
+def numbers_of(rows: pd.DataFrame, column: str) -> Array:
+    """Give a column's numbers, with NaN for a blank or where the table lacks it."""
+    return np.asarray(rows.reindex(columns=[column])[column].to_numpy(float, na_value=np.nan))
+
+
+def rock_vs_ms(rows: pd.DataFrame) -> Array:
+    """Give the Vs of each analysis's half-space. Earlier releases had it only in a sentence."""
+    sentences = rows.reindex(columns=["response_rock"])["response_rock"].astype("string")
+    said = sentences.str.extract(r"([1-9]\d*) m/s at \d+ m", expand=False).astype("Float64")
+    given_ms = numbers_of(rows, "rock_vs")
+    return np.where(np.isnan(given_ms), said.to_numpy(float, na_value=ROCK_MS), given_ms)
+
+
+def spectra_g(rows: pd.DataFrame, column: str) -> Array:
+    """Give `rock_sa` or `surface_sa` as a row a station and a column a period."""
+    cells = rows.reindex(columns=[column])[column]
+    return np.array([parse_spectrum(cell) for cell in cells]).reshape(-1, len(SPECTRUM_PERIODS_S))
+
+
+def settle_spectra(rows: pd.DataFrame) -> None:
+    """Check the rows' spectra, and fill from them a blank amplification or `rock_pga`."""
+    _drop_unreadable_spectra(rows)
+    rock_g = spectra_g(rows, "rock_sa")
+    ratios = (spectra_g(rows, "surface_sa") / rock_g)[:, LAYER_COLUMNS].T
+    columns = dict(zip(AMPLIFICATIONS, ratios, strict=True)) | {"rock_pga": rock_g[:, 0]}
+    for column, implied in columns.items():
+        if not np.isnan(implied).all():
+            given = numbers_of(rows, column)
+            rows[column] = np.where(np.isnan(given), implied, given)
+
+
+def _drop_unreadable_spectra(rows: pd.DataFrame) -> None:
+    """Blank each `rock_sa` and `surface_sa` that is no spectrum, and say so."""
+    for column in rows.columns.intersection(["rock_sa", "surface_sa"]):
+        forms = {}
+        for row, text in rows[column].dropna().items():
+            try:
+                parse_spectrum(text)
+            except ValueError as form:
+                forms[row] = str(form)
+        if forms:
+            bad = rows.index.isin(list(forms))
+            rows[column] = rows[column].mask(bad)
+            warn(
+                f"The {column} of {listed(named_rows(rows[bad]))} is unreadable, and left out. "
+                f"Write it as {next(iter(forms.values()))}.",
+                Gravity.DROPPED,
+            )
 
 
 def drop_outdated(rows: pd.DataFrame, site: NDArray[np.intp], rank: Sequence[float]) -> None:

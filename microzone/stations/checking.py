@@ -12,7 +12,7 @@ from microzone.site.classes import STANDARD_2800, ClassScheme
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.stations import decisions, evidence
 from microzone.stations.account import Account, headers_of
-from microzone.stations.analyses import drop_outdated
+from microzone.stations.analyses import drop_outdated, settle_spectra
 from microzone.stations.boreholes.files import LogReader
 from microzone.stations.boreholes.linking import link_profiles
 from microzone.stations.boreholes.logs import with_logs
@@ -135,6 +135,7 @@ def assemble(
     settle_zonation(rows, scheme)
     evidence.settle_given_values(rows, relation)
     site = site_numbers(rows)
+    settle_spectra(rows)
     drop_outdated(rows, site, vs30_ranks(rows))
     stations = evidence.with_single_peaks_shared(_with_unique_names(merge_positions(rows, site)))
     stations = stations.astype({column: object for column in _TEXT if column in stations})

@@ -165,7 +165,7 @@ FIELDS = (
     Field("surface_pga", "number"),
     Field("rock_pga", "number"),
     Field("rock_vs", "number", quantity="velocity", positive=True, valid=(100, 6000)),
-    Field("column_period", "number", positive=True, valid=(0, 100)),
+    Field("column_period", "number", valid=(0, 100)),  # 0 on bare rock
     Field("return_period", "number", positive=True),
     *(Field(name, "text") for name in ("response_method", "rock_sa", "surface_sa")),
     Field(RESPONSE_FLAGS, "text"),

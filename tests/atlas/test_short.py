@@ -63,6 +63,17 @@ def test_far_from_any_station_it_says_so():
     assert "Nothing was measured nearby." in text and "no peak nearby" in text
 
 
+@pytest.mark.parametrize(
+    ("flagged_km", "sound_km", "said"),
+    [(0.9, None, True), (0.4, 0.5, True), (0.5, 0.4, False), (1.1, 5.0, False)],
+)
+def test_a_flagged_analysis_leads_if_it_is_close_and_the_nearest(flagged_km, sound_km, said):
+    nearby = Nearby(analysis_km=sound_km, flagged_km=flagged_km)
+    found = answer({"vs30": 300, "surface_pga": 0.4}, nearby=nearby)
+    for verbose in (False, True):
+        assert ("NOT TO BE TRUSTED" in found.text(verbose=verbose).splitlines()[1]) == said
+
+
 def test_a_flat_curve_has_no_frequency():
     text = str(answer({"vs30": 800, "f0": 2.7}, more={"no_peak_probability": 0.8}))
     assert "none" in text and "80% likely" in text and "Hz" not in text
@@ -73,7 +84,7 @@ def test_the_worst_cases_fit_and_hide_nothing_that_matters(language):
     words = Words(language)
     others = [{"map": LONG, "synthetic": True, "site_class": "II"}] * 3
     station = HOLE | {"station": LONG, "fpeak": 0.8, "below_relation_limit": True}
-    station |= {"bedrock_depth": 30.0, "water_table": 2.0, "response_flags": "strain"}
+    station |= {"bedrock_depth": 30.0, "water_table": 2.0}
     heres = [None, *(station | {"vs30": 160.0, "vs30_method": x} for x in ("measured", "reported"))]
     for here, scheme, zone, synthetic in product(
         heres, (STANDARD_2800, EUROCODE_8), (None, "very-high"), (True, False)
@@ -81,7 +92,7 @@ def test_the_worst_cases_fit_and_hide_nothing_that_matters(language):
         found = answer(
             dict.fromkeys(QUANTITIES, 0.8) | {"vs30": 376},
             station,
-            Nearby(here, 0.01 if here else 9.0, 0.3, 0.3, 0.3),
+            Nearby(here, 0.01 if here else 9.0, 0.3, 0.3, 0.3, 0.2),
             zone,
             others,
             {"no_peak_probability": 0.3, "class2800_by_peak": 4, "vs30_sigma": 0.9},
@@ -101,8 +112,10 @@ def test_the_worst_cases_fit_and_hide_nothing_that_matters(language):
             needed.append("short_vs30_unmeasured")
         assert all(words.digits(words(key)) in text for key in needed), text
         assert ("A=" in text) == bool(zone)
+        leading = text.splitlines()[2 if synthetic else 1 :]
+        assert leading[0] == words("short_flagged")
         if here:
-            assert scheme.label(160) in text.splitlines()[2 if synthetic else 1]
+            assert scheme.label(160) in leading[1]
         # Beside the estimates, the table has its head and the class.
         omitted = len(ROWS) + 2 - sum("   " in line for line in text.splitlines())
         assert not omitted or words.digits(words("short_omitted", n=omitted)) in text

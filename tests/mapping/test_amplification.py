@@ -15,10 +15,14 @@ def along(km):
     return Places(np.full(km.shape, 51.0), 35 + km / 111, np.full(km.shape, np.nan))
 
 
-def model(km=(), residuals=(), sigma=0.0):
+def evidence(km, residuals, sigma=0.0):
     residuals = np.array(residuals, dtype=float)
     errors, calibrating = np.full(len(km), sigma), np.ones(len(km), bool)
-    return AmplificationModel(NAME, Evidence.among(along(km), residuals, errors, calibrating))
+    return Evidence.among(along(km), residuals, errors, calibrating)
+
+
+def model(km=(), residuals=(), sigma=0.0, untrusted=None):
+    return AmplificationModel(NAME, evidence(km, residuals, sigma), untrusted)
 
 
 def at(fitted, km, vs30=800.0, vs30_sigma=0.0):
@@ -44,6 +48,19 @@ def test_a_station_corrects_the_map_near_it_and_a_survey_stays_local():
     residual, sigma, support = at(model(np.linspace(0, 3, 70), [0.5] * 70), [1.5, 150])
     assert residual == pytest.approx([0.5, 0], abs=0.01)
     assert (sigma[1], support[1]) == pytest.approx((0.35, 0), abs=1e-3)
+
+
+@pytest.mark.parametrize(("sound", "own"), [(-0.5, -1.0), (-0.5, 0.6), (0.5, -1.0), (0.0, 0.6)])
+def test_a_flagged_analysis_only_raises_the_mean(sound, own):
+    km = [0, 1, 2, 5, 150]
+    before = at(model([0], [sound]), km)
+    after = at(model([0], [sound], untrusted=evidence([1], [own])), km)
+    # One datum keeps the share sill / (sill + nugget + error) of itself, at its own place.
+    kept = 0.85 * 0.35**2 / (0.35**2 + 0.15**2)
+    shortfall = max(0, max(own, 0) - before[0][1])
+    assert after[0][1] - before[0][1] == pytest.approx(kept * shortfall, abs=1e-3)
+    assert (after[0] >= before[0]).all()
+    np.testing.assert_array_equal(after[1:], before[1:])
 
 
 def test_leave_one_out_is_what_refitting_gives():

@@ -36,3 +36,16 @@ def test_rows_at_one_position_give_one_whole_analysis(tmp_path):
     assert account["layers"].tolist() == ["vs30", "vs30 amplification_pga", "vs30"]
     assert "large strain" in account["reason"][0]
     assert "gives way" in account["reason"][2]
+
+
+def test_the_columns_of_an_analysis_are_taken_for_nothing_else(tmp_path):
+    header = "station,lat,lon,amplification_pga,rock_vs,column_period,return_period"
+    (tmp_path / "t.csv").write_text(f"{header},vs30\nA,35.7,51.4,1.5,1500,0.4,475,300\n")
+    (tmp_path / "log.csv").write_text(
+        f"{header},depth,vs\nA,35.7,51.4,1.5,1500,0.4,475,10,300\n,,,,,,,30,300\n"
+    )
+    for name in ("t.csv", "log.csv"):
+        station = read_stations(tmp_path / name).iloc[0]
+        found = station[["vs30", "rock_vs", "column_period", "return_period"]]
+        assert found.tolist() == pytest.approx([300, 1500, 0.4, 475])
+        assert pd.isna(station.get("fpeak"))

@@ -1,4 +1,4 @@
-"""A station's H/V curve, Vs profile and log, small enough for its sheet.
+"""A station's H/V curve, Vs profile, log and spectrum, small enough for its sheet.
 
 Axes cost ten times what the lines do. So their limits are round, and stations with the same
 limits share one drawing of them.
@@ -23,6 +23,7 @@ from microzone.messages import Words
 SIZE_IN = (3.2, 1.5)
 _LOG_HEIGHT_IN = 2.7  # two sheets fit on a page
 _DOTS_PER_INCH = 180
+_SPECTRUM_S = (0.02, 5.0)  # the peak acceleration is drawn at the left end
 _ROUND = (1, 1.5, 2, 3, 5, 7, 10)
 Plot = Mapping[str, Sequence[float | None]]
 
@@ -44,7 +45,7 @@ class StationPlots:
     def curve(self, plot: Plot, peaks_hz: Sequence[float]) -> bytes:
         hz, ratio, sigma = (np.array(plot[key], dtype=float) for key in ("hz", "ratio", "ln_sigma"))
         band_hz = 1 / _round_up(1 / hz[0]), _round_up(hz[-1])
-        axes, empty = self._frame(True, band_hz, (0, _round_up(max(3, 1.3 * np.nanmax(ratio)))))
+        axes, empty = self._frame("curve", band_hz, (0, _round_up(max(3, 1.3 * np.nanmax(ratio)))))
         low, high = ratio * np.exp(-sigma), ratio * np.exp(sigma)
         return _png(
             axes,
@@ -58,7 +59,7 @@ class StationPlots:
         steps = {key: np.repeat(np.array(plot[key], dtype=float), 2) for key in plot}
         depth_m = np.concatenate([[0], steps["bottom"][:-1]])
         deepest_m, fastest_ms = _round_up(depth_m[-1]), steps.get("high", steps["vs"]).max()
-        axes, empty = self._frame(False, (0, _round_up(1.05 * fastest_ms)), (deepest_m, 0))
+        axes, empty = self._frame("profile", (0, _round_up(1.05 * fastest_ms)), (deepest_m, 0))
         drawn: list[Artist] = [*axes.plot(steps["vs"], depth_m, color=INK, linewidth=1)]
         if "low" in steps and "high" in steps:
             band = depth_m, steps["low"], steps["high"]
@@ -68,20 +69,35 @@ class StationPlots:
             drawn.append(axes.axhspan(known_m, deepest_m, color="white", alpha=0.7, linewidth=0))
         return _png(axes, empty, *drawn)
 
+    def spectrum(self, plot: Plot) -> bytes:
+        curves = {key: np.array(values, dtype=float) for key, values in plot.items()}
+        periods_s = np.maximum(curves.pop("periods_s"), _SPECTRUM_S[0])
+        highest_g = _round_up(1.05 * max(values.max() for values in curves.values()))
+        axes, empty = self._frame("spectrum", _SPECTRUM_S, (0, highest_g))
+        drawn = axes.plot(periods_s, curves["sa_g"], color=INK, linewidth=1)
+        if "code_g" in curves:
+            drawn += axes.plot(periods_s, curves["code_g"], "--", color=ACCENT, linewidth=1)
+        return _png(axes, empty, *drawn)
+
     def _new_frame(
-        self, of_curve: bool, across: tuple[float, float], down: tuple[float, float]
+        self, kind: str, across: tuple[float, float], down: tuple[float, float]
     ) -> tuple[Axes, Any]:
         figure = new_figure(*SIZE_IN, automatic_layout=False)
         figure.set_dpi(_DOTS_PER_INCH)
         axes = figure.add_axes((0.15, 0.26, 0.8, 0.69))
-        axes.set(xscale="log" if of_curve else "linear", xlim=across, ylim=down)
-        if of_curve:
+        axes.set(xscale="linear" if kind == "profile" else "log", xlim=across, ylim=down)
+        if kind != "profile":
             plain_log_ticks(axes.xaxis, *across)
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(lambda value, _: self._digits(f"{value:g}"))
-        axes.set_xlabel(self._labels["hz" if of_curve else "vs"], size=7, labelpad=2)
-        axes.set_ylabel("H/V" if of_curve else self._labels["depth"], size=7, labelpad=2)
+        across_label, down_label = {
+            "curve": (self._labels["hz"], "H/V"),
+            "profile": (self._labels["vs"], self._labels["depth"]),
+            "spectrum": ("T (s)", "Sa (g)"),
+        }[kind]
+        axes.set_xlabel(across_label, size=7, labelpad=2)
+        axes.set_ylabel(down_label, size=7, labelpad=2)
         axes.tick_params(labelsize=6.5, length=2, pad=2)
         axes.grid(alpha=0.25)
         if self._synthetic:

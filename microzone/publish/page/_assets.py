@@ -12,7 +12,7 @@ STREETS_HOST = "https://tile.openstreetmap.org"
 _APP_SCRIPTS = (
     *("dom", "shown", "wording", "card", "legend", "projection", "places", "labels", "stations"),
     *("plots", "log", "zones", "spectra", "position", "utm", "names", "search", "address", "about"),
-    *("nearby", "stack", "streets", "report", "app"),
+    *("surface", "nearby", "stack", "streets", "report", "app"),
 )
 
 

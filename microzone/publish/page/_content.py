@@ -13,10 +13,11 @@ from microzone.atlas import shown, spectra
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
 from microzone.atlas.local_notes import DISTRICT_RADII
 from microzone.atlas.manifest import Manifest
-from microzone.atlas.nearby import HERE_KM
+from microzone.atlas.nearby import FLAGGED_KM, HERE_KM
 from microzone.atlas.nearest import EVIDENCE_COLUMNS
 from microzone.atlas.short import ROWS
 from microzone.atlas.station_file import read_station_file
+from microzone.atlas.surface import surface_rules
 from microzone.atlas.wording import (
     OF_A_PEAK,
     WORDED_LAYERS,
@@ -30,7 +31,7 @@ from microzone.messages.digits import NUMBER_PATTERN
 from microzone.numeric import LEAST_EXPONENT, ROOT_STEPS, Z_90
 from microzone.publish.gis.metadata import mapped_chance
 from microzone.publish.page._grids import deflated
-from microzone.site.amplification import VS30_RANGE_MS
+from microzone.site.amplification import VS30_RANGE_MS, site_term_rules
 from microzone.site.basis import BASES, NEARBY_KM, THRESHOLDS
 from microzone.site.classes import SCHEMES, STANDARD_2800, ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES
@@ -97,6 +98,9 @@ def rules() -> dict[str, Any]:
         "inferred_kinds": [name for name, kind in KINDS.items() if not kind.validates],
         "hv_curves": sorted(HV_CURVES),
         "spectra": _design_spectra(),
+        "surface": surface_rules(),
+        "site_term": site_term_rules(),
+        "flagged_km": FLAGGED_KM,
         "nearby_km": NEARBY_KM,
         "here_km": HERE_KM,
         "district_radii": DISTRICT_RADII,
@@ -154,6 +158,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "by_law": layers_by_law(manifest),
         "peak_vs30": peak_vs30_phrases(manifest),
         "relation": manifest.relation,
+        "spectrum": manifest.spectrum,
         "synthetic": manifest.synthetic,
         "notes": [asdict(note) for note in manifest.notes],
         "local_notes": [asdict(note) for note in manifest.local_notes],

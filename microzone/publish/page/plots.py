@@ -56,7 +56,7 @@ def stepped_profile(
 
 
 def write_plots(folder: Path, plots: Mapping[str, Mapping[str, object]]) -> None:
-    """`plots` is by station, then by kind, "curve", "profile" or "log"."""
+    """`plots` is by station, then by kind, "curve", "profile", "log" or "spectrum"."""
     if plots:
         text = json.dumps(plots, separators=(",", ":"), allow_nan=False)
         (folder / PLOTS_FILE).write_text(text, encoding="utf-8")

@@ -49,7 +49,7 @@ from microzone.study.maps.notes import evidence_notes
 from microzone.study.maps.overlays import Drapes
 from microzone.study.maps.popups import read_plots
 from microzone.study.maps.provenance import credits_of, input_hashes, recorded
-from microzone.study.maps.shaking import report_unmapped_analyses, shaking_notes
+from microzone.study.maps.shaking import report_unmapped_analyses, shaking_notes, with_spectra
 from microzone.study.maps.stored import report_replaced, write_evidence, write_sources
 from microzone.study.maps.threads import second_thread
 from microzone.study.progress import Progress
@@ -117,7 +117,7 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             own_account = account.of_map(manifest.model, without_rock)
             manifest.account = own_account.record()
             write_csv(own_account.rows, folder / ACCOUNT_FILE)
-            write_plots(folder, plots)
+            write_plots(folder, with_spectra(plots, stations))
             write_evidence(folder, plan.stations.inputs, plots, region)
             with ogr_folder(folder) as reachable:
                 _publish(reachable, manifest, layers, drapes, progress)
@@ -217,6 +217,7 @@ def _write_layers(
             quantity: described | {"mean_support": mean_support[quantity]}
             for quantity, described in layers.describe().items()
         },
+        spectrum=layers.shaking.spectrum_record() if layers.shaking else {},
         validation=layers.validation_record(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         microzone_version=__version__,

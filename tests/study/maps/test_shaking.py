@@ -47,12 +47,14 @@ def built(tmp_path_factory):
     return place / "maps/t", " ".join(result.err.split())
 
 
-def test_a_sound_station_corrects_the_map_and_a_flagged_one_does_not(built):
+def test_a_sound_station_corrects_the_map_and_a_flagged_one_only_raises_it(built):
     maps = microzone.open_maps(built[0])
     a, b = maps.query(*NEAR_A), maps.query(*NEAR_B)
     trend_a, trend_b = np.exp(ln_site_term("amplification_pga", [a.vs30, b.vs30], 0.3))
-    assert 1.25 * trend_a < a.amplification_pga < 2.4
-    assert b.amplification_pga == pytest.approx(trend_b, rel=0.1)
+    lift = (9 / trend_b) ** 0.15  # B's shortfall, times the correlation over their 18 km
+    assert 1.25 * trend_a < a.amplification_pga < 2.4 * lift
+    assert 2 * trend_b < b.amplification_pga < 9
+    assert "NOT TO BE TRUSTED" in b.text() and "NOT TO BE TRUSTED" not in a.text()
     assert a.amplification_pga_support > 0.3 > 0.05 > b.amplification_pga_support
     assert a.rock_pga == pytest.approx(0.3)
     assert a.surface_pga == pytest.approx(0.3 * a.amplification_pga, rel=0.004)  # both are rounded
@@ -79,7 +81,7 @@ def test_the_query_and_the_api_give_it(built):
     assert "غربالگری" in answer.text("fa", verbose=True)
     assert blank.vs30
     assert blank.surface_pga is blank.amplification_1s_support is blank.rock_pga is None
-    assert "was not given here" in str(blank)
+    assert "was not given here" in blank.text(verbose=True)
     columns = maps.query_many(*zip(NEAR_A, OFF_THE_RASTER, strict=True))
     np.testing.assert_allclose(columns["rock_pga"], [0.3, np.nan], rtol=1e-6)
     client = TestClient(create_app(built[0].parent))

@@ -130,12 +130,14 @@ function answerCard(answer, { position, near, zone, quantity, hazard, opened, op
   return [
     el("div", { class: "where" }, near && el("p", { "data-field": "near" }, near), el("p", { class: "muted", "data-field": "place" }, words.say("card_place", place))),
     info.synthetic && sentence(words.say("synthetic"), "caution"),
+    reading.untrusted && el("p", { class: "caution" }, field("short_flagged", words.say("short_flagged")), " ", words.say("flagged_nearby")),
     ...classSection(reading),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
     ...[...new Set([...RULES.short_rows, quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
     ...reading.cautions.map((key) => el("p", { class: "caution brief", "data-field": key }, words.say(key))),
     sentence(reading.noPeakSentence, "caution"),
     ...localNotes(info, position).map((note) => sentence(note[words.language], "caution")),
+    surfaceSection(answer, position, hazard.zone, words),
     sentence(words.say("caution"), "muted"),
     fold(
       "details", words.say("card_details"), opened,

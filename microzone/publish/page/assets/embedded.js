@@ -69,8 +69,8 @@ class EmbeddedSource {
     for (const [name, grid] of Object.entries(this.grids)) codes[name] = await grid.at(column, row);
     if (!Object.values(codes).some(Boolean)) return null;
     const { info } = this;
-    const ranked = this.stations.filter((station) => isEvidence(station, info)).map((station) => [distanceKm(lat, lon, station), station]).sort(([a], [b]) => a - b);
-    const stations = ranked.slice(0, NEAREST_STATIONS).map(([km, station]) => ({ ...station, distance_km: km }));
+    const ranked = this.stations.map((station) => [distanceKm(lat, lon, station), station]).sort(([a], [b]) => a - b);
+    const stations = ranked.filter(([, station]) => isEvidence(station, info)).slice(0, NEAREST_STATIONS).map(([km, station]) => ({ ...station, distance_km: km }));
     // The map's own cells, even where the page shows coarser ones.
     const cellOf = (place) => String(this.locate(place.lon, place.lat).map((along) => Math.floor(along * this.step)));
     const nearby = findNearby(ranked, info, (station) => cellOf(station) === cellOf({ lat, lon }));

@@ -8,8 +8,9 @@ function hasMeasuredVs30(station) {
   return Boolean(station.vs30) && !fromHv && !RULES.inferred_kinds.includes(station.vs30_method);
 }
 
-/** `ranked` holds [km, station], nearest first. `inCell` tells whether a station is in the point's cell. */
-function findNearby(ranked, info, inCell) {
+/** `everything` holds [km, station] of every row, nearest first. `inCell` tells whether a station is in the point's cell. */
+function findNearby(everything, info, inCell) {
+  const ranked = everything.filter(([, station]) => isEvidence(station, info));
   const nearestKm = (holds) => ranked.find(([, station]) => holds(station))?.[0] ?? null;
   const isMeasured = (station) => Boolean(layerOf(info, "vs30")) && hasMeasuredVs30(station);
   const reachKm = Math.max(RULES.here_km, (2 * info.cell_m) / 1000);
@@ -23,6 +24,7 @@ function findNearby(ranked, info, inCell) {
     peak_km: nearestKm((station) => station.fpeak || station.f0),
     low_peak_km: nearestKm((station) => info.relation && peakHz(station) && peakHz(station) < info.relation.lowest_hz),
     analysis_km: nearestKm((station) => isEvidence(station, { layers: RULES.shaking.map((name) => ({ name })) })),
+    flagged_km: everything.find(([, station]) => isFlagged(station))?.[0] ?? null,
   };
 }
 

@@ -12,6 +12,10 @@ function svg(tag, attributes, ...children) {
 /** The figures of a popup. `plots` is the folder's, by station and then by kind. */
 function stationFigures(station, plots, words) {
   const own = plots && Object.hasOwn(plots, station.station) ? plots[station.station] : {};
+  return [...(own.spectrum ? [stationSpectrumFigure(own.spectrum, station, words)] : []), ...groundFigures(own, station, words)];
+}
+
+function groundFigures(own, station, words) {
   if (!own.log) return curveAndProfile(own, station, words);
   // The log has its own Vs, but not an inverted profile's range.
   const beside = { curve: own.curve, profile: own.profile?.low && own.profile };

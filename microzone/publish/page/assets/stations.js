@@ -1,14 +1,17 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
 const STATION_LEADING = ["vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa"];
 
 /** The centre of a zone in an earlier zonation, which is no station. */
 const isZonation = (station) => station.vs30_method === "zonation";
 
+/** Whether it has an analysis that is not to be trusted. This mirrors `is_flagged` in nearest.py. */
+const isFlagged = (station) => Boolean(station.response_flags) && RULES.shaking.some((name) => RULES.evidence_columns[name] && station[name]);
+
 /** Whether a station informs a layer of a map. This mirrors `is_evidence` in nearest.py. */
 function isEvidence(station, info) {
-  const informs = ({ name }) => !(station.response_flags && RULES.shaking.includes(name))
+  const informs = ({ name }) => !(isFlagged(station) && RULES.shaking.includes(name))
     && RULES.evidence_columns[name]?.some((column) => station[column] === true || typeof station[column] === "number");
   return !isZonation(station) && info.layers.some(informs);
 }
@@ -103,6 +106,7 @@ function stationPopup(station, info, words, figures = [], answer = null) {
     "div",
     { class: "station", dir: words.direction },
     el("h2", {}, el("bdi", {}, verbatim(station.station))),
+    station.response_flags && el("p", { class: "caution", "data-field": "untrusted" }, words.say("station_untrusted", { flags: isolated(station.response_flags) })),
     el("p", { class: "muted" }, positionText(station.lat, station.lon)),
     againstMap && el("p", { class: "caution" }, againstMap),
     figures,
@@ -113,6 +117,7 @@ function stationPopup(station, info, words, figures = [], answer = null) {
 
 function stationValue(name, value, words, scheme) {
   if (name === "vs30_method" && words.has(`method_${value}`)) return words.say(`method_${value}`);
+  if (name === "response_method" && words.has(`response_by_${value}`)) return words.say(`response_by_${value}`);
   if (name === "vs30_relation" && words.has(`relation_${value}`)) return words.say(`relation_${value}`);
   if (name === "vs30" && typeof value === "number") return vs30Text(value, scheme);
   if (typeof value === "object") return JSON.stringify(value);

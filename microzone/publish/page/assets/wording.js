@@ -60,8 +60,13 @@ class Reading {
       !near && "short_unmeasured",
       near && codes.vs30 && !isNear(nearby.vs30_km) && "short_vs30_unmeasured",
       this.deepOrSoftSentence && "short_deep_or_soft",
-      near && station.response_flags && codes.surface_pga && "short_flagged",
     ].filter(Boolean);
+  }
+
+  /** Whether there is shaking here, and the nearest analysis is close and flagged. */
+  get untrusted() {
+    const { flagged_km: flagged, analysis_km: sound } = this.nearby;
+    return Boolean(this.codes.surface_pga) && flagged !== null && flagged <= Math.min(RULES.flagged_km, sound ?? Infinity);
   }
 
   get rockPgaText() {

@@ -13,6 +13,7 @@ from microzone.publish.report.study import Record, Station
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text
 from microzone.site.basis import BASES
+from microzone.site.classes import STANDARD_2800
 from microzone.site.quantities import transform_of
 
 # Columns that a sheet words, or that only repeat what it says. Any other is quoted.
@@ -23,6 +24,7 @@ _WORDED = {
     *("class2800", "site_class", "class_nehrp", "class_ec8", "class2800_by_peak", "class_conflict"),
     *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
     *("curve", "profile", "profile_method"),
+    *("response_flags", "rock_sa", "surface_sa"),
 }
 _AXES = {"hz": "frequency_hz", "vs": "axis_vs", "depth": "axis_depth"}
 _FLAGS = {
@@ -84,8 +86,12 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
         said += [words(f"sheet_{key}") for key in ("spt", "low", "constrained") if key in profile]
         pictures.append((plots.profile(profile), *SIZE_IN, said[0]))
         notes += said
-    if pictures:
-        out.pictures(*pictures)
+    if spectrum := held.get("spectrum"):
+        caption = _spectrum_caption(draft, own, "code_g" in spectrum)
+        pictures.append((plots.spectrum(spectrum), *SIZE_IN, caption))
+        notes.append(caption)
+    for start in range(0, len(pictures), 2):  # two fit across the page
+        out.pictures(*pictures[start : start + 2])
     if log:
         synthetic = draft.manifest.synthetic
         out.pictures((*log_picture(log, words, words.drawn, synthetic), words("log_title")))
@@ -104,6 +110,19 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
     out.paragraph(" ".join(filter(None, notes)) or " ", "SheetNote")
 
 
+def _spectrum_caption(draft: Draft, own: Record, with_code: bool) -> str:
+    words = draft.words
+    said = [words("own_spectrum")]
+    if method := own.get("response_method"):
+        key = f"response_by_{method}"
+        said = [words("own_spectrum_by", method=words(key) if words.has(key) else literal(method))]
+    if with_code:
+        said.append(words("own_spectrum_code", label=literal(STANDARD_2800.label(own["vs30"]))))
+    if period_s := own.get("column_period"):
+        said.append(words("own_spectrum_beyond", period=shown.two_digits(period_s)))
+    return " ".join(said)
+
+
 def _says(line: list[str]) -> bool:
     return any(cell != BLANK for cell in line[1:])
 
@@ -111,6 +130,8 @@ def _says(line: list[str]) -> bool:
 def _about(draft: Draft, own: Record) -> list[str]:
     words = draft.words
     said = [words("sheet_place", lat=f"{own['lat']:.5f}", lon=f"{own['lon']:.5f}")]
+    if flags := own.get("response_flags"):
+        said.insert(0, words("station_untrusted", flags=literal(flags)))
     for key in ("source", "merged_with", "class2800_given", "class_given"):
         if own.get(key):
             said.append(words(f"sheet_{key}", text=literal(str(own[key]).removesuffix("."))))
