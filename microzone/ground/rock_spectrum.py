@@ -129,8 +129,10 @@ def _chosen(
     stated = rows.reindex(columns=["return_period"])["return_period"].ffill()
     spectra: list[tuple[str, pd.DataFrame, float | None]] = []
     for header in named or headers:
-        by_years = [(header, own, float(str(years))) for years, own in rows.groupby(stated)]
-        spectra += by_years or [(header, rows, _years_in(header))]
+        if stated.notna().any():
+            spectra += [(header, rows[stated == one], one) for one in stated.dropna().unique()]
+        else:
+            spectra.append((header, rows, _years_in(header)))
     if not spectra:
         raise InputError(f"{file} has no accelerations. Give them beside the periods, in g.")
     meant = [

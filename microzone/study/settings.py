@@ -333,9 +333,7 @@ class ResponseSettings(CommandSettings, FileOptions, methods=(GroundSettings,)):
     ] = None
     magnitude: Annotated[
         float | None,
-        Option(
-            "M", "Take the spectrum and duration of this earthquake.", within=(4, 8.5)
-        ),
+        Option("M", "Take the spectrum and duration of this earthquake.", within=(4, 8.5)),
     ] = None
     distance: Annotated[float, Option("KM", "To that earthquake.", within=(0, 200))] = 10.0
     rock_spectrum: Annotated[

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from obspy import Trace
 
+from benchmarks.recorded import kiknet_misfits
 from microzone import ResponseSettings, read_stations, site_response
 from microzone.stations import stations_in_frame
 from tests.commands import run
@@ -214,3 +215,9 @@ def test_one_column_of_samples_is_a_motion_once_it_is_titled(tmp_path):
     assert run_with("N (g)").status == 0
     rock_g = pd.read_csv(tmp_path / "out/stations.csv")["rock_pga"][0]
     assert rock_g == pytest.approx(0.1, rel=0.1)  # in g; the high-pass takes a little
+
+
+def test_the_default_method_meets_the_strong_records_of_fksh11(shared, tmp_path):
+    misfits = kiknet_misfits(shared / "data/downhole_array", tmp_path, True, "blended")
+    assert len(misfits) == 5
+    assert np.abs(misfits.mean(axis=0)[:5]).max() < 0.3  # from the PGA to 0.5 s

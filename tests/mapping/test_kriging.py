@@ -107,9 +107,7 @@ def test_intervals_give_the_ground_that_a_general_optimiser_finds():
     def field_on(own, rows):
         return Field(System(own.take(rows), COVARIANCE), own.take(rows), [ZERO_MEAN])
 
-    found = most_probable(
-        sample, sample.value - slack, sample.value, np.ones(60, bool), field_on
-    )
+    found = most_probable(sample, sample.value - slack, sample.value, np.ones(60, bool), field_on)
     white = np.linalg.inv(np.linalg.cholesky(COVARIANCE.matrix(sample)))
     firm, upper = np.split(sample.value, [20])
     ends = upper - slack[20:], upper

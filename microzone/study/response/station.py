@@ -19,8 +19,9 @@ from microzone.numeric import Array
 from microzone.site import amplification
 from microzone.site.amplification import SPECTRUM_PERIODS_S, analysis_weight, ln_site_term
 from microzone.site.classes import STANDARD_2800
-from microzone.site.design_spectrum import HAZARD_ZONES, design_spectrum
+from microzone.site.design_spectrum import design_spectrum, nearest_zone
 from microzone.site.profiles import Profile
+from microzone.site.spectrum_text import spectrum_text
 from microzone.stations.columns import listed
 from microzone.study.runner import Row
 from microzone.tables import write_csv
@@ -177,8 +178,7 @@ class ResponseWork:
     def _code(self, response: Response) -> tuple[Array, str]:
         """The spectrum of the station's class. Records take the shape of the nearest zone."""
         pga_g, label = float(response.rock_g[0]), str(STANDARD_2800.label(self._vs30_ms(response)))
-        nearest = min(HAZARD_ZONES, key=lambda zone: abs(HAZARD_ZONES[zone] - pga_g))
-        code = replace(design_spectrum(label, self.shared.zone or nearest), a_g=pga_g)
+        code = replace(design_spectrum(label, self.shared.zone or nearest_zone(pga_g)), a_g=pga_g)
         return code.a_g * code.reflection(PERIODS_S), f"Standard 2800, type {label}, {pga_g:.2g} g"
 
     def _write(self, path: Path, columns: dict[str, Array], row: Row) -> None:
@@ -206,9 +206,7 @@ def _numbers(response: Response) -> Row:
 
 def _pairs(sa_g: Array) -> str:
     """A spectrum in one cell, so that it goes wherever its station's row does."""
-    kept_g = np.exp(np.interp(SPECTRUM_PERIODS_S, PERIODS_S, np.log(sa_g)))
-    pairs = zip(SPECTRUM_PERIODS_S, kept_g, strict=True)
-    return " ".join(f"{period_s:g}:{value_g:.4g}" for period_s, value_g in pairs)
+    return spectrum_text(np.exp(np.interp(SPECTRUM_PERIODS_S, PERIODS_S, np.log(sa_g))))
 
 
 def _layers(response: Response) -> dict[str, Array]:
