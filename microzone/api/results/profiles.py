@@ -75,12 +75,13 @@ class Responses(Result, _Stations):
             message = f"{count} results are not to be trusted: {some(doubtful)}."
             problems.append(Problem(message, Gravity.UNSAFE))
         trusted = {name: row for name, row in self.results.items() if not row["response_flags"]}
+        title = f"Site response of {counted(len(self.results), 'station')}"
         span = "No result is to be trusted."
         if trusted:  # a flagged analysis damps the shaking, and would stretch the span downward
             label = "Trusted surface PGA" if doubtful else "Surface PGA"
             span = _span(trusted, "surface_pga", label, "g", response.summary)
         return View(
-            f"Site response of {counted(len(self.results), 'station')}",
+            f"{title}, {len(doubtful)} NOT TO BE TRUSTED" if doubtful else title,
             [span, response.CAUTION],
             rows,
             _is_synthetic(self.stations),
