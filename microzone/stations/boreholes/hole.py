@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.numeric import Array
 from microzone.errors import Gravity, warn
+from microzone.numeric import Array
 from microzone.site.cone import ConeLog
 from microzone.site.profiles import SHALLOWEST_M, Profile
 from microzone.site.soil import NUMBERS, Soil

@@ -311,6 +311,10 @@ def _own_cells(table: Table, hole: Any, only: Collection[str] | None) -> list[di
     if "water_table" in varying:  # it rises after it is struck, and the highest is the safe side
         varying.remove("water_table")
         own["water_table"] = groups["water_table"].min()
+        if (bound := DEPTH_BOUNDS["water_table"]) in frame:  # it is that of the shallowest's row
+            by_depth = frame.assign(_hole=hole).sort_values("water_table")
+            own[bound] = by_depth.drop_duplicates("_hole").set_index("_hole")[bound]
+            varying = [column for column in varying if column != bound]
         warn(f"{table.name}: a hole has several depths to water, and the shallowest is used.")
     if lost := [quoted(table.headers[column]) for column in varying if column in table.headers]:
         warn(

@@ -34,3 +34,14 @@ def test_of_two_last_picks_that_clash_the_slower_is_kept():
     profile, kept = profile_from_times(np.array([10.0, 20, 28, 30]), times_s, 0)
     assert kept.tolist() == [True, True, True, False]
     assert profile.vs_ms == pytest.approx((200, 200, 200))
+
+
+def test_water_that_rose_in_a_dry_hole_is_no_lower_bound(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "hole,lat,lon,depth,vs,water_table\nA,35,51,5,200,>5\nA,35,51,30,300,3\n"
+        "B,35,52,5,200,>20\nB,35,52,30,300,\n"
+    )
+    with pytest.warns(MicrozoneWarning, match="shallowest"):
+        stations = read_stations(tmp_path / "log.csv")
+    assert stations["water_table"].tolist() == [3, 20]
+    assert stations["water_table_lower_bound"].isin([True]).tolist() == [False, True]
