@@ -24,7 +24,7 @@ from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
 from microzone.views import Drawings, Result, View
 
 OTHER_CLASSES = {"class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
-_CAUTION = Words()("caution")
+_CAUTION, _FLAGGED = Words()("caution"), Words()("short_flagged")
 
 
 class Answer(Result, Mapping[str, Any]):
@@ -97,12 +97,14 @@ class Answer(Result, Mapping[str, Any]):
             "no_peak_probability": cell.get("no_peak_probability"),
             "deep_or_soft": reading.deep_or_soft,
         }
+        untrusted = "surface_pga" in cell and nearby.by_flagged_analysis
         for name in MEDIANS:
             if name not in self._fields:
                 self._fields |= _estimate(name, cell)
         self._fields |= {
             "rock_pga": cell.get("rock_pga"),
             "surface_spectrum": spectrum,
+            "shaking_warning": _FLAGGED if untrusted else None,
             "left_out": dict(manifest.left_out),
             "nearest_station": reading.station,
             "nearest_stations": stations,

@@ -11,6 +11,7 @@ from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
 from microzone.atlas.nearby import is_near
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
+from microzone.messages import Words
 from microzone.numeric import Array
 from microzone.site.classes import ClassScheme
 
@@ -61,6 +62,8 @@ def empty_columns(count: int, folders: tuple[MapFolder, ...]) -> Columns:
     columns |= blank(*MEASURED_COLUMNS, "mapped_site_class")
     if any(folder.manifest.local_notes for folder in folders):
         columns |= blank("local_notes")
+    if "surface_pga" in columns:
+        columns |= blank("shaking_warning")
     for folder in folders:
         scheme = folder.manifest.scheme
         columns |= numbers(*(f"site_class_probability_{label}" for label in scheme.labels))
@@ -116,6 +119,9 @@ def fill_columns(
         columns[column][rows] = _labels(scheme, scheme.number(classed_ms))
     columns["f0_kind"][rows[~np.isnan(columns["f0"][rows])]] = manifest.f0_kind
 
+    if "surface_pga" in cells:
+        untrusted = np.array([nearby.by_flagged_analysis for nearby in around], dtype=bool)
+        columns["shaking_warning"][rows[untrusted]] = Words()("short_flagged")
     for note in manifest.local_notes:
         noted, notes = rows[note.holds_at(lat, lon)], columns["local_notes"]
         notes[noted] = [f"{had} {note.en}" if had else note.en for had in notes[noted]]

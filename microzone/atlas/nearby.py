@@ -33,6 +33,13 @@ class Nearby(NamedTuple):
     analysis_km: float | None = None  # a profile's response
     flagged_km: float | None = None  # one that is not to be trusted
 
+    @property
+    def by_flagged_analysis(self) -> bool:
+        """Whether the nearest analysis is close, and not to be trusted."""
+        if self.flagged_km is None or self.flagged_km > FLAGGED_KM:
+            return False
+        return self.analysis_km is None or self.flagged_km <= self.analysis_km
+
 
 def is_near(distance_km: float | None) -> bool:
     """Whether a distance of `Nearby` may be called nearby."""

@@ -9,7 +9,7 @@ from microzone.atlas import shown
 from microzone.atlas.layers import SHAKING
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
-from microzone.atlas.nearby import FLAGGED_KM, Nearby, is_near
+from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.surface import Spectrum, surface_lines
 from microzone.messages import Words
 from microzone.site.amplification import PERIODS_S, VS30_RANGE_MS
@@ -118,10 +118,7 @@ class Reading:
     @property
     def untrusted(self) -> bool:
         """Whether there is shaking here, and the nearest analysis is close and flagged."""
-        flagged_km, sound_km = self.nearby.flagged_km, self.nearby.analysis_km
-        if flagged_km is None or not self.codes.get("surface_pga"):
-            return False
-        return flagged_km <= FLAGGED_KM and (sound_km is None or flagged_km <= sound_km)
+        return bool(self.codes.get("surface_pga")) and self.nearby.by_flagged_analysis
 
     @property
     def rock_pga_text(self) -> str:

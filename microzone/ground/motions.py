@@ -46,7 +46,13 @@ def random_shaking(scenario: Scenario) -> tuple[RandomShaking, float | None]:
     if zone:
         spectrum = code_spectrum(zone, TARGET_PERIODS_S).scaled_to(pga_g)
         name = f"Standard 2800's type I spectrum for {hazard_zone(zone)} hazard"
-        pga_g, years = float(spectrum.sa_g[0]), years or spectrum.return_period_years
+        own_years = spectrum.return_period_years
+        if years and own_years and years != own_years:
+            raise InputError(
+                f"--hazard is the shaking of {own_years:g} years, not of {years:g}. Give that "
+                "return period's own by --pga or --rock-spectrum."
+            )
+        pga_g, years = float(spectrum.sa_g[0]), years or own_years
     if file:
         spectrum, name = read_rock_spectrum(file, years), f"the spectrum of {file.name}"
         stated_years, spectrum = spectrum.return_period_years, spectrum.scaled_to(pga_g)

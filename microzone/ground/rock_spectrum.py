@@ -11,7 +11,7 @@ from microzone.errors import InputError
 from microzone.numeric import Array
 from microzone.site.amplification import ROCK_MS
 from microzone.site.design_spectrum import design_spectrum
-from microzone.tables import Field, read_table
+from microzone.tables import Field, Table, read_table
 from microzone.tables.text import fold
 
 CODE_RETURN_PERIOD_YEARS = 475.0
@@ -21,12 +21,20 @@ _RIGID_S, _JOINED_S = 0.03, 0.1
 _AS_PGA_S = 0.02  # a spectrum that starts this early gives the PGA
 _LEAST_LONGEST_S = 1.0
 _MOST_G = 8.0
-_G_BY_UNIT = {r"cm\W{0,2}s|\bgal\b": 980.665, r"%\s*g": 100.0, r"(?<![a-z])m\W{0,2}s": 9.80665}
+_G_BY_UNIT = {
+    r"cm\W{0,2}s|\bgal\b": 980.665,
+    r"\bft\W{0,2}s": 32.174,
+    r"\bin\W{0,2}s": 386.09,
+    r"%\s*g\b": 100.0,
+    r"(?<![a-z])m\W{0,2}s(?:ec)?\W{0,2}2|(?<![a-z])m/s": 9.80665,
+    r"\bg\b": 1.0,
+}
+# A header of a table with the periods across it. OpenQuake puts the chance of exceedance first.
+_ACROSS = re.compile(r"(?:(0\.\d+)~)?(?:pga|p?sa\s*\((\d*\.?\d+)\s*s?\))(?:\s*\(g\))?")
 _PERIOD = Field(
     "period",
     "number",
     ("periods", "period s", "t", "spectral period", "پریود", "دوره تناوب", "زمان تناوب"),
-    required=True,
     valid=(0, 100),
     words=("pga",),
 )
@@ -88,13 +96,15 @@ def earthquake_duration_s(magnitude: float, distance_km: float) -> float:
 def read_rock_spectrum(path: Path, return_period_years: float | None) -> RockSpectrum:
     """Read a table of periods and accelerations.
 
-    It may hold several return periods, in a column of that name or each in its own column.
+    The periods may run down it or across. It may hold several return periods, and its title may
+    give the return period and the unit.
     """
     table = read_table(path, (_PERIOD, _RETURN_PERIOD), headerless=("period", "sa"))
-    rows = table.frame
+    rows = table.frame if "period" in table.headers else _periods_down(table)
     rows.loc[table.worded.get("period", []), "period"] = 0.0
-    header, rows, years = _chosen(rows, path.name, return_period_years)
-    per_g = next((g for unit, g in _G_BY_UNIT.items() if re.search(unit, fold(header))), 1.0)
+    header, rows, years = _chosen(rows, table, return_period_years)
+    said = [fold(header), fold(table.title)]
+    per_g = next((g for one in said for unit, g in _G_BY_UNIT.items() if re.search(unit, one)), 1)
     rows = rows.dropna(how="all", subset=["period", header]).sort_values("period")
     periods_s = rows["period"].to_numpy(float)
     sa_g = pd.to_numeric(rows[header], errors="coerce").to_numpy(float, na_value=np.nan) / per_g
@@ -116,23 +126,44 @@ def read_rock_spectrum(path: Path, return_period_years: float | None) -> RockSpe
     return replace(spectrum, return_period_years=years)
 
 
+def _periods_down(table: Table) -> pd.DataFrame:
+    """Turn columns such as PGA and SA(0.2) into rows of period, sa and return_period."""
+    span = re.search(r"investigation_time=([\d.]+)", table.title)
+    parts = []
+    for label, header in table.others.items():
+        if found := _ACROSS.fullmatch(fold(header)):
+            part = table.frame.reindex(columns=["return_period"])
+            if found[1] and span:
+                part["return_period"] = round(-float(span[1]) / np.log1p(-float(found[1])))
+            parts.append(part.assign(period=float(found[2] or 0), sa=table.frame[label]))
+    if not parts:
+        raise InputError(
+            f"{table.name} has no periods. Give a column named period, or columns such as PGA "
+            "and SA(0.2)."
+        )
+    return pd.concat(parts)
+
+
 def _chosen(
-    rows: pd.DataFrame, file: str, asked_years: float | None
+    rows: pd.DataFrame, table: Table, asked_years: float | None
 ) -> tuple[str, pd.DataFrame, float | None]:
     """The header, rows and return period of the one spectrum that is meant."""
+    file = table.name
     headers = [
         str(header)
         for header in rows.columns.difference(["period", "return_period"], sort=False)
         if pd.to_numeric(rows[header], errors="coerce").notna().any()
+        and not re.search(r"vert|قائم", fold(str(header)))
     ]
     named = [one for one in headers if _years_in(one) or re.search(r"sa|acc|rock|شتاب", fold(one))]
+    named = [one for one in named or headers if re.search(r"mean|میانگین", fold(one))] or named
     stated = rows.reindex(columns=["return_period"])["return_period"].ffill()
     spectra: list[tuple[str, pd.DataFrame, float | None]] = []
     for header in named or headers:
         if stated.notna().any():
             spectra += [(header, rows[stated == one], one) for one in stated.dropna().unique()]
         else:
-            spectra.append((header, rows, _years_in(header)))
+            spectra.append((header, rows, _years_in(header) or _years_in(table.title)))
     if not spectra:
         raise InputError(f"{file} has no accelerations. Give them beside the periods, in g.")
     meant = [
@@ -142,10 +173,10 @@ def _chosen(
     ]
     if len(meant) != 1:
         found = ", ".join(f"{years:g} years" if years else header for header, _, years in spectra)
-        raise InputError(
-            f"{file} holds the spectra of: {found}. Choose one of them with --return-period, or "
-            "give a table of one."
-        )
+        remedy = "Give a table of one."
+        if len({years for *_, years in spectra if years}) == len(spectra):
+            remedy = "Choose one of them with --return-period."
+        raise InputError(f"{file} holds the spectra of: {found}. {remedy}")
     return meant[0]
 
 

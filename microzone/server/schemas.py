@@ -203,6 +203,7 @@ class PointAnswer(_Estimates):
     class_nehrp: str | None
     class_ec8: str | None
     rock_pga: float | None = Field(description="The rock's PGA that the map was given, in g.")
+    shaking_warning: str | None = Field(description="Set near an analysis that is not trusted.")
     surface_spectrum: SurfaceSpectrum | None = Field(description="Null where no shaking is mapped.")
     vs30_basis: str | None = Field(
         description=f"What the Vs30 rests on: {', '.join(BASES.labels)}."

@@ -134,6 +134,7 @@ def test_a_downhole_channel_is_a_within_motion(tmp_path):
     assert found_g == pytest.approx(expected_g, rel=0.02)
     assert "taken as --motion-at within" in said
     assert surface_g("*.mseed", "--motion-at", "within")[0] == found_g
+    assert surface_g("*.mseed", "--sensor-depth", 25)[0] == found_g
     found_g, said = surface_g("*EW1.mseed", "--motion-at", "outcrop")
     assert found_g < 0.95 * expected_g
     assert "too little shaking" in said

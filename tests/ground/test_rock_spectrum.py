@@ -24,6 +24,17 @@ def written(tmp_path, text):
         ("period,475,2475\n0,0.1,0.3\n0.2,0.2,0.7\n1,0.1,0.2\n", 2475, 2475),
         ("period,10% in 50,2% in 50\n0,0.3,0.5\n0.2,0.7,1\n1,0.2,0.4\n", 475, 475),
         ("پریود,شتاب طیفی ۴۷۵ سال\n0,0.3\n0.2,0.7\n1,0.2\n", None, 475),
+        ("# 2475 years, in m/s2\nT,Sa\n0,2.942\n0.2,6.865\n1,1.961\n", None, 2475),
+        ("T,Sa (ft/s2)\n0,9.652\n0.2,22.52\n1,6.435\n", None, None),
+        ("T,16th,Mean,84th\n0,.2,.3,.4\n.2,.5,.7,1\n1,.1,.2,.3\n", None, None),
+        ("T,Sa vertical,Sa horizontal\n0,.2,.3\n.2,.5,.7\n1,.1,.2\n", None, None),
+        ("Return period,PGA,SA(0.2),SA(1.0)\n75,.1,.2,.1\n475,.3,.7,.2\n", 475, 475),
+        (
+            "#,,\"kind='mean', investigation_time=50.0\"\n"
+            "lon,lat,0.100000~PGA,0.100000~SA(0.2),0.100000~SA(1.0)\n51,35,0.3,0.7,0.2\n",
+            None,
+            475,
+        ),
         ("rp,period,sa\n75,0,.1\n75,.2,.2\n75,1,.1\n475,0,.3\n475,.2,.7\n475,1,.2\n", 475, 475),
     ],
 )
@@ -62,3 +73,5 @@ def test_a_larger_earthquake_is_longer_and_richer_in_long_periods():
 
 def test_scaled_shaking_loses_its_return_period():
     assert random_shaking(Scenario("high", pga_g=0.5))[1] is None
+    with pytest.raises(InputError, match="475 years, not of 2475"):
+        random_shaking(Scenario("high", return_period_years=2475))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure, plain_log_ticks
 from microzone.ground.analysis import Response
@@ -59,6 +60,7 @@ def _draw_profile(axes: Axes, response: Response, deepest_m: float) -> None:
         axes.axhspan(start_m, deepest_m, color="#fdae61", alpha=0.2, lw=0, label="Assumed")
     axes.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(deepest_m, 0))
     axes.set_xlim(0, 1.3 * ground.vs_ms.max())
+    axes.xaxis.set_major_locator(MaxNLocator(5, prune="upper"))  # clear of the strain's zero
     axes.legend(loc="upper right", fontsize=7.5)
 
 
@@ -87,8 +89,9 @@ def _draw_spectra(
         factor = np.exp(response.ln_sigma[shown])
         band = surface_g / factor, surface_g * factor
         axes.fill_between(periods_s, *band, color=DATA, alpha=0.2, lw=0, label="± 1 σ")
-    if (short := surface_g > code_g).any():
-        gap = axes.fill_between(periods_s, code_g, surface_g, short, interpolate=True)
+    higher_g = np.maximum(surface_g, with_term_g[shown])
+    if (short := higher_g > code_g).any():
+        gap = axes.fill_between(periods_s, code_g, higher_g, short, interpolate=True)
         gap.set(color=ACCENT, alpha=0.3, lw=0, label="Above the code")
     axes.plot(periods_s, surface_g, color=DATA, lw=2.2, label="Surface")
     beyond = shown & (response.column_period_s <= PERIODS_S)

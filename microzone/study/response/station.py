@@ -30,6 +30,7 @@ CAUTION = (
     "For planning and screening: it does not replace a site-specific analysis, and knows nothing "
     "of liquefaction, basin edges or topography."
 )
+_FAR_BELOW_TERM = 1.2
 _METHODS = {
     "linear": "Linear, with the small-strain modulus and damping",
     "shake": "Equivalent-linear as in SHAKE, with an effective strain of {ratio:g} of the peak",
@@ -113,6 +114,16 @@ class ResponseWork:
         faults = list(response.faults())
         for _, reason in faults:
             warn(reason)
+        at_1s = PERIODS_S == 1
+        own, with_term = (
+            float((sa_g / response.rock_g)[at_1s][0])
+            for sa_g in (response.surface_g, self._with_site_term_g(response))
+        )
+        if with_term > _FAR_BELOW_TERM * own:
+            warn(
+                f"At 1 s, beyond the column's own period, read an amplification of {with_term:.2f} "
+                f"by the site term, and not {own:.2f}."
+            )
         return response, _numbers(response) | {
             "response_flags": ", ".join(flag for flag, _ in faults if flag) or None,
             "response_method": shared.method,

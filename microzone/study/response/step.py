@@ -127,10 +127,15 @@ def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], float | N
             "high, moderate or low), --rock-spectrum FILE, --motion FILE for records, or "
             "--magnitude with --pga. There is no default."
         )
+    motion_at = settings.motion_at
+    if settings.of(GroundSettings).sensor_depth_m is not None:
+        if motion_at == "outcrop":
+            raise InputError("An outcrop has no depth. Give --sensor-depth or --motion-at outcrop.")
+        motion_at = "within"
     if not settings.motion:
-        if settings.motion_at == "within":
+        if motion_at == "within":
             raise InputError(
-                "A spectrum is an outcrop's, so --motion-at within needs records by --motion."
+                "A spectrum is an outcrop's. A motion in the ground needs records, by --motion."
             )
         scenario = Scenario(
             settings.hazard,
@@ -148,7 +153,7 @@ def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], float | N
     paths = list(map(Path, settings.motion))
     found = find_sites(paths, rate=settings.rate, channels=settings.channels, horizontal=True)
     stationxml = list(map(Path, settings.stationxml))
-    records, left_out = read_shakings(found, stationxml, settings.unit, settings.motion_at)
+    records, left_out = read_shakings(found, stationxml, settings.unit, motion_at)
     if not records:
         raise no_result("--motion gives no usable record.", left_out)
     return scaled_shakings(records, settings.pga), settings.return_period, left_out

@@ -61,6 +61,19 @@ def test_a_sound_station_corrects_the_map_and_a_flagged_one_only_raises_it(built
     assert a.surface_pga_sigma == a.amplification_pga_sigma
 
 
+def test_a_table_of_points_keeps_the_warning_of_a_flagged_analysis(built, tmp_path):
+    (tmp_path / "points.csv").write_text("lat,lon\n35.70,51.40\n35.70,51.60\n")
+    result = run(
+        *("query", "--points", tmp_path / "points.csv"),
+        *("--maps", built[0], "--out", tmp_path / "answers.csv"),
+    )
+    assert result.status == 0, result.err
+    assert pd.read_csv(tmp_path / "answers.csv")["shaking_warning"].notna().tolist() == [
+        False,
+        True,
+    ]
+
+
 def test_all_that_is_doubtful_is_said(built):
     folder, warnings = built
     for words in ("B (large strain)", "C (0.1 g, not 0.3 g)", "hazard.tif misses", "150 to 1500"):
