@@ -55,7 +55,7 @@ def follow(home, monkeypatch):
     """Follow some pages, and give what each command printed. No command runs twice."""
     folder, reader = home
     # Drawing would take most of the time. The figures have their own tests.
-    monkeypatch.setattr("microzone.api.build.write_map_figures", lambda *_: None)
+    monkeypatch.setattr("microzone.study.maps.making.write_map_figures", lambda *_: None)
     monkeypatch.setattr(Canvas, "write_png", lambda _, path, *__, **___: BLANK.save(path, "PNG"))
     monkeypatch.setattr("microzone.api.demo._MODELS", 1000)
     monkeypatch.setattr("microzone.api.demo._CELL_M", 5000)

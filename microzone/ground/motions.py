@@ -16,7 +16,7 @@ from microzone.ground.rock_spectrum import (
     read_rock_spectrum,
 )
 from microzone.ground.shaking import TARGET_PERIODS_S, RandomShaking, RecordShaking, Shaking
-from microzone.motion.correction_record import corrected_record
+from microzone.motion.correction_record import Component, corrected_record
 from microzone.records.channels import is_downhole
 from microzone.records.formats.traces import G_MS2
 from microzone.records.response import read_inventory
@@ -25,6 +25,7 @@ from microzone.site.design_spectrum import hazard_zone
 from microzone.stations.columns import listed
 
 _ALIKE_WITHIN = 3.0  # peak accelerations
+_LEAST_KEPT_PEAK = 0.9
 _DURATION_S = 10.0  # with no magnitude
 
 
@@ -112,9 +113,23 @@ def read_shakings(
             for part in record.horizontals:
                 name = f"{'SYNTHETIC ' if site.synthetic else ''}{site.name} {part.channel}"
                 series_g = part.motion.acceleration / G_MS2
+                _warn_of_lost_peak(name, part)
                 dt = part.motion.dt
                 records.append(RecordShaking(name, series_g, dt, site.synthetic, downhole))
     return _placed(records, motion_at), left_out
+
+
+def _warn_of_lost_peak(name: str, part: Component) -> None:
+    if part.raw is None:
+        return
+    raw = part.raw.acceleration
+    kept = np.abs(part.motion.acceleration).max() / np.abs(raw - np.median(raw)).max()
+    if kept < _LEAST_KEPT_PEAK:
+        warn(
+            f"Correcting {name} took {1 - kept:.0%} off its peak. If it was clean already, restore "
+            "that with --pga.",
+            Gravity.UNSAFE,
+        )
 
 
 def _one_depth(stream: Stream, inventory: Inventory | None, within: bool) -> tuple[Stream, bool]:

@@ -184,7 +184,7 @@ class Survey:
         curves = self.stations.reindex(columns=["inverted_from"])["inverted_from"]
         shared = curves.isin(HV_CURVES).to_numpy()[evidence.rows] & (quantity == "bedrock_depth")
         if quantity == "bedrock_depth" and not shared.any() and (column := self._own_peaks):
-            return ThicknessModel(evidence, self._frequency(column), None)
+            return ThicknessModel(evidence, self._frequency(column), None, self.use_terrain)
         own = replace(evidence, sigma=evidence.sigma * ~shared)
         model = fit_plain(PRIORS[quantity], own, self.use_terrain)
         return replace(model, shared_variance=float(np.mean(evidence.sigma**2 * shared)))

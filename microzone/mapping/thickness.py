@@ -11,8 +11,9 @@ from microzone.mapping.kriging import Field, Kriged, System
 from microzone.mapping.models import Evidence, TrendModel, fit_model
 from microzone.mapping.places import Places
 from microzone.mapping.sample import ZERO_MEAN, Sample, Term
-from microzone.mapping.trend import Regressor, covariate_terms, level
+from microzone.mapping.trend import TERRAIN, Regressor, TerrainTerm, covariate_terms, level
 from microzone.numeric import Array
+from microzone.site.quantities import PRIORS
 from microzone.site.thickness import ThicknessLaw
 
 # bias_variance = share · law_variance, which a few boreholes remove. The rest is local.
@@ -27,16 +28,24 @@ _EXTRAPOLATED_EXPONENT_SIGMA = 0.3
 class ThicknessModel:
     """The law is the trend's prior. Only boreholes, never more peaks, reduce its scatter.
 
-    With no law, the survey's own depths teach one, from a prior that spans the published laws.
+    With no law, the survey's own depths teach one, from a prior that spans the published laws,
+    beside the terrain and the covariates.
     """
 
     def __init__(
-        self, boreholes: Evidence, frequency: TrendModel, law: ThicknessLaw | None
+        self,
+        boreholes: Evidence,
+        frequency: TrendModel,
+        law: ThicknessLaw | None,
+        use_terrain: bool = False,
     ) -> None:
         self._frequency, self._named, self._law = frequency, law is not None, law or _ANY_LAW
         peaks = frequency.observations
         self._ln_centre_hz = float(peaks.value[peaks.level == 0].mean())
         self._parts = [] if law else covariate_terms(boreholes.places)
+        if use_terrain and not law:
+            term = Term(TERRAIN, *PRIORS["bedrock_depth"].terrain)
+            self._parts.append(TerrainTerm.fit(boreholes.places, term))
         self.residual = fit_model(
             boreholes,
             lambda places: self._columns(places, frequency.krige(places)),

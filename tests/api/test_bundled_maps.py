@@ -32,7 +32,7 @@ def maps(tmp_path_factory):
     out = tmp_path_factory.mktemp("bundled") / "maps"
     result = run("build", "--out", out)
     assert result.status == 0, result.err
-    assert "mostly estimated from the terrain" in result.out
+    assert "mostly estimated from the terrain" in result.err
     return out
 
 

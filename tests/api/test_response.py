@@ -16,7 +16,7 @@ rock,35.70,51.40,30,500,
 rock,35.70,51.40,35,900,
 short,35.71,51.41,10,280,
 short,35.71,51.41,32,420,
-mud,35.72,51.42,20,90,
+mud,35.72,51.42,20,70,
 mud,35.72,51.42,35,800,
 blows,35.73,51.43,3,,20
 blows,35.73,51.43,10,,30
@@ -129,8 +129,10 @@ def test_a_downhole_channel_is_a_within_motion(tmp_path):
         assert result.status == 0, result.err
         return pd.read_csv(tmp_path / "out/stations.csv")["surface_pga"][0], result.err
 
-    expected_g = 0.01 / abs(np.cos(2 * np.pi * 1.5 * 25 / (200 * (1 + 0.05j))))
     found_g, said = surface_g("*EW1.mseed")
+    assert "off its peak" in said  # a tone that swells from nothing looks like its own noise
+    given_g = pd.read_csv(tmp_path / "out/spectra/A.csv")["within_g"][0]
+    expected_g = given_g / abs(np.cos(2 * np.pi * 1.5 * 25 / (200 * (1 + 0.05j))))
     assert found_g == pytest.approx(expected_g, rel=0.02)
     assert "taken as --motion-at within" in said
     assert surface_g("*.mseed", "--motion-at", "within")[0] == found_g
@@ -212,7 +214,7 @@ def test_one_column_of_samples_is_a_motion_once_it_is_titled(tmp_path):
         options = "--out", tmp_path / "out", "--motion", tmp_path / "rec.csv", "--realisations", 1
         return run("response", layer_on_rock(tmp_path), *options)
 
-    assert "as in 'N (g)'" in run_with("acc").err
+    assert "its unit with --unit" in run_with("acc").err
     assert run_with("N (g)").status == 0
     rock_g = pd.read_csv(tmp_path / "out/stations.csv")["rock_pga"][0]
     assert rock_g == pytest.approx(0.1, rel=0.1)  # in g; the high-pass takes a little

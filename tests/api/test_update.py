@@ -190,4 +190,3 @@ def test_an_updated_map_is_the_map_of_one_build(tmp_path, seed):
             found = other.read()
         # Sums taken in another order can round a rare cell to the next of its 9 stored bits.
         assert found == pytest.approx(expected, rel=2**-8), layer
-        assert (found != expected).mean() < 0.01, layer

@@ -174,13 +174,16 @@ def test_a_random_profile_matches_pystrata(code_motion, seed, method):
 
 
 def test_soft_ground_amplifies_the_peak_less_under_strong_shaking(code_motion):
-    def amplification(factor, settings=AS_GIVEN):
+    shake = replace(AS_GIVEN, method="shake", friction_angle=0)
+
+    def amplification(factor, settings=shake):
         return respond(Site(SOFT), [scaled(code_motion, factor)], SoilCurves(), settings)
 
     weak, strong = amplification(0.05), amplification(2)
     assert weak.amplification[0] > 1.5 * strong.amplification[0]
     assert not list(weak.faults())
     assert [flag for flag, _ in strong.faults()] == ["large strain"]
+    assert weak.amplification[0] > amplification(2, AS_GIVEN).amplification[0]
     linear = replace(AS_GIVEN, linear=True)
     weak, strong = amplification(0.05, linear), amplification(2, linear)
     assert weak.amplification == pytest.approx(strong.amplification)

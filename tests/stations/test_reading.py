@@ -74,7 +74,7 @@ def test_profiles_give_vs30_unless_the_row_states_it(write):
     with pytest.warns(MicrozoneWarning, match="at least 5 m"):
         stations = read_stations(table)
     assert stations["vs30"].dropna().tolist() == pytest.approx([126.03, 410], abs=0.01)
-    assert stations["vs30_sigma"].dropna().tolist() == pytest.approx([0.164, 0.3], abs=1e-3)
+    assert stations["vs30_sigma"].dropna().tolist() == pytest.approx([1.4 * 0.164, 0.3], abs=1e-3)
     assert stations["vs30_method"].dropna().tolist() == ["measured", "inversion"]
     assert stations["profile_method"].dropna().tolist() == ["boore2004", "too shallow"]
     assert log in stations.attrs["files"]

@@ -14,12 +14,12 @@ import pytest
 import rasterio
 import shapely
 
-from microzone.api import build as steps
 from microzone.geography.grid import Grid
 from microzone.geography.rasters import RasterFile
 from microzone.publish.gis.netcdf import write_netcdf
 from microzone.publish.gis.vectors import write_vectors
 from microzone.records.formats import gcf
+from microzone.study.maps import making as steps
 from tests.commands import run
 from tests.folders import expected, make_folder, make_stations
 

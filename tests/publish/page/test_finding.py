@@ -161,11 +161,12 @@ def test_the_card_is_short_and_a_click_leaves_one_marker(page, tehran):
     assert page.tab.locator(".pin").count() == 1 and not page.tab.is_visible("#crosshair")
     assert re.fullmatch(r"[\d.]+ km [a-z-]+ of the centre of .+", card["near"])
     seen = page.tab.inner_text("#card")
-    assert all(words in seen for words in ("SYNTHETIC", "Site class", "Probability", "support"))
+    for words in ("SYNTHETIC", "Site class", "Probability", "partly measurements"):
+        assert words in seen
     assert "ln sigma" not in seen
     page.tab.click("#fold-details summary")
     page.click(*centre(tehran[1], 3, 3))
-    assert "ln sigma" in page.tab.inner_text("#card")
+    assert all(words in page.tab.inner_text("#card") for words in ("ln sigma", "support"))
 
 
 def test_readers_meet_one_script_of_digits_and_no_command(page):

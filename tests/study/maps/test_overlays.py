@@ -53,7 +53,7 @@ def test_bad_files_stop_the_build_before_the_fit(tmp_path):
     far = save(tmp_path / "far.geojson", shapely.box(10, 10, 11, 11))
     for options, message in [
         ({"zones": far}, "no zone lies in tehran"),
-        ({"zone_name": "name"}, "Add --zones"),
+        ({"zone_name": "name"}, "Add zones=FILE"),
         ({"overlays": [tmp_path / "absent.shp"]}, "no such file"),
     ]:
         steps = []
