@@ -99,13 +99,17 @@ def _bare_numbers(body: list[tuple[int, Row]], names: Sequence[str]) -> Start | 
     return None
 
 
+def _is_unit(cell: str) -> bool:
+    return bool(known_unit(cell) or re.fullmatch(r"g|gal|c?m/s(?:ec)?(?:\^?2|²)", cell))
+
+
 def _is_units_row(row: Row) -> bool:
     cells = [cell_text(cell) for cell in row]
-    others = [cell for cell in cells if not known_unit(cell)]
+    others = [cell for cell in cells if not _is_unit(cell)]
     if any(_is_number(cell) or re.match(r"\D?\d.*\d", cell) for cell in others):
         return False
     # The first cell alone proves nothing: a station may be called M or S.
-    return any(map(known_unit, cells[1:])) or cells[0][:1] in ("(", "[")
+    return any(map(_is_unit, cells[1:])) or cells[0][:1] in ("(", "[")
 
 
 def _headers(row: Row) -> list[str]:

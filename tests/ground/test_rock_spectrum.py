@@ -26,6 +26,8 @@ def written(tmp_path, text):
         ("پریود,شتاب طیفی ۴۷۵ سال\n0,0.3\n0.2,0.7\n1,0.2\n", None, 475),
         ("# 2475 years, in m/s2\nT,Sa\n0,2.942\n0.2,6.865\n1,1.961\n", None, 2475),
         ("T,Sa (ft/s2)\n0,9.652\n0.2,22.52\n1,6.435\n", None, None),
+        ("Period,Sa\ns,g\n0,0.3\n0.2,0.7\n1,0.2\n", None, None),
+        ("Period,Sa\nsec,cm/s2\n0,294.2\n0.2,686.5\n1,196.1\n", None, None),
         ("T,16th,Mean,84th\n0,.2,.3,.4\n.2,.5,.7,1\n1,.1,.2,.3\n", None, None),
         ("T,Sa vertical,Sa horizontal\n0,.2,.3\n.2,.5,.7\n1,.1,.2\n", None, None),
         ("Return period,PGA,SA(0.2),SA(1.0)\n75,.1,.2,.1\n475,.3,.7,.2\n", 475, 475),
