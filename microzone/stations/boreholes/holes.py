@@ -148,6 +148,8 @@ def read_holes(
     if faults.lost_logs and not any(one.logs - {"soil"} for one in holes):
         raise InputError(" ".join(map(str, faults.lost_logs)))
     _name_idle_rows(values, numbers, faults)
+    if not (found.keys() & OF_TESTS or log.group_of):
+        _name_unread_numbers(table, hole)
     faults.report(table.name)
     return holes, table
 
@@ -188,6 +190,22 @@ def _name_idle_rows(values: Mapping[str, Any], numbers: Any, faults: Faults) -> 
     placed = [pd.notna(values[key]) for key in values.keys() & _DEPTH_NAMES]
     idle = np.any(placed, axis=0) & ~np.any(results, axis=0)
     Rows("", numbers, {}, faults).without(idle, "a test with no result")
+
+
+def _name_unread_numbers(table: Table, hole: Any) -> None:
+    """A sheet of soil with no test may hold one under a header that is not known."""
+    numbers = table.frame[list(table.others)].apply(pd.to_numeric, errors="coerce")
+    unread = [
+        quoted(header)
+        for label, header in table.others.items()
+        if numbers[label].groupby(hole).nunique().max() > 1
+    ]
+    if unread:
+        warn(
+            f"{table.name}: these columns are not known, and are not used: {listed(unread)}. If "
+            "one holds blow counts or Vs, give --column spt=HEADER or --column vs=HEADER.",
+            Gravity.DROPPED,
+        )
 
 
 def _names_layers(log: LogSheet, station: str) -> bool:

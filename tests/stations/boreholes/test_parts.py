@@ -45,3 +45,10 @@ def test_water_that_rose_in_a_dry_hole_is_no_lower_bound(tmp_path):
         stations = read_stations(tmp_path / "log.csv")
     assert stations["water_table"].tolist() == [3, 20]
     assert stations["water_table_lower_bound"].isin([True]).tolist() == [False, True]
+
+
+def test_blow_counts_under_an_unknown_header_are_named(tmp_path):
+    (tmp_path / "sites.csv").write_text("station,lat,lon,vs30\nA,35.7,51.4,300\n")
+    (tmp_path / "log.csv").write_text("hole,depth,Zarbe,uscs\nA,2,5,SM\nA,6,9,SM\nA,12,14,CL\n")
+    with pytest.warns(MicrozoneWarning, match="not used: 'Zarbe'"):
+        read_stations(tmp_path / "sites.csv", logs=[tmp_path / "log.csv"])
