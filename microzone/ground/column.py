@@ -13,7 +13,7 @@ from microzone.ground.settings import GroundSettings
 from microzone.ground.strength import strength_kpa, strengthened
 from microzone.inversion.model import typical_for_joint
 from microzone.numeric import Array
-from microzone.site.profiles import Profile
+from microzone.site.profiles import ROUNDING_M, Profile
 
 _PROPERTIES = ("density", "damping", "plasticity_index", "blows", "cone_kpa", "clay")
 _STEP_M, _MOST_STEPS = 10.0, 30  # of the extension
@@ -24,7 +24,7 @@ _LEAST_STRESS_KPA = 10.0  # near the low end of Darendeli's tests
 _WATER_DENSITY = 1000.0
 _MOST_DAMPING = 0.45  # the complex modulus needs less than 0.5
 _MOST_SIGMAS = 2.0
-_PROVING_M, _ROUNDING_M = 10.0, 1e-3
+_PROVING_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -108,13 +108,13 @@ def to_sensor(ground: Ground, settings: GroundSettings) -> Ground:
     if depth_m is None:
         proves_rock = ground.vs_ms[-1] >= settings.rock_vs and last_m <= _PROVING_M
         depth_m = edges_m[-2] if proves_rock or math.isinf(last_m) else edges_m[-1]
-    if depth_m > edges_m[-1] + _ROUNDING_M:
+    if depth_m > edges_m[-1] + ROUNDING_M:
         raise InputError(
             f"Its profile ends at {edges_m[-1]:g} m, above the sensor at {depth_m:g} m. Continue "
             "the profile down to it."
         )
-    above = np.flatnonzero(edges_m[:-1] < depth_m - _ROUNDING_M)
-    holding = np.flatnonzero(edges_m[:-1] <= depth_m + _ROUNDING_M)[-1]
+    above = np.flatnonzero(edges_m[:-1] < depth_m - ROUNDING_M)
+    holding = np.flatnonzero(edges_m[:-1] <= depth_m + ROUNDING_M)[-1]
     layers = np.append(above, holding)
     thickness_m = np.diff([*edges_m[above], depth_m, math.inf])
     return Ground(thickness_m, ground.vs_ms[layers], ground.properties[:, layers])

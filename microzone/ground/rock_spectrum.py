@@ -134,7 +134,7 @@ def _periods_down(table: Table) -> pd.DataFrame:
         if found := _ACROSS.fullmatch(fold(header)):
             part = table.frame.reindex(columns=["return_period"])
             if found[1] and span:
-                part["return_period"] = round(-float(span[1]) / np.log1p(-float(found[1])))
+                part["return_period"] = _return_period_years(float(found[1]), float(span[1]))
             parts.append(part.assign(period=float(found[2] or 0), sa=table.frame[label]))
     if not parts:
         raise InputError(
@@ -180,6 +180,11 @@ def _chosen(
     return meant[0]
 
 
+def _return_period_years(chance: float, span_years: float) -> float:
+    """Of shaking that is exceeded with a chance in a span of years: −span/ln(1 − chance)."""
+    return float(round(-span_years / np.log1p(-chance)))
+
+
 def _years_in(header: str) -> float | None:
     """The return period that a header gives.
 
@@ -188,7 +193,7 @@ def _years_in(header: str) -> float | None:
     """
     text = fold(header)
     if chance := re.search(r"(\d+(?:\.\d+)?)\s*%\s*(?:in|/|در)\s*(\d+)", text):
-        return float(round(-float(chance[2]) / np.log1p(-float(chance[1]) / 100)))
+        return _return_period_years(float(chance[1]) / 100, float(chance[2]))
     years = re.search(r"(?<![\d.])(\d{2,5})(?:\.0)?\s*-?(?:y|سال)", text)
     years = years or re.fullmatch(r"(?:sa|rp|tr)?[\W_]*(\d{2,5})(?:\.0)?\W*g?\W*", text)
     return float(years[1]) if years else None

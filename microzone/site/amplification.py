@@ -108,5 +108,14 @@ def analysis_weight(period_s: ArrayLike, column_period_s: ArrayLike) -> Array:
     return np.asarray(np.nan_to_num(1 - octaves, nan=1).clip(0, 1))
 
 
+def returned_to_term(
+    own_g: Array, term_g: Array, period_s: ArrayLike, column_period_s: ArrayLike
+) -> Array:
+    """Take an analysis's spectrum over to the site term's, as `analysis_weight` falls."""
+    weight = analysis_weight(period_s, column_period_s)
+    # A power of 0 gives 1 even of NaN, so an unknown matters only where it has weight.
+    return np.asarray(own_g**weight * term_g ** (1 - weight))
+
+
 def _coefficients(period: str | float) -> Coefficients:
     return COEFFICIENTS[PERIODS_S[period] if isinstance(period, str) else period]

@@ -19,7 +19,7 @@ _ON_SOFT_GROUND, _CONTINUED_LN_SIGMA_A_M = 1.4, 0.04
 _SOFT_BASE = 0.75  # a last layer this much under its log's average is continued
 
 # Thicknesses that add up to 29.999999 m reach 30 m.
-_ROUNDING_M = 1e-3
+ROUNDING_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Profile:
 
     def average_vs(self, depth_m: float) -> float:
         """The depth over the time that a shear wave takes to rise from it, in m/s."""
-        if not 0 < depth_m <= self.depth_m + _ROUNDING_M:
+        if not 0 < depth_m <= self.depth_m + ROUNDING_M:
             raise InputError(f"{depth_m:g} m is outside the profile, 0 to {self.depth_m:g} m.")
         crossed_m = np.diff(np.minimum(np.cumsum(self.thickness_m), depth_m), prepend=0)
         return float(crossed_m.sum() / np.sum(crossed_m / self.vs_ms))
@@ -91,9 +91,9 @@ def vs30_from_profile(profile: Profile, extrapolation: str | None = None) -> Pro
         raise InputError(
             f"'{extrapolation}' is no known extrapolation; use {' or '.join(EXTRAPOLATIONS)}."
         )
-    if profile.depth_m + _ROUNDING_M >= 30:
+    if profile.depth_m + ROUNDING_M >= 30:
         return ProfileVs30(profile.average_vs(30), 0.0, "direct")
-    depth_m = math.floor(profile.depth_m + _ROUNDING_M)
+    depth_m = math.floor(profile.depth_m + ROUNDING_M)
     continued_m = 0.0
     if extrapolation is None and SHALLOWEST_M <= depth_m < min(BOORE_2004):
         continued_m, depth_m = min(BOORE_2004) - profile.depth_m, min(BOORE_2004)

@@ -14,8 +14,8 @@ from microzone.publish.page.plots import Plot
 from microzone.site.amplification import (
     SPECTRUM_PERIODS_S,
     VS30_RANGE_MS,
-    analysis_weight,
     ln_site_spectrum,
+    returned_to_term,
 )
 from microzone.site.classes import STANDARD_2800
 from microzone.site.design_spectrum import nearest_zone
@@ -45,9 +45,8 @@ def with_spectra(
     vs30_ms = numbers_of(rows, "vs30")
     pga_g = np.where(np.isnan(rock_g[:, 0]), numbers_of(rows, "rock_pga"), rock_g[:, 0])
     ln_term = ln_site_spectrum(vs30_ms, pga_g) - ln_site_spectrum(rock_vs_ms(rows), pga_g)
-    weight = analysis_weight(SPECTRUM_PERIODS_S, numbers_of(rows, "column_period")[:, None])
-    # A power of 0 gives 1 even of NaN, so an unknown matters only where it has weight.
-    sa_g = own_g**weight * (rock_g * np.exp(ln_term)) ** (1 - weight)
+    column_s = numbers_of(rows, "column_period")[:, None]
+    sa_g = returned_to_term(own_g, rock_g * np.exp(ln_term), SPECTRUM_PERIODS_S, column_s)
     added = dict(plots)
     for row in np.flatnonzero(np.isfinite(own_g * sa_g).sum(axis=1) > 1):
         curves = {"periods_s": np.array(SPECTRUM_PERIODS_S), "sa_g": sa_g[row]}

@@ -17,7 +17,7 @@ from microzone.ground.settings import GroundSettings
 from microzone.ground.shaking import PERIODS_S, Shaking
 from microzone.numeric import Array
 from microzone.site import amplification
-from microzone.site.amplification import SPECTRUM_PERIODS_S, analysis_weight, ln_site_term
+from microzone.site.amplification import SPECTRUM_PERIODS_S, ln_site_spectrum, returned_to_term
 from microzone.site.classes import STANDARD_2800
 from microzone.site.design_spectrum import design_spectrum, nearest_zone
 from microzone.site.profiles import Profile
@@ -148,14 +148,11 @@ class ResponseWork:
 
     def _with_site_term_g(self, response: Response) -> Array:
         """The surface spectrum, which beyond the column's period returns to the site term's."""
-        pga_g, vs30_ms, rock_ms = response.rock_g[0], self._vs30_ms(response), response.rock_vs_ms
-        ln_terms = [
-            ln_site_term(period_s, vs30_ms, pga_g) - ln_site_term(period_s, rock_ms, pga_g)
-            for period_s in SPECTRUM_PERIODS_S
-        ]
-        term_g = response.rock_g * np.exp(np.interp(PERIODS_S, SPECTRUM_PERIODS_S, ln_terms))
-        weight = analysis_weight(PERIODS_S, response.column_period_s)
-        return np.asarray(response.surface_g**weight * term_g ** (1 - weight))
+        both_ms = np.array([self._vs30_ms(response), response.rock_vs_ms])
+        ln_site, ln_rock = ln_site_spectrum(both_ms, response.rock_g[:1])
+        ln_term = np.interp(PERIODS_S, SPECTRUM_PERIODS_S, ln_site - ln_rock)
+        term_g = response.rock_g * np.exp(ln_term)
+        return returned_to_term(response.surface_g, term_g, PERIODS_S, response.column_period_s)
 
     def _rock(self, response: Response) -> str:
         ground = response.ground
