@@ -10,6 +10,7 @@ from microzone.api.ellipticity import process_ellipticity as process_ellipticity
 from microzone.api.export import export as export
 from microzone.api.hvsr import process_hvsr as process_hvsr
 from microzone.api.invert import invert as invert
+from microzone.api.liquefaction import assess_liquefaction as assess_liquefaction
 from microzone.api.model import fit as fit
 from microzone.api.model import validate as validate
 from microzone.api.query import open_maps as open_maps
@@ -41,6 +42,7 @@ from microzone.study.settings import CheckSettings as CheckSettings
 from microzone.study.settings import EllipticitySettings as EllipticitySettings
 from microzone.study.settings import HvsrSettings as HvsrSettings
 from microzone.study.settings import InvertSettings as InvertSettings
+from microzone.study.settings import LiquefactionSettings as LiquefactionSettings
 from microzone.study.settings import ResponseSettings as ResponseSettings
 from microzone.study.settings import SpectraSettings as SpectraSettings
 from microzone.study.settings import UpdateSettings as UpdateSettings

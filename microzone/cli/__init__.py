@@ -17,9 +17,12 @@ from microzone.errors import MicrozoneError, Problem, listening
 COMMANDS = (
     *("build", "query", "validate", "hvsr", "array", "invert", "ellipticity", "spectra"),
     *("section", "attenuation", "calibrate", "suggest", "serve", "demo", "export", "check"),
-    *("update", "response", "report"),
+    *("update", "response", "liquefaction", "report"),
 )
-_SURVEYS = ("hvsr", "array", "ellipticity", "invert", "response", "spectra", "attenuation")
+_SURVEYS = (
+    *("hvsr", "array", "ellipticity", "invert", "response", "liquefaction", "spectra"),
+    "attenuation",
+)
 _MAPS = ("check", "build", "update", "validate", "suggest", "report", "serve", "demo")
 # Any other command is in the module of its own name.
 _MODULES = dict.fromkeys(_SURVEYS, "surveys") | dict.fromkeys(_MAPS, "maps")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         EllipticitySettings,
         HvsrSettings,
         InvertSettings,
+        LiquefactionSettings,
         ResponseSettings,
         SpectraSettings,
     )
@@ -144,6 +145,28 @@ def response(
     pga_g = next(iter(result.results.values()))["rock_pga"]
     build = f"{_build_line(out, result.stations)} --rock-pga {pga_g:.2g}"
     return Summary(result, f"See {out / 'figures'}, then: {build}", out / "stations.csv")
+
+
+@summing_up
+def liquefaction(
+    progress: Progress,
+    settings: "LiquefactionSettings",
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="LOGS...", help="SPT and cone logs, folders of them, or survey folders."),
+    ],
+    out: Out,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> Summary:
+    """Assess liquefaction from SPT and cone logs: factors of safety, LPI, LSN and settlement."""
+    from microzone.api.liquefaction import assess_liquefaction
+
+    result = assess_liquefaction(
+        *paths, out=out, settings=settings, workers=workers, scheduler=scheduler, progress=progress
+    )
+    closing = f"Every step is in {out / 'tests'}. To map: {_build_line(out, result.stations)}"
+    return Summary(result, closing, out / "stations.csv")
 
 
 @summing_up

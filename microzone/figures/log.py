@@ -20,7 +20,7 @@ _LEFT_IN, _STRATA_IN, _GAP_IN, _HEAD_IN, _FOOT_IN = 0.5, 0.75, 0.22, 0.62, 0.25
 _WIDEST_IN, _NARROWEST_IN, _WIDEST_TRACK_IN = 6.3, 3.2, 1.7
 _LINE_IN, _TEXT_PT = 0.115, 7
 _ROCK, _SYMBOL_SHARE = "#8c510a", 0.55
-_PATTERNS = {  # a colour and a hatch
+SOIL_PATTERNS = {  # a colour and a hatch
     "gravel": ("#f2c078", "ooo"),
     "sand": ("#fbeea0", "...."),
     "silt": ("#cfe3b4", "|||"),
@@ -127,7 +127,7 @@ class _Sheet:
                 label = symbol or self.words(f"log_{kind}")
                 self._text((middle + right) / 2, (top + bottom) / 2, label, size=_TEXT_PT - 1.5)
         for kind, own in boxes.items():
-            colour, hatch = _PATTERNS[kind]
+            colour, hatch = SOIL_PATTERNS[kind]
             shapes = PolyCollection(own, fc=colour, ec="#555555", lw=0.4, hatch=hatch)
             shapes.set_hatch_linewidth(0.3)
             self.axes.add_collection(shapes, autolim=False)

@@ -94,6 +94,15 @@ def take_response(row: Row) -> Row:
     return _take(row, *OF_AN_ANALYSIS)
 
 
+def take_liquefaction(row: Row) -> Row:
+    """Take an assessment of ours out of its station's row, and give it. A user's own LPI stays."""
+    if "liquefaction_tests" not in row:
+        return {}
+    prefixes = ("liquefaction_", "lpi_", "settlement_cm_")
+    columns = [column for prefix in prefixes for column in _starting(row, prefix)]
+    return _take(row, "lpi", "lsn", "settlement_cm", *columns)
+
+
 def _take(row: Row, *columns: str) -> Row:
     return {column: row.pop(column) for column in columns if column in row}
 

@@ -26,6 +26,7 @@ from microzone.stations.results import (
     Row,
     add_inversion,
     take_inversion,
+    take_liquefaction,
     take_response,
     with_estimates,
     without_blanks,
@@ -57,15 +58,18 @@ _FILES = {
     "hvsr": ["hvsr"],
     "invert": ["sites", "invert"],
     "response": ["response"],
+    "liquefaction": ["liquefaction"],
 }
+_STORED = ("invert", "response", "liquefaction")  # the steps whose results are `Stored`
 _LINKS = names(
-    "curve, figure, profile, whole_log, ensemble, inversion_figure, spectrum, response_figure"
+    "curve, figure, profile, whole_log, ensemble, inversion_figure, spectrum, response_figure, "
+    "liquefaction_tests, liquefaction_other_tests, liquefaction_figure"
 )
 
 
 @dataclass
 class Stored:
-    """One station's inversion or site response."""
+    """One station's inversion, site response or liquefaction."""
 
     values: Row
     made_from: str | None = None  # a digest; None until the first join, and "" for none
@@ -82,6 +86,7 @@ class Survey:
     sites: Rows = field(default_factory=dict)  # what `invert` learnt from a single site's files
     invert: dict[str, Stored] = field(default_factory=dict)
     response: dict[str, Stored] = field(default_factory=dict)
+    liquefaction: dict[str, Stored] = field(default_factory=dict)
     corrections: pd.DataFrame | None = None
 
     @classmethod
@@ -90,7 +95,7 @@ class Survey:
         survey, table = cls(path), path / STATIONS_FILE
         if file := corrections_file(table):
             survey.corrections = read_corrections(file)
-        ran = any(recorded_in(path, step) for step in ("hvsr", "invert", "response"))
+        ran = any(recorded_in(path, step) for step in ("hvsr", *_STORED))
         if not table.is_file() or not (strict or ran):
             return survey
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
@@ -111,8 +116,11 @@ class Survey:
         """Take a joined table in place of what the steps stored."""
         of_hvsr, inverted, analysed = _columns(self.hvsr.values()), self.invert, self.response
         self.given, self.hvsr, self.sites, self.invert, self.response = {}, {}, {}, {}, {}
+        assessed, self.liquefaction = self.liquefaction, {}
         for cells in plain_rows(table):
             name, row = cells["station"], without_blanks(cells)
+            if found := take_liquefaction(row):
+                self.liquefaction[name] = self._stored("liquefaction", found, assessed.get(name))
             if response := take_response(row):
                 self.response[name] = self._stored("response", response, analysed.get(name))
             if "inverted_from" in row:
@@ -143,7 +151,8 @@ class Survey:
             self.given = {name: row for name, row in rows.items() if name not in self.hvsr}
             self.sites = {}
         stations = self._table(self._join(rows, folder.locate))
-        for step, results in (("invert", self.invert), ("response", self.response)):
+        for step in _STORED:
+            results: dict[str, Stored] = getattr(self, step)
             older = [name for name, one in results.items() if one.code not in ("", code_version())]
             if older := [name for name in older if name in rows]:
                 warn(f"Another version of Microzone made these. Run {step} again: {listed(older)}.")
@@ -174,14 +183,16 @@ class Survey:
     def _load(self) -> None:
         parts: Row = {}
         for step in _FILES:
-            parts |= json.loads((self.path / STATE / f"{step}.json").read_bytes())
-        self.invert = {name: Stored(**one) for name, one in parts["invert"].items()}
-        self.response = {name: Stored(**one) for name, one in parts["response"].items()}
+            path = self.path / STATE / f"{step}.json"
+            if step != "liquefaction" or path.exists():  # older folders have none
+                parts |= json.loads(path.read_bytes())
+        for step in _STORED:
+            setattr(self, step, {name: Stored(**one) for name, one in parts.get(step, {}).items()})
         self.given, self.hvsr, self.sites = parts["given"], parts["hvsr"], parts["sites"]
 
     def _stored(self, step: str, values: Row, earlier: Stored | None) -> Stored:
         """A result from a table. If we stored the same one, its origin is known."""
-        marks = ("misfit", "surface_pga")
+        marks = ("misfit", "surface_pga", "lpi")
         if earlier and all(earlier.values.get(mark) == values.get(mark) for mark in marks):
             return Stored(values, earlier.made_from, earlier.code)
         version = recorded_in(self.path, step).get("version", __version__)
@@ -212,7 +223,7 @@ class Survey:
         return row
 
     def _join(self, measured: Rows, locate: Locate) -> list[Row]:
-        joined, stale_inversions, stale_responses = [], [], []
+        joined, stale_inversions, stale_responses, stale_assessments = [], [], [], []
         for name, cells in measured.items():
             row = without_blanks(cells)
             if name in self.invert and not _holds(self.invert[name], _peak_basis(row, locate)):
@@ -225,6 +236,12 @@ class Survey:
                 del self.response[name]
             if name in self.response:
                 row |= self.response[name].values
+            if assessed := self.liquefaction.get(name):
+                if _holds(assessed, _liquefaction_basis(row, assessed.values, locate)):
+                    row |= assessed.values
+                else:
+                    stale_assessments.append(name)
+                    del self.liquefaction[name]
             joined.append(dict.fromkeys(cells) | row)
         if stale_inversions:
             warn(
@@ -236,6 +253,12 @@ class Survey:
             warn(
                 "The profile has changed since the site response of "
                 f"{listed(stale_responses)}, which leaves the table. Run response again.",
+                Gravity.DROPPED,
+            )
+        if stale_assessments:
+            warn(
+                "The log, the water or the shaking has changed since the liquefaction of "
+                f"{listed(stale_assessments)}, which leaves the table. Run liquefaction again.",
                 Gravity.DROPPED,
             )
         return joined
@@ -261,7 +284,7 @@ class Survey:
 
     def _files(self) -> set[str]:
         """The files that the rows name, and those that are written beside them."""
-        results = [one.values for one in (*self.invert.values(), *self.response.values())]
+        results = [one.values for step in _STORED for one in getattr(self, step).values()]
         rows = [*self.given.values(), *self.hvsr.values(), *results]
         files = {str(row[column]) for row in rows for column in _LINKS if row.get(column)}
         for row in results:
@@ -299,6 +322,17 @@ def _soil_basis(row: Row, locate: Locate) -> str:
     vs30 = round(row["vs30"], 1) if row.get("vs30") and method != "peak" else None
     ensemble = row.get("ensemble") if method == "inversion" else None
     return _basis([vs30, row.get("bedrock_depth")], [row.get("profile"), ensemble], locate)
+
+
+def _liquefaction_basis(row: Row, assessed: Row, locate: Locate) -> str:
+    """What an assessment rests on: the log, its water and rock, and what gave its shaking."""
+    shaking = assessed.get("liquefaction_shaking")
+    numbers = [row.get("water_table"), row.get("bedrock_depth")]
+    if shaking == "analysis":
+        numbers.append(row.get("surface_pga"))
+    if shaking == "site_term" and row.get("vs30") and row.get("vs30_method") != "peak":
+        numbers.append(round(row["vs30"], 1))
+    return _basis(numbers, [row.get("whole_log")], locate)
 
 
 def _basis(numbers: list[float | None], files: list[str | None], locate: Locate) -> str:

@@ -361,6 +361,53 @@ class ResponseSettings(CommandSettings, FileOptions, methods=(GroundSettings,)):
     channels: Channels = None
 
 
+class LiquefactionSettings(CommandSettings, FileOptions):
+    """The options of `microzone liquefaction`.
+
+    Examples
+    --------
+    >>> import microzone
+    >>> microzone.LiquefactionSettings(magnitude=7, hazard="high").method
+    'bi2014'
+    """
+
+    magnitude: Annotated[
+        float,
+        Option("M", "Of the design earthquake.", within=(5, 9), hint="a moment magnitude"),
+    ]
+    hazard: Annotated[
+        str | None, Option("ZONE", "Standard 2800's rock PGA: very-high, high, moderate or low.")
+    ] = None
+    rock_pga: Annotated[
+        str | Path | float | None,
+        Option("G|FILE", "The rock's PGA in g, or a raster of it, in place of --hazard."),
+    ] = None
+    surface_pga: Annotated[
+        float | None,
+        Option("G", "The PGA at the surface of every hole.", within=(0.01, 2), hint="in g"),
+    ] = None
+    method: Annotated[
+        Literal["bi2014", "youd2001"],
+        Option(help="Boulanger & Idriss 2014, or for SPT Youd et al. 2001."),
+    ] = "bi2014"
+    water_table: Annotated[
+        float | None,
+        Option(
+            "M",
+            "The depth to water at holes that give none. The default is the map of the others.",
+            within=(0, 500),
+        ),
+    ] = None
+    energy: Annotated[
+        float | None,
+        Option("PERCENT", "The hammer's, where a log gives none.", within=(20, 100), hint="in %"),
+    ] = None
+    covariates: Annotated[
+        Files, Option("FILE[:COLUMN]", "For the map of the water, as in build.", "covariate")
+    ] = ()
+    no_figures: Annotated[bool, Option(help="Draw no figure of each hole.")] = False
+
+
 class CheckSettings(CommandSettings, TableOptions):
     """The options of `microzone check`.
 

@@ -23,13 +23,13 @@ from microzone.views import OVERVIEW, Result, View, counted, range_90, short
 ByStation = dict[str, dict[str, Any]]
 
 
-class _Stations(NamedTuple):
+class StationResults(NamedTuple):
     stations: pd.DataFrame  # the whole table, as written
     results: ByStation
     failures: list[tuple[str, str]]  # each station or record that gave nothing, with the reason
 
 
-class Inverted(Result, _Stations):
+class Inverted(Result, StationResults):
     """`plot()` draws all the profiles, and `plot(station)` one station's ensemble and fit."""
 
     def _view(self) -> View:
@@ -49,7 +49,7 @@ class Inverted(Result, _Stations):
             f"Inversion of {counted(len(self.results), 'station')}",
             [_span(self.results, "vs30", "Vs30", "m/s", inversion.summary)],
             rows,
-            _is_synthetic(self.stations),
+            is_synthetic(self.stations),
             of_stations({name: row["warnings"] for name, row in self.results.items()}),
             self.failures,
             OVERVIEW,
@@ -57,7 +57,7 @@ class Inverted(Result, _Stations):
         )
 
 
-class Responses(Result, _Stations):
+class Responses(Result, StationResults):
     """`plot()` draws all the surface spectra, and `plot(station)` one station's analysis."""
 
     def _view(self) -> View:
@@ -84,7 +84,7 @@ class Responses(Result, _Stations):
             f"{title}, {len(doubtful)} NOT TO BE TRUSTED" if doubtful else title,
             [span, response.CAUTION],
             rows,
-            _is_synthetic(self.stations),
+            is_synthetic(self.stations),
             problems,
             self.failures,
             OVERVIEW,
@@ -123,7 +123,8 @@ class SectionResult(Result, _Section):
         )
 
 
-def _is_synthetic(stations: pd.DataFrame) -> bool:
+def is_synthetic(stations: pd.DataFrame) -> bool:
+    """Whether any station of a survey's table is made up."""
     return bool("synthetic" in stations and stations["synthetic"].any())
 
 

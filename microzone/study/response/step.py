@@ -1,10 +1,7 @@
 """The step from stations with profiles to their amplification and surface spectra."""
 
-import hashlib
 import math
-import pickle
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,13 +20,10 @@ from microzone.records.sites import find_sites
 from microzone.site.evidence import KINDS
 from microzone.site.profiles import SHALLOWEST_M
 from microzone.stations.boreholes.hole import Hole
-from microzone.stations.boreholes.logs import with_logs
-from microzone.stations.checking import numbered
-from microzone.stations.columns import LOG, OF_THE_INPUT, SET_ASIDE, WHOLE_LOG, listed
-from microzone.stations.links import whole_log_text
+from microzone.stations.columns import LOG, listed
 from microzone.stations.profiles import read_suite
-from microzone.stations.reading import read_inputs
-from microzone.study.assembly import Rows, Stored, Survey
+from microzone.study.assembly import Rows, Stored
+from microzone.study.logged import Logged, digest_of
 from microzone.study.response.station import CAUTION, ResponseWork, Shared
 from microzone.study.runner import (
     Failures,
@@ -37,17 +31,13 @@ from microzone.study.runner import (
     Row,
     Runner,
     Task,
-    file_stems,
     no_result,
     task_key,
 )
-from microzone.study.settings import FileOptions, ResponseSettings
+from microzone.study.settings import ResponseSettings
 from microzone.study.survey_folder import (
-    RECORD_FILE,
-    SurveyFolder,
     survey_folder,
 )
-from microzone.tables.survey import STATIONS_FILE
 from microzone.tables.writing import plain_rows
 
 _NO_PROFILE = "It has no profile. Give it a Vs or SPT log, or invert its curve."
@@ -62,22 +52,16 @@ class Analyses(NamedTuple):
 
 def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Runner) -> Analyses:
     """Analyse each station of a table, a file of logs or a survey folder that has a profile."""
-    source = table if table.is_dir() else table.parent
-    in_place = _is_in_place(table, source, out)
     curves = load_curves(settings.curves)
     runner.progress("Reading", 0, 1)
-    if in_place:  # first drop whatever no longer holds
-        with survey_folder(out) as folder:
-            Survey.read(out).assemble(folder)
-    reading = settings.keywords(FileOptions)
-    spt_relation = reading.pop("spt_relation")
-    rows = _named(with_logs(read_inputs(table, **reading)[0].rows, spt_relation))
+    logged = Logged.read([table], out, settings)
+    rows, stems, (source,) = logged.rows, logged.stems, logged.sources
     shakings, years, failures = _rock_shakings(settings)
+    failures += logged.unread
     shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard, years)
     if made_up := any(one.synthetic for one in shakings):
         rows["synthetic"] = True
-    stems = dict(zip(rows["station"], file_stems(rows["station"]), strict=True))
-    common = _digest(shared)
+    common = digest_of(shared)
     tasks = []
     for row in plain_rows(rows):
         name = row["station"]
@@ -87,7 +71,7 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
             failures.append((name, str(error)))
             continue
         own = name, stems[name], site, row["vs30"], bool(row["synthetic"])
-        key = task_key((), "response", common, _digest(own))
+        key = task_key((), "response", common, digest_of(own))
         tasks.append(Task(name, key, ResponseWork(*own, shared)))
 
     with survey_folder(out) as folder:
@@ -97,20 +81,10 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
         outcomes = {task.name: outcome for task, outcome in done}
         _warn_of_assumptions(rows, outcomes, shared.settings)
         results = {name: _result_row(outcome) for name, outcome in outcomes.items()}
-        survey = Survey.read(out) if in_place else Survey(out)
-        lost = survey.response.keys() & set(rows["station"]) - results.keys()
-        if not in_place:
-            rows["profile"] = [
-                _saved_log(folder, *own)
-                for own in zip(rows[LOG], stems.values(), rows["synthetic"], strict=True)
-            ]
-            rows[WHOLE_LOG] = list(map(partial(_saved_hole, folder), rows[LOG], stems.values()))
-        if not in_place or made_up or settings.geometry or settings.logs or settings.columns:
-            # The input is more than what the folder holds.
-            survey.split(rows.drop(columns=list(OF_THE_INPUT), errors="ignore"), edited=True)
+        survey = logged.survey(folder, made_up=made_up)
+        lost = logged.in_place and survey.response.keys() - results.keys()
         survey.response = {name: Stored(row) for name, row in results.items()}
-        survey.copy_files(source, folder)
-        stations = survey.assemble(folder, keep_old=bool(lost))
+        stations = logged.assemble(survey, folder, keep_old=bool(lost))
         left_out = pd.DataFrame(failures, columns=["name", "reason"])
         folder.write_table("response_failures.csv", left_out)
         facts = {"assumptions": shared.assumptions(), "caution": CAUTION}
@@ -157,27 +131,6 @@ def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], float | N
     if not records:
         raise no_result("--motion gives no usable record.", left_out)
     return scaled_shakings(records, settings.pga), settings.return_period, left_out
-
-
-def _is_in_place(table: Path, source: Path, out: Path) -> bool:
-    if source.resolve() != out.resolve() or (table.is_file() and table.name != STATIONS_FILE):
-        return False
-    if not (out / RECORD_FILE).is_file():
-        raise InputError(f"{out} holds the input. Give --out a folder of its own.")
-    return True
-
-
-def _digest(inputs: object) -> str:
-    return hashlib.sha256(pickle.dumps(inputs)).hexdigest()
-
-
-def _named(rows: pd.DataFrame) -> pd.DataFrame:
-    """Every row under a name of its own. Holes at one position stay apart, and need no position."""
-    rows = rows[rows.reindex(columns=[SET_ASIDE])[SET_ASIDE].isna()].reset_index(drop=True)
-    names = rows["station"].fillna(pd.Series([f"#{n + 1}" for n in rows.index], rows.index))
-    if repeated := [*names[names.duplicated()]]:
-        warn(f"Names used more than once were numbered: {listed(repeated)}.")
-    return rows.assign(station=numbered(names))
 
 
 def _site(row: Row, source: Path) -> Site:
@@ -227,24 +180,3 @@ def _warn_of_assumptions(rows: pd.DataFrame, done: dict[str, Outcome], how: Grou
             f"These logs are mostly refusal, so the ground may be stiffer: {listed(bounded)}.",
             Gravity.ASSUMED,
         )
-
-
-def _saved_hole(folder: SurveyFolder, hole: object, stem: str) -> str | None:
-    """All that a hole says goes with its table, so that a map of the folder has it too."""
-    if not isinstance(hole, Hole) or not hole.logs:
-        return None
-    folder.write(name := f"holes/{stem}.json", whole_log_text(hole))
-    return name
-
-
-def _saved_log(folder: SurveyFolder, log: object, stem: str, synthetic: object) -> str | None:
-    """Write a Vs log as a table. Vs from SPT is none, since it would be read back as measured."""
-    if not isinstance(log, Hole) or not log.has_profile or log.from_spt:
-        return None
-    profile, name = log.profile, f"profiles/{stem}.csv"
-    layers: Row = {"thickness": np.nan_to_num(profile.thickness_m, posinf=0), "vs": profile.vs_ms}
-    if profile.vs_low_ms:
-        layers |= {"vs_low": profile.vs_low_ms, "vs_high": profile.vs_high_ms}
-    table = pd.DataFrame({**layers, **log.properties}).round(6)
-    folder.write_table(name, table, synthetic=synthetic is True)
-    return name

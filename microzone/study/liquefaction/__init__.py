@@ -1,0 +1,1 @@
+"""Liquefaction of each hole of a survey."""
