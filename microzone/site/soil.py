@@ -1,7 +1,7 @@
 """What the ground of one hole is, by depth: its strata and its laboratory results."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -59,6 +59,17 @@ class Intervals(NamedTuple):
     bottom_m: Array
     values: NDArray[Any]
 
+    def holding(self, depth_m: Array) -> Iterator[tuple[int, NDArray[np.bool_]]]:
+        """Give each range's index and which depths it holds, the thickest range first.
+
+        Of two ranges that meet at a depth, the lower is the one that a test there is in.
+        """
+        starts_one = np.isin(depth_m, self.top_m)
+        for index in np.lexsort((self.top_m, self.top_m - self.bottom_m)):
+            top_m, bottom_m = self.top_m[index], self.bottom_m[index]
+            within = (depth_m > top_m) & (depth_m < bottom_m)
+            yield index, within | (depth_m == top_m) | ((depth_m == bottom_m) & ~starts_one)
+
 
 @dataclass(frozen=True, eq=False)
 class Soil:
@@ -94,9 +105,7 @@ class Soil:
         """
         found: NDArray[Any] = np.full(len(depth_m), "" if name in WORDS else np.nan, _type_of(name))
         if own := self.properties.get(name):
-            # Of two ranges that meet at a depth, the lower is the one that a test there is in.
-            for index in np.lexsort((own.top_m, own.top_m - own.bottom_m)):
-                inside = (depth_m >= own.top_m[index]) & (depth_m <= own.bottom_m[index])
+            for index, inside in own.holding(depth_m):
                 found[inside] = own.values[index]
         return found
 

@@ -77,6 +77,7 @@ class SptLog(NamedTuple):
     refused: NDArray[np.bool_]
     energy_percent: Array  # NaN where it is not given
     rows: Array  # in their files
+    normalised: NDArray[np.bool_]  # given as (N1)60, with the rods and the overburden allowed for
 
     @property
     def blows(self) -> Array:

@@ -63,5 +63,6 @@ def test_residuals_are_observed_over_predicted():
 )
 def test_each_spt_relation_gives_its_published_line(name, at_10_ms, at_40_ms):
     depth_m, blows = np.array([5.0, 15.0]), np.array([10.0, 40.0])
-    tests = SptLog(depth_m, depth_m, blows, np.full(2, 0.3), blows < 0, blows * np.nan, depth_m)
+    never = np.zeros(2, bool)
+    tests = SptLog(depth_m, depth_m, blows, np.full(2, 0.3), never, blows * np.nan, depth_m, never)
     assert tests.profile(spt_relation(name)).vs_ms == pytest.approx((at_10_ms, at_40_ms), abs=0.06)

@@ -13,6 +13,7 @@ _SLIP_FACTOR, _SLIP_BLOWS = 5, 45
 _REFUSAL_CODES = (99, 100)
 # A last depth is suspect after a step of this many times the hole's widest, and this long.
 _LEAP_FACTOR, _LEAP_M = 4, 10.0
+_LEAST_PEAK_KPA = 80.0  # of a cone's tip; few pass as many MPa
 
 
 def depth_ranges(rows: Rows) -> tuple[Array, Array] | None:
@@ -38,6 +39,7 @@ def spt_tests(rows: Rows) -> SptLog | None:
     own = {key: rows.columns[key] for key in ("counted", "drive", "refused")}
     own |= {"top": ranges[0], "bottom": ranges[1]}
     own["energy"] = rows.columns.get("energy_ratio", np.full(len(rows.numbers), np.nan))
+    own["normalised"] = rows.columns.get("normalised", np.full(len(rows.numbers), np.nan))
     rows = Rows(rows.name, rows.numbers, own, rows.faults)
     if not (tested := ~np.isnan(own["refused"])).all():
         rows = rows.only(tested)
@@ -58,7 +60,8 @@ def _log(rows: Rows) -> SptLog:
     )
     if (stated := ~np.isnan(energy)).any() and np.ptp(energy[stated]) == 0:
         energy = np.full(len(top), energy[stated][0])  # said once, it holds for the hole
-    return SptLog(top, bottom, counted, drive, refused == 1, energy, rows.numbers)
+    normalised = rows.columns["normalised"] == 1
+    return SptLog(top, bottom, counted, drive, refused == 1, energy, rows.numbers, normalised)
 
 
 def _overlapping(rows: Rows) -> Array:
@@ -118,5 +121,16 @@ def cone_readings(rows: Rows) -> ConeLog | None:
     if not len(rows.numbers):
         return None
     depth_m, qc_kpa, fs_kpa, u2_kpa = (rows.columns[key] for key in ("depth", "qc", "fs", "u2"))
+    _check_units(rows.name, qc_kpa, fs_kpa)
     area_ratio = np.nan if ratios is None else float(np.nanmax(ratios))
     return ConeLog(depth_m, qc_kpa, fs_kpa, u2_kpa, area_ratio, rows.numbers)
+
+
+def _check_units(name: str, qc_kpa: Array, fs_kpa: Array) -> None:
+    """A tip in MPa under a header of kPa would make any sand pass for a soft clay."""
+    if qc_kpa.max() < _LEAST_PEAK_KPA:
+        raise InputError(
+            f"{name}: qc is at most {qc_kpa.max():g} kPa, too low for a cone. Check its unit."
+        )
+    if np.mean((fs_kpa > qc_kpa) & (qc_kpa > 0)) > 0.5:
+        raise InputError(f"{name}: fs is mostly above qc, as in no soil. Check the units of both.")

@@ -1,12 +1,13 @@
 """A sheet's columns of a log, as numbers in our units. A bad cell is blank, and is named."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError
+from microzone.errors import InputError, warn
 from microzone.numeric import Array
 from microzone.site.soil import WORDS
 from microzone.stations.boreholes import cells
@@ -41,6 +42,7 @@ _KPA = {
 }
 _MOST_KPA = {"qc": 200_000, "fs": 10_000, "u2": 20_000}
 _SLOWEST_MS = 20
+_CORRECTED = re.compile("(?<!un)corr|(?<!غیر)اصلاح(?!نشده)")
 
 
 def log_values(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[str, Any]:
@@ -100,8 +102,16 @@ def _blows(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[st
         faults.left_out[frame.index[at], why] = None
     counted, drive_m, refused = np.array([one or cells.NO_TEST for one in counts], float)[codes].T
     values = {"counted": counted, "drive": drive_m, "refused": refused}
-    if header_key(header).endswith("n60"):  # already corrected to that energy
+    key = header_key(header)
+    if key.endswith("n60") or "n160" in key:  # already corrected to that energy
         values["energy_ratio"] = np.full(len(codes), 60.0)
+    if "n160" in key:
+        values["normalised"] = np.where(np.isnan(refused), np.nan, 1)
+    if "n160cs" in key or ("energy_ratio" not in values and _CORRECTED.search(key)):
+        warn(
+            f"{table.name}: the counts in {quoted(header)} seem to be corrected already, and "
+            "may be corrected twice. Give them as N, N60 or (N1)60, under that header."
+        )
     return values
 
 
@@ -115,7 +125,8 @@ def _pressures(table: Table, found: Mapping[str, Column], faults: Faults) -> dic
             faults.lost_logs.append(
                 InputError(
                     f"{table.name}: the unit of {quoted(column.header)} is not known. Put MPa, "
-                    "kPa, kg/cm2, bar, tsf or psi in its header, as in 'qc (MPa)'."
+                    "kPa, kg/cm2, bar, tsf or psi in its header, as in 'qc (MPa)', or in the "
+                    "UNIT row of an AGS file."
                 )
             )
             return {}
