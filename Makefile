@@ -23,7 +23,7 @@ test-install: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/installed.sh
 
 BENCHMARKS ?= accuracy relation thickness boreholes learning kriging commands suite server hvsr fk transfer \
-	inversion calibration_hv calibration_joint spectra response recorded
+	inversion calibration_hv calibration_joint spectra response recorded liquefaction
 
 bench: .venv/.installed-bench .venv/.installed-test
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -89,6 +89,7 @@ def _summed(
         "settlement_part_cm": strain_percent * (lower_m - upper_m),
         "screened": screened,
     }
+    tests["fines"] = np.where(tested.assumed["fines"] & ~assessed, np.nan, tests["fines"])
     assumed = {name: took & assessed for name, took in tested.assumed.items()}
     tests["assumed"] = _in_words(assumed)
     open_m = untested_m(hole, top_m[tested.usable], bottom_m[tested.usable], water_m)

@@ -16,6 +16,7 @@ DEFAULTS = {
         *DEFAULT_WEIGHTS_KN_M3
     ),
     "cone_unit_weight": "a unit weight estimated from the cone's own readings",
+    "friction": "the sleeve friction of the readings beside them",
     "area_ratio": f"a cone's area ratio of {DEFAULT_AREA_RATIO:g}",
 }
 

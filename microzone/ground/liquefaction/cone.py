@@ -26,13 +26,14 @@ def cone_steps(hole: Hole, log: ConeLog, conditions: Conditions) -> Tested:
     step_m = np.median(np.diff(depth_m)) if len(depth_m) > 1 else 0
     reach_m = float(np.clip(step_m, _LEAST_REACH_M, FARTHEST_REACH_M))
     top_m, bottom_m = halfway_intervals(depth_m, depth_m, reach_m)
-    usable, has_friction = log.qc_kpa > 0, log.fs_kpa > 0
+    fs_kpa = _mended_friction_kpa(log)
+    usable, has_friction = log.qc_kpa > 0, fs_kpa > 0
     area_ratio = DEFAULT_AREA_RATIO if np.isnan(log.area_ratio) else log.area_ratio
     qt_kpa = log.qc_kpa + (1 - area_ratio) * np.nan_to_num(log.u2_kpa)
-    weight = np.where(usable & has_friction, unit_weight_kn_m3(qt_kpa, log.fs_kpa), _USUAL_KN_M3)
+    weight = np.where(usable & has_friction, unit_weight_kn_m3(qt_kpa, fs_kpa), _USUAL_KN_M3)
     stress, no_weight = stresses(hole, conditions, depth_m, weight)
     tested_kpa = stress["sigma_eff_tested_kpa"]
-    behaviour = behaviour_index(qt_kpa, log.fs_kpa, stress["sigma_v_kpa"], tested_kpa)
+    behaviour = behaviour_index(qt_kpa, fs_kpa, stress["sigma_v_kpa"], tested_kpa)
     behaviour = {name: np.where(usable, values, np.nan) for name, values in behaviour.items()}
     fines = np.where(has_friction, (80 * behaviour["ic"] - 137).clip(0, 100), DEFAULT_FINES)
     tip = triggering.bi_clean_tip(np.where(usable, log.qc_kpa, np.nan), fines, tested_kpa)
@@ -48,6 +49,7 @@ def cone_steps(hole: Hole, log: ConeLog, conditions: Conditions) -> Tested:
         "fs_kpa": log.fs_kpa,
         "u2_kpa": log.u2_kpa,
         "qt_kpa": qt_kpa,
+        "fs_used_kpa": fs_kpa,
         **stress,
         **behaviour,
         "fines": fines,
@@ -64,10 +66,26 @@ def cone_steps(hole: Hole, log: ConeLog, conditions: Conditions) -> Tested:
     screened[~usable] = "no reading: qc is not above zero"
     assumed = {
         "fines": ~has_friction,
+        "friction": has_friction & ~(log.fs_kpa > 0),
         "cone_unit_weight": no_weight,
         "area_ratio": np.isnan(log.area_ratio) & (np.abs(log.u2_kpa) > 0),
     }
     return Tested(steps, screened, assumed, usable)
+
+
+def _mended_friction_kpa(log: ConeLog) -> Array:
+    """A friction that is missing, or not above zero, is interpolated if a sound one is near.
+
+    The sleeve drops out at a change of rods, and never reaches the last depths of the tip.
+    """
+    sound = log.fs_kpa > 0
+    if not sound.any():
+        return np.full(len(sound), np.nan)
+    sound_m = np.concatenate([[-np.inf], log.depth_m[sound], [np.inf]])
+    below = np.searchsorted(sound_m, log.depth_m)
+    nearest_m = np.minimum(sound_m[below] - log.depth_m, log.depth_m - sound_m[below - 1])
+    between_kpa = np.interp(log.depth_m, log.depth_m[sound], log.fs_kpa[sound])
+    return np.where(nearest_m.round(6) <= _LEAST_REACH_M, between_kpa, np.nan)
 
 
 def unit_weight_kn_m3(qt_kpa: Array, fs_kpa: Array) -> Array:

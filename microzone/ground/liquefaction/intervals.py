@@ -43,7 +43,11 @@ def intervals_in_strata(hole: Hole, top_m: Array, bottom_m: Array) -> tuple[Arra
     edges_m = soil_edges_m(hole)
     may_liquefy = reasons_at(hole, (edges_m + np.append(edges_m[1:], edges_m[-1] + 1)) / 2) == ""
     changes_m = edges_m[1:][may_liquefy[1:] != may_liquefy[:-1]]
-    run = np.searchsorted(changes_m, (top_m + bottom_m) / 2, "right")
+    depth_m = (top_m + bottom_m) / 2
+    run = np.searchsorted(changes_m, depth_m, "right")
+    # A test on the very base of the last stratum is of that stratum.
+    beneath = may_liquefy[np.searchsorted(edges_m, depth_m, "right") - 1]
+    run -= (beneath != (reasons_at(hole, depth_m) == "")) & (run > 0)
     logged_m = max(hole.soil.depth_m, bottom_m[-1], *changes_m)
     run_top_m, run_bottom_m = np.append(0, changes_m)[run], np.append(changes_m, logged_m)[run]
     between_m = np.where(run[1:] == run[:-1], (bottom_m[:-1] + top_m[1:]) / 2, np.nan)

@@ -16,7 +16,7 @@ _CLAY_PLASTICITY = 7.0  # Boulanger & Idriss 2006
 _FEW_FINES = 12.0  # so few cannot govern a sand, however plastic they are
 # CL-ML, OL and the clayey sands may be sand-like, so only a PI screens them out.
 _CLAY_GROUPS = {"CL", "CI", "CH", "MI", "MH", "OI", "OH", "PT"}
-_COARSE = ("sand", "gravel")
+_COARSE, _FINE = ("sand", "gravel"), ("clay", "silt")
 # From these values on, a sample may be of the clay beside a sand.
 _OF_FINE_SOIL = {"plasticity_index": _CLAY_PLASTICITY, "fines": 50.0}
 _MIXED = re.compile(
@@ -35,7 +35,7 @@ def rock_depth_m(hole: Hole) -> float:
 
 def soil_edges_m(hole: Hole) -> Array:
     """Give each depth at which `reasons_at` may change."""
-    edges_m = [np.array([0, rock_depth_m(hole)])]
+    edges_m = [np.array([0.0, rock_depth_m(hole)])]
     for name in (*WORDS, *_OF_FINE_SOIL):
         if own := hole.soil.properties.get(name):
             edges_m += [own.top_m, own.bottom_m]
@@ -74,9 +74,8 @@ def sampled_at(soil: Soil, name: str, depth_m: Array) -> Array:
     upper, middle, lower = (
         names_at(soil, own.top_m + share * (bottom_m - own.top_m)) for share in (0.01, 0.5, 0.99)
     )
-    touches_fine = np.isin([kinds_of(upper), kinds_of(lower)], ("clay", "silt")).any(axis=0)
-    for index in np.lexsort((own.top_m, own.top_m - own.bottom_m)):  # the thinnest holds
-        inside = (depth_m >= own.top_m[index]) & (depth_m <= own.bottom_m[index])
+    touches_fine = np.isin(kinds_of(upper), _FINE) | np.isin(kinds_of(lower), _FINE)
+    for index, inside in own.holding(depth_m):
         inside &= (strata == middle[index]) | (strata == "")
         if touches_fine[index] and own.values[index] >= _OF_FINE_SOIL[name]:
             inside &= ~is_coarse

@@ -35,7 +35,10 @@ def spt_steps(hole: Hole, log: SptLog, conditions: Conditions, default_kn_m3: fl
     energy = np.nan_to_num(
         log.energy_percent, nan=conditions.energy_percent or DEFAULT_ENERGY_PERCENT
     )
-    rod_factor = triggering.rod_factor((depth_m + _ROD_ABOVE_GROUND_M).round(6))
+    rod_m = (depth_m + _ROD_ABOVE_GROUND_M).round(6)
+    rod_factor = np.where(log.normalised, 1, triggering.rod_factor(rod_m))
+    # A count that is given as (N1)60 is at one atmosphere already.
+    stress["sigma_eff_tested_kpa"][log.normalised] = triggering.ATMOSPHERE_KPA
     steps = {
         "depth": depth_m,
         "top": top_m,
