@@ -12,6 +12,7 @@ from microzone.atlas.layers import FITTED, LAYERS, layers_for
 from microzone.calls import public
 from microzone.errors import InputError, warn
 from microzone.geography.regions import check_stations_near, choose_region
+from microzone.mapping.liquefaction import near_holes
 from microzone.mapping.places import Places, Surroundings
 from microzone.mapping.surroundings import Covariates, refuse_columns, surroundings_of
 from microzone.mapping.survey import Survey
@@ -19,6 +20,7 @@ from microzone.mapping.validation import Validation, cross_validate
 from microzone.mapping.variogram import variogram
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800
+from microzone.site.quantities import LIQUEFACTION
 from microzone.stations import stations_in_files, stations_in_frame
 from microzone.tables import Field, table_from_frame
 from microzone.views import (
@@ -58,7 +60,7 @@ class Model(Result):
         Returns
         -------
         pandas.DataFrame
-            The `median`, the `sigma` of its ln (for water_table, of its square root) for a new
+            The `median`, the `sigma` of its ln (or of its square root: see `fit`) for a new
             measurement, and the `support`: the share of the variance that stations removed. It
             keeps the points' index, and `attrs["synthetic"]` says whether any station was made up.
 
@@ -121,7 +123,7 @@ class Model(Result):
         for block in grid.blocks():
             if (wanted := area.mask(block)).any():
                 places = self._surroundings.of_cells(*grid.centres(block), wanted)
-                for name, values in self._values(places).items():
+                for name, values in self._values(places, grid.cell_m).items():
                     np.copyto(layers[name][block], values, where=wanted)
         y = grid.north - (np.arange(grid.height) + 0.5) * grid.cell
         x = grid.west + (np.arange(grid.width) + 0.5) * grid.cell
@@ -134,7 +136,7 @@ class Model(Result):
         ).rio.write_crs(grid.crs)
         return dataset.assign_attrs(layer=self.layer, crs=grid.crs, synthetic=synthetic)
 
-    def _values(self, places: Places) -> dict[str, Array]:
+    def _values(self, places: Places, cell_m: float = 0) -> dict[str, Array]:
         unknown = np.isnan(places.ln_terrain)[... if places.wanted is None else places.wanted]
         if self._needs_terrain and unknown.any():
             remedy = "Check that lat and lon are not swapped, or fit with a dem that covers them."
@@ -145,6 +147,8 @@ class Model(Result):
                 f"stations' mean and a wider sigma. {remedy}"
             )
         kriged = self._model.krige(places)
+        if self.layer in LIQUEFACTION:
+            kriged = near_holes(kriged, self._survey.evidence(self.layer), places, cell_m)
         values = kriged.estimate(LAYERS[self.layer].transform)
         return dict(zip(_COLUMNS, values, strict=True))
 
@@ -199,15 +203,15 @@ def fit(
 
         ln(value) = trend + correlated field + nugget + the station's own error
 
-    The trend follows the terrain and any covariates. The water_table, which may be zero, takes the
-    square root in place of ln.
+    The trend follows the terrain and any covariates. The water_table, lpi and settlement_cm may be
+    zero, and take the square root in place of ln. The last two are NaN far from a hole.
 
     Parameters
     ----------
     stations
         From `read_stations`, or any frame with its columns, or a table's path.
     layer
-        vs30, f0, a0, kg, bedrock_depth or water_table.
+        vs30, f0, a0, kg, bedrock_depth, water_table, lpi or settlement_cm.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
     crs
@@ -264,7 +268,7 @@ def validate(
     stations
         From `read_stations`, or any frame with its columns, or a table's path.
     layer
-        vs30, f0, a0, kg, bedrock_depth or water_table.
+        vs30, f0, a0, kg, bedrock_depth, water_table, lpi or settlement_cm.
     covariates
         More terms of the trend: each a column, a raster, or polygons as `FILE[:COLUMN]`.
     crs

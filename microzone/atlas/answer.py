@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
@@ -13,6 +13,7 @@ import numpy as np
 
 from microzone.atlas import shown
 from microzone.atlas.layers import LAYERS, MEDIANS, layers_for
+from microzone.atlas.liquefaction import liquefaction_cautions
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.short import short_answer
@@ -21,6 +22,7 @@ from microzone.atlas.surface import Spectrum, shown_spectrum, surface_spectra
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
 from microzone.messages import Words
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
+from microzone.site.quantities import LIQUEFACTION
 from microzone.views import Drawings, Result, View
 
 OTHER_CLASSES = {"class_nehrp": NEHRP, "class_ec8": EUROCODE_8}
@@ -105,6 +107,9 @@ class Answer(Result, Mapping[str, Any]):
             "rock_pga": cell.get("rock_pga"),
             "surface_spectrum": spectrum,
             "shaking_warning": _FLAGGED if untrusted else None,
+            "lpi_over_5": cell.get("lpi_over_5"),
+            "lpi_over_5_support": cell.get("lpi_support"),
+            "liquefaction_caution": liquefaction_caution(manifest, cell),
             "left_out": dict(manifest.left_out),
             "nearest_station": reading.station,
             "nearest_stations": stations,
@@ -190,6 +195,14 @@ class Answer(Result, Mapping[str, Any]):
     def __repr__(self) -> str:
         keys = ("region", "synthetic", "site_class", "vs30", "vs30_sigma", "vs30_support", "f0")
         return f"Answer({', '.join(f'{key}={self[key]!r}' for key in keys)}, ...)"
+
+
+def liquefaction_caution(manifest: Manifest, layers: Container[str]) -> str | None:
+    """Say how to take the liquefaction of a cell that has `layers`, or why it has none."""
+    if not manifest.liquefaction:
+        return None
+    held = {name: name in layers for name in LIQUEFACTION}
+    return " ".join(map(Words(), liquefaction_cautions(manifest, held)))
 
 
 def add_projected(answer: Answer, easting: float, northing: float, crs: str) -> None:

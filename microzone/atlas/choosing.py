@@ -13,7 +13,13 @@ from microzone.numeric import Array
 from microzone.site.basis import BASES
 
 NEAR_TIE = 0.1
-DECIDING_LAYERS = ("vs30_support", "f0_support", "vs30_basis")
+DECIDING_LAYERS = (
+    "vs30_support",
+    "f0_support",
+    "vs30_basis",
+    "lpi_support",
+    "settlement_cm_support",
+)
 _ZONATION = BASES.labels.index("zonation") + 1
 
 
@@ -21,10 +27,16 @@ def knowledge(cells: Mapping[str, Any]) -> Array:
     """How much a map's stations say of some cells, from 0 to 1, given its `DECIDING_LAYERS`.
 
     It is the support of Vs30, at half where that rests on a zonation, which is no station. Peaks
-    say little of Vs30, yet are measured on the spot, so it is at least half the frequency's.
+    say little of Vs30, yet are measured on the spot, so it is at least half the frequency's. It
+    is at least half that of liquefaction too. A cell whose only word is "far from holes" has -0.5.
     """
-    vs30, f0, basis = (np.fmax(cells.get(name, 0.0), 0) for name in DECIDING_LAYERS)
-    return np.maximum(vs30 * np.where(basis == _ZONATION, 0.5, 1), f0 / 2)
+    vs30, f0, basis = (np.fmax(cells.get(name, 0.0), 0) for name in DECIDING_LAYERS[:3])
+    known = np.maximum(vs30 * np.where(basis == _ZONATION, 0.5, 1), f0 / 2)
+    if not (of_holes := [cells[name] for name in DECIDING_LAYERS[3:] if name in cells]):
+        return known
+    known = np.maximum(known, np.fmax(np.max(of_holes, axis=0), 0) / 2)
+    has_ground = "vs30_support" in cells or "f0_support" in cells
+    return known if has_ground else np.where(known > 0, known, -0.5)
 
 
 def answering(

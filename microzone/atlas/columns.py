@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas import shown
-from microzone.atlas.answer import OTHER_CLASSES
+from microzone.atlas.answer import OTHER_CLASSES, liquefaction_caution
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
 from microzone.atlas.nearby import is_near
@@ -14,6 +14,7 @@ from microzone.atlas.wording import JUDGED_LAYERS, Reading
 from microzone.messages import Words
 from microzone.numeric import Array
 from microzone.site.classes import ClassScheme
+from microzone.site.quantities import LIQUEFACTION
 
 Columns = dict[str, NDArray[Any]]
 
@@ -64,6 +65,10 @@ def empty_columns(count: int, folders: tuple[MapFolder, ...]) -> Columns:
         columns |= blank("local_notes")
     if "surface_pga" in columns:
         columns |= blank("shaking_warning")
+    if "lpi" in columns:
+        columns |= numbers("lpi_over_5", "lpi_over_5_support")
+    if any(folder.manifest.liquefaction for folder in folders):
+        columns |= blank("liquefaction_caution")
     for folder in folders:
         scheme = folder.manifest.scheme
         columns |= numbers(*(f"site_class_probability_{label}" for label in scheme.labels))
@@ -122,6 +127,12 @@ def fill_columns(
     if "surface_pga" in cells:
         untrusted = np.array([nearby.by_flagged_analysis for nearby in around], dtype=bool)
         columns["shaking_warning"][rows[untrusted]] = Words()("short_flagged")
+    if "lpi" in cells:
+        columns["lpi_over_5_support"][rows] = cells["lpi_support"]
+    if manifest.liquefaction:
+        claimed = np.any([~np.isnan(cells[x]) for x in LIQUEFACTION if x in cells], axis=0)
+        for chosen, held in ((claimed, LIQUEFACTION), (~claimed, ())):
+            columns["liquefaction_caution"][rows[chosen]] = liquefaction_caution(manifest, held)
     for note in manifest.local_notes:
         noted, notes = rows[note.holds_at(lat, lon)], columns["local_notes"]
         notes[noted] = [f"{had} {note.en}" if had else note.en for had in notes[noted]]

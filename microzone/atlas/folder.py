@@ -23,6 +23,7 @@ from microzone.atlas.placing import target_of
 from microzone.atlas.station_file import read_station_file
 from microzone.errors import MapFolderError
 from microzone.numeric import Array
+from microzone.site.quantities import LIQUEFACTION
 
 _BOUNDS_MARGIN_DEGREES = 0.05
 
@@ -63,7 +64,9 @@ class MapFolder:
         for name, layer in self._layers.items():
             self.bands[name] = slice(self._depth, self._depth + layer.band_count)
             self._depth += layer.band_count
-        self._medians = [self.bands[name].start for name in QUANTITIES if name in self.bands]
+        # Bands that show a cell to be on the map. Far from holes, liquefaction has only a support.
+        supports = (f"{name}_support" if name in LIQUEFACTION else name for name in QUANTITIES)
+        self._mapped = [self.bands[name].start for name in supports if name in self.bands]
 
     def cell_at(self, lat: float, lon: float) -> dict[str, Any] | None:
         """Each layer with data in the cell that holds the point, or None if there is none."""
@@ -79,7 +82,7 @@ class MapFolder:
 
     def cell_of(self, values: list[float]) -> dict[str, Any] | None:
         """A row of values by layer, without the layers that have no data in it."""
-        if all(math.isnan(values[band]) for band in self._medians):
+        if all(math.isnan(values[band]) for band in self._mapped):
             return None
         return {
             name: values[bands] if LAYERS[name].kind == "probability" else values[bands.start]
@@ -105,7 +108,7 @@ class MapFolder:
             if group.size:
                 block = self._block(int(block_rows[group[0]]), int(block_columns[group[0]]))
                 values[group] = block[rows[group], columns[group]]
-        has_data = ~np.isnan(values[:, self._medians]).all(axis=1)
+        has_data = ~np.isnan(values[:, self._mapped]).all(axis=1)
         return points[has_data], values[has_data]
 
     @cached_property

@@ -13,7 +13,7 @@ from microzone.atlas.precision import Kind, rounded
 from microzone.numeric import Array, Transform
 from microzone.site.basis import BASES, HIGH_SUPPORT, Categories
 from microzone.site.classes import QUARTER_WAVELENGTH_M, STANDARD_2800, ClassScheme
-from microzone.site.quantities import transform_of
+from microzone.site.quantities import LPI_LIMITS, transform_of
 
 NODATA = -9999.0  # float32 layers
 TILE_CELLS = 256  # a side of the tiles in which rasters are stored and read
@@ -40,7 +40,7 @@ class Layer:
     quantity's sigma, unless a layer `<name>_sigma` is declared too. A `given` layer comes from
     the model itself, and only some maps have it. A `chance` is one band, from 0 to 1. An `input`
     is a value that the user gave, and has no sigma. `scale` is the span of its colours, the same
-    on every map, so that a colour always means one value.
+    on every map, so that a colour always means one value. Its key marks any `limits`.
     """
 
     name: str
@@ -56,6 +56,7 @@ class Layer:
     scheme: ClassScheme = STANDARD_2800
     derive: Callable[[Cells], Array] | None = None
     given: bool = False
+    limits: tuple[float, ...] = ()
 
     @property
     def file(self) -> str:
@@ -161,6 +162,10 @@ _PERIOD_TITLES = {
 _GAIN, _PGA_G, _FREQUENCY_HZ = (0.5, 4), (0.05, 1), (0.2, 20)
 _VS30 = _median("vs30", (120, 1200), "Vs30", "سرعت موج برشی Vs30", "m/s", "متر بر ثانیه")
 _WATER = _median("water_table", (0, 50), "Depth to water", "عمق آب زیرزمینی", "m", "متر")
+_LPI = _median("lpi", (0, 40), "Liquefaction index LPI", "شاخص روانگرایی LPI")
+_SETTLEMENT = _median(
+    "settlement_cm", (0, 50), "Liquefaction settlement", "نشست روانگرایی", "cm", "سانتی‌متر"
+)
 _SHAKING = (
     _median("amplification_pga", _GAIN, "Amplification of PGA", "بزرگ‌نمایی بیشینهٔ شتاب"),
     _median("amplification_0_2s", _GAIN, "Amplification at 0.2 s", "بزرگ‌نمایی در دورهٔ ۰٫۲ ثانیه"),
@@ -220,6 +225,13 @@ _DECLARED = (
         scale=_PGA_G,
         given=True,
     ),
+    *_kriged(replace(_LPI, colours=_HEAT, limits=LPI_LIMITS)),
+    Layer(
+        *("lpi_over_5", "chance", "lpi", "Chance of LPI over 5", "احتمال LPI بیش از ۵"),
+        colours=_HEAT,
+        given=True,
+    ),
+    *_kriged(replace(_SETTLEMENT, colours=_HEAT)),
 )
 LAYERS = {layer.name: layer for layer in _DECLARED}
 MEDIANS = tuple(name for name, layer in LAYERS.items() if layer.kind == "median")

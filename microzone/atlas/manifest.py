@@ -71,6 +71,7 @@ class Manifest:
     settings: dict[str, Any] = field(default_factory=dict)
     model: dict[str, Any] = field(default_factory=dict)  # by quantity
     spectrum: dict[str, Any] = field(default_factory=dict)  # see `SpectrumModel`
+    liquefaction: dict[str, Any] = field(default_factory=dict)  # the scenario, and counts of holes
     validation: dict[str, Any] = field(default_factory=dict)  # by quantity
     credits: list[str] = field(default_factory=list)
     created: str = ""
@@ -140,6 +141,7 @@ class Manifest:
         for quantity in self.left_out:  # so that a damaged one is found now
             self.why_left_out(quantity).text()
         self.spectrum_model = SpectrumModel(self.spectrum)  # so that a damaged one is found now
+        self.liquefaction = dict(self.liquefaction)
         self.files = {name: dict(record) for name, record in self.files.items()}
         if not isinstance(self.scheme, ClassScheme):
             parts = _known_to(ClassScheme, self.scheme).items()

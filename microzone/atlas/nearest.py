@@ -11,12 +11,14 @@ from microzone.atlas.shown import EARTH_RADIUS_KM
 from microzone.numeric import Array
 from microzone.site.amplification import PERIODS_S
 from microzone.site.evidence import ZONATION
+from microzone.site.quantities import LIQUEFACTION
 
 _MOST_PAIRS = 4_000_000  # beyond this a tree repays the import of SciPy
 # By layer, the stations' columns that inform it.
 EVIDENCE_COLUMNS = {
     "f0": ("fpeak", "f0", "no_peak"),
     **{name: (name,) for name in ("vs30", "a0", "kg", "bedrock_depth", "water_table", *PERIODS_S)},
+    **{name: (name,) for name in LIQUEFACTION},
 }
 
 

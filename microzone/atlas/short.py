@@ -6,6 +6,7 @@ from typing import Any
 
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
+from microzone.atlas.liquefaction import chance_text, scenario_label, station_liquefaction
 from microzone.atlas.spectra import likely_classes, shown_curve
 from microzone.atlas.surface import Spectrum, exceeding_periods
 from microzone.atlas.wording import OF_A_PEAK, Reading, station_depths
@@ -40,7 +41,7 @@ class Line:
 
 # The ranks, dearest first. Among equals, the earlier line is kept.
 _ALWAYS, _MAIN_ROW, _NEAREST, _ROW, _REMARK = range(5)
-_ROW_RANKS = {"vs30": _ALWAYS, "f0": _MAIN_ROW, "surface_pga": _MAIN_ROW}
+_ROW_RANKS = {"vs30": _ALWAYS, "f0": _MAIN_ROW, "surface_pga": _MAIN_ROW, "lpi": _MAIN_ROW}
 
 
 def short_answer(
@@ -160,12 +161,17 @@ def _estimate_rows(reading: Reading, words: Words) -> list[Line]:
             span = words("short_span", low=estimate.low, high=estimate.high)
             cells = [value, span, words(reading.rests_on(name))]
         rows.append(Line([_title(name, reading, words), *cells], _ROW_RANKS.get(name, _ROW)))
+        if name == "lpi" and (percent := chance_text(reading.codes)):
+            chance = words("short_likely", percent=percent)
+            rows.append(Line([words("short_lpi_over_5"), chance, "", ""], _MAIN_ROW))
     return rows
 
 
 def _title(name: str, reading: Reading, words: Words) -> str:
     if name == "surface_pga":
         return words("short_surface_pga", rock=reading.rock_pga_text)
+    if name == "lpi" and (scenario := scenario_label(reading.manifest)):
+        return f"LPI ({scenario})"
     return "Vs30" if name == "vs30" else words.name(reading.manifest.declared[name])
 
 
@@ -229,7 +235,7 @@ def _nearest(reading: Reading, words: Words) -> list[str]:
         values.append(words("short_peak", value=shown.two_digits(peak_hz)))
     elif station.get("no_peak") is True:
         values.append(words("station_flat"))
-    values += station_depths(station, words)
+    values += station_depths(station, words) + station_liquefaction(station, words)
     if not values and station.get("station") == here.get("station"):
         return []
     parts = [_clipped(station.get("station")), distance, *values]

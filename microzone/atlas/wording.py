@@ -7,6 +7,11 @@ from typing import Any
 
 from microzone.atlas import shown
 from microzone.atlas.layers import SHAKING
+from microzone.atlas.liquefaction import (
+    liquefaction_cautions,
+    liquefaction_sentences,
+    station_liquefaction,
+)
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
@@ -16,13 +21,22 @@ from microzone.site.amplification import PERIODS_S, VS30_RANGE_MS
 from microzone.site.basis import BASES, THRESHOLDS
 from microzone.site.classes import SCHEMES, STANDARD_2800
 from microzone.site.evidence import BUNDLED_ZONATION, KINDS
+from microzone.site.quantities import LIQUEFACTION
 from microzone.site.relations import PEAK_RELATIONS
 
 # The codes that the judgements of a `Reading` rest on; its sentences need them all.
 JUDGED_LAYERS = ("vs30_support", "f0_support", "f0", "vs30_basis")
 
 # Layers that have sentences of their own. Any other gets a plain one from its declaration.
-WORDED_LAYERS = ("vs30", "f0", "f0_lowest", "class2800_by_peak", "vs30_basis", *SHAKING)
+WORDED_LAYERS = (
+    "vs30",
+    "f0",
+    "f0_lowest",
+    "class2800_by_peak",
+    "vs30_basis",
+    *SHAKING,
+    *LIQUEFACTION,
+)
 # These describe a peak, and go unsaid where there is probably none.
 OF_A_PEAK = ("f0", "f0_lowest", "period", "a0", "kg")
 _HIGH = THRESHOLDS["high_support_percent"]
@@ -99,6 +113,8 @@ class Reading:
             return "rests_near_peaks" if support >= _HIGH else "rests_few"
         if quantity in layers_by_law(self.manifest):
             return "rests_law"
+        if quantity in LIQUEFACTION:
+            return "rests_holes" if support >= _HIGH else "rests_few_holes"
         if support < _SOME:
             return "rests_trend"
         return "rests_many" if support >= _HIGH else "rests_few"
@@ -113,7 +129,7 @@ class Reading:
             keys.append("short_vs30_unmeasured")
         if self.deep_or_soft:
             keys.append("short_deep_or_soft")
-        return keys
+        return keys + liquefaction_cautions(self.manifest, self.codes)
 
     @property
     def untrusted(self) -> bool:
@@ -200,6 +216,7 @@ def paragraphs(
         _other_layers(reading, say),
         shaking,
         *([line] for line in surface),
+        liquefaction_sentences(manifest, reading.codes, say),
         _station(reading.station, manifest, say),
         _other_maps(answer["other_maps"], say),
         [note for note in notes if note not in " ".join(shaking + surface)],
@@ -414,7 +431,7 @@ def _station(station: Mapping[str, Any] | None, manifest: Manifest, say: Words) 
     ]
     if station.get("no_peak") is True:
         values.append(say("station_flat"))
-    values += station_depths(station, say)
+    values += station_depths(station, say) + station_liquefaction(station, say)
     from_peak = station.get("vs30_method") == "peak"
     return [
         say(

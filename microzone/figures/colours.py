@@ -62,7 +62,9 @@ class Ramp:
 
 
 def contour_levels(name: str, low: float, high: float, scheme: ClassScheme) -> list[float]:
-    """Choose round values between `low` and `high`. Vs30 has its class limits among them."""
+    """Choose round values between `low` and `high`. A layer's class limits come first."""
+    if limits := [limit for limit in LAYERS[name].limits if low < limit < high]:
+        return limits
     low = max(low, high / 50) if LAYERS[name].transform.holds_zero else low
     if name == "vs30":
         wanted = {*_VS30_LEVELS_MS, *scheme.limits_ms}

@@ -11,6 +11,7 @@ from microzone.errors import InputError
 from microzone.mapping.amplification import Shaking
 from microzone.mapping.bounds import Rows
 from microzone.mapping.kriging import Kriged
+from microzone.mapping.liquefaction import chance_over_5, near_holes
 from microzone.mapping.models import LayerModel
 from microzone.mapping.places import Places
 from microzone.mapping.survey import Survey
@@ -26,7 +27,7 @@ from microzone.site.basis import (
     basis_numbers,
 )
 from microzone.site.evidence import ZONATION
-from microzone.site.quantities import FREQUENCIES
+from microzone.site.quantities import FREQUENCIES, LIQUEFACTION
 from microzone.stations.account import least_for
 from microzone.stations.evidence import having
 
@@ -58,6 +59,7 @@ class FittedLayers:
         """The layers that the models give beside their quantities."""
         basis = "vs30" in self.models and self.survey.method == "reml"
         held = {"vs30_basis": basis, "no_peak_probability": self.no_peak, "rock_pga": self.shaking}
+        held["lpi_over_5"] = "lpi" in self.models
         return [name for name, source in held.items() if source]
 
     def can_map(self, quantity: str) -> bool:
@@ -67,6 +69,8 @@ class FittedLayers:
             return self.f0_kind == "fpeak" and survey.has_both_peaks
         if quantity in ("vs30", "f0") or (quantity == "bedrock_depth" and survey.law_column):
             return True
+        if quantity in LIQUEFACTION:  # with bounds alone, the fit says why there is no map
+            return len(survey.evidence(quantity)) > 0
         return bool(np.sum(~survey.evidence(quantity).is_bound) >= least_for(quantity))
 
     def validate(self, quantity: str) -> None:
@@ -94,7 +98,9 @@ class FittedLayers:
             done[quantity] = {"skipped": why.recorded(), "notice": why.record()}
         return done
 
-    def krige(self, places: Places) -> tuple[dict[str, Kriged], dict[str, Array]]:
+    def krige(
+        self, places: Places, cell_m: float = 0
+    ) -> tuple[dict[str, Kriged], dict[str, Array]]:
         """Each quantity, and each of the `given` layers."""
         kriged = {quantity: model.krige(places) for quantity, model in self.models.items()}
         given = {}
@@ -111,6 +117,10 @@ class FittedLayers:
             vs30 = kriged["vs30"]
             near = self._near_measured(places, vs30), self._near_zonation(places, vs30)
             given["vs30_basis"] = basis_numbers(vs30.shares, vs30.support, *near)
+        for name in kriged.keys() & LIQUEFACTION:
+            kriged[name] = near_holes(kriged[name], self.survey.evidence(name), places, cell_m)
+        if "lpi" in kriged:
+            given["lpi_over_5"] = chance_over_5(kriged["lpi"])
         if self.shaking:
             shaken, given["rock_pga"] = self.shaking.krige(places, kriged["vs30"])
             kriged |= shaken

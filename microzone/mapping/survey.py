@@ -19,10 +19,11 @@ from microzone.messages import Notice, NoticeError
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800, ClassScheme
 from microzone.site.evidence import HV_CURVES, kind_of
-from microzone.site.quantities import PRIORS, Prior, transform_of
+from microzone.site.quantities import LIQUEFACTION, PRIORS, Prior, transform_of
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations
+from microzone.stations.assessments import data_of
 from microzone.stations.columns import PEAK_ASSUMED
 from microzone.stations.evidence import having
 
@@ -131,6 +132,8 @@ class Survey:
 
     def observed(self, quantity: str) -> Array:
         """Each station's own value, transformed, or NaN. A Vs30 from a peak is no observation."""
+        if quantity in LIQUEFACTION:
+            return data_of(self.stations, quantity).root
         values = self._numbers(self.column_of(quantity))
         if quantity == "bedrock_depth":
             values = np.maximum(values, _OUTCROP_DEPTH_M)
@@ -141,10 +144,14 @@ class Survey:
         return np.where(self._from_peak, np.nan, values) if quantity == "vs30" else values
 
     def error(self, quantity: str) -> Array:
+        if quantity in LIQUEFACTION:
+            return np.nan_to_num(data_of(self.stations, quantity).sigma)
         return np.nan_to_num(self._numbers(f"{self.column_of(quantity)}_sigma"))
 
     def is_bound(self, quantity: str) -> NDArray[np.bool_]:
         """Mark the stations whose value is only a lower bound."""
+        if quantity in LIQUEFACTION:
+            return data_of(self.stations, quantity).is_bound
         return self._flags(f"{quantity}_lower_bound")
 
     @cached_property
@@ -173,6 +180,8 @@ class Survey:
         if not len(evidence):
             lacking = Notice("why_no_column", column=self.column_of(quantity))
             raise NoEvidenceError(Notice("why_no_peaks") if quantity == "f0" else lacking)
+        if quantity in LIQUEFACTION and evidence.is_bound.all():
+            raise NoEvidenceError(Notice("why_only_bounds"))
         if quantity == "f0_lowest" and self.method == "reml":
             # Where every station has a single peak, the two frequencies are one map.
             if np.array_equal(self.observed(quantity), self.observed("f0"), equal_nan=True):
@@ -180,6 +189,10 @@ class Survey:
             return fit_plain(PRIORS["f0"], evidence, self.use_terrain)
         if self.method == "ordinary":
             return OrdinaryModel(without_slack_bounds(evidence))
+        if quantity in LIQUEFACTION:  # what lies below short holes is much alike, so errs alike
+            model = fit_plain(PRIORS[quantity], evidence, self.use_terrain)
+            unseen = float(np.mean(evidence.sigma[~evidence.is_bound]))
+            return replace(model, shared_variance=unseen**2)
         # Depths inverted with no dispersion curve share one error: that of the bounds.
         curves = self.stations.reindex(columns=["inverted_from"])["inverted_from"]
         shared = curves.isin(HV_CURVES).to_numpy()[evidence.rows] & (quantity == "bedrock_depth")

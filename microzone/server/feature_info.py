@@ -13,7 +13,7 @@ from microzone.atlas import Atlas
 from microzone.errors import OutsideMapsError
 from microzone.server.ows import add, document, xml_text
 from microzone.server.tile_images import layer_title, veils
-from microzone.site.quantities import FREQUENCIES
+from microzone.site.quantities import FREQUENCIES, LIQUEFACTION
 
 _NO_DATA = "The map has no value here."
 
@@ -55,6 +55,8 @@ def feature_info(atlas: Atlas, region: str, layer: str, lat: float, lon: float) 
     keys += [f"{shown.quantity}_basis"]
     if shown.quantity in (*FREQUENCIES, "a0", "kg"):
         keys.append("no_peak_probability")
+    if shown.quantity in LIQUEFACTION:
+        keys += ["lpi_over_5", "liquefaction_caution"]
     here = answer["measured_here"] or {}
     fields = {
         "value": value,

@@ -213,6 +213,11 @@ class PointAnswer(_Estimates):
         description="What `f0` is: fpeak, the dominant frequency, or f0, the fundamental."
     )
     no_peak_probability: float | None = Field(description="The chance of a flat H/V curve.")
+    lpi_over_5: float | None = Field(description="The chance that LPI exceeds 5.")
+    lpi_over_5_support: float | None = Field(description="It is that of `lpi`.")
+    liquefaction_caution: str | None = Field(
+        description="What the liquefaction leaves out, or why there is none at this point."
+    )
     deep_or_soft: bool | None = Field(description="The ground nearby is deep or soft.")
     left_out: dict[str, str]
     nearest_station: NearStation | None

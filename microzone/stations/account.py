@@ -14,14 +14,16 @@ from numpy.typing import NDArray
 from microzone.messages import Notice
 from microzone.site.classes import ClassScheme
 from microzone.site.evidence import ZONATION
+from microzone.site.quantities import LIQUEFACTION
 from microzone.stations.analyses import analysed, flagged
+from microzone.stations.assessments import data_of
 from microzone.stations.bad_cells import notices_in
 from microzone.stations.boreholes.logs import TOO_SHALLOW, WITHOUT_VS30
 from microzone.stations.classes import stated_classes
 from microzone.stations.columns import (
     AMPLIFICATIONS,
     BAD_CELLS,
-    DEPTH_BOUNDS,
+    BOUNDS,
     FILE,
     NO_PEAK,
     OTHER_PEAK,
@@ -34,7 +36,7 @@ from microzone.stations.merging import vs30_ranks
 from microzone.tables import Table
 
 ACCOUNT_FILE = "account.csv"
-LAYERS = ("vs30", "f0", "a0", "kg", "bedrock_depth", "water_table", *AMPLIFICATIONS)
+LAYERS = ("vs30", "f0", "a0", "kg", "bedrock_depth", "water_table", *AMPLIFICATIONS, *LIQUEFACTION)
 _WITH_PRIORS = ("vs30", "f0", *AMPLIFICATIONS)
 LEAST_STATIONS = 3  # for the layers that have no prior
 USED, MERGED, POSITION = "used", "merged", "gave a position"
@@ -52,8 +54,8 @@ _WHY = {
 
 
 def least_for(layer: str) -> int:
-    """Count the stations that a layer with no prior needs. One hole's depth is dear enough."""
-    return 1 if layer in DEPTH_BOUNDS else LEAST_STATIONS
+    """Count the stations that a layer with no prior needs. One hole's value is dear enough."""
+    return 1 if layer in BOUNDS else LEAST_STATIONS
 
 
 def headers_of(table: Table) -> dict[str, Any]:
@@ -172,12 +174,31 @@ class Account:
         return why
 
     @cached_property
+    def _milder(self) -> pd.DataFrame:
+        """Where a row's LPI or settlement gave way to that of another row of its station."""
+        own, taken = (rows[list(LIQUEFACTION)] for rows in (self.placed, self._own_station))
+        return own.notna() & (own != taken)
+
+    @cached_property
+    def _unused_assessments(self) -> pd.Series:
+        """The notice of why a row's LPI or settlement enters no map, or "" if there is none."""
+        names = list(LIQUEFACTION)
+        why = pd.Series("", self.placed.index, dtype=object)
+        unused = self.placed[names].notna() & ~self._offers[names]
+        why[unused.any(axis=1)] = Notice("why_only_bounds")
+        why[self._milder.any(axis=1)] = Notice("why_other_assessment")
+        return why
+
+    @cached_property
     def _offers(self) -> pd.DataFrame:
         """The layers that each placed row has a value for, which nothing overrules."""
         vs30, by_class, peak, flat = (wins for _, wins in self._values.values())
         offers = self.placed[list(LAYERS)].notna()
-        for name, flag in DEPTH_BOUNDS.items():  # bounds alone make no map
+        offers[list(LIQUEFACTION)] &= ~self._milder
+        for name, flag in BOUNDS.items():  # bounds alone make no map
             bounds = self.placed[flag].isin([True])
+            if name in LIQUEFACTION:
+                bounds |= data_of(self.placed, name).is_bound
             if not (
                 name in self.mapped if self.mapped is not None else (offers[name] & ~bounds).any()
             ):
@@ -206,7 +227,7 @@ class Account:
             self._own_station["vs30_method"],
             self.placed["profile_method"],
             self.placed.reindex(columns=[UNRESOLVED])[UNRESOLVED].fillna(""),
-            self._unused_analyses,
+            zip(self._unused_analyses, self._unused_assessments, strict=True),
             _flagged(self._offers),
             _flagged(losers),
             self.placed[BAD_CELLS],
@@ -221,8 +242,7 @@ class Account:
             ]
             if unmapped := [layer for layer in offered if layer not in layers]:
                 reasons.append(Notice("why_too_little", layers=", ".join(unmapped)))
-            if unused:
-                reasons.append(unused)
+            reasons += filter(None, unused)
             if log in WITHOUT_VS30:
                 shallow = log == TOO_SHALLOW
                 reasons.append(Notice("why_shallow_log" if shallow else "why_empty_log", log=log))
@@ -233,7 +253,7 @@ class Account:
                 verdict = USED if station.rsplit(" (", 1)[0] == name or station == name else MERGED
             elif lost:
                 verdict = OVERRULED
-            elif offered or unused:
+            elif offered or any(unused):
                 verdict = NOT_MAPPED
             else:
                 verdict = UNRESOLVED if unresolved else NO_VALUE

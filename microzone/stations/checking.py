@@ -13,6 +13,7 @@ from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.stations import decisions, evidence
 from microzone.stations.account import Account, headers_of
 from microzone.stations.analyses import drop_outdated, settle_spectra
+from microzone.stations.assessments import report_mixed_scenarios
 from microzone.stations.boreholes.files import LogReader
 from microzone.stations.boreholes.linking import link_profiles
 from microzone.stations.boreholes.logs import with_logs
@@ -22,6 +23,7 @@ from microzone.stations.columns import (
     CURVE,
     FIELDS,
     FILE,
+    HOLE_FIGURE,
     LOG,
     LOWER_BOUND,
     NO_PEAK,
@@ -96,7 +98,13 @@ def stations_in_frame(
     names = stations.table["station"]
     logs = {name: earlier.logs[name] for name in names if name in earlier.logs}
     curves = {name: earlier.curves[name] for name in names if name in earlier.curves}
-    return replace(stations, logs={**stations.logs, **logs}, curves={**stations.curves, **curves})
+    figures = {name: earlier.hole_figures[name] for name in names if name in earlier.hole_figures}
+    return replace(
+        stations,
+        logs={**stations.logs, **logs},
+        curves={**stations.curves, **curves},
+        hole_figures={**stations.hole_figures, **figures},
+    )
 
 
 def assemble(
@@ -154,6 +162,7 @@ def assemble(
         evidence.report_overruled_classes(stations, scheme)
     if not earlier:
         report_suspects(rows, stations)
+        report_mixed_scenarios(stations)
 
     guided = relation is not None or bool(stations["vs30"].notna().any())
     account = Account(
@@ -182,6 +191,7 @@ def assemble(
         ),
         logs=dict(by_name[LOG].dropna()),
         curves=dict(by_name[CURVE].dropna()),
+        hole_figures=dict(by_name[HOLE_FIGURE].dropna()),
     )
 
 
@@ -190,7 +200,7 @@ def _complete(rows: pd.DataFrame) -> pd.DataFrame:
     absent = [column for column in (*OF_THE_INPUT, NO_PEAK) if column not in rows]
     rows = rows.reindex(columns=[*rows.columns, *absent]).reset_index(drop=True)
     rows = rows.drop(columns=list(decisions.COLUMNS), errors="ignore")
-    rows = rows.astype(dict.fromkeys(["station", LOG, CURVE], object))
+    rows = rows.astype(dict.fromkeys(["station", LOG, CURVE, HOLE_FIGURE], object))
     rows.attrs = {}
     used = rows.index[rows[SET_ASIDE].isna()]
     if used.empty:

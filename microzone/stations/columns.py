@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from microzone.site.amplification import PERIODS_S
+from microzone.site.quantities import LIQUEFACTION
 from microzone.tables import STATION, Field
 
 UNCERTAIN = ("vs30", "fpeak", "f0", "bedrock_depth", "water_table")
@@ -19,6 +20,7 @@ SET_ASIDE = "_set_aside"  # the verdict on a row that is only to be accounted fo
 BAD_CELLS = "_bad_cells"  # the notices of a row's slips, as JSON
 LOG = "_log"  # the row's `Hole`, which need not have a file of its own
 CURVE = "_curve"  # where its curve is on this machine
+HOLE_FIGURE = "_hole_figure"  # where its figure of liquefaction is: a path, or a map's own file
 ON_THE_MAP = "_on_the_map"  # the station that a map made of it
 ANALYSED_VS30 = "_analysed_vs30"  # what its site response came from, once that is corrected
 DRY = "_dry"  # true where a word says that no water was met, until the hole's base is known
@@ -32,12 +34,19 @@ OF_THE_INPUT = (
     BAD_CELLS,
     LOG,
     CURVE,
+    HOLE_FIGURE,
     ON_THE_MAP,
     ANALYSED_VS30,
 )
 LOWER_BOUND = "vs30_lower_bound"
 # A hole may end above rock or water. By depth, the column that says it is only a lower bound.
 DEPTH_BOUNDS = {name: f"{name}_lower_bound" for name in ("bedrock_depth", "water_table")}
+# By column, the flag of a value that was typed as `>12`, or that a hole may end too soon for.
+BOUNDS = DEPTH_BOUNDS | {name: f"{name}_lower_bound" for name in LIQUEFACTION}
+ENDS_EARLY = (
+    "lpi_is_lower_bound"  # the tests end above 20 m, so LPI, LSN and settlement may be more
+)
+ASSESSED_DEPTH = "liquefaction_depth_m"
 OF_A_VS30 = ("vs30", "vs30_sigma", "vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
 PEAK_ASSUMED = "peak_assumed"  # the kind of peak that only repeats the station's other
 WHOLE_LOG = "whole_log"  # in a survey folder, the file that has all that its hole says
@@ -158,7 +167,33 @@ FIELDS = (
         words=DRY_WORDS,
         bound_column=DEPTH_BOUNDS["water_table"],
     ),
-    *(Field(column, "flag") for column in DEPTH_BOUNDS.values()),
+    Field(
+        "lpi",
+        "number",
+        names("liquefaction potential index, شاخص پتانسیل روانگرایی"),
+        valid=(0, 100),
+        fallbacks=names("liquefaction index, شاخص روانگرایی"),
+        bound_column=BOUNDS["lpi"],
+    ),
+    Field("lsn", "number", names("liquefaction severity number"), valid=(0, 10_000)),
+    Field(
+        "settlement_cm",
+        "number",
+        names("liquefaction settlement, نشست روانگرایی, نشست ناشی از روانگرایی"),
+        quantity="settlement",
+        valid=(0, 300),
+        fallbacks=names("settlement, نشست"),
+        bound_column=BOUNDS["settlement_cm"],
+        also_words=("settlement",),  # a village
+    ),
+    Field(ENDS_EARLY, "flag"),
+    Field(ASSESSED_DEPTH, "number", quantity="length", valid=(0, 1000)),
+    Field("liquefaction_pga_g", "number", positive=True, valid=(0, 5)),
+    Field("liquefaction_magnitude", "number", positive=True, valid=(0, 10)),
+    *(Field(f"liquefaction_{name}", "text") for name in names("method, log, shaking, assumed")),
+    Field("liquefaction_gravel", "flag"),
+    Field("liquefaction_figure", "text"),
+    *(Field(column, "flag") for column in BOUNDS.values()),
     *(Field(f"{column}_sigma", "number", valid=(0, 5000)) for column in UNCERTAIN[1:]),
     *(Field(name, "number", positive=True) for name in AMPLIFICATIONS),
     *(Field(f"{name}_sigma", "number", valid=(0, 5)) for name in AMPLIFICATIONS),

@@ -9,17 +9,19 @@ import pandas as pd
 
 from microzone.errors import Gravity, warn
 from microzone.stations.boreholes.hole import Hole
-from microzone.stations.columns import CURVE, DEPTH_BOUNDS, LOG, WHOLE_LOG
+from microzone.stations.columns import CURVE, DEPTH_BOUNDS, HOLE_FIGURE, LOG, WHOLE_LOG
 from microzone.stations.inputs import hole_from_record, hole_record
 
 _ROCK_STATED = "rock_stated"
 
 
 def locate_files(rows: pd.DataFrame, folder: Path) -> None:
-    """Note where each curve is, given the folder of the table that names it."""
-    folder, curves = folder.resolve(), rows["curve"].dropna()
-    rows[CURVE] = curves.map(lambda name: folder / name.replace("\\", "/")).astype(object)
-    for column in ("curve", "profile"):
+    """Note where each curve and figure is, given the folder of the table that names it."""
+    folder = folder.resolve()
+    for place, column in ((CURVE, "curve"), (HOLE_FIGURE, "liquefaction_figure")):
+        named = rows[column].dropna()
+        rows[place] = named.map(lambda name: folder / name.replace("\\", "/")).astype(object)
+    for column in ("curve", "profile", "liquefaction_figure"):
         rows[column] = rows[column].dropna().map(_public).astype(object)
 
 

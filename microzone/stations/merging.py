@@ -14,6 +14,7 @@ from microzone.numeric import Array, Transform
 from microzone.site.evidence import ZONATION, kind_of
 from microzone.site.quantities import transform_of
 from microzone.stations.analyses import one_analysis
+from microzone.stations.assessments import one_assessment
 from microzone.stations.columns import DEPTH_BOUNDS, LOWER_BOUND, PLACE, listed
 
 SAME_POSITION_KM = 0.001
@@ -79,7 +80,7 @@ def _merge(group: list[Row], disagreements: list[str]) -> Row:
     station = {
         column: _first(best if column in _OF_THE_VS30 else group, column) for column in group[0]
     }
-    station |= one_analysis(group)
+    station |= one_analysis(group) | one_assessment(group)
     for column in ("vs30", *_AVERAGED):
         transform = transform_of(column)
         stated = [

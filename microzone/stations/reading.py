@@ -22,6 +22,7 @@ from microzone.stations.account import (
     POSITION,
     headers_of,
 )
+from microzone.stations.assessments import OF_AN_ASSESSMENT, assessed
 from microzone.stations.boreholes.files import LogReader, log_files
 from microzone.stations.boreholes.linking import hole_rows, link_by_name, link_profiles
 from microzone.stations.checking import assemble
@@ -338,6 +339,8 @@ def _join(results: pd.DataFrame, sites: pd.DataFrame, name: str) -> tuple[pd.Dat
     results.loc[lent, of_vs30] = partners.loc[lent, of_vs30]
     for depth, flag in DEPTH_BOUNDS.items():  # a bound goes only with its own depth
         partners[flag] = partners[flag].where(results[depth].isna())
+    for column in partners.columns.intersection(OF_AN_ASSESSMENT):
+        partners[column] = partners[column].mask(assessed(results))
     for column in partners.columns.drop(
         [PLACE, FILE, ROW, BUNDLED, BAD_CELLS, *of_vs30], errors="ignore"
     ):

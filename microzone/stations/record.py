@@ -24,7 +24,7 @@ _RECORD = "record"
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """`table` has a row a position. `logs` and `curves` go by the station's name.
+    """`table` has a row a position. `logs`, `curves` and `hole_figures` go by the station's name.
 
     A log is a `Hole`, and a curve a path. From a map folder either may be only its plot, and a log
     that could not be read is the error.
@@ -39,6 +39,7 @@ class Stations:
     decisions: Decisions
     logs: Mapping[str, Any]
     curves: Mapping[str, Any]
+    hole_figures: Mapping[str, Any]  # each a path, or the name of a file in a map folder
 
     def __deepcopy__(self, memo: Any) -> "Stations":
         return self  # pandas copies a frame's attrs at every step

@@ -8,7 +8,9 @@ import numpy as np
 from microzone.errors import Gravity, InputError, warn
 from microzone.site.evidence import KINDS
 from microzone.site.profiles import vs30_from_profile
+from microzone.site.quantities import LIQUEFACTION
 from microzone.stations.analyses import OF_AN_ANALYSIS, warn_of_dropped
+from microzone.stations.assessments import OF_AN_ASSESSMENT
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.columns import (
     AMPLIFICATIONS,
@@ -30,10 +32,10 @@ _CLASSES = ("class2800", "class_given", "class2800_given")
 _PEAKS = ("fpeak", "f0", NO_PEAK)
 _OF_A_PEAK = ("fpeak", "f0", "a0", "kg", "sesame", "peaks", NO_PEAK, UNRESOLVED)
 _ALONE = ("a0", "kg", "bedrock_depth", "water_table")
-_VALUES = ("vs30", *_CLASSES, *_PEAKS, UNRESOLVED, *_ALONE, *AMPLIFICATIONS, LOG)
+_VALUES = ("vs30", *_CLASSES, *_PEAKS, UNRESOLVED, *_ALONE, *AMPLIFICATIONS, *LIQUEFACTION, LOG)
 _LOG_METHODS = {"vs": "measured", "spt": "spt"}
 _NEVER_COPIED = {"station", "lat", "lon", "synthetic", *OF_THE_INPUT}
-_NUMBERS = ("vs30", "fpeak", "f0", *_ALONE)
+_NUMBERS = ("vs30", "fpeak", "f0", *_ALONE, *LIQUEFACTION)
 _SAME = 1e-3  # a table may have rounded a value
 
 
@@ -45,6 +47,7 @@ class Losses:
     heights: list[str] = field(default_factory=list)
     depths: list[str] = field(default_factory=list)
     analyses: list[str] = field(default_factory=list)
+    assessments: list[str] = field(default_factory=list)
 
     def report(self) -> None:
         """Warn of each kind."""
@@ -64,6 +67,13 @@ class Losses:
                 )
         if self.analyses:
             warn_of_dropped(self.analyses, "bedrock_depth or water_table")
+        if self.assessments:
+            warn(
+                "These results of liquefaction are dropped, since the station has a new log, water "
+                f"table, depth to rock or LPI: {listed(self.assessments)}. Run `microzone "
+                "liquefaction` again, and add its result.",
+                Gravity.UNSAFE,
+            )
 
 
 def supersede(old: Row, new: Row, losses: Losses) -> bool:
@@ -170,6 +180,7 @@ def _correct(old: Row, new: Row, losses: Losses) -> None:
     if _is_analysed(old) and not _is_analysed(new) and _changes_a_depth(old, new):
         _drop(old, *OF_AN_ANALYSIS, ANALYSED_VS30)
         losses.analyses.append(old["station"])
+    _correct_assessment(old, new, losses)
     _correct_peaks(old, new, losses)
     _drop_depths_of_log(old, new, losses)
     _correct_vs30(old, new)
@@ -184,6 +195,19 @@ def _correct(old: Row, new: Row, losses: Losses) -> None:
     for name in (new.keys() & old.keys()) - described:
         if not name.startswith(tuple(f"{value}_" for value in _VALUES)):
             old[name] = new[name]  # the user's own columns, and `calibrate`
+
+
+def _correct_assessment(old: Row, new: Row, losses: Losses) -> None:
+    """An assessment goes whole: for a new LPI, or when the ground that it came from changes."""
+    if not old.keys() & set(LIQUEFACTION):
+        return
+    new_tests = bool(_replaced_logs(old, new) - {"vs"}) and not _repeats_logs(old, new)
+    if "lpi" in new or new_tests or _changes_a_depth(old, new):
+        if lost := {name: old[name] for name in LIQUEFACTION if name in old and name not in new}:
+            losses.assessments.append(f"{old['station']} ({values_in_words([lost])})")
+        _drop(old, *OF_AN_ASSESSMENT)
+    elif "settlement_cm" in new:
+        _drop(old, *(("settlement_cm",) if "lpi" in old else OF_AN_ASSESSMENT))
 
 
 def _reached_m(row: Row, depth: str) -> float:

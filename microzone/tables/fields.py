@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 Kind = Literal["text", "number", "flag", "class", "time"]
-Quantity = Literal["velocity", "frequency", "length", "distance", "slope"]
+Quantity = Literal["velocity", "frequency", "length", "distance", "slope", "settlement"]
 
 
 @dataclass(frozen=True)
@@ -15,13 +15,14 @@ class Field:
     or units, and two columns that match are an error. `fallbacks` are weaker names, best first,
     tried only when none of those match.
 
-    A number with a `quantity` is converted to m/s, Hz, m, km or m/m; a header such as `T0` or
+    A number with a `quantity` is converted to m/s, Hz, m, km, m/m or cm; a header such as `T0` or
     `period`, or a unit of seconds, gives a frequency as its inverse. With `positive`, 0 and
     negative sentinels are missing values. A value outside `valid` is an error.
     `required` is about the column: its cells may still be empty. A time of day takes its date
     from a column that `dates` names. A cell that holds one of `words` is blank, and its row is
     listed in `Table.worded`. With a `bound_column`, `>30` is read as 30, and that column is true.
-    `also_flags` are those of its names under which a column of yes and no is not this field.
+    `also_flags` are those of its names under which a column of yes and no is not this field,
+    and `also_words` those under which a column of words is not.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Field:
     words: tuple[str, ...] = ()
     bound_column: str = ""
     also_flags: tuple[str, ...] = ()
+    also_words: tuple[str, ...] = ()
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -120,6 +120,8 @@ class Wanted:
                 rivals = [i for i in free if keys[i] & tier]
                 if tier & set(map(header_key, field.also_flags)):
                     rivals = [i for i in rivals if _holds_values(sheet.columns[i])]
+                if tier & set(map(header_key, field.also_words)):
+                    rivals = [i for i in rivals if _holds_numbers(sheet.columns[i])]
                 if rivals:
                     found[field.name] = _only_column(field, rivals, sheet, self.takes_choices)
                     return
@@ -144,6 +146,12 @@ class Wanted:
                     f"Rename the right one to {field.name}{option}."
                 )
         return found
+
+
+def _holds_numbers(cells: Iterable[object]) -> bool:
+    """Whether some cell is a number, perhaps after a sign such as > or before a unit."""
+    texts = (str(cell).lstrip("<>≥= ") for cell in cells)
+    return any(text[:1].isdigit() for text in texts)
 
 
 def _holds_values(cells: Cells) -> bool:

@@ -8,7 +8,14 @@ from microzone.numeric import Array
 from microzone.tables.fields import Quantity
 from microzone.tables.text import fold, name_key
 
-OUR_UNIT = {"velocity": "m/s", "frequency": "Hz", "length": "m", "distance": "km", "slope": "m/m"}
+OUR_UNIT = {
+    "velocity": "m/s",
+    "frequency": "Hz",
+    "length": "m",
+    "distance": "km",
+    "slope": "m/m",
+    "settlement": "cm",
+}
 _SPELLINGS = {
     "m/s": "m/sec ms-1 m.s-1 ms^-1 mps m_s m_sec متربرثانیه متر/ثانیه",
     "km/s": "km/sec kms-1 km.s-1 kms kmps km_s کیلومتربرثانیه کیلومتر/ثانیه",
@@ -32,6 +39,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     "velocity": {"m/s": 1, "ms": 1, "km/s": 1000, "cm/s": 0.01, "ft/s": 0.3048},
     "frequency": {"hz": 1, "s": 1, "ms": 0.001},
     "length": {"m": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
+    "settlement": {"cm": 1, "mm": 0.1, "m": 100, "ft": 30.48},
     "distance": {"km": 1, "m": 0.001},
     "slope": {"m/m": 1, "%": 0.01, "deg": 1},
 }

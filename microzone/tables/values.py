@@ -196,7 +196,9 @@ def _column_unit(column: Column, sheet: Sheet) -> str:
         )
     key = header_key(units.split_unit(column.header)[0])
     assumed = "s" if quantity == "frequency" and units.names_period(key) else ""
-    if unit:
+    if quantity == "settlement" and unit in ("in", "inch", "inches"):
+        raise InputError(f"{sheet.name}: {quoted(column.header)} is in inches. Give it in cm.")
+    if unit or quantity == "settlement":  # which is as often in mm
         label = assumed or units.OUR_UNIT[quantity]
         warn(f"{sheet.name}: {quoted(column.header)} is read as {label}.")
     return assumed

@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from microzone.atlas.layers import LAYERS, Layer
+from microzone.atlas.liquefaction import LPI_CLASSES
 from microzone.atlas.manifest import Manifest
 from microzone.figures.canvas import (
     INK,
@@ -27,6 +28,7 @@ from microzone.figures.maps.words import FigureWords
 from microzone.numeric import Array
 from microzone.site.basis import Categories
 from microzone.site.classes import QUARTER_WAVELENGTH_M
+from microzone.site.quantities import LIQUEFACTION
 
 _LEGEND_DOTS_PER_INCH = 96  # a GIS shows a legend pixel for pixel
 _TITLE_LETTERS = 42
@@ -68,6 +70,8 @@ def draw_key(
         key.xaxis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
     if layer.name == "vs30":
         _mark_class_limits(key, manifest, say)
+    if layer.name == "lpi":
+        _mark_lpi_classes(key, layer, say)
 
 
 def draw_class_key(
@@ -99,6 +103,8 @@ def legend_png(name: str, manifest: Manifest, title: str, *, veil: bool = False)
     lines = textwrap.wrap(title, _TITLE_LETTERS)
     if name == "vs30":
         lines += textwrap.wrap(f"Classes: {manifest.scheme.name}", _TITLE_LETTERS)
+    if layer.quantity in LIQUEFACTION:
+        lines += textwrap.wrap(FigureWords()("short_liquefaction"), _TITLE_LETTERS)
     png = io.BytesIO()
     with _drawing, missing_letters_allowed():
         figure = new_figure(3.2, 0.22, automatic_layout=False)
@@ -148,6 +154,16 @@ def _class_labels(layer: Layer, say: FigureWords) -> list[str]:
     inner = (say("key_span", low=low, high=high) for high, low in pairwise(limits))
     spans = (say("above", limit=f"{limits[0]:g}"), *inner, say("below", limit=f"{limits[-1]:g}"))
     return [f"{label}\n{span} {unit}" for label, span in zip(scheme.labels, spans, strict=True)]
+
+
+def _mark_lpi_classes(key: Axes, layer: Layer, say: FigureWords) -> None:
+    edges, across = [layer.scale[0], *layer.limits, layer.scale[1]], key.get_xaxis_transform()
+    key.set_xticks(edges, [say.number(edge) for edge in edges])
+    key.vlines(layer.limits, 0, 1, colors=INK, lw=1.2, transform=across)
+    for name, ends in zip(LPI_CLASSES, pairwise(edges), strict=True):
+        colour = "white" if name == LPI_CLASSES[-1] else INK
+        text = key.text(np.mean(np.sqrt(ends)) ** 2, 0.45, say(name), transform=across)
+        text.set(color=colour, size=7.5, weight="bold", ha="center", va="center")
 
 
 def _mark_class_limits(key: Axes, manifest: Manifest, say: FigureWords) -> None:

@@ -14,8 +14,9 @@ from microzone.figures.canvas import INK, literal
 from microzone.figures.maps.basemap import HALO, Basemap
 from microzone.figures.maps.keys import colour_scale
 from microzone.site.evidence import ZONATION
-from microzone.site.quantities import FREQUENCIES
+from microzone.site.quantities import FREQUENCIES, LIQUEFACTION
 from microzone.stations.analyses import flagged
+from microzone.stations.assessments import data_of
 from microzone.stations.columns import DEPTH_BOUNDS, NO_PEAK
 from microzone.stations.evidence import having
 
@@ -39,6 +40,9 @@ def draw_stations(
     shown &= known | ~zoned
     indirect = ~having(stations, "validates") & (column == "vs30")
     bounded = stations.reindex(columns=[DEPTH_BOUNDS.get(column)]).isin([True]).to_numpy()[:, 0]
+    bound_key = "key_lower_bound"
+    if column in LIQUEFACTION:
+        bounded, bound_key = data_of(stations, column).is_bound, "key_at_least"
     scale = colour_scale(layer, manifest)
     own = (values, np.zeros_like(values), np.ones_like(values))  # exact, and wholly supported
     fills = np.ones((len(values), 4))  # a station has no value of its own in a given layer
@@ -55,7 +59,7 @@ def draw_stations(
         (flat, "_", "key_no_peak"),
         (zoned, "D", "zonation_centre"),
         (known & indirect & ~zoned, "o", "key_inferred"),
-        (known & bounded, "v", "key_lower_bound"),
+        (known & bounded, "v", bound_key),
         (known & ~indirect & ~zoned & ~bounded, "^", plain),
     ):
         if not (chosen := chosen & shown).any():

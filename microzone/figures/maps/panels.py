@@ -53,7 +53,9 @@ def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
         elif layer.kind == "class":
             label = say("panel_class_by_peak")
         about = say.with_unit(say(f"{layer.transform.name}_sigma"), LAYERS[sigma])
-        if name != sigma.removesuffix("_sigma"):
+        if name == "lpi_over_5":
+            about = say("panel_sigma_of_lpi")
+        elif name != sigma.removesuffix("_sigma"):
             about = say("panel_sigma_of", quantity=layer.quantity.replace("vs30", "Vs30"))
         doubt = Panel(sigma, read(sigma), about)
     meaning = "panel_shaking_support" if name in SHAKING else "panel_support"

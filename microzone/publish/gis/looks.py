@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from microzone.atlas.layers import QUANTITIES, Layer, layers_for
+from microzone.atlas.liquefaction import LPI_CLASSES
 from microzone.atlas.manifest import ZONES_FILE, Manifest
-from microzone.figures.colours import ramp
+from microzone.figures.colours import SHADES, ramp
 from microzone.messages import Words
 from microzone.publish.gis.metadata import mapped_chance, raster_title
 
@@ -63,6 +64,8 @@ def raster_looks(manifest: Manifest) -> dict[str, RasterLook]:
             band = layer.band_count - 1
             stops = _stops(layer, manifest, f" (class {layer.scheme.labels[band - 1]})")
             looks[name] = RasterLook(title, stops, ramp=True, band=band)
+        elif layer.limits:
+            looks[name] = RasterLook(title, _lpi_stops(layer, manifest), ramp=True)
         else:
             looks[name] = RasterLook(title, _stops(layer, manifest, Words().unit(layer)), ramp=True)
     return looks
@@ -97,6 +100,18 @@ def _stamp(manifest: Manifest) -> str:
 def _classes(layer: Layer, manifest: Manifest) -> list[Entry]:
     texts = (text + _stamp(manifest) for text in layer.legend)
     return list(map(Entry, layer.scheme.labels, texts, layer.scheme.colours))
+
+
+def _lpi_stops(layer: Layer, manifest: Manifest) -> list[Entry]:
+    """The ramp's own stops, and one where each class begins, which names it."""
+    scale = ramp(layer.name, manifest.layers[layer.name])
+    stops = {float(stop.value): stop for stop in _stops(layer, manifest)}
+    colours = scale.table()
+    for start, key in zip((0.0, *layer.limits), LPI_CLASSES, strict=True):
+        colour = "#" + bytes(colours[round(float(scale.position(start)) * (SHADES - 1))]).hex()
+        label = f"{start:g}: {Words()(key)} from here{_stamp(manifest)}"
+        stops[start] = Entry(f"{start:g}", label, colour)
+    return [stops[value] for value in sorted(stops)]
 
 
 def _stops(layer: Layer, manifest: Manifest, unit: str = "") -> list[Entry]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from microzone.atlas import shown, spectra
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
+from microzone.atlas.liquefaction import LPI_CLASSES, scenario_label
 from microzone.atlas.local_notes import DISTRICT_RADII
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import FLAGGED_KM, HERE_KM
@@ -36,6 +37,7 @@ from microzone.site.basis import BASES, NEARBY_KM, THRESHOLDS
 from microzone.site.classes import SCHEMES, STANDARD_2800, ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES
 from microzone.site.evidence import HV_CURVES, KINDS
+from microzone.site.quantities import LIQUEFACTION
 from microzone.site.relations import PEAK_RELATIONS
 
 ASSETS = files("microzone.publish.page") / "assets"
@@ -46,7 +48,7 @@ _ESSENTIAL_COLUMNS = {
     *("station", "lat", "lon", "vs30", "vs30_sigma", "vs30_method", "class2800", "fpeak", "f0"),
     *("synthetic", "below_relation_limit", "class_conflict", "site_class", "inverted_from"),
     *("vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "response_flags"),
-    "peak_assumed",
+    *("peak_assumed", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound"),
     *(name for names in EVIDENCE_COLUMNS.values() for name in names),
 }
 
@@ -59,7 +61,7 @@ def strings() -> dict[str, dict[str, str]]:
         sentences[f"method_{name}"] = {"en": evidence.english, "fa": evidence.persian}
     for name, layer in LAYERS.items():
         sentences[f"name_{name}"] = {"en": layer.title, "fa": layer.title_fa}
-        if layer.quantity in SHAKING:  # stations have columns of the same names
+        if layer.quantity in (*SHAKING, *LIQUEFACTION):  # stations have columns of the same names
             unit = "" if layer.unit == "1" else f" ({layer.unit})"
             sentences[f"column_{name}"] = {"en": layer.title + unit, "fa": layer.title_fa + unit}
         if layer.unit != "1":
@@ -93,6 +95,8 @@ def rules() -> dict[str, Any]:
         "site_term_ms": VS30_RANGE_MS,
         "of_a_peak": OF_A_PEAK,
         "shaking": SHAKING,
+        "liquefaction": LIQUEFACTION,
+        "lpi_classes": {"limits": LAYERS["lpi"].limits, "keys": LPI_CLASSES},
         "bases": BASES.labels,
         "evidence_columns": EVIDENCE_COLUMNS,
         "inferred_kinds": [name for name, kind in KINDS.items() if not kind.validates],
@@ -159,6 +163,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "peak_vs30": peak_vs30_phrases(manifest),
         "relation": manifest.relation,
         "spectrum": manifest.spectrum,
+        "liquefaction": _liquefaction(manifest),
         "synthetic": manifest.synthetic,
         "notes": [asdict(note) for note in manifest.notes],
         "local_notes": [asdict(note) for note in manifest.local_notes],
@@ -166,6 +171,12 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "created": manifest.created,
         "version": manifest.microzone_version,
     }
+
+
+def _liquefaction(manifest: Manifest) -> dict[str, Any] | None:
+    if not manifest.liquefaction:
+        return None
+    return {"scenario": scenario_label(manifest), "mixed": manifest.liquefaction.get("mixed")}
 
 
 def _scheme(scheme: ClassScheme) -> dict[str, Any]:

@@ -37,7 +37,7 @@ _EMBEDDED_SCRIPTS = ("packed", "tiles", "embedded")
 # The browser itself refuses every request but the optional background's.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
-    f"font-src data:; img-src data: {STREETS_HOST}"
+    f"font-src data:; img-src 'self' data: {STREETS_HOST}"
 )
 
 

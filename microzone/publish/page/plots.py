@@ -56,7 +56,10 @@ def stepped_profile(
 
 
 def write_plots(folder: Path, plots: Mapping[str, Mapping[str, object]]) -> None:
-    """`plots` is by station, then by kind, "curve", "profile", "log" or "spectrum"."""
+    """`plots` is by station, then by kind, "curve", "profile", "log" or "spectrum".
+
+    Under "liquefaction" is the name of a figure in the folder.
+    """
     if plots:
         text = json.dumps(plots, separators=(",", ":"), allow_nan=False)
         (folder / PLOTS_FILE).write_text(text, encoding="utf-8")

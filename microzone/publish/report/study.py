@@ -111,7 +111,11 @@ class Study:
 
     @cached_property
     def area_km2(self) -> float:
-        return float(self._areas_km2[~np.isnan(self.cells(self.quantities[0]))].sum())
+        return self.area_of(self.cells(f"{self.quantities[0]}_support"))
+
+    def area_of(self, values: NDArray) -> float:
+        """The km² that have values."""
+        return float(self._areas_km2[~np.isnan(values)].sum())
 
     @cached_property
     def spreads(self) -> dict[str, Spread]:
@@ -120,7 +124,7 @@ class Study:
             median, sigma, support = map(self.cells, LAYERS[name].parts)
             if not (known := ~np.isnan(median)).any():
                 continue
-            weights = self._areas_km2[known]
+            weights, support = self._areas_km2[known], np.where(known, support, np.nan)
             middle, low, high = np.quantile(
                 median[known], (0.5, 0.1, 0.9), weights=weights, method="inverted_cdf"
             ).tolist()

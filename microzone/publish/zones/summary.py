@@ -14,6 +14,7 @@ from microzone.atlas.nearest import is_evidence
 from microzone.errors import Gravity, InputError, warn
 from microzone.geography.cad import LAYER
 from microzone.geography.vectors import read_polygons
+from microzone.messages import Words
 from microzone.publish.gis.geojson import write_geojson
 from microzone.publish.gis.vectors import (
     add_to_geopackage,
@@ -109,6 +110,8 @@ def write_zones(
         about += f" f0: {layer_title('f0', manifest)}."
         table["f0_kind"] = manifest.f0_kind
         table["f0_weak_estimate"] = manifest.f0_from_prior
+    if manifest.liquefaction:
+        table["liquefaction_caution"] = Words()("short_liquefaction")
     if manifest.synthetic:
         table["synthetic"] = True
     own = zones.drop(columns=["zone", "geometry"]).reset_index(drop=True)

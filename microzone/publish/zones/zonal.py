@@ -18,6 +18,7 @@ from microzone.atlas.rasters import open_layer
 from microzone.geography.grid import EQUAL_AREA, Block, Grid
 from microzone.numeric import Array, Transform
 from microzone.publish.zones.coverage import covered_blocks
+from microzone.site.quantities import LIQUEFACTION
 
 _LONGEST_EDGE_DEGREES = 0.01  # an edge that is straight in degrees bends on a projected grid
 _MOST_POOLED = 500_000
@@ -75,13 +76,16 @@ def zone_statistics(folder: Path, manifest: Manifest, shapes: NDArray[np.object_
     quantities = dict.fromkeys(["vs30", "f0", *mapped])
     estimates = [name + suffix for name in quantities for suffix in _STATISTICS]
     columns = [*estimates, *(name for one in classed for name in [one.name, *_share_names(one)])]
+    columns += [f"{name}_mapped_share" for name in LIQUEFACTION if name in mapped]
+    columns += ["lpi_over_5"] if "lpi" in mapped else []
     columns += ["area_km2", "mapped_share"]
     table = pd.DataFrame([rows[index] for index in sorted(rows)], columns=columns, dtype=float)
     for layer in classed:
         table[layer.name] = pd.array(list(map(layer.scheme.label, table["vs30"])), dtype="string")
     table["area_km2"] = _area_km2(shapes, "EPSG:4326")
     inside = (inside_km2 / table["area_km2"]).clip(upper=1)
-    table["mapped_share"] = (table["mapped_share"] * inside).fillna(0)
+    for share in table.filter(like="mapped_share"):
+        table[share] = (table[share] * inside).fillna(0)
     return table
 
 
@@ -101,6 +105,7 @@ def _one_zone(
     pools = {name: _Pool(LAYERS[name].transform) for name in quantities}
     # For each scheme: the area in each class, and the area expected by the probabilities.
     areas, whole = [np.zeros((2, len(layer.scheme.labels))) for layer in classed], 0.0
+    over_5 = 0.0  # the area that is expected to have an LPI over 5
     for block, shares in covered_blocks(shape):
         weights = shares * row_weights[block[0], None]
         whole += weights.sum()
@@ -108,6 +113,8 @@ def _one_zone(
             median, sigma, support = (_read(tifs[part], block)[0] for part in LAYERS[name].parts)
             known = (weights > 0) & (median != NODATA)
             pool.add(weights[known], median[known], sigma[known], support[known])
+            if name == "lpi":
+                over_5 += (_read(tifs["lpi_over_5"], block)[0] * weights)[known].sum()
             for layer, area in zip(classed, areas, strict=True) if name == "vs30" else ():
                 numbers = _read(tifs[layer.name], block)[0][known]
                 area[0] += np.bincount(numbers, weights[known], area.shape[1] + 1)[1:]
@@ -118,6 +125,9 @@ def _one_zone(
         if pool.weight > 0:
             row |= zip([name + suffix for suffix in _STATISTICS], pool.statistics(), strict=True)
             row.setdefault("mapped_share", pool.weight / whole)
+            row[f"{name}_mapped_share"] = pool.weight / whole
+            if name == "lpi":
+                row["lpi_over_5"] = over_5 / pool.weight
     for layer, area in zip(classed, areas, strict=True):
         if area.any():
             row |= zip(_share_names(layer), (area / area.sum(axis=1)[:, None]).flat, strict=True)

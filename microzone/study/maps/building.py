@@ -12,6 +12,7 @@ from microzone.geography.positions import earth_centred_km
 from microzone.geography.regions import Region, check_stations_near, choose_region
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations, stations_in_files
+from microzone.stations.assessments import assessed
 from microzone.stations.columns import AMPLIFICATIONS, BUNDLED, DEPTH_BOUNDS, NO_PEAK, ON_THE_MAP
 from microzone.stations.relations import (
     is_thickness_law,
@@ -68,6 +69,7 @@ def _informing(table: pd.DataFrame) -> pd.DataFrame:
     for depth, bound in DEPTH_BOUNDS.items():
         own = table.reindex(columns=[depth, bound])
         measured |= own[depth].notna() & ~own[bound].isin([True]) & near
+    measured |= assessed(table)
     return table[measured] if measured.any() else table
 
 

@@ -20,7 +20,7 @@ from microzone.messages import Notice, notice_of
 from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.amplification import VS30_RANGE_MS
 from microzone.site.classes import STANDARD_2800
-from microzone.site.quantities import transform_of
+from microzone.site.quantities import LIQUEFACTION, transform_of
 from microzone.study.maps.threads import one_ahead
 from microzone.study.progress import Progress
 
@@ -82,7 +82,7 @@ def krige_region(
             unknown["slope"] += int(np.isnan(places.ln_terrain[wanted]).sum())
         for name, values in places.covariates.items():
             unknown[name] += 0 if values.dtype == object else int(np.isnan(values[wanted]).sum())
-        quantities, given = layers.krige(places)
+        quantities, given = layers.krige(places, region.grid.cell_m)
         for name, values in given.items():
             writer.write_given(block, name, np.where(wanted, values, np.nan))
         if layers.shaking:
@@ -91,6 +91,8 @@ def krige_region(
         for quantity, kriged in quantities.items():
             estimate = kriged.estimate(transform_of(quantity))
             values = np.where(wanted & ~np.isnan(kriged.mean), estimate, np.nan)
+            if quantity in LIQUEFACTION:  # a support of 0 tells "far from holes" from "off the map"
+                values[2] = np.where(wanted, np.nan_to_num(values[2]), np.nan)
             near = quantity == "f0" and layers.near_peak(places, kriged, region.grid.cell_m)
             writer.write(block, quantity, values[0], values[1], values[2], near_peak=near)
             support[quantity] += float(np.nansum(values[2]))

@@ -45,6 +45,11 @@ from microzone.study.maps.layers import (
     fit_layers,
     krige_region,
 )
+from microzone.study.maps.liquefaction import (
+    copy_hole_figures,
+    liquefaction_notes,
+    liquefaction_record,
+)
 from microzone.study.maps.notes import evidence_notes
 from microzone.study.maps.overlays import Drapes
 from microzone.study.maps.popups import read_plots
@@ -117,6 +122,8 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             own_account = account.of_map(manifest.model, without_rock)
             manifest.account = own_account.record()
             write_csv(own_account.rows, folder / ACCOUNT_FILE)
+            for station, file in copy_hole_figures(folder, home, plan.stations).items():
+                plots.setdefault(station, {})["liquefaction"] = file
             write_plots(folder, with_spectra(plots, stations))
             write_evidence(folder, plan.stations.inputs, plots, region)
             with ogr_folder(folder) as reachable:
@@ -196,6 +203,7 @@ def _write_layers(
         survey.in_iran and f0_kind == "fpeak" and (few_peaks or mean_support["f0"] < HIGH_SUPPORT)
     )
     synthetic = bool(survey.stations["synthetic"].any())
+    liquefaction = liquefaction_record(layers)
     return Manifest(
         region=region.name,
         grid=GridRecord(grid.crs, grid.west, grid.north, grid.cell, grid.width, grid.height),
@@ -212,12 +220,14 @@ def _write_layers(
         synthetic=synthetic,
         local_notes=[] if synthetic else basin_notes(region),
         notes=evidence_notes(layers, region, mean_support, weak)
-        + (shaking_notes(layers.shaking, beyond_share) if layers.shaking else []),
+        + (shaking_notes(layers.shaking, beyond_share) if layers.shaking else [])
+        + liquefaction_notes(liquefaction),
         model={
             quantity: described | {"mean_support": mean_support[quantity]}
             for quantity, described in layers.describe().items()
         },
         spectrum=layers.shaking.spectrum_record() if layers.shaking else {},
+        liquefaction=liquefaction,
         validation=layers.validation_record(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         microzone_version=__version__,

@@ -21,7 +21,7 @@ from microzone.errors import Gravity, InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
 from microzone.mapping.surroundings import covariate_file, covariate_kind
-from microzone.stations.columns import CURVE, ON_THE_MAP, listed
+from microzone.stations.columns import CURVE, HOLE_FIGURE, ON_THE_MAP, listed
 from microzone.stations.inputs import Inputs
 from microzone.study.maps.overlays import Drapes
 
@@ -43,8 +43,9 @@ def read_json(folder: Path, file: str) -> Any:
 def write_evidence(folder: Path, inputs: Inputs, plots: dict[str, Any], region: Region) -> None:
     """Keep what the map was given. A curve is kept as its plot, since its file may move."""
     rows = inputs.rows.copy()
-    curves = {name: own.get("curve") for name, own in plots.items()}
-    rows[CURVE] = rows[ON_THE_MAP].map(curves.get).where(rows[CURVE].notna())
+    for column, kind in ((CURVE, "curve"), (HOLE_FIGURE, "liquefaction")):
+        kept = {name: own.get(kind) for name, own in plots.items()}
+        rows[column] = rows[ON_THE_MAP].map(kept.get).where(rows[column].notna())
     (folder / EVIDENCE_FILE).write_text(replace(inputs, rows=rows).to_json(), encoding="utf-8")
     if region.outline is not None:
         (folder / OUTLINE_FILE).write_text(shapely.to_geojson(region.outline), encoding="utf-8")
@@ -125,7 +126,9 @@ def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
     if zones is not None:
         # The user's own columns follow ours, which end at mapped_share but for these.
         after = zones.columns[zones.columns.get_loc("mapped_share") + 1 :]
-        own = after.difference(["f0_kind", "f0_weak_estimate", "synthetic"], sort=False)
+        own = after.difference(
+            ["f0_kind", "f0_weak_estimate", "liquefaction_caution", "synthetic"], sort=False
+        )
         zones = zones[["zone", "geometry", *own]]
     return Drapes(zones, {one["name"]: features(one["file"]) for one in manifest.overlays})
 

@@ -251,7 +251,9 @@ class App {
     popup.setContent(stationPopup(station, this.described, this.words)).openOn(this.map);
     const [plots, answer] = await Promise.all([this.source.plotsFor(station), this.source.answer(station.lat, station.lon, this.only).catch(() => null)]);
     if (plots?.[station.station]?.log) L.setOptions(popup, roomForLog(this.map));
-    if (popup.isOpen()) popup.setContent(stationPopup(station, this.described, this.words, stationFigures(station, plots, this.words), answer));
+    const [figures, file] = [stationFigures(station, plots, this.words), plots?.[station.station]?.liquefaction];
+    if (file) figures.push(holeFigure(this.source.figureAddress(station, file), this.words));
+    if (popup.isOpen()) popup.setContent(stationPopup(station, this.described, this.words, figures, answer));
   }
 
   /** `asked` is {position}, {problem}, or nothing to clear the card. */

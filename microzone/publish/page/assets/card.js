@@ -49,6 +49,7 @@ function briefEstimate(quantity, reading) {
   let name = quantityName(quantity, info, words);
   if (quantity === "vs30" && reading.nearby.measured_here) name = words.say("card_mapped_vs30");
   if (quantity === "surface_pga") name = words.say("short_surface_pga", { rock: reading.rockPgaText });
+  if (quantity === "lpi" && info.liquefaction.scenario) name = `LPI \u2066(${info.liquefaction.scenario})\u2069`;
   const basis = words.say(reading.restsOn(RULES.layers[quantity].parts[2].replace(/_support$/, "")));
   return el(
     "div",
@@ -56,7 +57,13 @@ function briefEstimate(quantity, reading) {
     el("h3", {}, el("span", {}, name), el("span", {}, estimate.median, unitOf(quantity, words))),
     el("p", { class: "muted" }, words.say("card_brief", estimate), " · ", el("b", {}, field(`${quantity}_rests_on`, basis))),
     RULES.shaking.includes(quantity) && sentence(words.say("shaking_caution"), "caution"),
+    quantity === "lpi" && chanceLine(reading),
   );
+}
+
+function chanceLine({ codes, words }) {
+  const percent = field("lpi_over_5", percentText(decode("lpi_over_5", codes.lpi_over_5)));
+  return el("h3", {}, el("span", {}, words.say("name_lpi_over_5")), el("span", { dir: "ltr" }, percent, "%"));
 }
 
 const unitOf = (quantity, words) => (words.has(`unit_${quantity}`) ? ` ${words.say(`unit_${quantity}`)}` : "");

@@ -63,6 +63,10 @@ class EmbeddedSource {
     return encodeURIComponent(file);
   }
 
+  figureAddress(station, file) {
+    return file;
+  }
+
   async answer(lat, lon) {
     const [column, row] = this.locate(lon, lat);
     const codes = {};

@@ -53,6 +53,12 @@ function rampScale({ kind, ramp }, scheme) {
   return el("div", { class: "scale" }, names && el("div", { class: "ticks classes" }, names), bar, el("div", { class: "ticks" }, ticks));
 }
 
+/** The classes of LPI in the form of a scheme, whose limits and labels run from the top down. */
+function lpiScheme(words) {
+  const { limits, keys } = RULES.lpi_classes;
+  return { limits_ms: limits.toReversed(), labels: keys.map((key) => words.say(key)).toReversed() };
+}
+
 /** What a quantity is called. The names of the frequency and the period say which peak they are of. */
 function quantityName(quantity, info, words) {
   const byPeak = `name_${quantity}_${info.f0_kind}`;
@@ -81,7 +87,7 @@ function legend(name, regions, inView, { veiled, vectors, scheme }, words) {
   const title = (info) => layerName(layer, info, words);
   const keys = [...new Map(shown.map((info) => [title(info), info])).values()].flatMap((info) => [
     title(info) !== title(first) && el("h2", {}, title(info)),
-    ...(layer.kind === "class" ? classKeys(layerOf(info, name), words) : [rampScale(layerOf(info, name), name === "vs30" ? scheme : null)]),
+    ...(layer.kind === "class" ? classKeys(layerOf(info, name), words) : [rampScale(layerOf(info, name), { vs30: scheme, lpi: lpiScheme(words) }[name])]),
   ]);
   const weak = layer.quantity === "f0" && shown.some((info) => info.f0_from_prior);
   return [
@@ -89,6 +95,7 @@ function legend(name, regions, inView, { veiled, vectors, scheme }, words) {
     el("h2", {}, title(first)),
     keys,
     weak && el("p", { class: "stamp" }, words.say("weak_stamp")),
+    RULES.liquefaction.includes(layer.quantity) && el("p", { class: "key" }, words.say("liquefaction_key")),
     veiled && takesVeil(layer) && markKey("swatch hatched", "", words.say("veil_key")),
     vectors.map(({ colour, title: text }) => markKey("stroke", colour, text)),
     stationKey(scheme, words),

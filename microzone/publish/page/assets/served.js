@@ -50,9 +50,18 @@ class ServedSource {
   }
 
   /** Fetched when first needed. Two maps may each have a station of one name. */
-  async plotsFor(station) {
+  /** The map that has a station's plots. */
+  mapOf(station) {
     const here = ({ name, lat, lon }) => name === station.station && Math.hypot(lat - station.lat, lon - station.lon) < 1e-5;
-    const info = this.plotted.find(here)?.info;
+    return this.plotted.find(here)?.info;
+  }
+
+  figureAddress(station, file) {
+    return mapFileAddress(this.mapOf(station), file);
+  }
+
+  async plotsFor(station) {
+    const info = this.mapOf(station);
     if (info && !this.plots.has(info)) {
       this.plots.set(info, fetchMapFile(info, info.plots).catch(() => void this.plots.delete(info)));
     }

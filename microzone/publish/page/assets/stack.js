@@ -43,6 +43,6 @@ const zoomOfCells = (cellM, pixels) => Math.floor(Math.log2((pixels * EQUATOR_PI
 const layerOf = (info, name) => info.layers.find((layer) => layer.name === name);
 
 /** Layers of uncertainty and support already say what the hatching would. */
-const takesVeil = ({ kind, scheme }) => kind === "median" || (kind === "class" && !scheme.words);
+const takesVeil = ({ name, kind, scheme }) => kind === "median" || name === "lpi_over_5" || (kind === "class" && !scheme.words);
 
 const boundsOf = ({ bounds: [west, south, east, north] }) => L.latLngBounds([south, west], [north, east]);

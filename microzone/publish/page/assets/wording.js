@@ -49,6 +49,7 @@ class Reading {
       return support === "high" ? "rests_near_peaks" : "rests_few";
     }
     if (info.by_law.includes(quantity)) return "rests_law";
+    if (RULES.liquefaction.includes(quantity)) return support === "high" ? "rests_holes" : "rests_few_holes";
     return { high: "rests_many", some: "rests_few", little: "rests_trend" }[support];
   }
 
@@ -60,7 +61,16 @@ class Reading {
       !near && "short_unmeasured",
       near && codes.vs30 && !isNear(nearby.vs30_km) && "short_vs30_unmeasured",
       this.deepOrSoftSentence && "short_deep_or_soft",
+      ...this.liquefactionCautions,
     ].filter(Boolean);
+  }
+
+  /** This mirrors `liquefaction_cautions` in liquefaction.py. */
+  get liquefactionCautions() {
+    const { codes, info: { liquefaction } } = this;
+    if (!liquefaction) return [];
+    if (!RULES.liquefaction.some((name) => codes[name])) return ["short_far_from_holes"];
+    return liquefaction.mixed ? ["short_liquefaction", "short_liquefaction_mixed"] : ["short_liquefaction"];
   }
 
   /** Whether there is shaking here, and the nearest analysis is close and flagged. */
@@ -186,6 +196,8 @@ class Reading {
       station.no_peak === true && words.say("station_flat"),
       ...["bedrock_depth", "water_table"].map((depth) => typeof station[depth] === "number"
         && words.say(station[`${depth}_lower_bound`] ? `station_beyond_${depth}` : `station_${depth}`, { value: valueText(depth, station[depth]) })),
+      typeof station.lpi === "number"
+        && words.say(station.lpi_is_lower_bound || station.lpi_lower_bound ? "station_beyond_lpi" : "station_lpi", { value: valueText("lpi", station.lpi) }),
     ].filter(Boolean).join(words.say("separator"));
   }
 

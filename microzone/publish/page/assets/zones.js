@@ -78,6 +78,9 @@ function zoneSection({ name, figures, info }, words) {
   const share = (label) => figures[`${info.class_layer === "class2800" ? "" : "site_class_"}share_${label}`];
   const shares = info.scheme.labels.filter((label) => share(label) >= 0.005).map((label) => `${label} ${Math.round(100 * share(label))}%`);
   rows.push(
+    Number.isFinite(figures.lpi) && [words.say("zone_lpi"), field("zone_lpi", valueText("lpi", figures.lpi))],
+    Number.isFinite(figures.lpi) && [words.say("name_lpi_over_5"), wholePercent(figures.lpi_over_5)],
+    Number.isFinite(figures.lpi) && figures.lpi_mapped_share < 0.995 && [words.say("zone_lpi_mapped"), wholePercent(figures.lpi_mapped_share)],
     shares.length && [words.say("zone_shares"), field("zone_shares", shares.join(" · "))],
     [words.say("zone_stations"), field("zone_stations", figures.stations ?? 0)],
     figures.mapped_share < 0.995 && [words.say("zone_mapped"), wholePercent(figures.mapped_share)],

@@ -1,5 +1,7 @@
 """The limits, the references, and the credits with their licences."""
 
+import numpy as np
+
 from microzone.atlas.layers import FITTED, LAYERS
 from microzone.atlas.wording import peak_vs30_phrases
 from microzone.publish.report.chapters.validation import doubts
@@ -8,6 +10,7 @@ from microzone.publish.report.recorded import credit, reasons
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import share_text
 from microzone.site.basis import SOME_SUPPORT
+from microzone.site.quantities import LIQUEFACTION
 
 
 def write(draft: Draft) -> None:
@@ -36,6 +39,7 @@ def _of_any_map(draft: Draft) -> list[str]:
         words("report_caution"),
         words("limit_cell", cell=round(draft.manifest.cell_m)),
         words("limit_shaking" if "surface_pga" in quantities else "limit_no_shaking"),
+        words("limit_liquefaction" if draft.manifest.liquefaction else "limit_no_liquefaction"),
         words("limit_classes") if "vs30" in quantities else "",
         words("limit_ordinary") if draft.study.ordinary else "",
     ]
@@ -46,6 +50,8 @@ def _of_the_layers(draft: Draft) -> list[str]:
     limits = []
     for name in (name for name in study.spreads if name in FITTED):
         support, found = study.cells(f"{name}_support"), []
+        if name in LIQUEFACTION:  # where it claims nothing, there is no estimate to doubt
+            support[np.isnan(study.cells(name))] = np.nan
         if share := study.share(support, support < SOME_SUPPORT):
             found.append(
                 words("limit_support", share=share_text(share), least=f"{SOME_SUPPORT:.0%}")

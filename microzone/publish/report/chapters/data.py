@@ -74,6 +74,8 @@ def _evidence(draft: Draft) -> None:
         counted(draft.title("bedrock_depth"), lambda own: own.get("bedrock_depth") is not None),
         counted(draft.title("water_table"), lambda own: own.get("water_table") is not None),
         counted(words("with_analysis"), lambda own: own.get("amplification_pga")),
+        counted(draft.title("lpi"), lambda own: own.get("lpi") is not None),
+        counted(draft.title("settlement_cm"), lambda own: own.get("settlement_cm") is not None),
         counted(words("all_stations"), lambda own: True),
     ]
     uncalibrated = 0 if study.ordinary else study.having("calibrate", False)

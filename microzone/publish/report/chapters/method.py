@@ -6,6 +6,7 @@ from statistics import geometric_mean
 
 from microzone.atlas.layers import FITTED, SHAKING
 from microzone.atlas.wording import method_words
+from microzone.publish.report.chapters import liquefaction
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
@@ -38,6 +39,8 @@ def write(draft: Draft) -> None:
         _others(draft)
     if "surface_pga" in draft.study.quantities:
         _shaking(draft)
+    if draft.manifest.liquefaction:
+        liquefaction.write(draft)
 
 
 def _model(draft: Draft, name: str) -> Record:

@@ -14,7 +14,7 @@ from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text
 from microzone.site.basis import BASES
 from microzone.site.classes import STANDARD_2800
-from microzone.site.quantities import transform_of
+from microzone.site.quantities import LIQUEFACTION, transform_of
 
 # Columns that a sheet words, or that only repeat what it says. Any other is quoted.
 _WORDED = {
@@ -24,7 +24,7 @@ _WORDED = {
     *("class2800", "site_class", "class_nehrp", "class_ec8", "class2800_by_peak", "class_conflict"),
     *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
     *("curve", "profile", "profile_method"),
-    *("response_flags", "rock_sa", "surface_sa"),
+    *("response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "liquefaction_figure"),
 }
 _AXES = {"hz": "frequency_hz", "vs": "axis_vs", "depth": "axis_depth"}
 _FLAGS = {
@@ -182,7 +182,10 @@ def _own(draft: Draft, own: Record, column: str) -> str:
     text = (
         shown.vs30_text(value, draft.manifest.scheme) if column == "vs30" else figures_text(value)
     )
-    if column != "vs30" and own.get(f"{column}_lower_bound") is True:
+    if column in LIQUEFACTION:
+        if own.get("lpi_is_lower_bound") or own.get(f"{column}_lower_bound"):
+            text = words("sheet_at_least", limit=text)
+    elif column != "vs30" and own.get(f"{column}_lower_bound") is True:
         text = words("sheet_deeper", limit=text)
     return f"{text} ({words.listed(details)})" if details else text
 

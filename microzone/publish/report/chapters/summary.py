@@ -11,6 +11,7 @@ from microzone.publish.report.recorded import reasons
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import figures_text, share_text, sigma_text, value_text
 from microzone.site.basis import BASES, THRESHOLDS
+from microzone.site.quantities import LIQUEFACTION
 
 
 def write(draft: Draft) -> None:
@@ -64,7 +65,8 @@ def _class_findings(draft: Draft) -> list[str]:
 def _value_findings(draft: Draft) -> list[str]:
     study, words, manifest = draft.study, draft.words, draft.manifest
     found = []
-    for name in ("vs30", "f0", "f0_lowest", "bedrock_depth", "water_table", "surface_pga"):
+    ground = ("vs30", "f0", "f0_lowest", "bedrock_depth", "water_table")
+    for name in (*ground, "surface_pga", *LIQUEFACTION):
         if spread := study.spreads.get(name):
             layer = LAYERS[name]
             median, low, high = (value_text(layer, x, manifest.scheme) for x in spread[:3])
@@ -78,6 +80,10 @@ def _value_findings(draft: Draft) -> list[str]:
         elif name in manifest.left_out:
             why = reasons(words, [manifest.why_left_out(name)])
             found.append(words("not_mapped", title=draft.title(name), why=why))
+    if "lpi" in study.spreads:
+        chance = study.cells("lpi_over_5")
+        area_km2, share = study.area_of(chance), study.mean(chance)
+        found.append(words("lpi_finding", area=figures_text(area_km2), share=share_text(share)))
     found += [getattr(note, words.language) for note in manifest.local_notes]
     if "no_peak_probability" in manifest.layers:
         chance = study.cells("no_peak_probability")
