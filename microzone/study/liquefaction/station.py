@@ -93,6 +93,7 @@ class LiquefactionWork:
             "lpi_is_lower_bound": bool(result.is_lower_bound),
             "liquefaction_least_factor": round(least, 3) if math.isfinite(least) else None,
             "liquefaction_depth_m": round(result.depth_m, 2),
+            "liquefaction_untested_m": round(result.untested_m, 2),
             "liquefaction_log": result.log,
             "liquefaction_method": result.method,
             "liquefaction_magnitude": self.conditions.magnitude,

@@ -119,14 +119,10 @@ def _warn_of_water(works: dict[str, LiquefactionWork]) -> None:
 
 
 def _warn_of_assumptions(rows: Rows, settings: LiquefactionSettings) -> None:
-    taken = []
     for name, default in DEFAULTS.items():
-        counts = [count for row in rows.values() if (count := row["defaults"].get(name))]
-        if counts:
+        if counts := [count for row in rows.values() if (count := row["defaults"].get(name))]:
             where = f"{counted(sum(counts), 'test')} of {counted(len(counts), 'hole')}"
-            taken.append(f"{name.replace('_', ' ')} in {where} ({default})")
-    if taken:
-        warn(f"Not in the logs, so taken on the safe side: {'; '.join(taken)}.")
+            warn(f"No {name.replace('_', ' ')} is given for {where}. Taken: {default}.", kind=name)
     if gravelly := [name for name, row in rows.items() if row["gravel"]]:
         warn(
             "Tests in gravel read high, so these holes may liquefy more than they show: "
