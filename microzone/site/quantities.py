@@ -30,7 +30,7 @@ PRIORS = {
     "water_table": Prior((3.5, 2.5), 1.2, (2.0, 3.0), (1.5, 0.7), SQUARE_ROOT),
     # √LPI is 3.2 ± 1.9 at the 332 sites of Rateria, Geyin & Maurer 2024. The rest is our judgement.
     "lpi": Prior((3.2, 2.5), 1.9, (0.0, 2.0), transform=SquareRoot(most=100.0)),
-    "settlement_cm": Prior((3.0, 3.0), 1.5, (0.0, 2.0), transform=SQUARE_ROOT),
+    "settlement_cm": Prior((3.0, 3.0), 1.9, (0.0, 2.0), transform=SQUARE_ROOT),
 }
 
 

@@ -12,7 +12,14 @@ from microzone.errors import Gravity, warn
 from microzone.numeric import Array
 from microzone.site.quantities import LIQUEFACTION, transform_of
 from microzone.stations.analyses import numbers_of
-from microzone.stations.columns import ASSESSED_DEPTH, BOUNDS, ENDS_EARLY, HOLE_FIGURE, names
+from microzone.stations.columns import (
+    ASSESSED_DEPTH,
+    BOUNDS,
+    ENDS_EARLY,
+    HOLE_FIGURE,
+    UNTESTED,
+    names,
+)
 
 FULL_DEPTH_M = 20.0
 LEAST_DEPTH_M = 10.0  # a hole this deep has seen three quarters of the LPI's weight
@@ -23,6 +30,9 @@ OF_AN_ASSESSMENT = (
     *(*LIQUEFACTION, "lsn", *(BOUNDS[name] for name in LIQUEFACTION), ENDS_EARLY, ASSESSED_DEPTH),
     *(f"liquefaction_{name}" for name in names("pga_g, magnitude, method, log, shaking")),
     *("liquefaction_assumed", "liquefaction_gravel", "liquefaction_figure", HOLE_FIGURE),
+    *(name + end for name in LIQUEFACTION for end in ("_low90", "_high90")),
+    *(f"liquefaction_{name}" for name in names("least_factor, rock_pga_g, water_m, tests")),
+    *("liquefaction_warnings", UNTESTED),
 )
 
 
@@ -40,28 +50,36 @@ def assessed(rows: pd.DataFrame) -> pd.Series:
 
 
 def data_of(rows: pd.DataFrame, quantity: str) -> Data:
-    """Give each hole's value for a map, with an allowance for the ground below its last test.
+    """Give each hole's value for a map, with an allowance for the ground that it left untested.
 
-    Down to 20 m the whole lies between what was found, v, and v + m, where m is the most that the
-    rest can add. The datum is the middle of that span in the root, with the sigma of an even spread
-    over it, and never less than if the rest were like the part seen. A hole that is shorter than
-    `LEAST_DEPTH_M`, or of unknown depth, and a value typed as `>12`, stay lower bounds.
+    The whole lies between what was found, v, and v + m, where m is the most that the rest can add.
+    The datum is the middle of that span in the root, with the sigma of an even spread over it, and
+    never less than if the rest were like the part seen. A hole stays a lower bound if it misses
+    more than one of `LEAST_DEPTH_M` does, or does not say how much, or was typed as `>12`.
     """
     found, transform = numbers_of(rows, quantity), transform_of(quantity)
-    depth_m, ends_early = numbers_of(rows, ASSESSED_DEPTH), numbers_of(rows, ENDS_EARLY) == 1
-    is_bound = numbers_of(rows, BOUNDS[quantity]) == 1
-    is_bound |= ends_early & ~(depth_m >= LEAST_DEPTH_M)
-    unseen_m = np.where(ends_early & ~is_bound, np.maximum(FULL_DEPTH_M - depth_m, 0), 0)
-    most, whole = _most_below(quantity, unseen_m), _most_below(quantity, FULL_DEPTH_M)
+    incomplete = numbers_of(rows, ENDS_EARLY) == 1
+    below_m = np.maximum(FULL_DEPTH_M - numbers_of(rows, ASSESSED_DEPTH), 0)
+    gaps_m = np.fmax(numbers_of(rows, UNTESTED) - below_m, 0).clip(max=FULL_DEPTH_M)
+    weight = _most_added("lpi", below_m, gaps_m)
+    misses_little = (weight > 0) & (weight <= _most_added("lpi", FULL_DEPTH_M - LEAST_DEPTH_M, 0))
+    is_bound = (numbers_of(rows, BOUNDS[quantity]) == 1) | (incomplete & ~misses_little)
+    most = np.where(incomplete & ~is_bound, _most_added(quantity, below_m, gaps_m), 0)
     low, high = np.sqrt(found), np.sqrt(found + most)
+    whole = _most_added(quantity, FULL_DEPTH_M, 0)
     if_alike = np.sqrt(found * whole / (whole - most))
     root = transform.held(np.maximum((low + high) / 2, if_alike))
     return Data(root, (high - low) / math.sqrt(12), is_bound & ~np.isnan(found))
 
 
-def _most_below(quantity: str, unseen_m: Any) -> Any:
-    """The most that the last `unseen_m` above 20 m can add: ∫(10 - z/2) dz, or ∫ strain dz."""
-    return unseen_m**2 / 4 if quantity == "lpi" else _MOST_STRAIN_PERCENT * unseen_m
+def _most_added(quantity: str, below_m: Any, gaps_m: Any) -> Any:
+    """The most that untested ground can add: ∫(10 - z/2) dz to LPI, or ∫ strain dz.
+
+    `below_m` ends at 20 m. Gaps between tests are put at the surface, where they weigh most.
+    """
+    if quantity == "lpi":
+        return below_m**2 / 4 + 10 * gaps_m - gaps_m**2 / 4
+    return _MOST_STRAIN_PERCENT * (below_m + gaps_m)
 
 
 def one_assessment(group: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

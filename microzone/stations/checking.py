@@ -150,6 +150,7 @@ def assemble(
     for column in stations.select_dtypes(exclude="integer").columns.difference(OF_THE_INPUT):
         if column in rows and pd.api.types.infer_dtype(rows[column]) == "integer":
             stations[column] = stations[column].astype("Int64")  # a gap makes no 12.0 of 12
+    stations = stations.copy()  # in one piece, or pandas warns as a wide table gains columns
     stations[NO_PEAK] = without_peak(stations)
     peak_hz = stations[peaks or "fpeak"]
     if relation is not None or not earlier:

@@ -33,10 +33,18 @@ def ending_at(depth_m, **values):
 
 def test_a_short_hole_is_a_datum_within_what_may_be_missing():
     """Below 16 m there is a weight of ∫(10 - z/2) dz = 4, so an LPI of 0 may be 0 to 4."""
-    data = data_of(ending_at([20, 16, 16, 9, np.nan], lpi=[9, 0, 96, 9, 9]), "lpi")
-    np.testing.assert_allclose(data.root, [3, 1, 10, 3, 3])
-    np.testing.assert_allclose(data.sigma[:2], [0, 2 / 12**0.5])
-    assert data.is_bound.tolist() == [False, False, False, True, True]
+    data = data_of(ending_at([16, 16, 9, np.nan], lpi=[0, 96, 9, 9]), "lpi")
+    np.testing.assert_allclose(data.root, [1, 10, 3, 3])
+    np.testing.assert_allclose(data.sigma[0], 2 / 12**0.5)
+    assert data.is_bound.tolist() == [False, False, True, True]
+
+
+def test_gaps_between_tests_are_allowed_for_too():
+    """The top 2 m weigh 19. A bound that does not say what it misses stays a bound."""
+    rows = ending_at(20, lpi=[0, 0, 0], liquefaction_untested_m=[2, 6, np.nan])
+    data = data_of(rows, "lpi")
+    assert data.root[0] == pytest.approx(19**0.5 / 2)
+    assert data.is_bound.tolist() == [False, True, True]
 
 
 @seeded

@@ -1,7 +1,7 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
 const STATION_LEADING = ["vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg", "lpi", "settlement_cm", "lsn"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound", "liquefaction_gravel", "liquefaction_figure"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound", "liquefaction_gravel", "liquefaction_figure", "liquefaction_tests"];
 
 /** The centre of a zone in an earlier zonation, which is no station. */
 const isZonation = (station) => station.vs30_method === "zonation";
@@ -126,7 +126,7 @@ function holeFigure(address, words) {
 }
 
 function stationValue(name, value, words, scheme) {
-  if (name.startsWith("liquefaction_") && typeof value === "string") {
+  if (/^liquefaction_(method|log|shaking|assumed)$/.test(name) && typeof value === "string") {
     return value.split(" ").map((code) => (words.has(`${name}_${code}`) ? words.say(`${name}_${code}`) : code)).join(words.say("separator"));
   }
   if (name === "vs30_method" && words.has(`method_${value}`)) return words.say(`method_${value}`);
