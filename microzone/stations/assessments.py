@@ -18,6 +18,7 @@ from microzone.stations.columns import (
     ENDS_EARLY,
     HOLE_FIGURE,
     UNTESTED,
+    UNTESTED_LPI,
     names,
 )
 
@@ -32,7 +33,8 @@ OF_AN_ASSESSMENT = (
     *("liquefaction_assumed", "liquefaction_gravel", "liquefaction_figure", HOLE_FIGURE),
     *(name + end for name in LIQUEFACTION for end in ("_low90", "_high90")),
     *(f"liquefaction_{name}" for name in names("least_factor, rock_pga_g, water_m, tests")),
-    *("liquefaction_warnings", UNTESTED),
+    *("liquefaction_warnings", UNTESTED, UNTESTED_LPI),
+    *("liquefaction_other_lpi", "liquefaction_other_tests"),
 )
 
 
@@ -60,26 +62,25 @@ def data_of(rows: pd.DataFrame, quantity: str) -> Data:
     found, transform = numbers_of(rows, quantity), transform_of(quantity)
     incomplete = numbers_of(rows, ENDS_EARLY) == 1
     below_m = np.maximum(FULL_DEPTH_M - numbers_of(rows, ASSESSED_DEPTH), 0)
-    gaps_m = np.fmax(numbers_of(rows, UNTESTED) - below_m, 0).clip(max=FULL_DEPTH_M)
-    weight = _most_added("lpi", below_m, gaps_m)
-    misses_little = (weight > 0) & (weight <= _most_added("lpi", FULL_DEPTH_M - LEAST_DEPTH_M, 0))
+    untested_m, weight = numbers_of(rows, UNTESTED), numbers_of(rows, UNTESTED_LPI)
+    # A table that gives only the depth has all its untested ground below that.
+    untested_m = np.where(np.isnan(untested_m), below_m, untested_m)
+    weight = np.where(np.isnan(weight), _lpi_weight(below_m), weight)
+    misses_little = (weight > 0) & (weight <= _lpi_weight(FULL_DEPTH_M - LEAST_DEPTH_M))
     is_bound = (numbers_of(rows, BOUNDS[quantity]) == 1) | (incomplete & ~misses_little)
-    most = np.where(incomplete & ~is_bound, _most_added(quantity, below_m, gaps_m), 0)
+    most, whole = weight, _lpi_weight(FULL_DEPTH_M)
+    if quantity != "lpi":
+        most, whole = _MOST_STRAIN_PERCENT * untested_m, _MOST_STRAIN_PERCENT * FULL_DEPTH_M
+    most = np.where(incomplete & ~is_bound, most, 0)
     low, high = np.sqrt(found), np.sqrt(found + most)
-    whole = _most_added(quantity, FULL_DEPTH_M, 0)
     if_alike = np.sqrt(found * whole / (whole - most))
     root = transform.held(np.maximum((low + high) / 2, if_alike))
     return Data(root, (high - low) / math.sqrt(12), is_bound & ~np.isnan(found))
 
 
-def _most_added(quantity: str, below_m: Any, gaps_m: Any) -> Any:
-    """The most that untested ground can add: ∫(10 - z/2) dz to LPI, or ∫ strain dz.
-
-    `below_m` ends at 20 m. Gaps between tests are put at the surface, where they weigh most.
-    """
-    if quantity == "lpi":
-        return below_m**2 / 4 + 10 * gaps_m - gaps_m**2 / 4
-    return _MOST_STRAIN_PERCENT * (below_m + gaps_m)
+def _lpi_weight(thickness_m: Any) -> Any:
+    """∫(10 - z/2) dz over this much ground, ending at 20 m."""
+    return thickness_m**2 / 4
 
 
 def one_assessment(group: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -48,6 +48,7 @@ ENDS_EARLY = (
 )
 ASSESSED_DEPTH = "liquefaction_depth_m"
 UNTESTED = "liquefaction_untested_m"  # below that depth, and in gaps above it
+UNTESTED_LPI = "liquefaction_untested_lpi"  # the most that this ground could add
 OF_A_VS30 = ("vs30", "vs30_sigma", "vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
 PEAK_ASSUMED = "peak_assumed"  # the kind of peak that only repeats the station's other
 WHOLE_LOG = "whole_log"  # in a survey folder, the file that has all that its hole says
@@ -189,6 +190,7 @@ FIELDS = (
     ),
     Field(ENDS_EARLY, "flag"),
     Field(ASSESSED_DEPTH, "number", quantity="length", valid=(0, 1000)),
+    Field(UNTESTED_LPI, "number", valid=(0, 100)),
     Field(UNTESTED, "number", quantity="length", valid=(0, 1000)),
     Field("liquefaction_pga_g", "number", positive=True, valid=(0, 5)),
     Field("liquefaction_magnitude", "number", positive=True, valid=(0, 10)),

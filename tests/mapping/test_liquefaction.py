@@ -41,7 +41,7 @@ def test_a_short_hole_is_a_datum_within_what_may_be_missing():
 
 def test_gaps_between_tests_are_allowed_for_too():
     """The top 2 m weigh 19. A bound that does not say what it misses stays a bound."""
-    rows = ending_at(20, lpi=[0, 0, 0], liquefaction_untested_m=[2, 6, np.nan])
+    rows = ending_at(20, lpi=[0, 0, 0], liquefaction_untested_lpi=[19, 51, np.nan])
     data = data_of(rows, "lpi")
     assert data.root[0] == pytest.approx(19**0.5 / 2)
     assert data.is_bound.tolist() == [False, True, True]

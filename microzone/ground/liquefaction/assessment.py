@@ -8,7 +8,7 @@ import numpy as np
 from microzone.ground.liquefaction.conditions import DEFAULT_WEIGHTS_KN_M3, DEFAULTS, Conditions
 from microzone.ground.liquefaction.cone import cone_steps
 from microzone.ground.liquefaction.effects import DEEPEST_M, lpi_parts, lsn_parts
-from microzone.ground.liquefaction.intervals import Tested, untested_m
+from microzone.ground.liquefaction.intervals import Tested, untested_intervals
 from microzone.ground.liquefaction.screening import kinds_of, names_at
 from microzone.ground.liquefaction.spt import spt_steps
 from microzone.numeric import Array
@@ -28,7 +28,7 @@ class Assessment:
     A row stands for the ground from `top` to `bottom`, of which `counted_m` is below the water and
     above 20 m. `assumed` counts the assessed rows that took each of `DEFAULTS`, if any did, and
     `gravel` those in gravel. `untested_m` is the saturated ground above 20 m that may liquefy, but
-    for which no row stands.
+    for which no row stands, and `untested_lpi` the most that it could add.
     """
 
     log: Literal["spt", "cone"]
@@ -41,7 +41,8 @@ class Assessment:
     is_lower_bound: bool
     assumed: dict[str, int]
     gravel: int
-    untested_m: float = 0.0
+    untested_m: float
+    untested_lpi: float
 
 
 def assess_hole(hole: Hole, conditions: Conditions) -> list[Assessment]:
@@ -92,7 +93,8 @@ def _summed(
     tests["fines"] = np.where(tested.assumed["fines"] & ~assessed, np.nan, tests["fines"])
     assumed = {name: took & assessed for name, took in tested.assumed.items()}
     tests["assumed"] = _in_words(assumed)
-    open_m = untested_m(hole, top_m[tested.usable], bottom_m[tested.usable], water_m)
+    gaps = untested_intervals(hole, top_m[tested.usable], bottom_m[tested.usable], water_m)
+    open_m = float(np.sum(gaps[1] - gaps[0]))
     kinds = kinds_of(names_at(hole.soil, tests["depth"][assessed]))
     return Assessment(
         log,
@@ -106,6 +108,7 @@ def _summed(
         assumed={name: int(took.sum()) for name, took in assumed.items() if took.any()},
         gravel=int((kinds == "gravel").sum()),
         untested_m=open_m,
+        untested_lpi=float(lpi_parts(np.zeros_like(gaps[0]), *gaps).sum()),
     )
 
 

@@ -59,11 +59,14 @@ def intervals_in_strata(hole: Hole, top_m: Array, bottom_m: Array) -> tuple[Arra
     )
 
 
-def untested_m(hole: Hole, top_m: Array, bottom_m: Array, water_m: float) -> float:
+def untested_intervals(
+    hole: Hole, top_m: Array, bottom_m: Array, water_m: float
+) -> tuple[Array, Array]:
     """Give the saturated ground above 20 m that is in no interval, and is not clay or rock."""
     edges_m = np.concatenate([top_m, bottom_m, soil_edges_m(hole), [DEEPEST_M]])
     edges_m = np.unique(edges_m.clip(min(max(water_m, 0), DEEPEST_M), DEEPEST_M))
     middles_m = (edges_m[:-1] + edges_m[1:]) / 2
     # Every interval that has begun above a depth has also ended, unless one holds it.
     is_open = np.searchsorted(top_m, middles_m) == np.searchsorted(bottom_m, middles_m)
-    return float(np.diff(edges_m)[is_open] @ (reasons_at(hole, middles_m[is_open]) == ""))
+    is_open[is_open] = reasons_at(hole, middles_m[is_open]) == ""
+    return edges_m[:-1][is_open], edges_m[1:][is_open]

@@ -94,6 +94,7 @@ class LiquefactionWork:
             "liquefaction_least_factor": round(least, 3) if math.isfinite(least) else None,
             "liquefaction_depth_m": round(result.depth_m, 2),
             "liquefaction_untested_m": round(result.untested_m, 2),
+            "liquefaction_untested_lpi": round(result.untested_lpi, 4),
             "liquefaction_log": result.log,
             "liquefaction_method": result.method,
             "liquefaction_magnitude": self.conditions.magnitude,

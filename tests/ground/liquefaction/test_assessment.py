@@ -164,6 +164,7 @@ def test_a_cone_s_bad_tips_and_drilled_top_are_untested(hole_of):
     found = assess(hole_of(cone({50: "0,20", 51: "-0.1,20"}, start=30)))
     assert found.tests["screened"][20].startswith("no reading")
     assert found.untested_m == approx(1.75 + 0.2) and found.is_lower_bound
+    assert 0 < found.untested_lpi < 10 * found.untested_m
 
 
 @pytest.mark.parametrize("friction", ["", "0", "-3"])
