@@ -139,7 +139,7 @@ def ranking_figure(results: Mapping[str, Mapping[str, Any]]) -> Figure:
     for limit in (5, 15):
         tracks[0].axvline(limit, color=DATA, ls="--", lw=0.8)
     if bounded.any():
-        tracks[1].legend(loc="lower right", fontsize=9)
+        tracks[1].legend(loc="lower right", bbox_to_anchor=(1, 1), fontsize=9, frameon=False)
     names = [literal(name) for name, _ in ranked] if len(ranked) <= _MOST_NAMES else []
     tracks[0].set_yticks(range(len(names)), names, size=7)
     tracks[0].set_ylabel("" if names else f"{len(ranked)} holes, in order")

@@ -24,7 +24,7 @@ from microzone.stations.columns import (
 
 FULL_DEPTH_M = 20.0
 LEAST_DEPTH_M = 10.0  # a hole this deep has seen three quarters of the LPI's weight
-_MOST_STRAIN_PERCENT = 5.0  # of loose sand that has liquefied: 5 cm a metre
+MOST_STRAIN_PERCENT = 5.0  # of loose sand that has liquefied: 5 cm a metre
 
 # These describe one assessment, so a station takes them all from one row.
 OF_AN_ASSESSMENT = (
@@ -34,7 +34,7 @@ OF_AN_ASSESSMENT = (
     *(name + end for name in LIQUEFACTION for end in ("_low90", "_high90")),
     *(f"liquefaction_{name}" for name in names("least_factor, rock_pga_g, water_m, tests")),
     *("liquefaction_warnings", UNTESTED, UNTESTED_LPI),
-    *("liquefaction_other_lpi", "liquefaction_other_tests"),
+    *("liquefaction_other_lpi", "liquefaction_other_tests", "liquefaction_rock_file"),
 )
 
 
@@ -70,7 +70,7 @@ def data_of(rows: pd.DataFrame, quantity: str) -> Data:
     is_bound = (numbers_of(rows, BOUNDS[quantity]) == 1) | (incomplete & ~misses_little)
     most, whole = weight, _lpi_weight(FULL_DEPTH_M)
     if quantity != "lpi":
-        most, whole = _MOST_STRAIN_PERCENT * untested_m, _MOST_STRAIN_PERCENT * FULL_DEPTH_M
+        most, whole = MOST_STRAIN_PERCENT * untested_m, MOST_STRAIN_PERCENT * FULL_DEPTH_M
     most = np.where(incomplete & ~is_bound, most, 0)
     low, high = np.sqrt(found), np.sqrt(found + most)
     if_alike = np.sqrt(found * whole / (whole - most))
@@ -89,7 +89,13 @@ def one_assessment(group: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     def severity(row: Mapping[str, Any]) -> list[float]:
         return [row[name] if row.get(name, -1) >= 0 else -1 for name in LIQUEFACTION]
 
-    done = sorted((row for row in group if max(severity(row)) >= 0), key=severity, reverse=True)
+    def rank(row: Mapping[str, Any]) -> tuple[Any, ...]:
+        # Of equal results, that of the stronger earthquake says more, whichever file came first.
+        sizes = [row.get(f"liquefaction_{name}", math.nan) for name in ("pga_g", "magnitude")]
+        words = [str(row.get(f"liquefaction_{name}")) for name in ("shaking", "method", "log")]
+        return severity(row), np.nan_to_num(sizes).tolist(), words
+
+    done = sorted((row for row in group if max(severity(row)) >= 0), key=rank, reverse=True)
     if not done:
         return {}
     chosen = {column: done[0][column] for column in OF_AN_ASSESSMENT if column in done[0]}
@@ -114,6 +120,7 @@ def scenario_of(stations: pd.DataFrame) -> dict[str, Any]:
         return {str(word): int(count) for word, count in sorted(words.value_counts().items())}
 
     methods, distinct = counts("method"), np.unique(magnitudes[stated]).tolist()
+    kinds = max(len(methods), len(distinct), len(_shakings(holes)))
     return {
         "holes": len(holes),
         "magnitudes": distinct,
@@ -122,7 +129,7 @@ def scenario_of(stations: pd.DataFrame) -> dict[str, Any]:
         "shaking": counts("shaking"),
         "methods": methods,
         "logs": counts("log"),
-        "mixed": bool(len(methods) > 1 or len(distinct) > 1 or 0 < stated.sum() < len(holes)),
+        "mixed": bool(kinds > 1 or 0 < stated.sum() < len(holes)),
         "assumed": counts("assumed"),
         "gravel": int(np.sum(numbers_of(holes, "liquefaction_gravel") == 1)),
         "extended": int(np.any([one.sigma > 0 for one in data], axis=0).sum()),
@@ -130,16 +137,29 @@ def scenario_of(stations: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _shakings(holes: pd.DataFrame) -> list[str]:
+    """Each shaking that was asked for. Under one, the ground or a raster may still vary the PGA."""
+    holes = holes.reindex(columns=OF_AN_ASSESSMENT)
+    is_stated = holes["liquefaction_shaking"].isin(["stated"]).to_numpy()
+    rasters = holes["liquefaction_rock_file"]
+    surface_g = numbers_of(holes, "liquefaction_pga_g")[is_stated]
+    rock_g = numbers_of(holes, "liquefaction_rock_pga_g")[~is_stated & rasters.isna().to_numpy()]
+    found = {f"{g:.3g} g at the surface" for g in surface_g if g > 0}
+    found |= {f"{g:.3g} g on rock" for g in rock_g if g > 0}
+    return sorted(found | {f"{name} on rock" for name in rasters.dropna()})
+
+
 def report_mixed_scenarios(stations: pd.DataFrame) -> None:
-    """Warn where holes were not all assessed for one magnitude and by one method."""
+    """Warn where holes were not all assessed for one magnitude and shaking, and by one method."""
     if not assessed(stations).any() or not (scenario := scenario_of(stations))["mixed"]:
         return
     magnitudes = [f"{one:g}" for one in scenario["magnitudes"]]
     if scenario["without_magnitude"]:
         magnitudes.append("not stated")
+    shakings = ", ".join(_shakings(stations[assessed(stations)])) or "not stated"
     warn(
         f"The holes were not assessed alike for liquefaction (magnitude: {', '.join(magnitudes)}; "
-        f"method: {', '.join(scenario['methods']) or 'not stated'}), so a map of them is of no one "
-        "scenario. Assess them all in one run of `microzone liquefaction`.",
+        f"shaking: {shakings}; method: {', '.join(scenario['methods']) or 'not stated'}), so a map "
+        "of them is of no one scenario. Assess them all in one run of `microzone liquefaction`.",
         Gravity.UNSAFE,
     )

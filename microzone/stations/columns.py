@@ -161,6 +161,7 @@ FIELDS = (
         names("water table depth, depth to water table, عمق آب زیرزمینی, عمق سطح ایستابی"),
         quantity="length",
         valid=(0, 500),
+        above_ground_m=2.0,  # artesian, or a flooded site
         # "Water level" and "تراز آب" are left out: they are as often heights above the sea.
         fallbacks=names(
             "depth to water, groundwater depth, depth to groundwater, groundwater table, gwt, "

@@ -18,6 +18,7 @@ class Field:
     A number with a `quantity` is converted to m/s, Hz, m, km, m/m or cm; a header such as `T0` or
     `period`, or a unit of seconds, gives a frequency as its inverse. With `positive`, 0 and
     negative sentinels are missing values. A value outside `valid` is an error.
+    A depth of at most `above_ground_m` below zero is 0, with a warning.
     `required` is about the column: its cells may still be empty. A time of day takes its date
     from a column that `dates` names. A cell that holds one of `words` is blank, and its row is
     listed in `Table.worded`. With a `bound_column`, `>30` is read as 30, and that column is true.
@@ -33,6 +34,7 @@ class Field:
     quantity: Quantity | None = None
     positive: bool = False
     valid: tuple[float, float] | None = None
+    above_ground_m: float = 0.0
     fallbacks: tuple[str, ...] = ()
     dates: tuple[str, ...] = ()
     words: tuple[str, ...] = ()

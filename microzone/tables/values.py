@@ -204,6 +204,26 @@ def _column_unit(column: Column, sheet: Sheet) -> str:
     return assumed
 
 
+def _at_most_the_surface(depths_m: Array, column: Column, sheet: Sheet) -> Array:
+    """A small negative depth is 0, unless the table writes its depths as negative numbers."""
+    limit_m, header = column.field.above_ground_m, quoted(column.header)
+    distinct = np.unique(depths_m)  # a log repeats its hole's on every row
+    negative, positive = distinct[distinct < 0], distinct[distinct > 0]
+    if len(negative) > 1 and (not len(positive) or np.sum(negative < -limit_m) > len(positive)):
+        raise InputError(
+            f"{sheet.name}: the depths in {header} are negative ({negative[0]:g} to "
+            f"{negative[-1]:g} m). Write a depth below the ground with no sign, and 0 for a level "
+            "above it."
+        )
+    above = (depths_m < 0) & (depths_m >= -limit_m)
+    if above.any():
+        warn(
+            f"{sheet.at_all(above)}: a negative depth in {header} is read as above the ground, and "
+            "taken as 0. If it is below the ground, write it with no sign."
+        )
+    return np.where(above, 0.0, depths_m)
+
+
 def _quantities(column: Column, numbers: NumberReader) -> Array:
     field, sheet = column.field, numbers.sheet
     cells = sheet.columns[column.index]
@@ -232,6 +252,8 @@ def _quantities(column: Column, numbers: NumberReader) -> Array:
     for row in np.flatnonzero(missing).tolist():
         numbers.note_marker(column.index, cells[row])
     values = units.convert(np.where(missing, np.nan, raw), unit, field.quantity)
+    if field.above_ground_m:
+        values = _at_most_the_surface(values, column, sheet)
     wrong = (values < low) | (values > high) | np.isinf(values) | (field.positive & (values < 0))
     if not wrong.any():
         return values

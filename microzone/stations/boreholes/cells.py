@@ -14,10 +14,14 @@ from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
 from microzone.tables.text import cell_text, fold, name_key
 from microzone.tables.units import split_unit
 
-_REFUSAL = re.compile(
-    r"r|ref\.?|refusal|refused|رد|ریفیوز|امتناع|وازدگی|"
-    r"(n ?)?(>=?|≥|\+|بیش از|بیشتر از) ?\d+|\d+ ?[+<>]"
-)
+_REFUSAL = re.compile(r"r|ref\.?|refusal|refused|رد|ریفیوز|امتناع|وازدگی")
+_NUMBER = r"(\d[\d.,/٫]*)"
+_BOUNDS = {
+    ">": re.compile(rf"(?:n ?)?(?:>=?|≥|\+|more than|بیش از|بیشتر از) ?{_NUMBER}|{_NUMBER} ?[+<]"),
+    "<": re.compile(rf"(?:n ?)?(?:<=?|≤|less than|کمتر از) ?{_NUMBER}|{_NUMBER} ?>"),
+}
+# Less of these is the safe side for liquefaction. For the other properties neither side is.
+_SAFER_LOW = ("fines", "silt", "clay", "plasticity_index", "energy_ratio")
 _OWN_WEIGHT = re.compile(r"w\.?o\.?[hr]\.?|w[hr]")
 _PARTIAL = re.compile(
     r"(?:(\d{1,3})[-,+/ ]+)??(?:(\d{1,3})[-,+/ ]+)??(\d{1,3}) ?(?:/|for|در) ?(\d{1,3}(?:\.\d+)?) ?"
@@ -34,11 +38,12 @@ _POSSIBLE = {
     "damping": (0, 1),
     "plasticity_index": (0, 600),
     "liquid_limit": (0, 1000),
+    "plastic_limit": (0, 1000),
     "water_content": (0, 2000),
     "energy_ratio": (20, 100),
+    "area_ratio": (0.3, 1),
 }
 _NEWTONS_A_KG, _KG_M3_A_PCF = 9.80665, 16.0185
-_NUMBER = r"(\d[\d.,/٫]*)"
 _RANGE = re.compile(rf"(?:از )?{_NUMBER} ?(?:-+|~|to|تا|الی) ?{_NUMBER}( ?[^\d\s]+)?")
 _OPEN_RANGE = re.compile(rf"> ?{_NUMBER}|{_NUMBER} ?[-+]")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
@@ -56,6 +61,30 @@ NO_TEST = Count(math.nan, math.nan, math.nan)
 _BARE_REFUSAL = Count(math.nan, DRIVE_M, True)
 
 
+def split_bound(cell: Any) -> tuple[str, str]:
+    """Give a cell's sign, if it is a bound, and the rest of its text.
+
+    >>> split_bound("< 35%"), split_bound("50+"), split_bound("12")
+    (('<', '35'), ('>', '50'), ('', '12'))
+    """
+    text = fold(cell)[:60].strip("%~ ") if isinstance(cell, str) else ""
+    for sign, pattern in _BOUNDS.items():
+        if match := pattern.fullmatch(text):
+            return sign, match[1] or match[2]
+    return "", text
+
+
+def _without_bound(text: str) -> str:
+    """A count that is a bound, as the least that it can be. From 50 on it means refusal."""
+    sign, number = split_bound(text)
+    if not (sign and number.isdigit()):
+        return text
+    if int(number) >= _STOPPING_BLOWS:
+        # Typed from right to left, >50 may be stored as 50>.
+        return "r" if sign == ">" or text.endswith(">") else text
+    return number if sign == ">" else "0"
+
+
 def read_count(cell: str, inches: bool = False) -> Count | None:
     """Read a blow count, or give None if the cell is not understood.
 
@@ -63,7 +92,7 @@ def read_count(cell: str, inches: bool = False) -> Count | None:
     ((50.0, 0.2, True), (15.0, 0.3, False))
     """
     text = re.sub(r"^n ?= ?|(?<=\d) ?\([\d,/ ]+[,/][\d,/ ]+\)$", "", fold(cell)[:60])
-    text = _LENGTH_IN_BRACKETS.sub(r"/\1", text)
+    text = _without_bound(_LENGTH_IN_BRACKETS.sub(r"/\1", text))
     if _REFUSAL.fullmatch(text):
         return _BARE_REFUSAL
     if _is_blank(text):
@@ -90,7 +119,7 @@ def joined_increments(*cells: str) -> str:
     ('3-4-6', '50/10')
     """
     texts = ["0" if _OWN_WEIGHT.fullmatch(text) else text for text in map(fold, cells)]
-    texts = [re.sub(r"\.0+$", "", text) for text in texts]
+    texts = [_without_bound(re.sub(r"\.0+$", "", text)) for text in texts]
     while texts and _is_blank(texts[-1]):
         texts.pop()
     if not texts:
@@ -151,15 +180,15 @@ def property_values(name: str, header: str, cells: list[Any]) -> tuple[Array, ND
     """A soil property's values, NaN where none is given, and which cells are bad.
 
     A density or a unit weight becomes kg/m³, damping a ratio, and the others per cent.
+    A bound is the least that it can be where that is the safe side, and is otherwise bad.
     """
     codes: dict[Any, int] = {}
     index = np.array([codes.setdefault(cell, len(codes)) for cell in cells], int)
     texts = [fold(cell) if isinstance(cell, str) else "" for cell in codes]
-    numerals = [parse_numeral(text.strip("%<>~ ")) for text in texts]
-    values = np.array([numeral.value if numeral else math.nan for numeral in numerals])
+    values = np.array([_safe_value(name, text) for text in texts])
     blank = np.array([_is_blank(text) or text in _NON_PLASTIC for text in texts], bool)
     values[blank] = math.nan
-    if name == "plasticity_index":
+    if name in ("plasticity_index", "plastic_limit"):
         values[[text in _NON_PLASTIC for text in texts]] = 0
     if name in ("density", "unit_weight"):
         blank |= values == 0
@@ -178,6 +207,14 @@ def property_values(name: str, header: str, cells: list[Any]) -> tuple[Array, ND
     low, high = _POSSIBLE.get(name, (0, 100))
     possible = (values >= low) & (values <= high)
     return np.where(possible, values, math.nan)[index], (~possible & ~blank)[index]
+
+
+def _safe_value(name: str, text: str) -> float:
+    sign, number = split_bound(text)
+    numeral = parse_numeral(number)
+    if not numeral or (sign and name not in _SAFER_LOW):
+        return math.nan
+    return 0.0 if sign == "<" else numeral.value
 
 
 def _in_pcf(header: str, values: Array) -> bool:

@@ -56,7 +56,8 @@ SPT = Field(
         "spt n, n spt, spt n value, n value, spt value, spt blows, blow count, blow counts, blows, "
         "ispt nval, عدد spt, عدد نفوذ استاندارد, عدد نفوذ, نفوذ استاندارد, تعداد ضربات, "
         "تعداد ضربه, تعداد ضربات spt, measured n, n measured, field n, n field, raw n, n30, n60, "
-        "spt n60, n"
+        "spt n60, nspt value, spt blow count, n blows, عدد n, ضربات spt, تعداد ضربه spt, "
+        "عدد آزمایش نفوذ استاندارد, n, (n1)60, spt (n1)60"
     ),
 )
 RANGE = (
@@ -84,6 +85,13 @@ def _text(name: str, fallbacks: str) -> Field:
     return Field(name, "text", fallbacks=names(fallbacks))
 
 
+ENERGY = _text(
+    "energy_ratio",
+    "energy, er, hammer energy, hammer efficiency, hammer energy ratio, energy efficiency, "
+    "energy transfer ratio, etr, spt energy, spt energy ratio, spt hammer energy, ispt erat, "
+    "نسبت انرژی, انرژی, انرژی چکش, نسبت انرژی چکش, درصد انرژی, درصد انرژی چکش, بازده چکش, "
+    "بازده انرژی, بازده انرژی چکش, راندمان چکش, راندمان انرژی, راندمان انرژی چکش",
+)
 # Text, since a laboratory writes NP and the like among its numbers.
 PROPERTIES = (
     _text("density", "rho, bulk density, wet density, چگالی, دانسیته, دانسیته مرطوب"),
@@ -93,8 +101,13 @@ PROPERTIES = (
         "γ, γt, γ wet, وزن مخصوص, وزن مخصوص مرطوب, وزن مخصوص طبیعی, وزن واحد حجم",
     ),
     _text("damping", "damping ratio, dmin, minimum damping, small strain damping, میرایی"),
-    _text("plasticity_index", "pi, ip, شاخص خمیری, نشانه خمیری, دامنه خمیری, اندیس خمیری"),
-    _text("liquid_limit", "ll, wl, حد روانی"),
+    _text(
+        "plasticity_index",
+        "pi, ip, plastic index, شاخص خمیری, نشانه خمیری, دامنه خمیری, اندیس خمیری, "
+        "شاخص پلاستیسیته, اندیس پلاستیسیته, نشانه پلاستیسیته",
+    ),
+    _text("liquid_limit", "ll, wl, حد روانی, حد مایع"),
+    _text("plastic_limit", "pl, wp, حد خمیری, حد پلاستیک"),
     _text(
         "water_content",
         "moisture content, natural water content, moisture, wc, mc, wn, w, درصد رطوبت, رطوبت, "
@@ -103,12 +116,13 @@ PROPERTIES = (
     _text(
         "fines",
         "fines content, fc, percent fines, fine content, passing 200, passing no 200, p200, "
-        "درصد ریزدانه, ریزدانه, عبوری از الک 200, درصد عبوری از الک 200",
+        "fines percent, percent passing 200, passing sieve 200, passing 200 sieve, passing 0.075, "
+        "passing 0.075 mm, مقدار ریزدانه, میزان ریزدانه, درصد ذرات ریزدانه, رد شده از الک 200, "
+        "درصد رد شده از الک 200, درصد گذشته از الک 200, درصد عبوری الک 200, "
+        "درصد عبوری از الک شماره 200, درصد ریزدانه, ریزدانه, عبوری از الک 200, "
+        "درصد عبوری از الک 200",
     ),
-    _text(
-        "energy_ratio",
-        "energy, er, hammer energy, hammer efficiency, ispt erat, نسبت انرژی, انرژی, بازده چکش",
-    ),
+    ENERGY,
 )
 FRACTIONS = (_text("silt", "silt content, سیلت, لای"), _text("clay", "clay content, رس"))
 STRATA = (
@@ -124,17 +138,39 @@ STRATA = (
         "توصیف خاک, جنس خاک, نوع خاک, شرح, جنس",
     ),
 )
+# A tip that is corrected for the pore pressure already.
+CORRECTED_TIP = names(
+    "qt, corrected cone resistance, corrected tip resistance, مقاومت نوک اصلاح شده"
+)
 # Their units are in their headers, and are read with them.
 CONE = (
-    Field("qc", "number", fallbacks=names("tip resistance, cone resistance, مقاومت نوک")),
+    Field(
+        "qc",
+        "number",
+        fallbacks=(
+            *names(
+                "tip resistance, cone resistance, cone tip resistance, مقاومت نوک, مقاومت نوک مخروط"
+            ),
+            *CORRECTED_TIP,
+        ),
+    ),
     Field(
         "fs",
         "number",
-        fallbacks=names("sleeve friction, local friction, اصطکاک جدار, اصطکاک جداره"),
+        fallbacks=names(
+            "sleeve friction, local friction, sleeve resistance, اصطکاک جدار, اصطکاک جداره, "
+            "مقاومت جدار, مقاومت جداره, اصطکاک غلاف"
+        ),
     ),
     Field("u2", "number", fallbacks=names("pore pressure, u, فشار آب حفره‌ای, فشار آب منفذی")),
 )
-AREA_RATIO = Field("area_ratio", "number", names("net area ratio, cone area ratio"), valid=(0.3, 1))
+FRICTION_RATIO = Field("friction_ratio", "number", fallbacks=names("rf, نسبت اصطکاک"))  # in %
+AREA_RATIO = Field(
+    "area_ratio",
+    "number",
+    names("net area ratio, cone area ratio, نسبت سطح مخروط, نسبت مساحت مخروط"),
+    valid=(0.3, 1),
+)
 TIMES = (
     Field(
         "travel_time",
@@ -149,7 +185,7 @@ TIMES = (
 )
 LOG_FIELDS = (
     *(VS, SPT, *DEPTHS, *RANGE, *INCREMENTS),
-    *(*PROPERTIES, *FRACTIONS, *STRATA, *CONE, AREA_RATIO, *TIMES),
+    *(*PROPERTIES, *FRACTIONS, *STRATA, *CONE, FRICTION_RATIO, AREA_RATIO, *TIMES),
 )
 # The columns that make a sheet a log of tests, and those that make it one of soil.
 OF_TESTS = frozenset(("vs", "spt", INCREMENTS[-1].name, "qc", "travel_time"))

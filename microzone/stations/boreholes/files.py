@@ -8,6 +8,7 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, held_warnings, warn
 from microzone.stations.boreholes.dry import with_dry_marks
+from microzone.stations.boreholes.equipment import EQUIPMENT, equipment_under, with_equipment
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS, OF_TESTS
 from microzone.stations.boreholes.formats import format_sheets, unread_format
 from microzone.stations.boreholes.hole import Hole
@@ -25,6 +26,7 @@ from microzone.stations.boreholes.titles import (
     with_titled_position,
     with_titled_values,
 )
+from microzone.stations.boreholes.unknown import is_plainly_a_log, no_test_column, report_unused
 from microzone.stations.boreholes.usgs import as_usgs_cone
 from microzone.stations.columns import LOG, listed
 from microzone.tables import Table
@@ -94,9 +96,9 @@ class LogReader:
         fields = [one for one in STATION_FIELDS if one.name in (HOLE.name, *WATER_AND_ROCK)]
         for one in lists:
             table = with_dry_marks(table_from_sheet(one.sheet, fields, lenient=True))
-            depths = table.frame[table.frame.columns.intersection(WATER_AND_ROCK)]
-            parts.append((one, _listed_holes(table, depths)))
-        return [hole for hole in whole_holes(parts) if hole.file]
+            kept = [name for name in table.frame if name in WATER_AND_ROCK or equipment_under(name)]
+            parts.append((one, _listed_holes(table, table.frame[kept])))
+        return [with_equipment(hole, [hole.cells]) for hole in whole_holes(parts) if hole.file]
 
     def table(self, path: Path, columns: Mapping[str, str]) -> Table | None:
         """A row a hole, if `path` holds logs. None for a table of stations."""
@@ -107,6 +109,7 @@ class LogReader:
                 if path.is_dir():
                     raise
                 return None  # the reader of station tables says why
+        _refuse_unknown_logs(sheets, columns, path.is_dir())
         if not any(one.has_long_holes or one.group_of for one in sheets):
             if path.is_dir():
                 raise InputError(f"{path} has no stations.csv, and no borehole logs.")
@@ -215,6 +218,20 @@ def _readable(files: list[Path]) -> list[Path]:
     return [file for file in files if file not in unread]
 
 
+def _refuse_unknown_logs(
+    sheets: list[LogSheet], chosen: Mapping[str, str], is_folder: bool
+) -> None:
+    """A log whose tests are under an unknown header must not pass for a list of stations."""
+    unread = [one for one in sheets if not (one.has_log or one.group_of)]
+    unknown = [one for one in unread if is_plainly_a_log(one.sheet, one.found, chosen)]
+    for one in unknown:
+        if len(unknown) == len(sheets) or (is_folder and _lists_holes(one)):
+            raise InputError(no_test_column(one.sheet))
+        # Beside other logs, a sheet that lists no holes is named among those not read.
+        if _lists_holes(one) or len(unread) == len(sheets):
+            warn(no_test_column(one.sheet), Gravity.DROPPED)
+
+
 def _read_log(
     log: LogSheet, columns: Mapping[str, str] | None, lone: str | None = None
 ) -> tuple[list[Hole], list[Table]]:
@@ -232,6 +249,8 @@ def _read_log(
 def _listed_holes(table: Table, cells: pd.DataFrame) -> list[Hole]:
     """The holes of a sheet that has a row for each, with the `cells` that it gives them."""
     Faults(dict.fromkeys(table.bad_cells)).report(table.name)
+    unread = [header for header in table.others.values() if not equipment_under(header)]
+    report_unused(table.name, unread, list(filter(None, map(equipment_under, cells))), EQUIPMENT)
     records = cells.to_dict("index") if len(cells.columns) else {}
     return [
         Hole(name if pd.notna(name) else f"#{row}", table.where(row), records.get(row, {}))
@@ -272,10 +291,11 @@ def _has_positions(sheet: LogSheet) -> bool:
 
 
 def _lists_holes(sheet: LogSheet) -> bool:
-    """Whether it has a row a hole, with its position, its water or its rock."""
-    depths = _WATER_OR_ROCK.recognised(sheet.sheet.headers)
+    """Whether it has a row a hole, with its position, its water, its rock or its equipment."""
+    headers = sheet.sheet.headers
+    values = _WATER_OR_ROCK.recognised(headers) or any(map(equipment_under, headers))
     is_group = sheet.group_of and sheet.found.keys() == {"station"}
-    return _has_positions(sheet) or bool("station" in sheet.found and (depths or is_group))
+    return _has_positions(sheet) or bool("station" in sheet.found and (values or is_group))
 
 
 def _report_others(sheets: list[LogSheet]) -> None:

@@ -28,6 +28,7 @@ from microzone.stations.boreholes.layers import layers_from_times, vs_layers
 from microzone.stations.boreholes.penetration import cone_readings, depth_ranges, spt_tests
 from microzone.stations.boreholes.rows import Faults, Rows
 from microzone.stations.boreholes.strata import soil_of_samples, with_whole_strata
+from microzone.stations.boreholes.unknown import report_unused
 from microzone.stations.boreholes.values import log_values
 from microzone.stations.classes import FIELDS_WITH_CLASSES
 from microzone.stations.columns import DEPTH_BOUNDS, DRY, listed, names
@@ -110,7 +111,10 @@ def log_columns(sheet: Sheet, chosen: Mapping[str, str], taken: Collection[str])
         except AbsentColumnError as error:
             del choices[error.ours]
     # Alone, N1 may be a corrected count, and fs a factor of safety.
-    for group, needed in (({one.name for one in INCREMENTS},) * 2, ({"fs", "u2"}, {"qc"})):
+    for group, needed in (
+        ({one.name for one in INCREMENTS},) * 2,
+        ({"fs", "u2", "friction_ratio"}, {"qc"}),
+    ):
         if not needed <= found.keys():
             found = {name: column for name, column in found.items() if name not in group}
     return found
@@ -150,6 +154,8 @@ def read_holes(
     _name_idle_rows(values, numbers, faults)
     if not (found.keys() & OF_TESTS or log.group_of):
         _name_unread_numbers(table, hole)
+    else:
+        report_unused(table.name, table.others.values(), found)
     faults.report(table.name)
     return holes, table
 

@@ -11,8 +11,10 @@ from microzone.site.evidence import KINDS, kind_of
 from microzone.site.profiles import SHALLOWEST_M, Profile, vs30_from_profile
 from microzone.site.spt import SPT_RELATIONS, SptRelation, spt_relation, survey_factor
 from microzone.stations.boreholes.dry import with_dry_holes
+from microzone.stations.boreholes.equipment import EQUIPMENT, equipment_under, with_equipment
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.linking import join_namesakes
+from microzone.stations.boreholes.unknown import report_unused
 from microzone.stations.columns import (
     DEPTH_BOUNDS,
     LOG,
@@ -38,6 +40,8 @@ _NOTES = {
     "continued": "These Vs logs are short, so blow counts continue them, and their Vs30 counts as "
     "one from SPT",
     "unused": "These Vs logs are extrapolated to 30 m, and the blow counts below them are not used",
+    "normalised": "These logs give (N1)60, but Vs from SPT is for the counts as measured, so their "
+    "Vs30 is rougher than its error says",
     "stated": "The stated Vs30 is used, but the log gives another",
 }
 
@@ -56,6 +60,7 @@ def with_logs(rows: pd.DataFrame, relation: str | None = None) -> pd.DataFrame:
     law = _scaled(law, holes)
     records = logged.to_dict("records")
     surveyed = _surveyed(records, law)
+    _report_unused_equipment(logged, holes)
     notes: dict[str, dict[Hole, str]] = {}
     for row in records:
         row[LOG] = hole = surveyed[row[LOG]]
@@ -71,14 +76,27 @@ def with_logs(rows: pd.DataFrame, relation: str | None = None) -> pd.DataFrame:
 
 
 def _surveyed(rows: list[dict[Any, Any]], law: SptRelation) -> dict[Hole, Hole]:
-    """Each hole with the survey's relation, and the water and rock that any of its rows states."""
+    """Each hole with the survey's relation, and the water, rock and equipment of its rows."""
     stated: dict[Hole, dict[str, Any]] = {}
+    own_rows: dict[Hole, list[dict[Any, Any]]] = {}
     for row in rows:
+        own_rows.setdefault(row[LOG], []).append(row)
         own = stated.setdefault(row[LOG], {"law": law})
         for name, column in (("water_m", "water_table"), ("rock_m", "bedrock_depth")):
             if row[column] >= 0 and row[DEPTH_BOUNDS[column]] is not True:
                 own[name] = min(row[column], own.get(name, np.inf))
-    return {hole: replace(hole, **own) for hole, own in stated.items()}
+    return {
+        hole: with_equipment(replace(hole, **own), own_rows[hole]) for hole, own in stated.items()
+    }
+
+
+def _report_unused_equipment(rows: pd.DataFrame, holes: list[Hole]) -> None:
+    """Only for the columns of a table of stations: those of a log were judged as it was read."""
+    if any(hole.spt or hole.cone for hole in holes):
+        judged = {header for hole in holes for header in hole.cells}
+        unread = [name for name in rows if name not in judged and not equipment_under(name)]
+        found = list(filter(None, map(equipment_under, rows)))
+        report_unused("The table of holes", unread, found, EQUIPMENT)
 
 
 def _take_rock(row: dict[Any, Any], hole: Hole) -> None:
@@ -155,6 +173,7 @@ def _take_vs30(row: dict[Any, Any], hole: Hole) -> list[str]:
     notes = {
         "bound": hole.lower_bound,
         "untested": hole.untested_ln_sigma,
+        "normalised": hole.from_spt and hole.spt and hole.spt.normalised.any(),
         "continued": hole.from_spt and hole.vs,
         "unused": not hole.from_spt and how != "direct" and hole.tested_m > profile.depth_m + 1,
     }

@@ -14,6 +14,7 @@ _REFUSAL_CODES = (99, 100)
 # A last depth is suspect after a step of this many times the hole's widest, and this long.
 _LEAP_FACTOR, _LEAP_M = 4, 10.0
 _LEAST_PEAK_KPA = 80.0  # of a cone's tip; few pass as many MPa
+_LEAST_FRICTION_RATIO = 0.0005  # over most of a sounding; clean sand has ten times this
 
 
 def depth_ranges(rows: Rows) -> tuple[Array, Array] | None:
@@ -134,3 +135,10 @@ def _check_units(name: str, qc_kpa: Array, fs_kpa: Array) -> None:
         )
     if np.mean((fs_kpa > qc_kpa) & (qc_kpa > 0)) > 0.5:
         raise InputError(f"{name}: fs is mostly above qc, as in no soil. Check the units of both.")
+    sound = (fs_kpa > 0) & (qc_kpa > 0)
+    ratios = fs_kpa[sound] / qc_kpa[sound]
+    if sound.any() and np.median(ratios) < _LEAST_FRICTION_RATIO:
+        raise InputError(
+            f"{name}: fs is about {100 * np.median(ratios):.2g}% of qc, too low for any soil. "
+            "Check its unit, and give a friction ratio in %."
+        )

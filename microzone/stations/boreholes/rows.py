@@ -9,6 +9,8 @@ import numpy as np
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.numeric import Array
+from microzone.stations.columns import listed
+from microzone.tables.text import quoted
 
 GAP_M = 0.011  # depths closer than this are the same
 
@@ -24,8 +26,13 @@ class Faults:
     """All that is wrong with one sheet, so that a single run names it."""
 
     left_out: dict[tuple[int, str], None] = field(default_factory=dict)  # each a row and why
+    bounds: dict[str, None] = field(default_factory=dict)  # each with what it is taken as
     suspect: list[str] = field(default_factory=list)
     lost_logs: list[InputError] = field(default_factory=list)
+
+    def note_bound(self, cell: str, header: str, value: float) -> None:
+        """Keep what a cell such as `<35` was taken as."""
+        self.bounds[f"{quoted(cell)} in {quoted(header)} as {value:g}"] = None
 
     def report(self, sheet_name: str) -> None:
         if self.left_out:
@@ -39,6 +46,11 @@ class Faults:
             warn(
                 f"{sheet_name}: bad cells are left out, and the rest is used: {cells}.",
                 Gravity.DROPPED,
+            )
+        if self.bounds:
+            warn(
+                f"{sheet_name}: a bound is taken as the least that it can be, which is the safe "
+                f"side for liquefaction: {listed(list(self.bounds))}."
             )
         if self.lost_logs:
             warn(f"These logs are left out. {' '.join(map(str, self.lost_logs))}", Gravity.DROPPED)

@@ -13,6 +13,7 @@ from microzone.site.soil import WORDS
 from microzone.stations.boreholes import cells
 from microzone.stations.boreholes.fields import (
     CONE,
+    CORRECTED_TIP,
     DEPTHS,
     FRACTIONS,
     INCREMENTS,
@@ -24,6 +25,7 @@ from microzone.stations.boreholes.rows import Faults
 from microzone.tables import Table
 from microzone.tables.headers import Column
 from microzone.tables.text import header_key, quoted
+from microzone.tables.units import split_unit
 
 _KPA = {
     "kpa": 1.0,
@@ -59,6 +61,8 @@ def log_values(table: Table, found: Mapping[str, Column], faults: Faults) -> dic
         values[name] = _property(table, found[name], faults)
     if "fines" not in values and values.keys() >= {"silt", "clay"}:
         values["fines"] = np.minimum(values["silt"] + values["clay"], 100)
+    if "plastic_limit" in values:
+        values["plasticity_index"] = _plasticity_index(values)
     if "unit_weight" in values:
         weight = values.pop("unit_weight")
         values["density"] = np.where(np.isnan(weight), values.get("density", np.nan), weight)
@@ -71,12 +75,23 @@ def log_values(table: Table, found: Mapping[str, Column], faults: Faults) -> dic
     return values | _blows(table, found, faults) | _pressures(table, found, faults)
 
 
+def _plasticity_index(values: Mapping[str, Any]) -> Array:
+    """PI = LL − PL, where none is stated. A plastic limit of 0 is how a form says NP."""
+    plastic = values["plastic_limit"]
+    from_limits = np.where(plastic == 0, 0, values.get("liquid_limit", np.nan) - plastic)
+    stated = values.get("plasticity_index", np.nan)
+    return np.where(np.isnan(stated), from_limits.clip(0).round(6), stated)
+
+
 def _property(table: Table, column: Column, faults: Faults) -> Array:
     name, typed = column.field.name, table.frame[column.field.name].tolist()
     values, bad = cells.property_values(name, column.header, typed)
     for at in np.flatnonzero(bad):
         why = f"{quoted(typed[at])} in {quoted(column.header)} is no {name.replace('_', ' ')}"
         faults.left_out[table.frame.index[at], why] = None
+    for cell, value in dict(zip(typed, values, strict=True)).items():
+        if cells.split_bound(cell)[0] and not np.isnan(value):
+            faults.note_bound(cell, column.header, value)
     return values
 
 
@@ -100,6 +115,9 @@ def _blows(table: Table, found: Mapping[str, Column], faults: Faults) -> dict[st
             "drive as 50/12cm, or R for refusal)"
         )
         faults.left_out[frame.index[at], why] = None
+    for text, count in zip(distinct, counts, strict=True):
+        if count and not count.refused and cells.split_bound(text)[0]:
+            faults.note_bound(text, header, count.blows)
     counted, drive_m, refused = np.array([one or cells.NO_TEST for one in counts], float)[codes].T
     values = {"counted": counted, "drive": drive_m, "refused": refused}
     key = header_key(header)
@@ -140,7 +158,20 @@ def _pressures(table: Table, found: Mapping[str, Column], faults: Faults) -> dic
         for row in table.frame.index[impossible]:
             faults.left_out[row, f"{quoted(column.header)} is too high for a cone"] = None
         values[name] = np.where(impossible, np.nan, kpa)
+    if "qc" not in values:
+        return values
+    if "friction_ratio" in found:  # fs = Rf · q / 100
+        by_ratio = table.frame["friction_ratio"].to_numpy(float) * values["qc"] / 100
+        stated = values.get("fs", by_ratio)
+        values["fs"] = np.where(np.isnan(stated), by_ratio, stated)
+    if _is_corrected_tip(found["qc"].header):  # then qt = qc + (1 − a) · u2 adds nothing more
+        values["area_ratio"] = np.ones(len(table.frame))
     return values
+
+
+def _is_corrected_tip(header: str) -> bool:
+    name, note = map(header_key, split_unit(header))
+    return bool({name, note} & set(map(header_key, CORRECTED_TIP)))
 
 
 def _seconds(times: Array, found: Mapping[str, Column], values: Mapping[str, Any]) -> Array:

@@ -36,6 +36,7 @@ class SurfacePga(NamedTuple):
     source: str  # stated, analysis or site_term
     rock_g: float | None = None
     vs30_ms: float | None = None  # of a site term; None where the worst was taken
+    rock_file: str | None = None  # the raster that gave `rock_g`
 
 
 class Water(NamedTuple):
@@ -74,15 +75,17 @@ class Shaking:
         """The hole's own analysis comes first, if it is sound and of the same rock's shaking."""
         if self.surface_g:
             return SurfacePga(self.surface_g, 0.0, "stated")
+        assert self.rock
         rock_g = self._rock_g(row)
+        file = None if isinstance(self.rock.source, float) else self.rock.name
         same_rock = math.isclose(row["rock_pga"] or 0, rock_g, rel_tol=_SAME_ROCK_PGA)
         if row["surface_pga"] and same_rock and not row[RESPONSE_FLAGS]:
             ln_sigma = float(row.get("surface_pga_sigma") or 0)
-            return SurfacePga(row["surface_pga"], ln_sigma, "analysis", rock_g)
+            return SurfacePga(row["surface_pga"], ln_sigma, "analysis", rock_g, rock_file=file)
         vs30_ms = row["vs30"] if row["vs30_method"] != "peak" else None
         tried_ms = np.clip(vs30_ms, *VS30_RANGE_MS) if vs30_ms else _ANY_VS30_MS
         factor = math.exp(np.max(ln_site_term(0.0, tried_ms, rock_g)))
-        return SurfacePga(rock_g * factor, RESIDUAL_LN_SIGMA, "site_term", rock_g, vs30_ms)
+        return SurfacePga(rock_g * factor, RESIDUAL_LN_SIGMA, "site_term", rock_g, vs30_ms, file)
 
     def _rock_g(self, row: Row) -> float:
         assert self.rock

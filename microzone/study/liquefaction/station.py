@@ -15,6 +15,7 @@ from microzone.ground.liquefaction.assessment import Assessment, Conditions, ass
 from microzone.messages import Words
 from microzone.numeric import Z_90
 from microzone.publish.page.logs import drawn_log
+from microzone.stations.assessments import MOST_STRAIN_PERCENT
 from microzone.stations.boreholes.hole import Hole
 from microzone.study.liquefaction.conditions import SurfacePga, Water
 from microzone.study.runner import Row
@@ -80,16 +81,20 @@ class LiquefactionWork:
         if self.water.source in ("stated", "mapped"):
             assumed.append(f"water_{self.water.source}")
         low, high = self._range(result)
+        # The range of a lower bound reaches up to all that its untested ground could add.
+        more_lpi, more_cm = 0.0, 0.0
+        if result.is_lower_bound:
+            more_lpi, more_cm = result.untested_lpi, MOST_STRAIN_PERCENT * result.untested_m
         factors = result.tests["safety_factor"]
         least = float(np.nanmin(factors, initial=np.inf))
         return {
             "lpi": round(result.lpi, 2),
             "lpi_low90": round(low.lpi, 2),
-            "lpi_high90": round(high.lpi, 2),
+            "lpi_high90": round(high.lpi + more_lpi, 2),
             "lsn": round(result.lsn, 2),
             "settlement_cm": round(result.settlement_cm, 2),
             "settlement_cm_low90": round(low.settlement_cm, 2),
-            "settlement_cm_high90": round(high.settlement_cm, 2),
+            "settlement_cm_high90": round(high.settlement_cm + more_cm, 2),
             "lpi_is_lower_bound": bool(result.is_lower_bound),
             "liquefaction_least_factor": round(least, 3) if math.isfinite(least) else None,
             "liquefaction_depth_m": round(result.depth_m, 2),
@@ -101,6 +106,7 @@ class LiquefactionWork:
             "liquefaction_pga_g": round(self.pga.g, 4),
             "liquefaction_shaking": self.pga.source,
             "liquefaction_rock_pga_g": self.pga.rock_g,
+            "liquefaction_rock_file": self.pga.rock_file,
             "liquefaction_water_m": self.water.depth_m,
             "liquefaction_assumed": " ".join(assumed) or None,
             "liquefaction_gravel": bool(result.gravel),
