@@ -25,6 +25,7 @@ _FIGURES = {
     "boreholes-vs30": "maps/town/figures/vs30.png",
     "boreholes-amplification": "maps/shaking/figures/amplification_1s.png",
     "response": "response/figures/BH4.response.png",
+    "liquefaction-hole": "assessed/figures/L1.liquefaction.png",
     "demo": "demo/comparison.png",
     "hv": "survey/figures/SY001.png",
     "calibration": "calibration/thickness.png",
