@@ -17,6 +17,7 @@ from microzone.errors import (
     MicrozoneError,
     MicrozoneWarning,
     OutsideMapsError,
+    QuestionsError,
 )
 
 __version__ = "0.3.0"
@@ -48,6 +49,7 @@ _HOMES = {
     "report": "microzone.api.report",
     "site_response": "microzone.api.response",
     "assess_liquefaction": "microzone.api.liquefaction",
+    "run_study": "microzone.api.study",
     "section": "microzone.api.section",
     "ArraySettings": "microzone.study.settings",
     "AttenuationSettings": "microzone.study.settings",
@@ -71,6 +73,7 @@ __all__ = [
     "MicrozoneError",
     "MicrozoneWarning",
     "OutsideMapsError",
+    "QuestionsError",
     *_HOMES,
 ]
 

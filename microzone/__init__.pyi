@@ -21,6 +21,7 @@ from microzone.api.section import section as section
 from microzone.api.spectra import process_spectra as process_spectra
 from microzone.api.station_hvsr import earthquake_hvsr as earthquake_hvsr
 from microzone.api.station_hvsr import noise_hvsr as noise_hvsr
+from microzone.api.study import run_study as run_study
 from microzone.api.suggest import suggest as suggest
 from microzone.api.update import update as update
 from microzone.errors import InputError as InputError
@@ -29,6 +30,7 @@ from microzone.errors import MapFolderError as MapFolderError
 from microzone.errors import MicrozoneError as MicrozoneError
 from microzone.errors import MicrozoneWarning as MicrozoneWarning
 from microzone.errors import OutsideMapsError as OutsideMapsError
+from microzone.errors import QuestionsError as QuestionsError
 from microzone.hvsr.settings import EarthquakeSettings as EarthquakeSettings
 from microzone.hvsr.settings import NoiseSettings as NoiseSettings
 from microzone.motion.response import response_spectrum as response_spectrum

@@ -1,11 +1,11 @@
 """The errors that Microzone raises on purpose, and how it warns."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class MicrozoneError(Exception):
@@ -18,6 +18,18 @@ class InputError(MicrozoneError, ValueError):
 
 class LimitError(InputError):
     """The request is larger than a stated limit."""
+
+
+class NoResultError(InputError):
+    """Each station of a step failed for a reason of its own."""
+
+
+class QuestionsError(InputError):
+    """A study needs decisions that its files cannot make. `questions` has them as plain data."""
+
+    def __init__(self, message: str, questions: Sequence[dict[str, Any]] = ()) -> None:
+        super().__init__(message)
+        self.questions = list(questions)
 
 
 class MapFolderError(MicrozoneError):

@@ -9,6 +9,7 @@ from microzone.calls import public
 from microzone.errors import InputError
 from microzone.figures.liquefaction import ranking_figure
 from microzone.study.liquefaction.step import liquefaction_step
+from microzone.study.logged import Logged
 from microzone.study.progress import Progress, silent
 from microzone.study.runner import Runner
 from microzone.study.settings import LiquefactionSettings
@@ -68,8 +69,9 @@ def assess_liquefaction(
     if not logs:
         raise InputError("Name the files of SPT or cone logs to assess.")
     runner = Runner(workers, scheduler, progress)
-    paths = list(map(Path, logs))
-    stations, results, failures, tasks = liquefaction_step(paths, Path(out), settings, runner)
+    progress("Reading", 0, 1)
+    logged = Logged.read(list(map(Path, logs)), Path(out), settings)
+    stations, results, failures, tasks = liquefaction_step(logged, Path(out), settings, runner)
     each = {task.name: Redrawing(task.work.figure, ()) for task in tasks}
     drawings = with_overview(partial(ranking_figure, results), each)
     return drawn_by(Liquefied(stations, results, failures), drawings)

@@ -5,6 +5,7 @@ from pathlib import Path
 from microzone.api.results.profiles import Responses, responses_overview
 from microzone.api.results.redrawing import Redrawing, with_overview
 from microzone.calls import public
+from microzone.study.logged import Logged
 from microzone.study.progress import Progress, silent
 from microzone.study.response.step import response_step
 from microzone.study.runner import Runner
@@ -66,7 +67,9 @@ def site_response(
     True
     """
     runner = Runner(workers, scheduler, progress)
-    stations, results, failures, tasks = response_step(Path(table), Path(out), settings, runner)
+    progress("Reading", 0, 1)
+    logged = Logged.read([Path(table)], Path(out), settings)
+    stations, results, failures, tasks = response_step(logged, Path(out), settings, runner)
     each = {task.name: Redrawing(task.work.figure, ()) for task in tasks}
     drawings = with_overview(responses_overview(Path(out), results), each)
     return drawn_by(Responses(stations, results, failures), drawings)

@@ -1,4 +1,4 @@
-"""Put a new map folder in place, so that an interruption at any moment loses nothing.
+"""Put a new map or study in place, so that an interruption at any moment loses nothing.
 
 The map is built in `.<name>.staging`. The old one is renamed `.<name>.previous`, the new one takes
 its place, and the old one is cleared away. No portable call swaps two folders at once, so between
@@ -10,13 +10,14 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest, NewerFormatError
 from microzone.disk import Ledger, file_digest, file_names, kept_path
-from microzone.errors import Gravity, MapFolderError, warn
+from microzone.errors import Gravity, MapFolderError, MicrozoneError, warn
 
 _PREVIOUS_SUFFIX = ".previous"
 _FULL_DISK_BYTES = 4 * 2**20
@@ -28,6 +29,25 @@ _COMPANION_ENDINGS = ("-wal", "-shm", "-journal")
 # A GIS derives statistics, overviews and indexes from a file, and would show them for the next.
 _SIDECAR = re.compile(r"(.+?)(?:\.aux\.xml|\.ovr|\.ovr\.aux\.xml|\.vat\.dbf|\.vat\.cpg)")
 _INDEX_SUFFIXES = (".qix", ".sbn", ".sbx")  # of a Shapefile
+
+
+class FolderKind(NamedTuple):
+    """A folder that is replaced whole. Its file `mark` tells our files from the user's."""
+
+    noun: str
+    mark: str
+    ledger: Callable[[Path], Ledger]
+    error: type[MicrozoneError]
+
+
+def _map_ledger(folder: Path) -> Ledger:
+    if (manifest := _own_manifest(folder)) is None:
+        return Ledger(folder)
+    entries = [(name, record.get("sha256", "")) for name, record in manifest.files.items()]
+    return Ledger(folder, [*entries, (MANIFEST_FILE, file_digest(folder / MANIFEST_FILE))])
+
+
+_MAP = FolderKind("map", MANIFEST_FILE, _map_ledger, MapFolderError)
 
 
 def previous_of(target: Path) -> Path:
@@ -49,7 +69,7 @@ def staged_folder(target: Path) -> Iterator[Path]:
     The block must write `manifest.json`. Files in `target` that the last build did not write, or
     that have been changed since, are kept. A second build into the same target waits its turn.
     """
-    with held_map(target) as target:
+    with held_folder(target) as target:
         _own_manifest(target)  # a newer format is refused before the work, not after it
         staging = _staging_of(target)
         staging.mkdir()
@@ -66,22 +86,22 @@ def staged_folder(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def held_map(target: Path) -> Iterator[Path]:
-    """Keep other writers from a map, and first finish whatever one of them left undone.
+def held_folder(target: Path, kind: FolderKind = _MAP) -> Iterator[Path]:
+    """Keep other writers from a folder, and first finish whatever one of them left undone.
 
     An update holds it from reading the old map to placing the new. A thread may hold it twice.
     """
     try:
         target = Path(target).resolve()
         if target.exists() and not target.is_dir():
-            raise MapFolderError(f"{target} is a file. Choose another name or output folder.")
+            raise kind.error(f"{target} is a file. Choose another name or output folder.")
         target.parent.mkdir(parents=True, exist_ok=True)
         with _sole_builder(target):
-            _finish_interrupted(target, _staging_of(target))
+            _finish_interrupted(target, _staging_of(target), kind)
             yield target
     except OSError as error:
-        raise MapFolderError(
-            f"Cannot write the map {target}: {error}. Any earlier map there is still whole. Check "
+        raise kind.error(
+            f"Cannot write the {kind.noun} {target}: {error}. What was there is still whole. Check "
             "that the disk has room, that you may write there, and that no program has it open."
         ) from error
 
@@ -119,13 +139,13 @@ def _sole_builder(target: Path) -> Iterator[None]:
         lock.release()
 
 
-def _finish_interrupted(target: Path, staging: Path) -> None:
+def _finish_interrupted(target: Path, staging: Path, kind: FolderKind) -> None:
     if staging.exists():
         shutil.rmtree(staging)
     previous = previous_of(target)
     if previous.exists():
         if target.exists():
-            _clear_away(previous, target)
+            _clear_away(previous, target, kind)
         else:
             _rename(previous, target)
 
@@ -140,6 +160,14 @@ def _place(staging: Path, target: Path) -> None:
         if name != MANIFEST_FILE
     }
     manifest.write(staging)
+    was_there, old = target.exists(), _own_manifest(target)
+    put_in_place(staging, target, _MAP)
+    if was_there:
+        _warn_of_old_reports(target, old, manifest)
+
+
+def put_in_place(staging: Path, target: Path, kind: FolderKind) -> None:
+    """Let a whole folder replace a held one, whose user's files it takes over."""
     for name in file_names(staging):
         with (staging / name).open("rb+") as file:
             os.fsync(file.fileno())
@@ -147,8 +175,7 @@ def _place(staging: Path, target: Path) -> None:
         _rename(staging, target)
         return
 
-    old = _own_manifest(target)
-    _link_users_files(target, staging, old, manifest)
+    _link_users_files(target, staging, kind)
     previous = previous_of(target)
     _rename(target, previous)
     try:
@@ -158,13 +185,12 @@ def _place(staging: Path, target: Path) -> None:
             previous.rename(target)
         raise
     try:
-        _clear_away(previous, target)
+        _clear_away(previous, target, kind)
     except OSError as error:
         warn(
-            f"The new map is in place, but {previous} could not be cleared away ({error}). It may "
+            f"{target} is in place, but {previous} could not be cleared away ({error}). It may "
             f"hold files of yours, which the next build will move to {target}."
         )
-    _warn_of_old_reports(target, old, manifest)
 
 
 def _warn_of_old_reports(target: Path, old: Manifest | None, new: Manifest) -> None:
@@ -185,9 +211,10 @@ def _warn_of_old_reports(target: Path, old: Manifest | None, new: Manifest) -> N
         )
 
 
-def _link_users_files(target: Path, staging: Path, old: Manifest | None, new: Manifest) -> None:
+def _link_users_files(target: Path, staging: Path, kind: FolderKind) -> None:
     """Where the disk has hard links, the user's files never leave the target, even briefly."""
-    ledger = _ledger(target, old)
+    ledger = kind.ledger(target)
+    old, new = _names_in(ledger), _names_in(kind.ledger(staging))
     for name in file_names(target):
         source = target / name
         left = _is_sidecar(name, old, new) or _is_companion(name, new) or source.is_symlink()
@@ -197,18 +224,18 @@ def _link_users_files(target: Path, staging: Path, old: Manifest | None, new: Ma
                 os.link(source, staging / name)
 
 
-def _clear_away(previous: Path, target: Path) -> None:
+def _clear_away(previous: Path, target: Path, kind: FolderKind) -> None:
     """Delete our own files, and move all else to the target. Safe to run again if cut short."""
-    old, new = _own_manifest(previous), _own_manifest(target)
+    ledger = kind.ledger(previous)
+    old, new = _names_in(ledger), _names_in(kind.ledger(target))
     folders = [Path(root).relative_to(previous) for root, _, _ in os.walk(previous)]
-    own_folders = {parent for name in (old.files if old else ()) for parent in Path(name).parents}
+    own_folders = {parent for name in old for parent in Path(name).parents}
     for folder in folders:
         if folder not in own_folders and not os.path.lexists(target / folder):
             with suppress(NotADirectoryError):
                 (target / folder).mkdir(parents=True)
-    ledger = _ledger(previous, old)
-    # The manifest goes last: it alone tells our files from the user's.
-    for name in sorted(file_names(previous), key=lambda name: name == MANIFEST_FILE):
+    # The mark goes last: it alone tells our files from the user's.
+    for name in sorted(file_names(previous), key=lambda name: name == kind.mark):
         source = previous / name
         ours = ledger.is_ours(name) or _is_sidecar(name, old, new)
         if ours or _is_duplicate(source, target / name):
@@ -243,26 +270,22 @@ def _own_manifest(folder: Path) -> Manifest | None:
         return None
 
 
-def _ledger(folder: Path, manifest: Manifest | None) -> Ledger:
-    if manifest is None:
-        return Ledger(folder)
-    entries = [(name, record.get("sha256", "")) for name, record in manifest.files.items()]
-    return Ledger(folder, [*entries, (MANIFEST_FILE, file_digest(folder / MANIFEST_FILE))])
+def _names_in(ledger: Ledger) -> set[str]:
+    return {name for name, _ in ledger.entries}
 
 
-def _is_companion(name: str, manifest: Manifest | None) -> bool:
-    return manifest is not None and any(
-        name.endswith(ending) and name.removesuffix(ending) in manifest.files
-        for ending in _COMPANION_ENDINGS
+def _is_companion(name: str, ours: set[str]) -> bool:
+    return any(
+        name.endswith(ending) and name.removesuffix(ending) in ours for ending in _COMPANION_ENDINGS
     )
 
 
-def _is_sidecar(name: str, *manifests: Manifest | None) -> bool:
+def _is_sidecar(name: str, old: set[str], new: set[str]) -> bool:
     """Whether a GIS made it from a file that a build wrote, or that the new one replaces."""
     stem, suffix = name[:-4], name[-4:]
     match = _SIDECAR.fullmatch(name)
     owner = f"{stem}.shp" if suffix in _INDEX_SUFFIXES else match and match[1]
-    return any(owner in manifest.files for manifest in manifests if manifest)
+    return owner in old or owner in new
 
 
 def _is_duplicate(source: Path, other: Path) -> bool:

@@ -29,6 +29,7 @@ class Summary(NamedTuple):
     result: "Result"
     closing: str = ""  # where to look, and what to run next
     rest: object = None  # the file that holds every row
+    ending: Sequence[str] = ()  # comes last of all, after the warnings
 
 
 def summing_up(command: Callable[..., Summary | None]) -> Callable[..., None]:
@@ -75,7 +76,7 @@ def print_summary(summary: Summary, heard: Sequence[Problem], *, verbose: bool) 
         lines += view.details
         said = _problem_lines(problems, None)
     else:
-        room = _SCREEN_LINES - _height([*lines, *closing])
+        room = _SCREEN_LINES - _height([*lines, *closing, *summary.ending])
         said = _problem_lines(problems, room - _height(table[: _FEWEST_ROWS + 2]), summary.rest)
         row_height = _height(table[:1]) or 1
         room = max((room - _height(said)) // row_height, _FEWEST_ROWS + 2)
@@ -85,6 +86,8 @@ def print_summary(summary: Summary, heard: Sequence[Problem], *, verbose: bool) 
             table = [*table[: room - 1], more]
     print(*lines, *table, *closing, sep="\n", flush=True)
     _warn(said)
+    for line in summary.ending:
+        print(line)
 
 
 def print_problem(problem: Problem) -> None:

@@ -85,7 +85,9 @@ def joined_spans(spans: Iterable[tuple[float, float]]) -> list[tuple[float, floa
     return joined
 
 
-def walk(paths: Iterable[Path], problems: list[tuple[str, str]]) -> Iterator[tuple[Path, str]]:
+def walk(
+    paths: Iterable[Path], problems: list[tuple[str, str]], within: Path | None = None
+) -> Iterator[tuple[Path, str]]:
     """Each file once, with its label. Hidden files and our own results are passed over."""
     seen = set()
     for root in paths:
@@ -94,7 +96,8 @@ def walk(paths: Iterable[Path], problems: list[tuple[str, str]]) -> Iterator[tup
         for path in _files_under(root, problems) if root.is_dir() else [root]:
             if (real := path.resolve()) not in seen:
                 seen.add(real)
-                yield path, path.name if path == root else path.relative_to(root).as_posix()
+                start = within or (path.parent if path == root else root)
+                yield path, path.relative_to(start).as_posix()
 
 
 def _files_under(root: Path, problems: list[tuple[str, str]]) -> Iterator[Path]:

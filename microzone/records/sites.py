@@ -173,18 +173,20 @@ def find_sites(
     rate: float | None = None,
     channels: str | None = None,
     horizontal: bool = False,
+    within: Path | None = None,
 ) -> Found:
     """Sort files, and the files in folders, into sites, from their headers alone.
 
     `known_names` are those of the position table. Where recordings share a station code, a table
     that names their files keeps them apart, and one that names the code joins them. `rate` and
     `channels` serve files that do not state them. With `horizontal`, so is a lone column of text.
+    Files that were picked from a folder go by their paths `within` it.
     """
     roots = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
     found = Found([], [], [], [])
     parts: list[Part] = []
     layout = Layout.of(rate, channels, horizontal)
-    for path, label in walk(roots, found.problems):
+    for path, label in walk(roots, found.problems, within):
         with _noting(label, found.problems):
             if is_archive(path):
                 for member in members(path):

@@ -13,6 +13,7 @@ from microzone.tables import STATION, Field, name_key, read_table, safe_filename
 from microzone.tables.survey import CORRECTIONS_FILE, FAILURES_FILE, STATIONS_FILE
 from microzone.tables.text import partner_keys
 
+UNKNOWN_STATION = "unknown station"  # the kind of a warning
 _VALUES = ("fpeak", "f0", "a0", "lat", "lon")
 _FIELDS = (
     STATION,
@@ -100,7 +101,12 @@ def apply_corrections(
     found = corrections_of(stations["station"] if among is None else among, corrections)
     gone = corrections["exclude"] & corrections["processed_as"].notna()
     if len(unknown := corrections[~corrections["row"].isin(found["row"]) & ~gone]):
-        warn(f"{CORRECTIONS_FILE} names no station of the survey: {listed([*unknown.station])}.")
+        message = (
+            f"{CORRECTIONS_FILE} names no station of the survey: {listed([*unknown.station])}."
+        )
+        warn(
+            f"{CORRECTIONS_FILE} names no station of the survey: {strangers}.", kind=UNKNOWN_STATION
+        )
 
     given = corrections_of(stations["station"], corrections, among)
     old = stations.reindex(columns=["fpeak", "f0", "a0", "curve", "figure", "corrected"])

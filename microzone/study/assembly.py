@@ -32,8 +32,8 @@ from microzone.stations.results import (
     without_blanks,
 )
 from microzone.stations.rows import station_rows
-from microzone.study.runner import code_version
 from microzone.study.survey_folder import STATE, SurveyFolder, read_ledger, recorded_in
+from microzone.study.version import code_version
 from microzone.tables import read_table
 from microzone.tables.survey import STATIONS_FILE
 from microzone.tables.writing import plain_rows

@@ -3,13 +3,14 @@
 import hashlib
 import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from microzone.errors import InputError, Problem, held_warnings, warn
+from microzone.problems import some
 from microzone.stations.boreholes.files import log_files
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.logs import with_logs
@@ -33,9 +34,9 @@ class Logged:
     rows: pd.DataFrame
     inputs: Inputs
     sources: list[Path]  # the folders of the tables
-    in_place: bool  # the output folder is among the input
-    is_only_the_folder: bool  # and nothing else is
-    unread: Failures
+    in_place: bool = False  # the output folder is among the input
+    is_only_the_folder: bool = False  # and nothing else is
+    unread: Failures = field(default_factory=list)
 
     @classmethod
     def read(cls, paths: Sequence[Path], out: Path, options: FileOptions) -> "Logged":
@@ -46,9 +47,20 @@ class Logged:
             with survey_folder(out) as folder:
                 Survey.read(out).assemble(folder)
         inputs, unread = _read_each(paths, options)
-        rows = _named(with_logs(inputs.rows.copy(), options.spt_relation))
         is_more = len(paths) > 1 or options.geometry or options.logs or options.columns
-        return cls(rows, inputs, sources, in_place, in_place and not is_more, unread)
+        logged = cls.of(inputs, sources, options.spt_relation)
+        is_only = in_place and not is_more
+        return replace(logged, in_place=in_place, is_only_the_folder=is_only, unread=unread)
+
+    @classmethod
+    def of(cls, inputs: Inputs, sources: list[Path], spt_relation: str | None) -> "Logged":
+        """Take rows that are read already, for a new folder."""
+        return cls(_named(with_logs(inputs.rows.copy(), spt_relation)), inputs, sources)
+
+    @property
+    def name(self) -> str:
+        """The first few of its files, for a message."""
+        return some([path.name for path in self.inputs.files])
 
     @property
     def stems(self) -> dict[str, str]:
@@ -61,6 +73,8 @@ class Logged:
         if self.is_only_the_folder and not made_up:
             return survey
         rows, stems = self.rows.copy(), self.stems
+        if made_up:
+            rows["synthetic"] = True
         rows["profile"] = [
             row["profile"]
             if self.in_place and pd.notna(row["profile"])

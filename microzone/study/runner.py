@@ -8,19 +8,19 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-import microzone
 from microzone.disk import file_digest, file_names, stop_if_disk_full
-from microzone.errors import InputError, MicrozoneError, held_warnings
+from microzone.errors import InputError, MicrozoneError, NoResultError, held_warnings
 from microzone.study.cluster import Job, on_cluster
 from microzone.study.progress import Progress, silent
-from microzone.study.survey_folder import SurveyFolder, files_under
+from microzone.study.survey_folder import SurveyFolder, files_under, readable_surveys
+from microzone.study.version import code_version
 from microzone.tables import safe_filename
 
 Row = dict[str, Any]
@@ -70,6 +70,7 @@ class Runner:
     workers: int | None = None
     scheduler: str | None = None
     progress: Progress = silent
+    earlier: Sequence[Path] = ()  # other survey folders, whose results serve if their keys hold
 
     def run(
         self,
@@ -80,10 +81,11 @@ class Runner:
         left_out: Sequence[tuple[str, str]] = (),
     ) -> Finished[Work]:
         """Do each task that the folder has no result of, and raise `if_none` if all fail."""
+        earlier = readable_surveys(self.earlier)
         outcomes = {
             number: Outcome(**stored)
             for number, task in enumerate(tasks)
-            if (stored := folder.recall(task.key))
+            if (stored := folder.recall(task.key) or folder.adopt(task.key, earlier))
         }
         waiting = {number: task for number, task in enumerate(tasks) if number not in outcomes}
         self.progress(title, len(outcomes), len(tasks))
@@ -109,21 +111,13 @@ class Runner:
 
 def no_result(message: str, failures: Failures) -> InputError:
     """Make the error of a step that gave nothing, with the first few reasons."""
-    return InputError(" ".join([message, *(f"{name}: {why}" for name, why in failures[:10])]))
+    return NoResultError(" ".join([message, *(f"{name}: {why}" for name, why in failures[:10])]))
 
 
 def task_key(inputs: Iterable[Path], *settings: object) -> str:
     """Hash the code, the settings, and each input's name and content."""
     contents = [(path.name, _content_digest(path)) for path in inputs]
     return hashlib.sha256(repr((code_version(), contents, settings)).encode()).hexdigest()[:32]
-
-
-@cache
-def code_version() -> str:
-    """Give the release's number and a hash of its source, since a mended method may share one."""
-    sources = sorted(Path(microzone.__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    return f"{microzone.__version__}+{digest[:12]}"
 
 
 def _content_digest(path: Path) -> str:

@@ -21,6 +21,7 @@ from microzone.settings import (
     Option,
     Pair,
     Relation,
+    declared,
 )
 
 Vertical = Annotated[
@@ -433,6 +434,17 @@ class ValidateSettings(CommandSettings, ModelOptions):
     ] = None
     folds: Annotated[int, Option("N", "Groups of stations hidden in turn.")] = 10
     seed: Annotated[int, Option("N", "Seeds the folds and the sample.")] = 0
+
+
+def files_named(settings: Any) -> list[Path]:
+    """List the files and folders that a command's settings name. Anything else names none."""
+    paths = []
+    for one in declared(type(settings)) if isinstance(settings, CommandSettings) else ():
+        value = getattr(settings, one.name)
+        if value and ("FILE" in one.option.metavar or "DIR" in one.option.metavar):
+            for text in map(str, value if isinstance(value, list | tuple) else [value]):
+                paths += [Path(text), Path(text.rpartition(":")[0] or text)]  # FILE:COLUMN
+    return [path for path in dict.fromkeys(paths) if path.exists()]
 
 
 class UpdateSettings(CommandSettings, FileOptions):

@@ -140,6 +140,16 @@ class SurveyFolder:
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None  # the work is done again
 
+    def adopt(self, key: str, others: Iterable["SurveyFolder"]) -> dict[str, Any] | None:
+        """As `recall`, from other folders, whose files are copied."""
+        for other in others:
+            other._written = {}
+            if result := other.recall(key):
+                files = {name: other.locate(name).read_bytes() for name in other._written}
+                self.remember(key, result, files)
+                return result
+        return None
+
     def remember(self, key: str, result: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
         """Store one task's result and files, so that a run which stops can go on from there."""
         digests = {name: self.write(name, content) for name, content in files.items()}
@@ -204,6 +214,15 @@ def survey_folder(path: str | Path, *, marked: bool = True) -> Iterator[SurveyFo
             f"Cannot write in {path}: {error}. Check that it is a folder with room, and that no "
             "file in it is open in Excel. Run the command again to go on from here."
         ) from error
+
+
+def readable_surveys(paths: Iterable[Path]) -> list[SurveyFolder]:
+    """Open, only to be read, those of some survey folders that are there and whole."""
+    folders = []
+    for path in filter(Path.is_dir, paths):
+        with suppress(InputError):
+            folders.append(SurveyFolder(path))
+    return folders
 
 
 def read_ledger(path: Path) -> Ledger:

@@ -54,8 +54,19 @@ class Processed(NamedTuple):
     tasks: list[Task[StationWork]]  # of the stations that gave a result, and are not excluded
 
 
-def hvsr_step(inputs: list[Path], out: Path, settings: HvsrSettings, runner: Runner) -> Processed:
-    """Process each station in `inputs`, and write the survey folder `out`."""
+def hvsr_step(
+    inputs: list[Path],
+    out: Path,
+    settings: HvsrSettings,
+    runner: Runner,
+    table: SiteTable | None = None,
+    within: Path | None = None,
+) -> Processed:
+    """Process each station in `inputs`, and write the survey folder `out`.
+
+    `table` has the positions, unless the settings name them. Files that were picked from a folder
+    go by their paths `within` it.
+    """
     refuse_output_over_input(inputs, out, "curves")
     if runner.scheduler is not None:  # its workers start in other folders
         inputs = [path.absolute() for path in inputs]
@@ -68,11 +79,8 @@ def hvsr_step(inputs: list[Path], out: Path, settings: HvsrSettings, runner: Run
         read_picks(Path(settings.picks)) if settings.picks else None,
     )
     relation = load_relation(settings.relation) if settings.relation else None
-    table = (
-        SiteTable(Path(settings.geometry), settings.crs, settings.column)
-        if settings.geometry
-        else None
-    )
+    if settings.geometry:
+        table = SiteTable(Path(settings.geometry), settings.crs, settings.column)
     survey = Survey.read(out, strict=False)
 
     runner.progress("Finding stations", 0, 1)
@@ -81,6 +89,7 @@ def hvsr_step(inputs: list[Path], out: Path, settings: HvsrSettings, runner: Run
         known_names=table.names if table else (),
         rate=settings.rate,
         channels=settings.channels,
+        within=within,
     )
     named = [settings.geometry, settings.picks, relation_file(settings.relation)]
     sources, unused = sources_in(found, inputs, named)

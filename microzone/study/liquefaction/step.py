@@ -1,6 +1,5 @@
 """The step from SPT and cone logs to each hole's LPI, LSN and settlement."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,16 +31,14 @@ class Assessed(NamedTuple):
 
 
 def liquefaction_step(
-    paths: Sequence[Path], out: Path, settings: LiquefactionSettings, runner: Runner
+    logged: Logged, out: Path, settings: LiquefactionSettings, runner: Runner
 ) -> Assessed:
-    """Assess each hole that has blow counts or cone readings, in logs or survey folders."""
+    """Assess each hole that has blow counts or cone readings, and write the survey folder `out`."""
     shaking = Shaking.of(settings)
-    runner.progress("Reading", 0, 1)
-    logged = Logged.read(paths, out, settings)
     holes, failures = _tested_holes(logged)
     if not holes:
         raise no_result(
-            f"No hole of {listed([path.name for path in paths])} has blow counts or cone "
+            f"No hole of {logged.name} has blow counts or cone "
             "readings. A log needs a depth, with N or with qc and fs.",
             failures,
         )

@@ -33,17 +33,37 @@ def build_maps(
     tables: Sequence[str | Path], out: Path, settings: BuildSettings, progress: Progress
 ) -> list[Path]:
     """Make the map folders under `out`, and return them."""
-    settings = _with_relations_sorted(settings)
+    settings = with_relations_sorted(settings)
     progress("Reading stations", 0, 1)
     stations = stations_in_files(*tables, **settings.reading)
-    plan = MapPlan(stations, settings, _thickness_law(stations, settings))
     regions = _regions(tables, stations, settings)
+    folders = [out / region.name for region in regions]
+    _make(stations, regions, folders, settings, progress)
+    return folders
+
+
+def build_map(
+    stations: Stations, folder: Path, settings: BuildSettings, progress: Progress
+) -> None:
+    """Make one map of stations that are read already, in a folder of any name."""
+    name = settings.name and safe_filename(settings.name)
+    spec = settings.region or "auto"
+    region = region_for(spec, stations, name, settings.resolution_m, settings.crs)
+    _make(stations, [region], [folder], settings, progress)
+
+
+def _make(
+    stations: Stations,
+    regions: Sequence[Region],
+    folders: Sequence[Path],
+    settings: BuildSettings,
+    progress: Progress,
+) -> None:
+    plan = MapPlan(stations, settings, _thickness_law(stations, settings))
     drapes = read_drapes(
         regions, settings.zones, settings.zone_name, settings.overlays, settings.crs
     )
-    folders = [out / region.name for region in regions]
     make_maps(plan, list(map(MapTarget, folders, regions, drapes)), progress)
-    return folders
 
 
 def region_for(
@@ -73,8 +93,8 @@ def _informing(table: pd.DataFrame) -> pd.DataFrame:
     return table[measured] if measured.any() else table
 
 
-def _with_relations_sorted(settings: BuildSettings) -> BuildSettings:
-    """`relation` takes either kind of file that `calibrate` writes."""
+def with_relations_sorted(settings: BuildSettings) -> BuildSettings:
+    """Move a thickness law to its own option: `relation` takes either file of `calibrate`."""
     if not is_thickness_law(settings.relation):
         return settings
     if settings.thickness_law:

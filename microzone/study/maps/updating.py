@@ -12,7 +12,7 @@ import numpy as np
 
 from microzone.atlas import open_maps
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest
-from microzone.atlas.placing import held_map, previous_of
+from microzone.atlas.placing import held_folder, previous_of
 from microzone.errors import InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.positions import metres_per_degree
@@ -47,7 +47,7 @@ def update_map(
     """Make a map again with its new evidence. Another update waits, and then builds on this one."""
     if not any((one / MANIFEST_FILE).is_file() for one in (folder, previous_of(folder.resolve()))):
         raise InputError(f"{folder} is no map folder. Name one, such as maps/tehran.")
-    with held_map(folder):
+    with held_folder(folder):
         old = Manifest.read(folder)
         progress("Reading stations", 0, 1)
         settings = _settings(folder, old, given)

@@ -50,12 +50,12 @@ class Analyses(NamedTuple):
     tasks: list[Task[ResponseWork]]  # those that gave a result
 
 
-def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Runner) -> Analyses:
-    """Analyse each station of a table, a file of logs or a survey folder that has a profile."""
+def response_step(
+    logged: Logged, out: Path, settings: ResponseSettings, runner: Runner
+) -> Analyses:
+    """Analyse each station that has a profile, and write the survey folder `out`."""
     curves = load_curves(settings.curves)
-    runner.progress("Reading", 0, 1)
-    logged = Logged.read([table], out, settings)
-    rows, stems, (source,) = logged.rows, logged.stems, logged.sources
+    rows, stems = logged.rows.copy(), logged.stems
     shakings, years, failures = _rock_shakings(settings)
     failures += logged.unread
     shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard, years)
@@ -66,7 +66,7 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
     for row in plain_rows(rows):
         name = row["station"]
         try:
-            site = _site(row, source)
+            site = _site(row, logged.sources)
         except InputError as error:
             failures.append((name, str(error)))
             continue
@@ -76,7 +76,7 @@ def response_step(table: Path, out: Path, settings: ResponseSettings, runner: Ru
 
     with survey_folder(out) as folder:
         done, _, failures = runner.run(
-            tasks, folder, "Analysing", f"No station of {table} could be analysed.", failures
+            tasks, folder, "Analysing", f"No station of {logged.name} could be analysed.", failures
         )
         outcomes = {task.name: outcome for task, outcome in done}
         _warn_of_assumptions(rows, outcomes, shared.settings)
@@ -133,7 +133,7 @@ def _rock_shakings(settings: ResponseSettings) -> tuple[list[Shaking], float | N
     return scaled_shakings(records, settings.pga), settings.return_period, left_out
 
 
-def _site(row: Row, source: Path) -> Site:
+def _site(row: Row, sources: list[Path]) -> Site:
     if isinstance(log := row.get(LOG), Exception):
         raise InputError(f"Its profile cannot be read: {log}")
     if not isinstance(log, Hole) or not log.has_profile:
@@ -154,7 +154,8 @@ def _site(row: Row, source: Path) -> Site:
     sigma = stated or KINDS["inversion"].ln_sigma
     if not row.get("ensemble"):
         return replace(site, shared_ln_sigma=sigma)
-    models = read_suite(source / row["ensemble"])
+    paths = [source / row["ensemble"] for source in sources]
+    models = read_suite(next(filter(Path.is_file, paths), paths[0]))
     # The ensemble's own spread is made up to the error that the table states for Vs30.
     spread = float(np.std([np.log(profile.average_vs(30)) for profile, _ in models]))
     ensemble = [Ground.of(profile, properties) for profile, properties in models]

@@ -1,0 +1,86 @@
+"""What a file is to a study, and what is asked where its content does not say. Plain data only."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+# The roles that study.toml may give a file, each with what it holds.
+ROLES = {
+    "recording": "ambient noise or earthquakes at a station, for H/V",
+    "curve": "a finished H/V curve",
+    "instrument": "the instruments' responses, as StationXML",
+    "positions": "where the recordings and curves were made",
+    "array": "one sensor's recording in an array",
+    "sensors": "where an array's sensors stood",
+    "dispersion": "a dispersion curve, to be inverted",
+    "logs": "borehole or cone logs",
+    "stations": "a table of results, or of the holes' positions",
+    "corrections": "corrected peaks and positions, and exclusions",
+    "boundary": "the area to map",
+    "geology": "geological units, which the maps follow",
+    "elevation": "a raster of heights",
+    "faults": "fault lines",
+    "districts": "polygons to summarise",
+    "overlay": "anything else to draw on the maps",
+    "ignore": "nothing that the study should use",
+}
+# What stock-taking alone says. These files are looked at again in every run.
+UNUSED = "unused"  # it may hold data, and its reason says why none is taken
+OTHER = "other"  # a photograph, a contract: passed over quietly
+OPEN = "open"  # a question stands between it and its role
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What study.toml says of one file. Its fields are the keys of the file's entry."""
+
+    role: str = ""  # "" leaves it to the content
+    crs: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)  # as --column
+    attribute: str = ""  # the column that names a GIS file's units, districts or faults
+    station: str = ""  # of an array's files, or of a dispersion curve
+    position: Sequence[float] = ()  # lat and lon of that station, where no file gives them
+
+
+@dataclass(frozen=True)
+class Item:
+    """One file of the folder. `name` is its path from there, with / between."""
+
+    name: str
+    choice: Choice  # its role is one of `ROLES`, `UNUSED`, `OTHER` or `OPEN`
+    holds: str = ""  # such as "27 holes with SPT", or why it is not used
+    parts: Sequence[str] = ()  # the files that belong to it, as a Shapefile's .dbf
+
+    @property
+    def role(self) -> str:
+        return self.choice.role
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a question: what it puts in `[study]`, and in `[study.files]`."""
+
+    label: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, Choice] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Question:
+    """What matters and cannot be known from the files."""
+
+    kind: str  # crs, role, column or position
+    text: str  # with its remedy
+    files: Sequence[str]
+    answers: Sequence[Answer] = ()  # the likely ones; none is taken unasked
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Every file of the folder, in the order of their names."""
+
+    items: Sequence[Item]
+    questions: Sequence[Question] = ()
+
+    def having(self, *roles: str) -> list[Item]:
+        return [item for item in self.items if item.role in roles]
