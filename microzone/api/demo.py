@@ -1,8 +1,9 @@
 """`microzone demo`: the whole chain on an invented basin, scored against its truth."""
 
 import json
+import shutil
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,9 +12,8 @@ import pandas as pd
 import rasterio
 from matplotlib.figure import Figure
 
-from microzone.api.build import BuildSettings, build
-from microzone.api.hvsr import HvsrSettings, process_hvsr
-from microzone.api.invert import InvertSettings, invert
+from microzone.api.results.study import StudyResult
+from microzone.api.study import run_study
 from microzone.atlas.layers import layers_for
 from microzone.atlas.manifest import Manifest
 from microzone.calls import public
@@ -24,10 +24,12 @@ from microzone.inversion.hv import HvInversionSettings, default_hv_bounds, inver
 from microzone.inversion.transfer import body_wave_hv
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800
-from microzone.study.demo.basin import Basin, noise_recording, place_stations
+from microzone.study.demo.basin import Basin, borehole_logs, noise_recording, place_stations
 from microzone.study.demo.folder import demo_folder
 from microzone.study.demo.scores import Score, score, share_of_classes_right
 from microzone.study.progress import Progress, silent
+from microzone.study.project.listing import DECISIONS_FILE
+from microzone.study.project.record import HVSR
 from microzone.study.runner import worker_count
 from microzone.study.survey_folder import SurveyFolder
 from microzone.views import Result, View, drawn_by
@@ -36,19 +38,51 @@ FIGURE_FILE = "comparison.png"
 _FEWEST_STATIONS, _MOST_STATIONS = 6, 999
 _STATIONS_A_BOREHOLE = 10
 _BOREHOLE_LN_SIGMA = 0.05
-_HVSR = HvsrSettings(window=30.0, band=(0.3, 20.0), frequencies=128)
-_MODELS = 40_000
-_CELL_M = 300
+_STATIONS_AN_SPT_HOLE, _FEWEST_SPT_HOLES = 6, 5
+_MAP_NAME = "synthetic-basin"
 _CONTENTS = {
     "README.txt": "This note",
     "recordings": "Noise computed from the invented ground, under the network code SY",
     "positions.csv": "The invented stations, some with the Vs30 of an invented borehole",
     "truth.csv": "The invented ground under each station, which the chain never reads",
-    "survey": "What hvsr and invert made of the recordings",
-    "maps": "What build made of the survey",
+    "boreholes.csv": "Invented SPT logs, of a town on the soft ground",
+    DECISIONS_FILE: "The study's decisions. Edit them, and run `microzone study` on this folder",
+    "results": "What the study made. Open its index.html",
+    "survey": "A copy of its H/V survey, for the single commands",
+    "maps": "A copy of its map, likewise",
     FIGURE_FILE: "The truth, the map and the error",
     "scores.json": "The maps' errors against the truth",
 }
+_DECISIONS = """\
+# SYNTHETIC: the decisions of an invented study. Edit them, and run `microzone study` again.
+
+[study]
+hazard = "very-high"
+magnitude = 7
+invert-hv = true
+title = "An invented basin"
+
+[study.files]
+{ignored}
+
+[hvsr]
+window = 30
+band = [0.3, 20]
+frequencies = 128
+
+[invert]
+models = 40000
+seed = {seed}
+
+[response]
+realisations = 10
+
+[build]
+region = "tehran"
+name = "{name}"
+resolution = 300
+"""
+_NO_INPUTS = ("README.txt", "truth.csv", "survey", "maps", FIGURE_FILE, "scores.json")
 _WARNING = """SYNTHETIC DATA
 
 `microzone demo` invented everything in this folder. It borrows Tehran's
@@ -97,7 +131,7 @@ def demo(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> DemoResult:
-    """Run the whole chain on an invented basin and score it, as `microzone demo` does.
+    """Write an invented project folder, run its study and score it, as `microzone demo` does.
 
     The other examples read the folder that this one writes. All of it is synthetic.
 
@@ -133,38 +167,26 @@ def demo(
         raise InputError(f"--seed is {seed}. Give 0 or more.")
     out, workers = Path(out), worker_count(workers)
     ground_rng, survey_rng = np.random.default_rng(seed).spawn(2)
-    basin, survey = Basin(ground_rng), out / "survey"
+    basin, maps = Basin(ground_rng), out / "maps" / _MAP_NAME
 
-    with demo_folder(out, _CONTENTS) as folder:
+    with demo_folder(out, [*_CONTENTS, ".results.lock"]) as folder:
         contents = "".join(f"{name:<16}{holds}\n" for name, holds in _CONTENTS.items())
         folder.write("README.txt", _WARNING + contents)
         positions = _write_field_data(folder, basin, stations, survey_rng, progress)
+        ignored = "\n".join(f'"{name}" = "ignore"' for name in _NO_INPUTS)
+        folder.write(DECISIONS_FILE, _DECISIONS.format(ignored=ignored, seed=seed, name=_MAP_NAME))
         folder.commit()
-        processed = process_hvsr(
-            out / "recordings",
-            out=survey,
-            settings=replace(_HVSR, geometry=out / "positions.csv"),
-            workers=workers,
-            progress=progress,
-        )
         progress("Preparing the inversion", 0, 1)
         _compile_inversion(basin.models(positions["lon"], positions["lat"])[0])
-        inverted = invert(
-            survey,
-            settings=InvertSettings(models=_MODELS, seed=seed),
-            workers=workers,
-            progress=progress,
-        )
-        (maps,) = build(
-            survey,
-            out=out / "maps",
-            settings=BuildSettings(region="tehran", name="synthetic-basin", resolution_m=_CELL_M),
-            progress=progress,
-        )
+        study = run_study(out, workers=workers, progress=progress)
+        assert isinstance(study, StudyResult)
+        shutil.copytree(study.out / HVSR, out / "survey", dirs_exist_ok=True)
+        shutil.copytree(study.map, maps, dirs_exist_ok=True)
 
         progress("Comparing with the truth", 0, 1)
         scores, classes_right, draw = _compare(folder, maps, basin, positions)
-        failures = [*processed.failures, *inverted.failures]
+        lost = [one for one in study["warnings"] if one["kind"].startswith("left out")]
+        failures = [(one["station"], one["message"].partition("out: ")[2]) for one in lost]
         boreholes = int(positions["vs30"].count())
         result = DemoResult(maps, stations, boreholes, scores, classes_right, failures)
         record = asdict(result) | {"maps": maps.relative_to(out).as_posix(), "seed": seed}
@@ -195,6 +217,8 @@ def _write_field_data(
         source=np.where(drilled, "Synthetic borehole and noise", "Synthetic noise"),
     )
     folder.write_table("positions.csv", positions)
+    holes = max(count // _STATIONS_AN_SPT_HOLE, _FEWEST_SPT_HOLES)
+    folder.write_table("boreholes.csv", borehole_logs(basin, holes, rng))
     return positions
 
 

@@ -212,12 +212,11 @@ def demo(
     workers: Workers = None,
     config: Config = None,
 ) -> Summary:
-    """Run the whole chain on a synthetic basin, and compare with the truth."""
+    """Write a synthetic project folder, run its study, and compare with the truth."""
     from microzone.api.demo import FIGURE_FILE, demo
 
     result = demo(out, stations=stations, seed=seed, workers=workers, progress=progress)
-    page, serving = result.maps / "index.html", f"microzone serve --maps {result.maps}"
-    return Summary(result, f"See {out / FIGURE_FILE} and {page}, or: {serving}")
+    return Summary(result, f"Open {out / 'results' / 'index.html'}, and see {out / FIGURE_FILE}.")
 
 
 def _where_to_look(folder: Path) -> str:

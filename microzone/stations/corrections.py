@@ -101,9 +101,7 @@ def apply_corrections(
     found = corrections_of(stations["station"] if among is None else among, corrections)
     gone = corrections["exclude"] & corrections["processed_as"].notna()
     if len(unknown := corrections[~corrections["row"].isin(found["row"]) & ~gone]):
-        message = (
-            f"{CORRECTIONS_FILE} names no station of the survey: {listed([*unknown.station])}."
-        )
+        strangers = listed([*unknown.station])
         warn(
             f"{CORRECTIONS_FILE} names no station of the survey: {strangers}.", kind=UNKNOWN_STATION
         )

@@ -4,6 +4,7 @@ import io
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from obspy import Stream, Trace, UTCDateTime
 
@@ -17,6 +18,7 @@ _WEST, _SOUTH, _EAST, _NORTH = TEHRAN_BOX
 _LAYER_SHARES = np.array([0.15, 0.3, 0.55])  # of the sediment's depth
 _WAVES = 60
 _PLACING_TRIES = 8
+_TOWN, _TOWN_DEGREES = np.array([51.42, 35.53]), 0.02  # its middle, and half its side
 _RATE_HZ, _SECONDS = 50, 900
 
 
@@ -101,6 +103,25 @@ def noise_recording(station: str, model: Array, rng: np.random.Generator) -> byt
     content = io.BytesIO()
     Stream(traces).write(content, format="MSEED")
     return content.getvalue()
+
+
+def borehole_logs(basin: Basin, count: int, rng: np.random.Generator) -> pd.DataFrame:
+    """SPT holes in a town on the soft ground, in sand and clay whose N follows the basin's Vs."""
+    places = (_TOWN + rng.uniform(-_TOWN_DEGREES, _TOWN_DEGREES, (count, 2))).round(5)
+    depth_m = np.arange(2.0, 32.0, 2.0)
+    holes = []
+    for number, (lon, lat) in enumerate(places, 1):
+        model = basin.models(lon, lat)
+        vs_ms = model[np.searchsorted(np.cumsum(model[:-1, THICKNESS]), depth_m), VS]
+        # Imai & Tonouchi's Vs = 97·N^0.314, turned round.
+        blows = (vs_ms / 97) ** (1 / 0.314) * rng.lognormal(0, 0.25, len(depth_m))
+        is_clay = rng.random(len(depth_m)) < 0.3
+        hole = {"hole": f"BH{number:02}", "lat": lat, "lon": lon, "synthetic": True}
+        hole["water_table"] = round(1.5 + 100 * (lat - _TOWN[1] + _TOWN_DEGREES), 1)
+        tests = {"depth": depth_m, "spt": blows.clip(1, 50).round().astype(int)}
+        soil = {"uscs": np.where(is_clay, "CL", "SM"), "fines": np.where(is_clay, 80, 15)}
+        holes.append(pd.DataFrame(hole | tests | soil | {"unit_weight": 18.6, "energy_ratio": 60}))
+    return pd.concat(holes)
 
 
 def _kilometres(lon: ArrayLike, lat: ArrayLike) -> Array:

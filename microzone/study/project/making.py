@@ -44,7 +44,8 @@ def make_results(
     worker_count(request.workers)
     stock = _stock(request, decisions, listing)
     _refuse_no_evidence(folder, stock)
-    gone = [name for name in decisions.files if not (folder / name).exists()]
+    wanted = (name for name, choice in decisions.files.items() if choice.role != "ignore")
+    gone = [name for name in wanted if not (folder / name).exists()]
     record_decisions(folder, request.flags, stock, gone, decisions.files)
     if stock.questions:
         raise QuestionsError(_asking(folder, stock.questions), list(map(asdict, stock.questions)))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from microzone.atlas.placing import FolderKind, held_folder
+from microzone.disk import file_names
 from microzone.errors import InputError
 from microzone.study.progress import Progress
 from microzone.study.project.decisions import Decisions, read_tables
@@ -94,7 +95,7 @@ def _refuse_others_folder(request: Request) -> None:
     out = request.out.resolve()
     if request.folder.is_relative_to(out):
         raise InputError(f"{out} holds the project. Give --out a folder of its own.")
-    has_files = out.is_dir() and any(not one.name.startswith(".") for one in out.iterdir())
+    has_files = out.is_dir() and any(name[0] != "." for name in file_names(out))
     if has_files and not any((out / name).exists() for name in (RECORD_FILE, "map/manifest.json")):
         raise InputError(
             f"{out} holds files that are no study's results. Rename it, so that they count among "
