@@ -20,6 +20,10 @@ class LimitError(InputError):
     """The request is larger than a stated limit."""
 
 
+class UnknownCrsError(InputError):
+    """A file's coordinates are not degrees, and nothing says what they are."""
+
+
 class NoResultError(InputError):
     """Each station of a step failed for a reason of its own."""
 

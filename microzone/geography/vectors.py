@@ -13,7 +13,7 @@ from shapely.errors import ShapelyError
 
 from microzone.disk import ogr_file
 from microzone.encoding import dbf_encoding, named_encoding
-from microzone.errors import Gravity, InputError, warn
+from microzone.errors import Gravity, InputError, UnknownCrsError, warn
 from microzone.geography.cad import drawn_areas, drawn_entities, reading_options
 from microzone.geography.footprint import Footprint
 from microzone.geography.kml import read_kml
@@ -28,9 +28,22 @@ _NAME_THE_CRS = (
 
 def read_vector(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFrame:
     """Read a local GIS file, with invalid polygons mended. `crs` serves where the file has none."""
-    path = Path(path)
-    features = _read_features(path)
-    return _in_degrees(features, _footprint_of(features, path, crs), path)
+    return read_placed_vector(Path(path), crs)[0]
+
+
+def read_placed_vector(
+    path: Path, crs: str | None, layer: str | None = None
+) -> tuple[geopandas.GeoDataFrame, Footprint]:
+    """The features of a GIS file or of its `layer`, and how they were placed on the Earth."""
+    features = _read_features(path, layer)
+    footprint = _footprint_of(features, path, crs)
+    return _in_degrees(features, footprint, path), footprint
+
+
+def layer_names(path: Path) -> list[str]:
+    """The layers of a GeoPackage that have shapes."""
+    with ogr_file(path) as reachable:
+        return list(geopandas.list_layers(reachable).dropna(subset="geometry_type")["name"])
 
 
 def read_polygons(path: str | Path, crs: str | None = None) -> geopandas.GeoDataFrame:
@@ -82,16 +95,17 @@ def _in_degrees(
     return features
 
 
-def _read_features(path: Path) -> geopandas.GeoDataFrame:
+def _read_features(path: Path, layer: str | None = None) -> geopandas.GeoDataFrame:
     if not path.exists():
         raise InputError(f"{path}: there is no such file. Give the path of a local GIS file.")
     suffix = path.suffix.lower()
     if suffix == ".dwg":
         raise InputError(f"{path}: DWG is not read. Save the drawing as DXF.")
-    return read_kml(path) if suffix in (".kml", ".kmz") else _read_first_layer(path)
+    return read_kml(path) if suffix in (".kml", ".kmz") else _read_layer(path, layer)
 
 
-def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
+def _read_layer(path: Path, layer: str | None) -> geopandas.GeoDataFrame:
+    """The layer of that name, or else the first."""
     is_drawing = path.suffix.lower() == ".dxf"
     try:
         options = reading_options(path) if is_drawing else {}
@@ -99,6 +113,7 @@ def _read_first_layer(path: Path) -> geopandas.GeoDataFrame:
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on what we mend.
             source = _readable(reachable)
             layers = geopandas.list_layers(source).dropna(subset="geometry_type")["name"]
+            layers = layers if layer is None else layers[layers == layer]
             first = int(layers.index[0]) if len(layers) else None
             features = (
                 None
@@ -191,7 +206,7 @@ def _footprint_of(features: geopandas.GeoDataFrame, path: Path, named: str | Non
     if named is not None and (given := _parse_crs(named)).is_geographic == in_degrees:
         return Footprint(given, bounds, stated=False)
     if not in_degrees or own is not None:
-        raise InputError(f"{path} does not say what its coordinates are. {_NAME_THE_CRS}")
+        raise UnknownCrsError(f"{path} does not say what its coordinates are. {_NAME_THE_CRS}")
     warn(f"{path} has no coordinate system; it is read as WGS84 degrees.", Gravity.ASSUMED)
     return Footprint(CRS("EPSG:4326"), bounds, stated=False)
 

@@ -202,10 +202,14 @@ def find_sites(
                 )
             else:
                 found.other_files.append(path)
-    groups = group(parts, {name_key(name) for name in known_names})
-    found.sites.extend(map(_site, groups, _names(groups)))
-    found.sites.sort(key=lambda site: name_key(site.name))
+    found.sites.extend(sites_of(parts, known_names))
     return found
+
+
+def sites_of(parts: list[Part], known_names: Collection[str] = ()) -> list[Site]:
+    """Group files that were scanned into sites, in the order of their names."""
+    groups = group(parts, {name_key(name) for name in known_names})
+    return sorted(map(_site, groups, _names(groups)), key=lambda site: name_key(site.name))
 
 
 @contextmanager

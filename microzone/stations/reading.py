@@ -54,6 +54,7 @@ from microzone.stations.record import Stations
 from microzone.stations.relations import RelationSource
 from microzone.stations.rows import read_rows, with_every_field
 from microzone.stations.schemes import load_scheme
+from microzone.stations.table_file import TableFile
 from microzone.stations.zonation import bundled_zonation, with_areas
 from microzone.tables import Table, name_key, read_table
 from microzone.tables.headers import AbsentColumnError
@@ -140,7 +141,7 @@ def stations_in_files(
 
 
 def read_inputs(
-    *sources: Source | Iterable[Source],
+    *sources: Source | TableFile | Iterable[Source | TableFile],
     geometry: Source | None = None,
     crs: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -153,12 +154,15 @@ def read_inputs(
 
     `onto_a_map`, logs may belong to stations that these tables lack, and there may be no table.
     """
-    paths = _table_paths(sources)
+    given = _table_files(sources, crs)
+    paths = [one.path for one in given]
     if geometry is not None and not paths:
         raise InputError("--geometry gives the positions for a table of results. Name that table.")
-    files = [*paths, *([] if geometry is None else [Path(geometry)])]
+    if geometry is not None:
+        given.append(TableFile(Path(geometry), crs=crs))
+    files = [one.path for one in given]
     reader = LogReader(columns or {}, crs)
-    tables = _read_tables(files, reader.station_columns, crs, reader)
+    tables = _read_tables(given, reader)
     own = len(tables)
     if with_bundled or not (paths or onto_a_map):
         files.append(data_path("iran_stations.csv"))
@@ -168,7 +172,8 @@ def read_inputs(
 
     stated = (Decisions.of(table.frame).scheme for table in tables)
     scheme = load_scheme(scheme or next(filter(None, stated), None))
-    tables = [with_stated_classes(table, scheme) for table in _named_apart(tables, files)]
+    tables = _named_apart(tables, files, {one.name for one in given})
+    tables = [with_stated_classes(table, scheme) for table in tables]
     tables = [with_areas(with_methods(table)) for table in tables]
     if geometry is not None:
         _refuse_doubtful_synthetic(tables[len(paths)])
@@ -237,47 +242,50 @@ def _lost_earlier(path: Path, table: Table) -> Iterator[tuple[Path, str, pd.Seri
             yield path.with_name(FAILURES_FILE), NO_RESULT, failed
 
 
-def _named_apart(tables: list[Table], paths: list[Path]) -> list[Table]:
-    """Tables of one name, such as two surveys' `stations.csv`, take their folders' names too."""
+def _named_apart(tables: list[Table], paths: list[Path], fixed: set[str]) -> list[Table]:
+    """Tables of one name, such as two surveys' `stations.csv`, take their folders' names too.
+
+    The `fixed` names are the caller's own.
+    """
     names = [table.name for table in tables]
     seen: Counter[str] = Counter()
     apart = []
     for table, path in zip(tables, paths, strict=True):
         name = table.name
-        if names.count(name) > 1:
+        if names.count(name) > 1 and name not in fixed:
             name = f"{path.resolve().parent.name}/{name}"
         seen[name] += 1
         apart.append(replace(table, name=f"{name} ({seen[name]})" if seen[name] > 1 else name))
     return apart
 
 
-def _table_paths(sources: Iterable[Source | Iterable[Source]]) -> list[Path]:
-    paths: list[Path] = []
+def _table_files(sources: Iterable[Any], crs: str | None) -> list[TableFile]:
+    files: list[TableFile] = []
     for source in sources:
-        if isinstance(source, str | PathLike):
+        if isinstance(source, TableFile):
+            files.append(source)
+        elif isinstance(source, str | PathLike):
             path = Path(source)
             survey = path / STATIONS_FILE
-            paths.append(
-                survey if path.is_dir() and (survey.exists() or not log_files(path)) else path
-            )
+            is_survey = path.is_dir() and (survey.exists() or not log_files(path))
+            files.append(TableFile(survey if is_survey else path, crs=crs))
         elif isinstance(source, Iterable) and not isinstance(source, pd.DataFrame):
-            paths += _table_paths(source)
+            files += _table_files(source, crs)
         else:
             raise InputError(
                 f"read_stations takes file names, not a {type(source).__name__}. "
                 "Give a DataFrame straight to fit."
             )
-    return list(dict.fromkeys(paths))
+    return list({one.path: one for one in files}.values())
 
 
-def _read_tables(
-    paths: list[Path], columns: Mapping[str, str], crs: str | None, reader: LogReader
-) -> list[Table]:
-    """A header that `columns` names need be in only one of the files."""
+def _read_tables(files: list[TableFile], shared: LogReader) -> list[Table]:
+    """A header that is chosen for all the files need be in only one of them."""
     tables = []
-    misses = dict.fromkeys(columns, 0)
-    for path in paths:
-        chosen = dict(columns)
+    misses = dict.fromkeys(shared.station_columns, 0)
+    for file in files:
+        path, reader = file.path, shared.of_file(file)
+        chosen = dict(reader.station_columns)
         while True:
             try:
                 tables.append(
@@ -287,14 +295,15 @@ def _read_tables(
                         FIELDS_WITH_CLASSES,
                         columns=chosen,
                         positions="optional",
-                        crs=crs,
+                        crs=file.crs,
+                        name=file.name,
                         by_row=True,
                     )
                 )
                 break
             except AbsentColumnError as error:
                 absent = [ours for ours in chosen if name_key(ours) == name_key(error.ours)]
-                if not absent or misses[absent[0]] == len(paths) - 1:
+                if not absent or absent[0] in file.columns or misses[absent[0]] == len(files) - 1:
                     raise
                 misses[absent[0]] += 1
                 del chosen[absent[0]]

@@ -1,5 +1,6 @@
 """A field table of positions, which may call each site by its code, its name or its file."""
 
+import copy
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
 from microzone.stations.columns import FIELDS, PLACE, listed
+from microzone.stations.inputs import stacked
 from microzone.stations.methods import with_methods
 from microzone.stations.rows import station_rows
 from microzone.tables import Field, Table, name_key, read_table
@@ -35,10 +37,14 @@ class Visit(NamedTuple):
 
 
 class SiteTable:
-    def __init__(self, path: Path, crs: str | None, columns: Mapping[str, str]) -> None:
-        self.name = path.name
+    def __init__(
+        self, path: Path, crs: str | None, columns: Mapping[str, str], name: str = ""
+    ) -> None:
+        self.name = name or path.name
         own = {key: header for key, header in columns.items() if key not in ("start", "end")}
-        table = with_methods(read_table(path, FIELDS, columns=own, positions="optional", crs=crs))
+        table = with_methods(
+            read_table(path, FIELDS, columns=own, positions="optional", crs=crs, name=self.name)
+        )
         self._rows = station_rows(table)[[*dict.fromkeys(["station", *table.frame, "lat", "lon"])]]
         if self._rows["lat"].isna().all():
             raise InputError(
@@ -51,6 +57,27 @@ class SiteTable:
             for column in self._rows
             if column == "station" or (column != PLACE and _holds_names(self._rows[column]))
         }
+        self._spare: list[int] = []  # the rows that need have no recording
+
+    def places_only(self) -> "SiteTable":
+        """This table, where its results and its other rows are read elsewhere."""
+        table = copy.copy(self)
+        table._rows = self._rows.filter(["station", "lat", "lon", "synthetic"])
+        table._spare = list(self._rows.index)
+        return table
+
+    def joined(self, other: "SiteTable") -> "SiteTable":
+        """This table, with the other's rows under its own."""
+        table, first = copy.copy(self), len(self._rows)
+        table.name = f"{self.name} with {other.name}"
+        table._rows = stacked([self._rows, other._rows])
+        table._times = [*self._times, *((first + row, a, b) for row, a, b in other._times)]
+        table._spare = [*self._spare, *(first + row for row in other._spare)]
+        table._names = dict(self._names)
+        for column, names in other._names.items():
+            both = [self._names.get(column, names[:0]), names.set_axis(names.index + first)]
+            table._names[column] = pd.concat(both)
+        return table
 
     @property
     def names(self) -> set[str]:
@@ -116,7 +143,9 @@ class SiteTable:
     def _report(
         self, sites: Sequence[str], matched: Mapping[int, Any], taken: Sequence[Any]
     ) -> None:
-        unused = self._rows["station"].drop([*matched.values(), *taken]).dropna().tolist()
+        unused = (
+            self._rows["station"].drop([*matched.values(), *taken, *self._spare]).dropna().tolist()
+        )
         if not matched and not taken:
             raise InputError(
                 f"No name in {self.name} ({listed(unused)}) is the code or the file of a recording "

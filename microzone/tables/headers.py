@@ -23,6 +23,14 @@ class AbsentColumnError(InputError):
         return str(self.args[1])
 
 
+class RivalColumnsError(InputError):
+    """Each of several `headers` could be our field."""
+
+    def __init__(self, message: str, ours: str = "", headers: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.ours, self.headers = ours, list(headers)
+
+
 @dataclass(frozen=True)
 class Column:
     """A field, found."""
@@ -178,9 +186,11 @@ def _only_column(
                 if takes_choices and len(set(headers)) == len(headers)
                 else "Rename or remove all but one."
             )
-            raise InputError(
+            raise RivalColumnsError(
                 f"{sheet.name}: the columns {' and '.join(map(quoted, headers))} "
-                f"could each be {field.name}. {remedy}"
+                f"could each be {field.name}. {remedy}",
+                field.name,
+                headers,
             )
     header = sheet.headers[rivals[0]]
     name, unit = split_unit(header)

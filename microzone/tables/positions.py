@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, UnknownCrsError, warn
 from microzone.numeric import Array
 from microzone.tables.coordinates import AXIS_NAME, LIMIT_DEG, Axis, parse_angle
 from microzone.tables.headers import Column
@@ -102,7 +102,7 @@ def read_positions(
         lat, lon = _from_zones(pairs, found["utm_zone"])
         used = [*used, "utm_zone"]
     elif in_metres:
-        raise InputError(
+        raise UnknownCrsError(
             f"{sheet.name}: the coordinates look like metres, not degrees. {_GIVE_CRS}"
         )
     else:
@@ -224,7 +224,7 @@ def _from_zones(pairs: _Pairs, column: Column) -> tuple[Array, Array]:
     # Across a true boundary of zones, the easting jumps by hundreds of kilometres.
     together = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y)) < _ONE_CITY_M
     if len(distinct) > 1 and together and all(map(str.isdigit, distinct)):
-        raise InputError(
+        raise UnknownCrsError(
             f"{sheet.name}: is {quoted(column.header)} ({', '.join(distinct[:5])}) a district "
             "rather than a UTM zone? The coordinates lie together, and these zones would put them "
             f"far apart. If they are UTM zones, write each as in 39N. Otherwise: {_GIVE_CRS}"

@@ -29,6 +29,7 @@ from microzone.stations.boreholes.titles import (
 from microzone.stations.boreholes.unknown import is_plainly_a_log, no_test_column, report_unused
 from microzone.stations.boreholes.usgs import as_usgs_cone
 from microzone.stations.columns import LOG, listed
+from microzone.stations.table_file import TableFile
 from microzone.tables import Table
 from microzone.tables.formats import load_sheet
 from microzone.tables.headers import AbsentColumnError, Wanted, list_headers
@@ -65,12 +66,19 @@ class LogReader:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     crs: str | None = None
+    name: str = ""  # what to call its one file, if not by the file's own name
 
     def __post_init__(self) -> None:
         ours = {key: _LOG_NAMES.get(header_key(key)) for key in self.columns}
         self.station_columns = {k: v for k, v in self.columns.items() if not ours[k]}
         self._chosen = {name: self.columns[key] for key, name in ours.items() if name}
         self._unmet = dict(self._chosen)
+
+    def of_file(self, source: TableFile) -> "LogReader":
+        """A reader with that file's own choices too. What it meets is met for this one."""
+        reader = LogReader({**self.columns, **source.columns}, source.crs, source.name)
+        reader._unmet = self._unmet
+        return reader
 
     def holes(self, path: Path, lone: str | None = None) -> list[Hole]:
         """The logs at `path`, which must have some."""
@@ -152,7 +160,7 @@ class LogReader:
             tables += used
         if not (holes := whole_holes(parts)):
             raise InputError(f"{path.name} has no hole that can be read. Mend what is named above.")
-        return _hole_table(path.name, holes, tables)
+        return _hole_table(self.name or path.name, holes, tables)
 
     def refuse_unmet(self) -> None:
         """Raise if no file that was read has a column that the user chose."""
@@ -174,11 +182,11 @@ class LogReader:
                 sheets += known
                 continue
             try:
-                first = load_sheet(file, file.name, wanted, None)
+                first = load_sheet(file, self.name or file.name, wanted, None)
                 book = [one for one in (first, *first.others) if len(one.rows)]
                 found = [log_columns(one, chosen, taken) for one in book]
             except InputError as error:
-                raise _UnreadError(str(error)) from None
+                raise _UnreadError(str(error)) from error
             if not book:
                 raise _UnreadError(f"{file.name} has no rows of data. Put them under its headers.")
             own = [LogSheet(s, s.title, f, self.crs) for s, f in zip(book, found, strict=True)]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from microzone.errors import InputError
+from microzone.errors import UnknownCrsError
 from microzone.stations.boreholes.holes import LogSheet
 from microzone.stations.boreholes.titles import title_pairs, with_columns
 from microzone.tables.text import cell_text, header_key, quoted
@@ -39,7 +39,7 @@ def _system(said: dict[str, str], log: LogSheet) -> str:
         return f"EPSG:{first + int(number[1])}"
     if log.crs:
         return log.crs
-    raise InputError(
+    raise UnknownCrsError(
         f"{log.sheet.name}: the UTM zone {quoted(zone)} on the datum {quoted(datum)} is not known. "
         "Give the system with --crs; zone 10 on NAD27 is --crs EPSG:26710."
     )

@@ -97,11 +97,12 @@ def _array(
 ) -> None:
     folder, out = decisions.folder, stages.staged / place
     by_role = {role: [one for one in items if one.role == role] for role in _ARRAY_ROLES}
-    position = next((tuple(one.choice.position) for one in items if one.choice.position), None)
+    places = [*(one.choice.position for one in items), *(one.position for one in items)]
+    position = next(map(tuple, filter(None, places)), None)
     inverting = decisions.of_step("invert", InvertSettings, station=name, position=position)
     picking = None
     if sensors := next(iter(by_role["sensors"]), None):
-        crs = sensors.choice.crs or decisions.settings.crs
+        crs = sensors.crs_or(decisions.settings.crs)
         usual = {"sensors": folder / sensors.name, "crs": crs, "column": sensors.choice.columns}
         picking = decisions.of_step("array", ArraySettings, **usual)
 

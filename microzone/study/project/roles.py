@@ -28,6 +28,7 @@ ROLES = {
 UNUSED = "unused"  # it may hold data, and its reason says why none is taken
 OTHER = "other"  # a photograph, a contract: passed over quietly
 OPEN = "open"  # a question stands between it and its role
+LAYER_MARK = "|"  # each layer of a file that has several is an item, named FILE|LAYER
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,18 @@ class Item:
     choice: Choice  # its role is one of `ROLES`, `UNUSED`, `OTHER` or `OPEN`
     holds: str = ""  # such as "27 holes with SPT", or why it is not used
     parts: Sequence[str] = ()  # the files that belong to it, as a Shapefile's .dbf
+    # These follow from the other files in each run, so study.toml does not keep them.
+    also: Sequence[str] = ()  # further roles, as of a table of results that places recordings
+    position: Sequence[float] = ()  # of a dispersion curve, as a table gives it
+    needs_no_crs: bool = False  # the study's system is not for this file
 
     @property
     def role(self) -> str:
         return self.choice.role
+
+    def crs_or(self, usual: str | None) -> str | None:
+        """The system to read it in, given the study's."""
+        return self.choice.crs or (None if self.needs_no_crs else usual)
 
 
 @dataclass(frozen=True)
@@ -83,4 +92,4 @@ class Stock:
     questions: Sequence[Question] = ()
 
     def having(self, *roles: str) -> list[Item]:
-        return [item for item in self.items if item.role in roles]
+        return [item for item in self.items if {item.role, *item.also} & {*roles}]

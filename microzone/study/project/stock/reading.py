@@ -1,0 +1,56 @@
+"""The tables and logs of a stock, read as one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+
+from microzone.site.classes import ClassScheme
+from microzone.stations.columns import FILE
+from microzone.stations.inputs import Inputs
+from microzone.stations.reading import read_inputs
+from microzone.stations.site_table import SiteTable
+from microzone.stations.table_file import TableFile
+from microzone.study.project.roles import Stock
+from microzone.study.project.stock.joining import joined_by_name
+from microzone.study.settings import BuildSettings
+from microzone.tables.survey import STATIONS_FILE
+
+
+def site_table(folder: Path, stock: Stock, crs: str | None) -> SiteTable | None:
+    """Read every table that places recordings or curves, as one."""
+    tables = []
+    for item in stock.having("positions"):
+        table = SiteTable(folder / item.name, item.crs_or(crs), item.choice.columns, item.name)
+        tables.append(table.places_only() if item.also else table)
+    return reduce(SiteTable.joined, tables) if tables else None
+
+
+def ground_inputs(
+    folder: Path, stock: Stock, surveys: Sequence[Path], settings: BuildSettings
+) -> tuple[Inputs, ClassScheme]:
+    """Read the `surveys`, then every log and table of stations, and join them by name."""
+    items = stock.having("logs", "stations")
+    measured = [TableFile(one / STATIONS_FILE, _survey_name(one, stock)) for one in surveys]
+    files = [
+        TableFile(folder / item.name, item.name, item.crs_or(settings.crs), item.choice.columns)
+        for item in items
+    ]
+    inputs, scheme = read_inputs(
+        *measured,
+        *files,
+        geometry=settings.geometry,
+        crs=settings.crs,
+        columns=settings.columns,
+        with_bundled=settings.with_bundled,
+        scheme=settings.scheme,
+        logs=settings.logs,
+    )
+    of_surveys = inputs.rows[FILE].isin([one.name for one in measured])
+    of_stock = inputs.rows[FILE].isin([one.name for one in files])
+    return replace(inputs, rows=joined_by_name(inputs.rows, of_surveys, of_stock)), scheme
+
+
+def _survey_name(survey: Path, stock: Stock) -> str:
+    name = f"{survey.parent.name}/{survey.name}/{STATIONS_FILE}"
+    return f"{name} (measured)" if any(item.name == name for item in stock.items) else name
