@@ -85,7 +85,14 @@ def _report_swapped(rows: pd.DataFrame) -> None:
 def _unlike_neighbours(
     points_km: np.ndarray, ln_values: np.ndarray, least_factor: float
 ) -> np.ndarray:
-    outlying = np.zeros(len(ln_values), dtype=bool)
+    return ~np.isnan(neighbours_of_outliers(points_km, ln_values, least_factor))
+
+
+def neighbours_of_outliers(
+    points_km: np.ndarray, ln_values: np.ndarray, least_factor: float
+) -> np.ndarray:
+    """Give the median of the nearest stations where a value is far from it, and NaN elsewhere."""
+    around = np.full(len(ln_values), np.nan)
     known = ~np.isnan(ln_values)
     points_km, ln_values = points_km[known], ln_values[known]
     count = min(len(ln_values) - 1, _NEIGHBOURS)
@@ -93,10 +100,11 @@ def _unlike_neighbours(
         least_factor = _SLIPPED_POINT_FACTOR
     if count >= _FEWEST_NEIGHBOURS:
         nearest = scipy.spatial.KDTree(points_km).query(points_km, count + 1)[1][:, 1:]
-        misfit = np.abs(ln_values - np.median(ln_values[nearest], axis=1))
+        medians = np.median(ln_values[nearest], axis=1)
+        misfit = np.abs(ln_values - medians)
         limit = _OUTLIER_SIGMAS * _MAD_TO_SIGMA * np.median(misfit)
-        outlying[known] = misfit > max(limit, np.log(least_factor))
-    return outlying
+        around[known] = np.where(misfit > max(limit, np.log(least_factor)), medians, np.nan)
+    return around
 
 
 def _report(rows: pd.DataFrame, column: str, finding: str) -> None:

@@ -4,7 +4,8 @@ import hashlib
 import io
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -21,6 +22,8 @@ _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _EXCEL_WHOLE_NUMBERS = 10**15  # it keeps 15 digits
 _ROWS_A_PIECE = 1000
 _NOTE_LETTERS, _LINE_POINTS = 110, 16
+_HEADER_LINES = 3  # of a header in words
+_NO_DATE = datetime(2000, 1, 1)  # so that the same tables give the same file
 _ROUNDED = "[>=100]0.0;[>=1]0.00;0.000"
 
 
@@ -28,6 +31,11 @@ def _guarded(cell: object) -> object:
     return (
         f"'{cell}" if isinstance(cell, str) and NEEDS_APOSTROPHE.match(cell.lstrip(" ")) else cell
     )
+
+
+def unguarded(cell: str) -> str:
+    """Take from a cell of our own CSV the apostrophe that keeps a spreadsheet from running it."""
+    return cell[1:] if cell[:1] == "'" and NEEDS_APOSTROPHE.match(cell[1:].lstrip(" ")) else cell
 
 
 def _csv_text(frame: pd.DataFrame) -> str:
@@ -65,26 +73,40 @@ def workbook_bytes(
     rounded: Collection[str] = (),
     synthetic: bool = False,
 ) -> bytes:
-    """An Excel workbook: the frame under a frozen row of headers, and a sheet of `notes`.
+    """Make an Excel workbook of one frame, as `sheets_bytes` does of several."""
+    return sheets_bytes({sheet: frame}, notes=notes, rounded=rounded, synthetic=synthetic)
+
+
+def sheets_bytes(
+    sheets: Mapping[str, pd.DataFrame],
+    *,
+    notes: Sequence[str] = (),
+    rounded: Collection[str] = (),
+    synthetic: bool = False,
+    wrap_headers: bool = False,
+) -> bytes:
+    """Make an Excel workbook: each frame under a frozen row of headers, and a sheet of `notes`.
 
     Text is stored as text, so it needs no apostrophe. The `rounded` columns show three or four
     digits, and hold them all.
     """
     from xlsxwriter import Workbook
 
-    if len(frame) >= _EXCEL_ROWS or frame.shape[1] > _EXCEL_COLUMNS:
-        raise LimitError(
-            f"The table has {len(frame):,} rows and {frame.shape[1]:,} columns, and an Excel sheet "
-            f"holds {_EXCEL_ROWS - 1:,} and {_EXCEL_COLUMNS:,}. Write CSV, or split the table."
-        )
+    for rows, columns in (frame.shape for frame in sheets.values()):
+        if rows >= _EXCEL_ROWS or columns > _EXCEL_COLUMNS:
+            raise LimitError(
+                f"The table has {rows:,} rows and {columns:,} columns, and an Excel sheet holds "
+                f"{_EXCEL_ROWS - 1:,} and {_EXCEL_COLUMNS:,}. Write CSV, or split the table."
+            )
     buffer = io.BytesIO()
     with Workbook(buffer, {"constant_memory": True, "use_zip64": True}) as book:
-        page = book.add_worksheet(f"SYNTHETIC {sheet}" if synthetic else sheet)
-        if synthetic:
-            book.set_properties({"title": "SYNTHETIC data"})
-            page.set_tab_color("#b3141a")
-            page.set_header("&C&BSYNTHETIC data")
-        _fill_sheet(book, page, frame, rounded)
+        book.set_properties({"created": _NO_DATE, "title": "SYNTHETIC data" if synthetic else ""})
+        for sheet, frame in sheets.items():
+            page = book.add_worksheet(f"SYNTHETIC {sheet}" if synthetic else sheet)
+            if synthetic:
+                page.set_tab_color("#b3141a")
+                page.set_header("&C&BSYNTHETIC data")
+            _fill_sheet(book, page, frame, rounded, wrap_headers)
         if notes:
             page = book.add_worksheet("Notes")
             page.set_column(0, 0, _NOTE_LETTERS)
@@ -99,8 +121,13 @@ def workbook_bytes(
     return buffer.getvalue()
 
 
-def _fill_sheet(book: Any, page: Any, frame: pd.DataFrame, rounded: Collection[str]) -> None:
+def _fill_sheet(
+    book: Any, page: Any, frame: pd.DataFrame, rounded: Collection[str], wrap_headers: bool
+) -> None:
     look = {"bold": True, "bg_color": "#eeeeee", "bottom": 1}
+    if wrap_headers:
+        look |= {"text_wrap": True, "valign": "top"}
+        page.set_row(0, _LINE_POINTS * (_HEADER_LINES + 1))
     over_text = book.add_format(look)
     over_numbers = book.add_format(look | {"align": "right", "indent": 2})
     truth = book.add_format({"num_format": '"TRUE";;"FALSE"', "align": "left"})  # not 1 and 0
@@ -109,8 +136,11 @@ def _fill_sheet(book: Any, page: Any, frame: pd.DataFrame, rounded: Collection[s
     for column, (name, values) in enumerate(frame.items()):
         shown = [] if name in rounded else _cells(values.iloc[:_ROWS_A_PIECE])
         longest = max((len(str(cell)) for cell in shown if cell is not None), default=0)
+        letters = len(str(name))
+        if wrap_headers:
+            letters = max(letters // _HEADER_LINES, *map(len, str(name).split(" ")))
         # The header shares its cell with the filter's button.
-        page.set_column(column, column, min(max(len(str(name)) + 4, longest + 2, 9), 45))
+        page.set_column(column, column, min(max(letters + 4, longest + 2, 9), 45))
         heading = over_numbers if values.dtype.kind in "iuf" else over_text
         _write_text(page, 0, column, str(name), heading)
     page.freeze_panes(1, 1)

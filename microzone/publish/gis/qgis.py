@@ -48,7 +48,7 @@ def write_styles(folder: Path, manifest: Manifest) -> None:
         tags = described(vector_title(name, manifest), manifest)
         embedded[name] = write_style(folder, name, vector, tags)
     if (folder / GEOPACKAGE_FILE).exists():
-        _embed(folder / GEOPACKAGE_FILE, embedded)
+        embed_styles(folder / GEOPACKAGE_FILE, embedded)
 
 
 def write_style(
@@ -59,14 +59,21 @@ def write_style(
     method_field: str = "vs30_method",
 ) -> tuple[str, str]:
     """Write `name.qml` and `name.qmd`, and return their texts."""
+    texts = style_texts(look, tags, method_field)
+    for suffix, text in zip(("qml", "qmd"), texts, strict=True):
+        (folder / f"{name}.{suffix}").write_text(text, encoding="utf-8")
+    return texts
+
+
+def style_texts(
+    look: RasterLook | VectorLook, tags: Mapping[str, str], method_field: str = "vs30_method"
+) -> tuple[str, str]:
+    """Give a layer's style and its metadata, as XML."""
     style = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling")
     add_style(style, look, method_field)
     metadata = Element("qgis", version=QGIS_VERSION)
     add_metadata(metadata, tags)
-    texts = xml_text(style), xml_text(metadata)
-    for suffix, text in zip(("qml", "qmd"), texts, strict=True):
-        (folder / f"{name}.{suffix}").write_text(text, encoding="utf-8")
-    return texts
+    return xml_text(style), xml_text(metadata)
 
 
 def add_style(
@@ -199,8 +206,8 @@ def _shape_by_method(marker: Element, field: str) -> None:
     add(option, "Option", name="type", type="int", value=3)  # an expression
 
 
-def _embed(geopackage: Path, styles: Mapping[str, tuple[str, str]]) -> None:
-    """QGIS takes a layer's style from the table `layer_styles`, and the rest from gpkg_metadata."""
+def embed_styles(geopackage: Path, styles: Mapping[str, tuple[str, str]]) -> None:
+    """Put each layer's style in the table `layer_styles`, and its metadata in gpkg_metadata."""
     table = pd.DataFrame(
         {
             "f_table_catalog": "",

@@ -94,8 +94,15 @@ def collection_members(manifest: Manifest, about: str) -> dict[str, Any]:
 
 
 def add_to_geopackage(
-    folder: Path, manifest: Manifest, layer: str, shape: str, features: gpd.GeoDataFrame, about: str
+    folder: Path,
+    manifest: Manifest,
+    layer: str,
+    shape: str,
+    features: gpd.GeoDataFrame,
+    about: str,
+    title: str = "",
 ) -> None:
+    """Add a layer to the folder's GeoPackage. One that no map folder has needs a `title`."""
     # SQLite ignores case in names, and GDAL keeps two for itself.
     names = distinct_names(map(str, features.columns), taken={"fid", "geom"})
     features.set_axis(names, axis="columns").to_file(
@@ -109,7 +116,7 @@ def add_to_geopackage(
         # Older QGIS and ArcGIS warn about later versions.
         dataset_options={"VERSION": "1.2"},
         layer_options={"DESCRIPTION": about},
-        layer_metadata=described(vector_title(layer, manifest), manifest),
+        layer_metadata=described(title or vector_title(layer, manifest), manifest),
     )
 
 

@@ -1,6 +1,7 @@
 """The scripts, styles and markup that the static page and the served one share."""
 
 import json
+from base64 import b64encode
 from typing import Any
 
 from microzone.publish.page._content import ASSETS, rules
@@ -26,13 +27,23 @@ def asset(name: str) -> str:
     return ASSETS.joinpath(name).read_text(encoding="utf-8")
 
 
-def styles(font_url: str) -> str:
-    """Give all the page's CSS, with the licences of what it holds."""
-    licences = "\n".join(asset(f"vendor/{name}.LICENSE.txt") for name in ("leaflet", "vazirmatn"))
+def font_styles(url: str | None = None) -> str:
+    """Give the CSS of the Persian font, with its licence. With no `url`, it holds the font."""
+    if url is None:
+        url = (
+            f"data:font/woff2;base64,{b64encode(ASSETS.joinpath(FONT_FILE).read_bytes()).decode()}"
+        )
     return (
-        f"/* Leaflet and Vazirmatn:\n{licences}*/\n{asset('vendor/leaflet.css')}\n"
-        f"@font-face {{ font-family: Vazirmatn; font-weight: 100 900; src: url({font_url}); }}\n"
-        f"{asset('page.css')}"
+        f"/* Vazirmatn:\n{asset('vendor/vazirmatn.LICENSE.txt')}*/\n"
+        f"@font-face {{ font-family: Vazirmatn; font-weight: 100 900; src: url({url}); }}"
+    )
+
+
+def styles(font_url: str | None = None) -> str:
+    """Give all the page's CSS, with the licences of what it holds."""
+    return (
+        f"/* Leaflet:\n{asset('vendor/leaflet.LICENSE.txt')}*/\n{asset('vendor/leaflet.css')}\n"
+        f"{font_styles(font_url)}\n{asset('page.css')}"
     )
 
 

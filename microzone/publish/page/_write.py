@@ -1,6 +1,5 @@
 """Put the page together with Folium."""
 
-import base64
 import html
 import json
 import math
@@ -16,14 +15,12 @@ from microzone.atlas.water import read_water
 from microzone.errors import MapFolderError, warn
 from microzone.publish.page import _content
 from microzone.publish.page._assets import (
-    FONT_FILE,
     STREETS_HOST,
     asset,
     script_json,
     scripts,
     styles,
 )
-from microzone.publish.page._content import ASSETS
 from microzone.publish.page._geography import geography, geojson
 from microzone.publish.page._grids import CHUNK_CELLS, deflated, pack_grids, pack_relief
 from microzone.publish.page._vectors import pack_vectors
@@ -121,11 +118,10 @@ def _data(folder: Path, manifest: Manifest) -> dict[str, Any]:
 
 
 def _head() -> str:
-    font = base64.b64encode(ASSETS.joinpath(FONT_FILE).read_bytes()).decode()
     return (
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<link rel="icon" href="data:,">\n'
-        f"<style>{styles(f'data:font/woff2;base64,{font}')}</style>\n"
+        f"<style>{styles()}</style>\n"
         f"<script>{asset('vendor/leaflet.js')}</script>"
     )
 

@@ -27,7 +27,7 @@ from microzone.publish.page.plots import PLOTS_FILE
 from microzone.site.evidence import ZONATION, kind_of
 from microzone.site.relations import PeakRelation
 from microzone.stations.account import ACCOUNT_FILE
-from microzone.tables.writing import NEEDS_APOSTROPHE
+from microzone.tables.writing import unguarded
 
 Record = dict[str, Any]
 _MOST_CELLS_A_SIDE = 2500  # a larger map is summarised on a regular sample of its cells
@@ -204,11 +204,6 @@ class Study:
 
 
 def _account_row(cells: dict[str, str]) -> Record:
-    row = {key: _unguarded(cells[key]) for key in ("file", "row", "name", "station", "verdict")}
+    row = {key: unguarded(cells[key]) for key in ("file", "row", "name", "station", "verdict")}
     records = json.loads(cells.get("notices") or "[]")
-    return row | {"notices": row_notices(_unguarded(cells["reason"]), records)}
-
-
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
-    return cell[1:] if cell[:1] == "'" and NEEDS_APOSTROPHE.match(cell[1:].lstrip(" ")) else cell
+    return row | {"notices": row_notices(unguarded(cells["reason"]), records)}

@@ -1,23 +1,17 @@
 """An update: a build from the evidence that a map holds and the new evidence together."""
 
-import math
-from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.atlas import open_maps
 from microzone.atlas.manifest import MANIFEST_FILE, Manifest
 from microzone.atlas.placing import held_folder, previous_of
-from microzone.errors import InputError, MapFolderError, warn
+from microzone.errors import InputError, warn
 from microzone.geography.grid import Grid
-from microzone.geography.positions import metres_per_degree
 from microzone.geography.regions import Region, names_a_file, outlined_region
-from microzone.publish.exports.sampling import sample
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations
@@ -27,6 +21,7 @@ from microzone.stations.reading import read_inputs
 from microzone.stations.updating import Changes, updated
 from microzone.study.maps import stored
 from microzone.study.maps.building import region_for
+from microzone.study.maps.comparing import class_changes, class_numbers
 from microzone.study.maps.making import MapPlan, MapTarget, make_maps
 from microzone.study.maps.migration import evidence_in_stations
 from microzone.study.progress import Progress
@@ -64,15 +59,15 @@ def update_map(
         stations = assemble(evidence, _named_relation(old), old.scheme, settings.spt_relation)
         region = _region(folder, old, stations, settings, given)
         _report_outside(region, stations, changes)
-        before = _classes(folder, region.grid)
+        before = class_numbers(folder, region.grid)
 
         law = old.model.get("bedrock_depth", {}).get("law")
         plan = MapPlan(stations, settings, law and ThicknessLaw(**law), earlier=old)
         make_maps(plan, [MapTarget(folder, region, stored.drapes_of(folder, old))], progress)
-        after = _classes(folder, region.grid)
+        after = class_numbers(folder, region.grid)
     if not before.any():
         return Updated(changes, {}, 0.0)
-    return Updated(changes, *_changes(before, after, region.grid, old))
+    return Updated(changes, *class_changes(before, after, region.grid, old))
 
 
 def _settings(folder: Path, old: Manifest, given: UpdateSettings) -> BuildSettings:
@@ -131,30 +126,3 @@ def _report_outside(region: Region, stations: Stations, changes: Changes) -> Non
     new = stations.table[stations.table["station"].isin([*changes.added, *changes.replaced])]
     if outside := new["station"][~region.contains(new["lon"], new["lat"])].tolist():
         warn(f"These stations count, but lie outside the map's region: {listed(outside)}.")
-
-
-def _classes(folder: Path, grid: Grid) -> np.ndarray:
-    """The class number of each cell of `grid`, which need not be the folder's own; 0 for none."""
-    numbers = np.zeros((grid.height, grid.width), np.uint8)
-    with suppress(MapFolderError):  # a damaged raster is made again like any other
-        (held,) = open_maps(folder).folders.values()
-        for block in grid.blocks() if "vs30" in held.bands else ():
-            vs30 = sample(held, *grid.centres(block))["vs30"]
-            numbers[block] = held.manifest.scheme.number(vs30)
-    return numbers
-
-
-def _changes(
-    before: np.ndarray, after: np.ndarray, grid: Grid, manifest: Manifest
-) -> tuple[dict[tuple[str, str], float], float]:
-    cell_km2 = np.full(grid.height, (grid.cell / 1000) ** 2)
-    if grid.crs == "EPSG:4326":
-        lat = grid.north - (np.arange(grid.height) + 0.5) * grid.cell
-        cell_km2 *= math.prod(metres_per_degree(lat))
-    labels = manifest.scheme.labels
-    changed: Counter[tuple[str, str]] = Counter()
-    for was in range(1, len(labels) + 1):
-        for now in set(np.unique(after[before == was]).tolist()) - {0, was}:
-            cells = ((before == was) & (after == now)).sum(axis=1)
-            changed[labels[was - 1], labels[now - 1]] = cells @ cell_km2
-    return dict(changed.most_common()), float((after > 0).sum(axis=1) @ cell_km2)

@@ -27,8 +27,8 @@ from microzone.publish.gis.vectors import GEOPACKAGE_FILE
 from microzone.site.evidence import ZONATION, kind_of
 
 PLACES_FILE = "basemap/places.geojson"
-_OVERLAY_COLOURS = ("#b2182b", "#54278f", "#00441b", "#08306b")
-_OVERLAY_SYMBOLS: dict[str, Symbol] = {"Point": "dot", "LineString": "thick", "Polygon": "outline"}
+OVERLAY_COLOURS = ("#b2182b", "#54278f", "#00441b", "#08306b")
+OVERLAY_SYMBOLS: dict[str, Symbol] = {"Point": "dot", "LineString": "thick", "Polygon": "outline"}
 # The largest places show at any scale. Each next batch shows at a third of the scale before.
 _PLACE_BATCHES = (25, 200, 1500)
 _CONTOURS_BELOW_SCALE = 1_000_000  # on a map of a country they would hide the classes
@@ -95,13 +95,13 @@ def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[Layer
         LayerGroup("Contours", contours, exclusive=True),
         LayerGroup("Places, water and relief", _basemap(folder, manifest, scale)),
         LayerGroup("Class polygons", areas),
-        *_raster_groups(manifest),
+        *raster_groups(manifest),
     ]
     return [group for group in groups if group.items]
 
 
-def _raster_groups(manifest: Manifest) -> list[LayerGroup]:
-    """The leading layer is lowest, so that whatever is switched on shows over it."""
+def raster_groups(manifest: Manifest) -> list[LayerGroup]:
+    """Group the rasters. The leading one is lowest, so whatever is switched on shows over it."""
     names = ("Support from stations", "Uncertainty", "Estimates", "Site class")
     support, doubt, estimates, classes = groups = [
         LayerGroup(name, exclusive=True) for name in names
@@ -151,10 +151,10 @@ def _kinds_of_station(folder: Path, look: VectorLook) -> list[tuple[str, VectorL
 def _overlays(folder: Path, manifest: Manifest) -> list[Item]:
     """A layer of QGIS has one kind of geometry, so a mixed file gives several."""
     items = []
-    for overlay, colour in zip(manifest.overlays, cycle(_OVERLAY_COLOURS)):
+    for overlay, colour in zip(manifest.overlays, cycle(OVERLAY_COLOURS)):
         features = _features(folder, overlay["file"])
         shapes = {one["geometry"]["type"].removeprefix("Multi") for one in features}
-        for shape, symbol in _OVERLAY_SYMBOLS.items():
+        for shape, symbol in OVERLAY_SYMBOLS.items():
             if shape in shapes:
                 source = f"./{overlay['file']}"
                 if len(shapes) > 1:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from xml.etree.ElementTree import Element
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from pyproj import CRS
 
@@ -30,14 +30,22 @@ _RELIEF_OPACITY = 0.7
 
 def write_project(folder: Path, manifest: Manifest) -> None:
     """Write it last: it names only the files that the folder holds."""
-    grid, sheet = manifest.grid, Sheet.of(manifest)
+    groups = project_groups(folder, manifest, Sheet.of(manifest).scale)
+    write_groups(folder, groups, manifest, CRS("EPSG:4326"), printed=manifest)
+
+
+def write_groups(
+    folder: Path, groups: list[LayerGroup], manifest: Manifest, vector_crs: CRS, printed: Manifest
+) -> None:
+    """Write a project in the system of the manifest's grid. Its print layout is on `printed`'s."""
+    grid = manifest.grid
     root = Element("qgis", version=QGIS_VERSION, projectname=folder_title(manifest))
     add(root, "title", folder_title(manifest))
     crs = CRS(grid.crs)
     add_crs(add(root, "projectCrs"), crs)
     tree, layers = add(root, "layer-tree-group"), add(root, "projectlayers")
-    systems = {False: crs, True: CRS("EPSG:4326")}
-    for group in project_groups(folder, manifest, sheet.scale):
+    systems = {False: crs, True: vector_crs}
+    for group in groups:
         node = _add_group(tree, group)
         for item in group.items:
             key = f"microzone_{len(layers) + 1:03}"
@@ -61,9 +69,10 @@ def write_project(folder: Path, manifest: Manifest) -> None:
     metadata, tags = add(root, "projectMetadata"), described("", manifest)
     add(metadata, "title", folder_title(manifest))
     add(metadata, "abstract", "\n".join(tags[key] for key in ("caution", "licence", "credits")))
-    add_layout(add(root, "Layouts"), sheet, manifest)
-    with ZipFile(folder / PROJECT_FILE, "w", ZIP_DEFLATED) as archive:
-        archive.writestr("microzone.qgs", xml_text(root))
+    add_layout(add(root, "Layouts"), Sheet.of(printed), printed)
+    with ZipFile(folder / PROJECT_FILE, "w") as archive:
+        undated = ZipInfo("microzone.qgs")
+        archive.writestr(undated, xml_text(root), ZIP_DEFLATED)
 
 
 def _add_group(tree: Element, group: LayerGroup) -> Element:
