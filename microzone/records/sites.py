@@ -44,8 +44,12 @@ class Site:
     window: tuple[float, float] = (-math.inf, math.inf)  # the time that is this site's
 
     @property
+    def parts(self) -> tuple[Part, ...]:
+        return tuple(part for recording in self._recordings for part in recording.parts)
+
+    @property
     def files(self) -> tuple[Path, ...]:
-        return tuple(dict.fromkeys(p.source.file for r in self._recordings for p in r.parts))
+        return tuple(dict.fromkeys(part.source.file for part in self.parts))
 
     @property
     def spans(self) -> list[tuple[float, float]]:

@@ -276,7 +276,7 @@ def _table_files(sources: Iterable[Any], crs: str | None) -> list[TableFile]:
                 f"read_stations takes file names, not a {type(source).__name__}. "
                 "Give a DataFrame straight to fit."
             )
-    return list({one.path: one for one in files}.values())
+    return list({(one.path, one.name): one for one in files}.values())
 
 
 def _read_tables(files: list[TableFile], shared: LogReader) -> list[Table]:

@@ -66,6 +66,17 @@ class SiteTable:
         table._spare = list(self._rows.index)
         return table
 
+    def with_files(self, names: Mapping[str, str]) -> "SiteTable":
+        """This table with a column of files. `names` gives each file the name of its row."""
+        rows = {name_key(name): row for own in self._names.values() for row, name in own.items()}
+        files = {
+            rows[name_key(name)]: file for file, name in names.items() if name_key(name) in rows
+        }
+        table = copy.copy(self)
+        if files:
+            table._names = {"_chosen_file": pd.Series(files, dtype=object), **self._names}
+        return table
+
     def joined(self, other: "SiteTable") -> "SiteTable":
         """This table, with the other's rows under its own."""
         table, first = copy.copy(self), len(self._rows)

@@ -29,6 +29,7 @@ from microzone.study.project.measuring import unless_nothing
 from microzone.study.project.record import HOLES, HVSR, MAP
 from microzone.study.project.roles import Item, Stock
 from microzone.study.project.stages import Made, Stages
+from microzone.study.project.stock.layer_files import layer_file, write_layer_files
 from microzone.study.project.stock.reading import ground_inputs
 from microzone.study.response.step import response_step
 from microzone.study.settings import (
@@ -55,8 +56,11 @@ class Ground:
     def run(self) -> None:
         """Analyse the holes as far as the settings allow, and build the map."""
         stages, items = self.stages, self.stock.having("logs", "stations")
-        tables = [self.decisions.folder / item.name for item in items]
+        tables = [self.decisions.folder / item.file for item in items]
         tables += [self.decisions.folder / part for item in items for part in item.parts]
+        write_layer_files(
+            self.decisions.folder, self.stock, stages.staged, self.decisions.settings.crs
+        )
         build, (response, liquefaction) = self.build_settings, self.analysis_settings
         evidence = items, self.corrections, self.decisions.settings.crs, build.scheme
 
@@ -123,7 +127,7 @@ class Ground:
         }
 
     def _path_of(self, item: Item) -> str:
-        path = str(self.decisions.folder / item.name)
+        path = str(layer_file(self.decisions.folder, item, self.stages.staged))
         has_units = item.role == "geology" and item.choice.attribute
         return f"{path}:{item.choice.attribute}" if has_units else path
 

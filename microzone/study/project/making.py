@@ -45,7 +45,8 @@ def make_results(
     stock = _stock(request, decisions, listing)
     _refuse_no_evidence(folder, stock)
     wanted = (name for name, choice in decisions.files.items() if choice.role != "ignore")
-    gone = [name for name in wanted if not (folder / name).exists()]
+    seen = {item.name for item in stock.items}  # a layer is no file
+    gone = [name for name in wanted if name not in seen and not (folder / name).exists()]
     record_decisions(folder, request.flags, stock, gone, decisions.files)
     if stock.questions:
         raise QuestionsError(_asking(folder, stock.questions), list(map(asdict, stock.questions)))

@@ -103,7 +103,7 @@ def _array(
     picking = None
     if sensors := next(iter(by_role["sensors"]), None):
         crs = sensors.crs_or(decisions.settings.crs)
-        usual = {"sensors": folder / sensors.name, "crs": crs, "column": sensors.choice.columns}
+        usual = {"sensors": folder / sensors.file, "crs": crs, "column": sensors.choice.columns}
         picking = decisions.of_step("array", ArraySettings, **usual)
 
     def process() -> Made:
@@ -131,4 +131,4 @@ def _array(
 
 
 def _paths(folder: Path, items: Sequence[Item]) -> list[Path]:
-    return [folder / item.name for item in items]
+    return [folder / item.file for item in items]

@@ -39,7 +39,7 @@ class Choice:
     crs: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)  # as --column
     attribute: str = ""  # the column that names a GIS file's units, districts or faults
-    station: str = ""  # of an array's files, or of a dispersion curve
+    station: str = ""  # of an array or a dispersion curve; or a recording's name in its table
     position: Sequence[float] = ()  # lat and lon of that station, where no file gives them
 
 
@@ -55,6 +55,12 @@ class Item:
     also: Sequence[str] = ()  # further roles, as of a table of results that places recordings
     position: Sequence[float] = ()  # of a dispersion curve, as a table gives it
     needs_no_crs: bool = False  # the study's system is not for this file
+    layer: str = ""  # of a file that has several
+
+    @property
+    def file(self) -> str:
+        """The path of the file that holds it."""
+        return self.name.removesuffix(f"{LAYER_MARK}{self.layer}") if self.layer else self.name
 
     @property
     def role(self) -> str:

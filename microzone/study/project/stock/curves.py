@@ -12,6 +12,7 @@ from microzone.study.project.stock.kinds import HEAD_BYTES, text_of
 
 _SAYS_HV = re.compile(r"(?i)\bh\W?v(sr|r)?\b")
 _SAYS_DISPERSION = re.compile(r"(?i)freq|period|wavelength|slowness|rayleigh|love|فرکانس|طول موج")
+_HIGHEST_USUAL_RATIO = 20
 _SURFACE_WAVE_MS = (40, 5000)
 
 
@@ -22,6 +23,8 @@ def examine_curve(found: Found) -> None:
     if curve.lat is not None:
         found.points = np.array([[curve.lon, curve.lat]], float)
     found.is_doubtful = not (is_curve_file(found.path) or _SAYS_HV.search(_opening(found)))
+    if found.is_doubtful and np.nanmedian(curve.result.curve.ratio) > _HIGHEST_USUAL_RATIO:
+        raise InputError("Its values are too high for H/V. Name its columns on its first line.")
     found.take("curve", "an H/V curve")
 
 

@@ -41,13 +41,18 @@ _DAMAGED = (
 )
 
 
-def examine(found: Found, layout: Layout, crs: str | None) -> None:
-    """Give a file its likely role, or the one that study.toml gives it if it reads so."""
+def examine(found: Found, layout: Layout, crs: str | None, *, is_named: bool = False) -> None:
+    """Give a file its likely role, or the one that study.toml gives it if it reads so.
+
+    Unless it `is_named` there, its role is its folder's, which is not meant for a photograph.
+    """
     wanted = found.given.role
     with at_its_own_cost(found):
         _by_content(found, layout, crs)
     family = next((one for one in _FAMILIES if wanted in one), (wanted,))
     if not wanted or found.role in family or found.content is not None:
+        return
+    if found.role == OTHER and not is_named:
         return
     forced = Found(
         found.name, found.path, found.given, found.scheme, parts=found.parts, layer=found.layer
@@ -112,7 +117,8 @@ def _examine_text(found: Found, text: str, layout: Layout, crs: str | None) -> N
     else:
         with at_its_own_cost(found):
             examine_table(found, crs)
-        is_prose = len(of_numbers) < max(2, len(lines) / 2) and suffix not in _DATA_SUFFIXES
+        body = [line for line in lines if not line.startswith("#")]
+        is_prose = len(of_numbers) < max(2, len(body) / 2) and suffix not in _DATA_SUFFIXES
         says_nothing = found.role == UNUSED and found.rows.empty
         if says_nothing and (is_prose or suffix in _QUIET_SUFFIXES):
             pass_over(found, "notes or settings")

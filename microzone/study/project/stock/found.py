@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,22 @@ from microzone.disk import stop_if_disk_full
 from microzone.errors import MicrozoneError
 from microzone.numeric import Array
 from microzone.records.scanning import Part
-from microzone.study.project.roles import OPEN, OTHER, ROLES, UNUSED, Answer, Choice, Item, Question
+from microzone.study.project.roles import (
+    LAYER_MARK,
+    OPEN,
+    OTHER,
+    ROLES,
+    UNUSED,
+    Answer,
+    Choice,
+    Item,
+    Question,
+)
 
 # A file in an unknown system is read in this one, which takes any metres, to see what it holds.
 STAND_IN_CRS = "EPSG:3857"
+SAME_PLACE_DEGREES = 1e-4  # about 10 m
+_EVIDENCE = ("recording", "curve", "array", "sensors", "dispersion", "logs", "stations")
 _COLUMN_FLAG = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=([^\s.,]+))')
 
 
@@ -44,6 +56,12 @@ class Found:
     synthetic: bool = False
     is_doubtful: bool = False  # it reads in its role, as other things would
     is_table: bool = False
+    is_copy: bool = False
+    is_distant: bool = False  # a layer that was refused only for where it lies
+    has_results: bool = False
+    waits: bool = False  # on a question about another file
+    why_idle: str = ""  # of a table that places no recording
+    placed_by: "Found | None" = None
     layer: str | None = None
     points: Array = field(default_factory=lambda: np.empty((0, 2)))  # lon and lat
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -55,13 +73,32 @@ class Found:
     def is_used(self) -> bool:
         return self.role in ROLES and self.role != "ignore"
 
+    @property
+    def is_evidence(self) -> bool:
+        return self.role in _EVIDENCE
+
+    @property
+    def is_earthquake(self) -> bool:
+        return self.role == "recording" and all(part.header.triggered for part in self.waves)
+
+    @property
+    def is_unplaced(self) -> bool:
+        """Whether its points wait for a coordinate system."""
+        return (self.placed_by or self).lacks_crs
+
+    @property
+    def folder(self) -> Path:
+        """The project's."""
+        file = self.name.removesuffix(f"{LAYER_MARK}{self.layer}")
+        return self.path.parents[file.count("/")]
+
     def take(self, role: str, holds: str) -> None:
         self.role, self.holds = role, holds
 
     def refuse(self, reason: str) -> None:
         """Leave it unused. Nothing is then asked of it."""
         self.take(UNUSED, reason)
-        self.questions, self.lacks_crs = [], False
+        self.questions, self.lacks_crs, self.waits = [], False, False
 
     def as_role(self, role: str, **more: Any) -> Choice:
         """Its entry in study.toml, with that role."""
@@ -74,7 +111,7 @@ class Found:
 
     def item(self, folder: Path) -> Item:
         holds = plain_message(self.holds, folder)
-        if self.questions or self.lacks_crs:
+        if self.questions or self.lacks_crs or self.waits:
             return Item(self.name, Choice(OPEN), holds, tuple(self.parts))
         if not self.is_used:
             return Item(self.name, Choice(self.role), holds, tuple(self.parts))
@@ -82,10 +119,11 @@ class Found:
             self.given,
             role=self.role,
             attribute=self.attribute,
-            station=self.station,
+            station=self.station or self.given.station,
+            columns=self.columns if self.layer and self.is_table else self.given.columns,
             position=tuple(self.given.position),
         )
-        more = tuple(self.also), tuple(self.position), self.needs_no_crs
+        more = tuple(self.also), tuple(self.position), self.needs_no_crs, self.layer or ""
         return Item(self.name, choice, holds, tuple(self.parts), *more)
 
 
@@ -101,9 +139,35 @@ def ask_of_all(files: Sequence[Found], kind: str, text: str, answers: Sequence[A
         one.questions.append(question)
 
 
+def ask_which(rivals: Sequence[Found], role: str, why: str, remedy: str = "") -> None:
+    """Ask which one of several files is to have a role."""
+    answers = []
+    for kept in rivals:
+        # A table of results keeps its own role, and yields its recordings to one of positions.
+        files = {
+            one.name: one.as_role(
+                "stations" if one.has_results and not kept.has_results else "ignore"
+            )
+            for one in rivals
+        }
+        files[kept.name] = kept.as_role(kept.role if kept.has_results else role)
+        answers.append(Answer(kept.name, files=files))
+    names = " and ".join(one.name for one in rivals)
+    ask_of_all(rivals, "role", f"{names} {why}. Which is to be used?{remedy}", answers)
+
+
+def name_stations(files: Sequence[Found], also: Sequence[Found] = ()) -> None:
+    """Name each array or curve after its file, or its whole path where another has that name."""
+    stems = [one.path.stem for one in (*files, *also)]
+    for one in files:
+        whole = str(PurePosixPath(one.name).with_suffix("")).replace("/", "_")
+        is_shared = stems.count(one.path.stem) > 1
+        one.station = one.given.station or (whole if is_shared else one.path.stem)
+
+
 def placed_points(files: Sequence[Found]) -> Array:
     """The longitudes and latitudes of these files, as far as their systems are known."""
-    return np.vstack([np.empty((0, 2)), *(one.points for one in files if not one.lacks_crs)])
+    return np.vstack([np.empty((0, 2)), *(one.points for one in files if not one.is_unplaced)])
 
 
 @contextmanager

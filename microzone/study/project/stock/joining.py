@@ -44,10 +44,10 @@ def joined_by_name(rows: pd.DataFrame, of_surveys: pd.Series, of_stock: pd.Serie
     linked = _link_logs(rows, own & ~is_placed, hosts)
     own &= ~rows.index.isin(linked)
     lent = _lend_positions(rows, own & ~is_placed, hosts)
-    repeats = _drop_repeated_peaks(rows, own, measured)
+    _drop_repeated_peaks(rows, own, measured)
 
     idle = own & ~has_result(rows)
-    served = repeats | rows.index.isin(lent)
+    served = _beside(rows, own, measured) | rows.index.isin(lent)
     only_places = ~(own & ~idle).groupby(rows[FILE]).transform("any").astype(bool)
     rows.loc[idle & only_places, SET_ASIDE] = NO_PARTNER
     rows.loc[idle & served, SET_ASIDE] = POSITION
@@ -108,13 +108,19 @@ def _lend_positions(rows: pd.DataFrame, unplaced: pd.Series, hosts: list[pd.Seri
     return lent
 
 
-def _drop_repeated_peaks(rows: pd.DataFrame, own: pd.Series, measured: pd.Series) -> pd.Series:
-    """Blank a table's peaks where its station's recording was processed, and tell those rows."""
-    curves = rows[measured & rows.reindex(columns=["hvsr_source"])["hvsr_source"].notna()]
+def _beside(rows: pd.DataFrame, own: pd.Series, measured: pd.Series) -> pd.Series:
+    """Tell our `own` rows that have the name and the place of a `measured` one."""
+    curves = rows[measured]
     places = curves.set_index(curves["station"].map(name_key))[["lat", "lon"]]
     keys = rows["station"].map(name_key, na_action="ignore")
     theirs = places[~places.index.duplicated()].reindex(keys).set_axis(rows.index)
-    repeats = own & ((theirs - rows[["lat", "lon"]]).abs() <= 5 * _SAME_DEGREES).all(axis=1)
+    return own & ((theirs - rows[["lat", "lon"]]).abs() <= 5 * _SAME_DEGREES).all(axis=1)
+
+
+def _drop_repeated_peaks(rows: pd.DataFrame, own: pd.Series, measured: pd.Series) -> None:
+    """Blank a table's peaks where its station's recording was processed."""
+    has_curve = rows.reindex(columns=["hvsr_source"])["hvsr_source"].notna()
+    repeats = _beside(rows, own, measured & has_curve)
     for file, names in rows["station"][repeats & rows[[*PEAKS]].notna().any(axis=1)].groupby(
         rows[FILE]
     ):
@@ -125,4 +131,3 @@ def _drop_repeated_peaks(rows: pd.DataFrame, own: pd.Series, measured: pd.Series
         )
     for column in rows.columns.intersection(_OF_A_CURVE) if repeats.any() else ():
         rows[column] = rows[column].mask(repeats)
-    return repeats

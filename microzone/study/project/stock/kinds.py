@@ -8,7 +8,8 @@ from pathlib import Path, PurePosixPath
 from microzone.encoding import guess_encoding
 
 HEAD_BYTES = 8192
-TABLE, VECTOR, RASTER, ARCHIVE, TEXT, BINARY = "table vector raster archive text binary".split()
+TABLE, VECTOR, RASTER = "table", "vector", "raster"
+ARCHIVE, TEXT, BINARY = "archive", "text", "binary"
 # Every other kind is no data, and is said in these words.
 _SIGNATURES = (
     (rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|8BPS", "a picture"),

@@ -1,5 +1,7 @@
 """A raster by itself: heights, codes of units, or a picture."""
 
+from dataclasses import replace
+
 import numpy as np
 from rasterio.enums import ColorInterp
 
@@ -8,6 +10,7 @@ from microzone.geography.elevation import ElevationFile
 from microzone.geography.legends import read_legend
 from microzone.geography.units import CodeCovariate
 from microzone.study.project.stock.found import Found, pass_over
+from microzone.study.project.stock.vectors import refuse_another_system
 
 _GLANCE_CELLS = 256  # a side
 _LEAST_RELIEF_M = 2.0  # less is an acceleration, a slope in m/m or a mask
@@ -24,6 +27,8 @@ def examine_raster(found: Found) -> None:
             raise
         pass_over(found, "a picture")
         return
+    refuse_another_system(found, file.footprint)
+    found.given = replace(found.given, crs="")  # it has that system already
     if file.crs.is_projected and (code := file.crs.to_epsg()):
         found.stated_crs = f"EPSG:{code}"
     with file.open() as raster:

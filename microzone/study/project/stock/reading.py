@@ -19,9 +19,12 @@ from microzone.tables.survey import STATIONS_FILE
 
 def site_table(folder: Path, stock: Stock, crs: str | None) -> SiteTable | None:
     """Read every table that places recordings or curves, as one."""
+    recorded = stock.having("recording", "curve")
+    names = {item.name: item.choice.station for item in recorded if item.choice.station}
     tables = []
     for item in stock.having("positions"):
-        table = SiteTable(folder / item.name, item.crs_or(crs), item.choice.columns, item.name)
+        table = SiteTable(folder / item.file, item.crs_or(crs), item.choice.columns, item.name)
+        table = table.with_files(names)
         tables.append(table.places_only() if item.also else table)
     return reduce(SiteTable.joined, tables) if tables else None
 
@@ -33,7 +36,7 @@ def ground_inputs(
     items = stock.having("logs", "stations")
     measured = [TableFile(one / STATIONS_FILE, _survey_name(one, stock)) for one in surveys]
     files = [
-        TableFile(folder / item.name, item.name, item.crs_or(settings.crs), item.choice.columns)
+        TableFile(folder / item.file, item.name, item.crs_or(settings.crs), item.choice.columns)
         for item in items
     ]
     inputs, scheme = read_inputs(

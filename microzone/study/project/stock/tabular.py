@@ -61,6 +61,8 @@ def examine_table(found: Found, crs: str | None) -> None:
     holes = [log for log in rows[LOG] if isinstance(log, Hole) and log.logs]
     is_of_places = rows["station"].nunique() > 1 or rows["lat"].nunique() > 1
     if not (holes or is_of_places) and _is_a_curve(found):
+        if found.crs != STAND_IN_CRS and rows["lat"].notna().any():
+            found.points = rows[["lon", "lat"]].dropna().to_numpy(float)[:1]
         return
     others = inputs.tables[0]["other_headers"]
     if not wanted and not holes and _seems_corrections(found, rows, others):
@@ -74,11 +76,12 @@ def examine_table(found: Found, crs: str | None) -> None:
         )
     found.rows, found.points = rows, rows[["lon", "lat"]].dropna().to_numpy(float)
     found.synthetic = bool(rows["synthetic"].isin([True]).any())
+    found.has_results = bool(has_result(rows).any())
     if holes and rows["profile"].isna().all():
         found.take("logs", _logs_held(holes))
     elif wanted == "logs":
         raise InputError("It has no hole with tests or soil by depth. Check its headers.")
-    elif has_result(rows).any():
+    elif found.has_results:
         found.take("stations", _results_held(rows))
     elif len(found.points):
         found.take("positions", counted(len(found.points), "position"))
@@ -94,6 +97,8 @@ def examine_table(found: Found, crs: str | None) -> None:
 def _read(found: Found, crs: str | None) -> tuple[Inputs, Rivals]:
     """Read with a stand-in for an unknown system, and for each column in doubt."""
     found.crs, found.columns = found.given.crs or crs, dict(found.given.columns)
+    if found.layer:
+        found.columns["sheet"] = found.layer
     may_drop_crs = bool(crs) and not found.given.crs
     rivals: Rivals = {}
     while True:
@@ -101,7 +106,7 @@ def _read(found: Found, crs: str | None) -> tuple[Inputs, Rivals]:
             inputs = _inputs(found, found.crs)
             break
         except UnknownCrsError:
-            if found.lacks_crs:
+            if found.lacks_crs or found.given.crs:
                 raise
             found.crs, found.lacks_crs = STAND_IN_CRS, True
         except RivalColumnsError as error:
@@ -187,11 +192,11 @@ def _examine_corrections(found: Found) -> None:
 def _logs_held(holes: Sequence[Hole]) -> str:
     counts = {word: sum(log in one.logs for one in holes) for log, word in _LOG_WORDS.items()}
     tests = [
-        f"with {word}" if count == len(holes) else f"({count} with {word})"
+        word if count == len(holes) else f"{word} ({count})"
         for word, count in counts.items()
         if count
     ]
-    return " ".join([counted(len(holes), "hole"), *(tests or ["with their soil"])])
+    return f"{counted(len(holes), 'hole')} with {', '.join(tests) or 'soil alone'}"
 
 
 def _results_held(rows: pd.DataFrame) -> str:

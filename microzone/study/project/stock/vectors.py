@@ -1,13 +1,14 @@
 """A GIS layer by itself: a boundary, geology, districts, faults, or a table of points."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
 from microzone.errors import InputError, UnknownCrsError
+from microzone.geography.footprint import Footprint
 from microzone.geography.vectors import read_placed_polygons, read_placed_vector
 from microzone.study.project.stock.found import STAND_IN_CRS, Found
 from microzone.study.project.stock.tabular import examine_table
@@ -15,7 +16,7 @@ from microzone.tables.text import fold, header_key, quoted
 from microzone.views import counted
 
 VECTOR_ROLES = ("boundary", "geology", "districts", "faults", "overlay")
-_OF_AREAS = VECTOR_ROLES[:3]
+AREA_ROLES = VECTOR_ROLES[:3]
 _MOST_BYTES = 300_000_000
 _MOST_COLUMNS_OFFERED = 4
 _UNIT_HEADER = re.compile(r"geo\w*unit|geolog|^(map)?unit|formation|litho|سازند|^واحد|زمینشناس")
@@ -35,6 +36,8 @@ def examine_vector(found: Found, crs: str | None) -> None:
     try:
         features = features_of(found)
     except UnknownCrsError:
+        if found.given.crs:
+            raise
         found.crs, found.lacks_crs = STAND_IN_CRS, True
         features = features_of(found)
     dimensions = shapely.get_dimensions(features.geometry.to_numpy())
@@ -54,12 +57,22 @@ def examine_vector(found: Found, crs: str | None) -> None:
 def features_of(found: Found) -> gpd.GeoDataFrame:
     """Read a layer in degrees. A drawing's closed lines are areas, unless they are to be drawn."""
     features, footprint = read_placed_vector(found.path, found.crs, found.layer)
-    if found.path.suffix.lower() == ".dxf" and found.given.role in ("", *_OF_AREAS):
-        if shapely.is_closed(features.geometry.to_numpy()).any():
-            features = read_placed_polygons(found.path, found.crs)[0]
+    may_be_areas = found.path.suffix.lower() == ".dxf" and found.given.role in ("", *AREA_ROLES)
+    if may_be_areas and shapely.is_closed(features.geometry.to_numpy()).any():
+        features = read_placed_polygons(found.path, found.crs)[0]
+    refuse_another_system(found, footprint)
     if footprint.stated and footprint.crs.is_projected and (code := footprint.crs.to_epsg()):
         found.stated_crs = f"EPSG:{code}"
     return features
+
+
+def refuse_another_system(found: Found, footprint: Footprint) -> None:
+    """The readers follow a file's own system, so another in study.toml would do nothing."""
+    if found.given.crs and footprint.stated and not footprint.crs.equals(found.given.crs):
+        raise InputError(
+            f"It states {footprint.crs.name}, and study.toml gives it {found.given.crs}. Take that "
+            "out, or assign the right system in a GIS."
+        )
 
 
 def _take_lines(found: Found, features: gpd.GeoDataFrame) -> None:
@@ -97,7 +110,7 @@ def _take_areas(found: Found, features: gpd.GeoDataFrame) -> None:
                 f"It has no column {quoted(found.given.attribute)}. Set its attribute in "
                 f"study.toml to one of: {', '.join(table)}."
             )
-        likely = dict.fromkeys(likely, [known[header_key(found.given.attribute)]])
+        likely = {one: [known[header_key(found.given.attribute)]] for one in likely}
     columns = {one: _distinct(table, likely[one] or _naming_columns(table, one)) for one in likely}
     if role == "geology" and not columns[role]:
         raise InputError("It has no column that names its units. Add one in a GIS.")
@@ -128,8 +141,8 @@ def _texts(features: gpd.GeoDataFrame) -> pd.DataFrame:
     return table.astype(object).where(table.notna(), "").astype(str).rename(columns=str)
 
 
-def _share(column: pd.Series, fits: object) -> float:
-    return float(column.head(500).map(fits).astype(bool).mean())  # type: ignore[arg-type]
+def _share(column: pd.Series, fits: Callable[[str], object]) -> float:
+    return float(column.head(500).map(fits).astype(bool).mean())
 
 
 def _unit_columns(table: pd.DataFrame) -> list[str]:
