@@ -30,8 +30,10 @@ def write(folder, name, content):
     return path
 
 
-def record(folder, name, code, hour=0):
-    noise = np.random.default_rng(list(name.encode())).integers(-99, 99, (3, 600), dtype=np.int32)
+def record(folder, name, code, hour=0, samples=600):
+    noise = np.random.default_rng(list(name.encode())).integers(
+        -99, 99, (3, samples), dtype=np.int32
+    )
     header = {"station": code, "sampling_rate": 10, "starttime": UTCDateTime(2024, 1, 1, hour)}
     traces = [Trace(x, header | {"channel": f"HH{c}"}) for x, c in zip(noise, "ZNE", strict=True)]
     Stream(traces).write(write(folder, name, ""), "MSEED")

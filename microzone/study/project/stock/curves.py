@@ -39,7 +39,9 @@ def examine_dispersion(found: Found) -> None:
         if not (in_range and velocity_ms[0] > velocity_ms[-1]):
             raise InputError("It has no header. Name its columns on its first line.")
     found.synthetic = any(one.synthetic for one in curves)
-    found.take("dispersion", f"a dispersion curve of {len(velocity_ms)} points")
+    found.take(
+        "dispersion", f"{curves[0].target.wave.title()} dispersion, of {len(velocity_ms)} points"
+    )
 
 
 def _opening(found: Found) -> str:

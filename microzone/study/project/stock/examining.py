@@ -35,6 +35,8 @@ _DATA_SUFFIXES = (
     *(".mseed", ".miniseed", ".msd", ".sac", ".gcf", ".saf", ".v1", ".hv", ".ags", ".csv", ".tsv"),
     *(".xlsx", ".xls", ".ods", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".dxf", ".tif", ".gpx"),
 )
+_SHORTEST_NOISE_S = 10
+_LONGEST_NOTES_BYTES = 100_000
 _DAMAGED = (
     "It is empty, damaged or in a format that is not read. Copy it again, or export it as "
     "miniSEED, CSV or a GIS file."
@@ -119,6 +121,7 @@ def _examine_text(found: Found, text: str, layout: Layout, crs: str | None) -> N
             examine_table(found, crs)
         body = [line for line in lines if not line.startswith("#")]
         is_prose = len(of_numbers) < max(2, len(body) / 2) and suffix not in _DATA_SUFFIXES
+        is_prose &= path.stat().st_size < _LONGEST_NOTES_BYTES
         says_nothing = found.role == UNUSED and found.rows.empty
         if says_nothing and (is_prose or suffix in _QUIET_SUFFIXES):
             pass_over(found, "notes or settings")
@@ -186,6 +189,12 @@ def _examine_recording(found: Found, layout: Layout) -> None:
     places = [(one.lon, one.lat) for one in headers if None not in (one.lon, one.lat)]
     found.points = np.array(places, float).reshape(-1, 2)
     minutes = sum(end - start for start, end in found.waves[0].spans) / 60
+    is_shot = minutes * 60 < _SHORTEST_NOISE_S and not any(one.triggered for one in headers)
+    if is_shot and len(headers) == 1 and not found.given.role:
+        raise InputError(
+            f"It lasts {minutes * 60:.1f} s, as a shot does, which is too short for H/V. Of MASW, "
+            "give the dispersion curve."
+        )
     what = f"{minutes:.0f} min of recording"
     if all(header.triggered for header in headers):
         what = "an earthquake's record"

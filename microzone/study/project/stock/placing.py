@@ -42,7 +42,9 @@ def place_everything(files: Sequence[Found], decisions: Decisions, hvsr: HvsrSet
     sites = _recorded(files, named)
     for curve in having(files, "curve"):
         if curve.is_doubtful and not curve.given.role and not len(curve.points):
-            curve.refuse('If it is an H/V curve, give it the role "curve", or head its columns.')
+            curve.refuse(
+                'Nothing says what its columns are. If it is H/V, give it the role "curve".'
+            )
     corrected = _corrected_names(files, decisions)
     lenders = _place_holes(files, sites, corrected, decisions.sets("build", "geometry"))
     lenders += _place_profiles(files)
@@ -203,7 +205,7 @@ def _repeats_holes(table: Found, files: Sequence[Found]) -> bool:
 
 def _why_unneeded(table: Found) -> str:
     return (
-        f"Its {counted(len(table.points), 'position')} name no recording, curve or hole that "
+        f"It has {counted(len(table.points), 'position')}, of no recording, curve or hole that "
         "needs one, and it has no result that is known. Check its names, or give "
         "--column vs30=HEADER or the like in study.toml."
     )

@@ -259,6 +259,11 @@ def test_simultaneous_recordings_are_an_array_only_if_close(tmp_path, step, role
         assert found == ["array", "recording"]
 
 
+def test_a_shot_is_no_station(tmp_path):
+    record(tmp_path, "shot.mseed", "M1", samples=20)
+    assert roles_in(stock_of(tmp_path)) == {"shot.mseed": "unused"}
+
+
 def test_a_long_text_is_not_loaded(tmp_path, monkeypatch):
     cloud = 600_000 + np.random.default_rng(0).random((70_000, 3)) * 1000
     np.savetxt(tmp_path / "cloud.xyz", cloud, "%.3f", header="east north height")
