@@ -14,6 +14,7 @@ from tests.commands import run
 from tests.noise import resonant_noise
 from tests.plane_waves import plane_waves, ring, worst_error
 from tests.serving import serving
+from tests.study.project.folders import holes, write_project
 
 LAT, LON = 35.70, 51.40
 
@@ -162,3 +163,16 @@ def test_attenuation(tmp_path):
 
 def test_demo(tmp_path):
     assert "SYNTHETIC" in done("demo", "--stations", 12, "--out", tmp_path, "--workers", 1).out
+
+
+def test_liquefaction(tmp_path):
+    holes([0]).to_csv(tmp_path / "spt.csv", index=False)
+    shaking = ("--magnitude", 7, "--surface-pga", 0.4)
+    done("liquefaction", tmp_path / "spt.csv", *shaking, "--out", tmp_path / "out")
+    assert pd.read_csv(tmp_path / "out/stations.csv")["lpi"][0] > 15
+
+
+def test_study(tmp_path):
+    folder = write_project(tmp_path / "town", recordings=1)
+    assert done("study", folder, "--workers", 1, "--json").json()["findings"]
+    assert (folder / "results/index.html").is_file()

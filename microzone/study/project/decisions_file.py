@@ -23,6 +23,10 @@ _EXAMPLES = {"hazard": '"high"', "magnitude": "7", "crs": '"EPSG:32639"', "inver
 _HEAD = """\
 # Every decision of this study. Edit it, and run `microzone study` again.
 # Your edits and comments are kept. Only the lines that begin with #> are written anew.
+# A step takes its command's options in a table of its name, at the end of this file:
+# {steps}. For example:
+#   [build]
+#   resolution = 50
 
 [study]
 {settings}
@@ -37,11 +41,6 @@ _HEAD = """\
 # M05 = {{ exclude = true, note = "The battery died" }}
 # M12 = {{ fpeak = 1.8 }}                  # also f0, a0, and lat with lon
 # BH-03 = {{ leave-out = [6.0] }}          # the blow counts at these depths
-
-# A step takes its command's options in a table of its name:
-# {steps}. For example:
-# [build]
-# resolution = 50
 """
 
 
@@ -73,7 +72,9 @@ def editing(
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}. Retype that line.") from None
     yield document
-    new = "\n".join([tomlkit.dumps(document), *renew(notes)]).rstrip("\n") + "\n"
+    spent = [line for key, line in _examples().items() if key in document.get("study", {})]
+    lines = [line for line in tomlkit.dumps(document).splitlines() if line not in spent]
+    new = "\n".join([*lines, "", *renew(notes)]).rstrip("\n") + "\n"
     if new.splitlines() != old.splitlines():
         write_whole(path, new.encode())
 
@@ -136,12 +137,17 @@ def _answer_lines(answer: Answer) -> list[str]:
     ]
 
 
-def _first_text() -> str:
-    settings = ""
+def _examples() -> dict[str, str]:
+    """Each key of `[study]` as a comment, which stands until the key is set."""
+    lines = {}
     for one in declared(StudySettings):
-        example = _EXAMPLES.get(one.name, '""')
-        settings += f"# {one.name.replace('_', '-')} = {example}".ljust(22)
-        settings += f"# {one.option.help}\n"
+        key, example = one.name.replace("_", "-"), _EXAMPLES.get(one.name, '""')
+        lines[key] = f"# {key} = {example}".ljust(22) + f"# {one.option.help}"
+    return lines
+
+
+def _first_text() -> str:
+    settings = "".join(f"{line}\n" for line in _examples().values())
     roles = "\n".join(f"#   {role:<12} {holds}" for role, holds in ROLES.items())
     return _HEAD.format(settings=settings, roles=roles, steps=", ".join(f"[{x}]" for x in STEPS))
 

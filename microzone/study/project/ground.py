@@ -223,8 +223,6 @@ def _responses_made(results: Mapping[str, Any], failures: list[tuple[str, str]])
     summary = f"Site response: {counted(len(results), 'station')}"
     if doubtful:
         summary += f", {len(doubtful)} not to be trusted"
-        message = f"The site response of {some(doubtful)} is not to be trusted, and is not mapped."
-        problems.append(Problem(message, Gravity.UNSAFE))
     return Made(summary, problems)
 
 
