@@ -33,13 +33,15 @@ from microzone.study.project.handover.results import (
     rounded,
 )
 from microzone.study.project.record import HVSR, StudyRecord
+from microzone.study.project.roles import UNUSED
 from microzone.tables import name_key
 from microzone.tables.survey import CORRECTIONS_FILE
 
 _MOST_STATIONS, _MOST_OF_A_CAUSE, _MOST_LETTERS = 12, 4, 84
 _BESIDE_KM = 0.15
 _MUCH_UNTESTED_LPI = 5.0  # the most that a hole's untested ground could add
-_INDUSTRIAL = re.compile(r"peak at (\S+) Hz may be industrial")
+_INDUSTRIAL = re.compile(r"at (\d[\d.]*) Hz may be industrial")
+_SAME_PEAK = 0.1  # a line this near a peak, as a share of its frequency, may have made it
 _UNUSED_ROWS = {
     account.NO_POSITION: "It has no position, so it is on no map.",
     account.NO_PARTNER: "Its name is in one file and not in the other, so it is on no map.",
@@ -125,7 +127,7 @@ def _settled(found: Results) -> tuple[set[str], set[str]]:
 
 
 def _left_out(found: Results, record: StudyRecord) -> Iterator[Doubt]:
-    files = {item.name for item in record.inputs}  # those have their own list
+    files = {item.name for item in record.inputs if item.role == UNUSED}  # listed elsewhere
     for problem in record.problems:
         if problem.kind.startswith("left out") and problem.name not in files:
             why = problem.message.removeprefix(f"{problem.name} is left out: ").split(". ")[0]
@@ -171,9 +173,11 @@ def _poor_curves(peaks: pd.DataFrame) -> Iterator[Doubt]:
         if UNRESOLVED in row:
             reason = f"Its H/V curve is unresolved ({row[UNRESOLVED]}), and is on no map."
             yield Doubt(Harm.DROPPED, 1.5, UNRESOLVED, name, reason, of_peak=True)
-        if line := _INDUSTRIAL.search(str(row.get("warnings", ""))):
-            reason = f"Its peak at {line[1]} Hz may be a machine's, and not the ground's."
-            yield Doubt(Harm.WRONG, 3, "industrial", name, reason, of_peak=True)
+        lines_hz = [float(hz) for hz in _INDUSTRIAL.findall(str(row.get("warnings", "")))]
+        for peak_hz in (row[peak] for peak in ("fpeak", "f0") if peak in row):
+            if any(math.isclose(hz, peak_hz, rel_tol=_SAME_PEAK) for hz in lines_hz):
+                reason = f"Its peak at {peak_hz:.3g} Hz may be a machine's, and not the ground's."
+                yield Doubt(Harm.WRONG, 3, "industrial", name, reason, of_peak=True)
         if has_peak and "N" in str(row.get("sesame_reliability", "")):
             reason = f"Its curve fails SESAME's test of reliability, at {row['fpeak']:.3g} Hz."
             yield Doubt(Harm.WEAK, 2, "SESAME", name, reason, of_peak=True)
@@ -225,11 +229,11 @@ def _flagged(analyses: pd.DataFrame) -> Iterator[Doubt]:
 def _untested(assessments: pd.DataFrame) -> Iterator[Doubt]:
     for row in _records(assessments[having(assessments, "lpi")]):
         lpi, most_added = row["lpi"], row.get("liquefaction_untested_lpi", 0)
-        may_cross = any(lpi <= limit < lpi + most_added for limit in LPI_LIMITS if limit)
+        may_cross = any(lpi <= limit < lpi + most_added for limit in LPI_LIMITS)
         if most_added >= _MUCH_UNTESTED_LPI:
             reason = (
-                f"Its LPI of {lpi:.1f} is a lower bound: "
-                f"{row.get('liquefaction_untested_m', 0):.3g} m of the top 20 m are untested."
+                f"Its LPI is {lpi:.1f}, but {row.get('liquefaction_untested_m', 0):.3g} m of the "
+                f"top 20 m are untested and could add {most_added:.0f}."
             )
             harm = Harm.UNSAFE if may_cross else Harm.WEAK
             yield Doubt(harm, most_added / 25, "untested", row["station"], reason)

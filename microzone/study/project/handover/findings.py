@@ -18,6 +18,7 @@ from microzone.geography.positions import earth_centred_km
 from microzone.problems import some
 from microzone.publish.report.study import Study
 from microzone.site.basis import BASES, HIGH_SUPPORT
+from microzone.site.evidence import kind_of
 from microzone.study.maps.comparing import class_changes, class_numbers
 from microzone.study.project.handover.results import Results, cut, numbers, rounded
 from microzone.study.project.record import MAP
@@ -141,7 +142,7 @@ def _liquefaction(study: Study) -> str:
         return ""
     likely, unknown = shares
     rest = f", unknown on {_percent(unknown)}" if unknown else ""
-    return f"LPI over 5 is likely on {_percent(likely)} of the area{rest}."
+    return f"LPI over 5 is likely on {_percent(likely)} of it{rest}."
 
 
 def _footing(study: Study) -> str:
@@ -150,13 +151,14 @@ def _footing(study: Study) -> str:
         carried = _percent(study.share(support, support >= HIGH_SUPPORT))
         return f"Stations carry {_WORDS[name]} on {carried}."
     shares = study.class_shares("vs30_basis", len(BASES.labels))
-    measured, guessed = (shares[BASES.labels.index(label)] for label in ("stations", "prior"))
-    if _liquefiable(study) or not guessed:
-        return f"Vs30 is measured nearby on {_percent(measured)}."
-    return (
-        f"Vs30 is measured nearby on {_percent(measured)} of the area, and rests on terrain or a "
-        f"trend on {_percent(guessed)}."
-    )
+    nearby, guessed = (shares[BASES.labels.index(label)] for label in ("stations", "prior"))
+    count = sum(bool(one.own.get("vs30")) and kind_of(one.own).measured for one in study.stations)
+    line = "No Vs30 was measured"
+    if count:
+        line = f"Vs30 rests on {counted(count, 'measurement')} over {_percent(nearby)}"
+    if guessed and not _liquefiable(study):  # which takes the rest of the line
+        line += f"; {_percent(guessed)} of the map rests on terrain or a trend"
+    return f"{line}."
 
 
 def _station_changes(old: pd.DataFrame, new: pd.DataFrame) -> str:

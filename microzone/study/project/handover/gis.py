@@ -17,7 +17,7 @@ from microzone.atlas.captions import folder_title, synthetic_prefix
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.disk import ogr_folder
 from microzone.errors import InputError, held_warnings
-from microzone.geography.vectors import read_vector
+from microzone.geography.vectors import read_placed_vector
 from microzone.publish.gis.looks import Entry, VectorLook, vector_looks
 from microzone.publish.gis.metadata import described, vector_title
 from microzone.publish.gis.overlays import clipped
@@ -42,6 +42,7 @@ from microzone.study.project.handover.rasters import copy_rasters
 from microzone.study.project.handover.results import Results, are_holes, are_recordings
 from microzone.study.project.handover.systems import own_system
 from microzone.study.project.record import GIS, MAP, StudyRecord
+from microzone.study.project.stock.layer_files import layer_file
 
 RASTERS = "rasters"
 _DEGREES = "EPSG:4326"
@@ -110,7 +111,9 @@ def _points(found: Results, look: VectorLook) -> Iterator[_Vector]:
 
 def _overlays(found: Results, folder: Path, record: StudyRecord) -> Iterator[_Vector]:
     """The faults and all else that the map draws. Faults that miss the map come whole."""
-    faults = {Path(item.name).stem: item for item in record.inputs if item.role == "faults"}
+    items = [item for item in record.inputs if item.role == "faults"]
+    stems = (layer_file(folder, item, found.path).stem for item in items)
+    faults = dict(zip(distinct_names(stems, set()), items, strict=True))  # as the map names them
     drawn = {
         one["name"]: _features(found.path / MAP, one["file"]) for one in found.manifest.overlays
     }
@@ -162,9 +165,8 @@ def _users_file(folder: Path, item: roles.Item, record: StudyRecord) -> gpd.GeoD
     """None for a raster. The build has read the file, and has said what is wrong with it."""
     try:
         with held_warnings():
-            features = read_vector(
-                folder / item.name, item.choice.crs or record.settings.get("crs")
-            )
+            crs = item.crs_or(record.settings.get("crs"))
+            features, _ = read_placed_vector(folder / item.file, crs, item.layer or None)
     except InputError:
         return None
     return plain_features(features)

@@ -215,7 +215,7 @@ def _review(record: StudyRecord, links: dict[str, Links]) -> str:
     pairs = []
     for name, reason in record.attention.items():
         own = [link for survey in links.values() for link in survey.get(name, ())]
-        pairs.append((_text(name), f"{_english(reason)} <small>{' · '.join(own)}</small>"))
+        pairs.append((_text(name), f"{_english(reason)}<small>{' · '.join(own)}</small>"))
     return f'<p class="hint">{_said("handed_review_hint")}</p>{_pairs(pairs)}'
 
 

@@ -41,19 +41,19 @@ def system_name(crs: CRS) -> str:
 def _of_files(folder: Path, record: StudyRecord) -> Iterator[CRS]:
     for role in _TELLING_ROLES:
         for item in record.inputs:
-            is_telling = item.role == role and not item.name.lower().endswith(_ALWAYS_DEGREES)
-            if is_telling and (crs := _of_vector(folder / item.name)):
+            is_telling = item.role == role and not item.file.lower().endswith(_ALWAYS_DEGREES)
+            if is_telling and (crs := _of_vector(folder / item.file, item.layer or 0)):
                 yield crs
     for item in record.inputs:
         if item.role == "elevation":
-            with suppress(OSError), rasterio.open(folder / item.name) as raster:
+            with suppress(OSError), rasterio.open(folder / item.file) as raster:
                 if raster.crs and raster.crs.is_projected:  # global models come in degrees
                     yield CRS(raster.crs.to_wkt())
 
 
-def _of_vector(path: Path) -> CRS | None:
+def _of_vector(path: Path, layer: str | int = 0) -> CRS | None:
     with suppress(RuntimeError, OSError), ogr_file(path) as reachable:
-        if stated := pyogrio.read_info(reachable, layer=0)["crs"]:
+        if stated := pyogrio.read_info(reachable, layer=layer)["crs"]:
             crs = CRS(stated)
             return _plain(crs) if crs.is_projected or crs.is_geographic else None
     return None

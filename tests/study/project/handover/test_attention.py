@@ -1,0 +1,87 @@
+import json
+
+from microzone.problems import left_out
+from microzone.study.project.handover.attention import stations_to_review
+from microzone.study.project.record import StepRecord
+from tests.study.project.handover.conftest import change_stations, write_rows
+
+NOISE = {"fpeak": 3.0, "hvsr_source": "noise", "sesame_clarity": "YYYYYN"}
+
+
+def among_sound(results, **changes):
+    """Even ground, but for these stations."""
+    even = {f"B{across}{up}": {"vs30": 250, "lpi": 20} for across in range(6) for up in range(4)}
+    change_stations(results, **even)
+    change_stations(results, **changes)
+
+
+def test_sound_stations_are_not_listed(results, record):
+    among_sound(results)
+    write_rows(results / "work/hvsr/stations.csv", {"station": "M1"} | NOISE)
+    assert stations_to_review(results, record) == {}
+
+
+def test_the_unsafe_side_comes_first_then_what_was_dropped(results, record):
+    among_sound(results, B11={"vs30": 100}, B42={"vs30": 450})
+    write_rows(
+        results / "work/hvsr/stations.csv",
+        {"station": "007"} | NOISE | {"sesame_clarity": "YYNNYN"},
+        {"station": "M2", "hvsr_source": "noise", "unresolved": "dead channel"},
+        {"station": "M3", "warnings": "The narrow line at 3.02 Hz may be industrial."} | NOISE,
+        {"station": "M4", "warnings": "The narrow line at 12 Hz may be industrial."} | NOISE,
+    )
+    problems = [left_out("M9", "It is empty " + 30 * "and so "), left_out("<i>odd.csv", "No.")]
+    record.steps["hvsr"] = StepRecord("", "H/V", problems)
+    listed = stations_to_review(results, record)
+    assert list(listed) == ["B42", "M9", "M2", "M3", "B11", "007"]
+    assert listed["B42"] == "Its Vs30 is 450 m/s, where its neighbours have about 250."
+    assert max(map(len, listed.values())) < 85
+
+
+def test_untested_ground_is_grave_only_where_it_could_change_the_verdict(results, record):
+    among_sound(results)
+    short = {"liquefaction_untested_lpi": 25, "liquefaction_untested_m": 10}
+    write_rows(
+        results / "work/holes/stations.csv",
+        {"station": "liquefies anyway", "lpi": 30} | short,
+        {"station": "flagged", "surface_pga": 0.4, "response_flags": "large strain"},
+        {"station": "seems safe", "lpi": 1} | short,
+        {"station": "nearly whole", "lpi": 1, "liquefaction_untested_lpi": 0.5},
+    )
+    assert list(stations_to_review(results, record)) == [
+        "seems safe",
+        "flagged",
+        "liquefies anyway",
+    ]
+
+
+def test_a_peak_of_rock_at_a_soft_hole_is_listed(results, record):
+    assert json.loads((results / "map/manifest.json").read_bytes())["relation"]
+    among_sound(results, B11={"fpeak": 12.0, "f0": 12.0, "vs30": 180})
+    assert "Its peak suggests Vs30" in stations_to_review(results, record)["B11"]
+
+
+def test_what_the_user_has_settled_is_not_raised_again(results, record):
+    among_sound(results)
+    unclear = NOISE | {"sesame_clarity": "NNNNNN"}
+    write_rows(results / "work/hvsr/stations.csv", *({"station": x} | unclear for x in "ABC"))
+    write_rows(
+        results / "work/hvsr/corrections.csv",
+        {"station": "a", "exclude": False, "fpeak": 3.0},
+        {"station": "B", "exclude": True},
+        {"station": "C", "exclude": False, "lat": 36.4, "lon": 52.3},
+    )
+    assert list(stations_to_review(results, record)) == ["C"]
+
+
+def test_one_cause_does_not_fill_the_list(results, record):
+    among_sound(results)
+    rows = [{"station": f"M{n}"} | NOISE | {"sesame_clarity": "NNNYYY"} for n in range(40)]
+    write_rows(results / "work/hvsr/stations.csv", *rows)
+    assert len(stations_to_review(results, record)) == 4
+
+
+def test_a_station_with_no_position_is_listed(results, record):
+    among_sound(results)
+    write_rows(results / "map/account.csv", {"name": "M7", "verdict": "no position"})
+    assert stations_to_review(results, record) == {"M7": "It has no position, so it is on no map."}
