@@ -15,7 +15,7 @@ from microzone.publish.gis.metadata import mapped_chance, raster_title
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")
 
 Symbol = Literal[
-    "fill", "zone", "outline", "line", "thick", "station", "inferred", "zonation", "dot"
+    "fill", "zone", "outline", "line", "thick", "station", "hole", "inferred", "zonation", "dot"
 ]
 
 

@@ -32,10 +32,12 @@ _SYMBOLS: dict[Symbol, tuple[str, str, str, dict[str, object]]] = {
         "color",
         {"name": "triangle", "size": 3.6, "outline_width": 0.4},
     ),
+    "hole": ("marker", "SimpleMarker", "color", {"name": "triangle", "size": 3.6}),
     "inferred": ("marker", "SimpleMarker", "color", {"size": 2.6, "outline_width": 0.4}),
     "zonation": ("marker", "SimpleMarker", "color", {"name": "diamond", "size": 3}),
     "dot": ("marker", "SimpleMarker", "color", {"size": 1.4, "outline_color": rgba("#ffffff")}),
 }
+_OF_STATIONS = ("station", "hole", "inferred")
 _STATION_NAMES_BELOW_SCALE = 50_000
 
 
@@ -158,7 +160,7 @@ def _add_labels(layer: Element, look: VectorLook) -> None:
         isExpression=0,
         allowHtml=0,
         fontFamily=FONT,
-        fontSize=7 if look.symbol in ("line", "station", "inferred") else 8.5,
+        fontSize=7 if look.symbol in ("line", *_OF_STATIONS) else 8.5,
         fontSizeUnit="Point",
         fontWeight=50,
         fontItalic=int(look.symbol == "line"),
@@ -174,11 +176,11 @@ def _add_labels(layer: Element, look: VectorLook) -> None:
         placement.attrib |= {"placement": "2", "placementFlags": "9", "repeatDistance": "120"}
         placement.set("priority", "2")
         rendering.set("minFeatureSize", "25")
-    elif look.symbol in ("station", "inferred", "dot"):
+    elif look.symbol in (*_OF_STATIONS, "dot"):
         placement.attrib |= {"placement": "0", "dist": "1.2", "priority": "6"}
     else:
         placement.attrib |= {"placement": "4", "centroidInside": "1", "priority": "8"}
-    if look.symbol in ("station", "inferred"):
+    if look.symbol in _OF_STATIONS:
         # In the file, scaleMax is the denominator beyond which labels are hidden.
         limits = {"scaleMin": "0", "scaleMax": str(_STATION_NAMES_BELOW_SCALE)}
         rendering.attrib |= {"scaleVisibility": "1", **limits}

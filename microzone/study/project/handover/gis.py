@@ -93,7 +93,7 @@ def _points(found: Results, look: VectorLook) -> Iterator[_Vector]:
     holes, recordings = are_holes(stations), are_recordings(stations)
     styled_by = (look.field, "vs30_method")
     for name, title, chosen, own_look in (
-        ("holes", "Holes", holes, look),
+        ("holes", "Holes", holes, replace(look, symbol="hole")),
         ("recordings", "Recordings", recordings, replace(look, symbol="inferred")),
         ("stations", "Other stations", ~holes & ~recordings, look),
     ):
