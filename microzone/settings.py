@@ -238,6 +238,8 @@ class CommandSettings(Settings):
                 value = _shown(one, value)
             elif value and one.option.metavar in ("FILE", "DIR"):
                 value = list(map(Path, value)) if one.kind == Files else Path(value)
+            elif value and one.kind == Files:  # each may be FILE:COLUMN, or no file at all
+                value = [Path(item) if Path(item).is_absolute() else item for item in value]
             options[one.key] = value
         return options
 

@@ -81,6 +81,10 @@ the computed value; frequencies are in Hz.</p>
 <pre>station,exclude,fpeak,f0,a0,note
 EXAMPLE1,yes,,,,beside a pump
 EXAMPLE2,,2.4,,3.8,the higher peak is industrial</pre>
+<p>In a study's results, put it in <code>study.toml</code> instead, under
+<code>[study.stations]</code>, and run <code>microzone study</code> again.</p>
+<pre>EXAMPLE1 = { exclude = true, note = "beside a pump" }
+EXAMPLE2 = { fpeak = 2.4, a0 = 3.8 }</pre>
 """
 
 

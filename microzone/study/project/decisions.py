@@ -129,7 +129,7 @@ def _plain_name(name: str) -> str:
 
 
 def _choice(entry: object, place: str) -> Choice:
-    given = dict(entry) if isinstance(entry, Mapping) else {"role": entry}
+    given: dict[str, Any] = dict(entry) if isinstance(entry, Mapping) else {"role": entry}
     for key, value in given.items():
         _refuse_unknown(key, [one.name for one in fields(Choice)], place)
         if key == "columns":

@@ -95,11 +95,11 @@ def set_setting(document: tomlkit.TOMLDocument, name: str, value: Any) -> None:
 def table_in(document: tomlkit.TOMLDocument, name: str) -> MutableMapping[str, Any]:
     """Give `[study.files]` or `[study.stations]`, wherever the user keeps it."""
     if name in document and name not in document.get("study", {}):
-        return document[name]  # type: ignore[return-value]
+        return document[name]
     study = document.setdefault("study", tomlkit.table())
     if name not in study:
         study[name] = tomlkit.table()
-    return study[name]  # type: ignore[no-any-return]
+    return study[name]
 
 
 def entry_of(choice: Choice) -> Any:

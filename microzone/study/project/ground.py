@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from microzone.atlas.manifest import Manifest
-from microzone.errors import Gravity, Problem
-from microzone.problems import left_out, of_stations, some
+from microzone.errors import Problem
+from microzone.problems import left_out, of_stations
 from microzone.site.classes import ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES, hazard_zone
 from microzone.stations.analyses import OF_AN_ANALYSIS
@@ -149,7 +149,8 @@ class Ground:
         holes = [one for one in logged.rows[LOG] if isinstance(one, Hole)]
         facts: dict[str, Any] = {"rock_pga": _rock_pga_g(response)}
         facts["rows"] = logged.rows[["station", FILE, ROW]].to_numpy().tolist()
-        summaries, problems = [], []
+        summaries: list[str] = []
+        problems: list[Problem] = []
 
         def respond() -> Made:
             assert response

@@ -112,7 +112,7 @@ def _stamp(request: Request, decisions: Decisions, listing: Listing, stock: Stoc
     """The stamp that the next run will find, now that study.toml has the roles too."""
     now = Decisions.of(request.folder, read_tables(request.folder), request.flags)
     roles = {item.name: item.choice for item in stock.items}
-    added = {name: roles.get(name) for name in now.files.keys() - decisions.files.keys()}
+    added = {name: roles[name] for name in roles.keys() & now.files.keys() - decisions.files.keys()}
     # Somebody may have edited the file since it was read, and that edit is not in these results.
     is_ours = now == replace(decisions, files={**decisions.files, **added})
     return stamp_of(now, listing) if is_ours else ""

@@ -83,9 +83,11 @@ def results_ledger(results: Path) -> Ledger:
 
 
 def _item(stored: dict[str, Any]) -> Item:
-    return Item(**stored | {"choice": Choice(**stored["choice"])})
+    stored["choice"] = Choice(**stored["choice"])
+    return Item(**stored)
 
 
 def _step(stored: dict[str, Any]) -> StepRecord:
     problems = [Problem(text, Gravity(grave), *rest) for text, grave, *rest in stored["problems"]]
-    return StepRecord(**stored | {"problems": problems})
+    stored["problems"] = problems
+    return StepRecord(**stored)

@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 from microzone.disk import file_digest, file_names
 from microzone.errors import Problem, held_warnings
 from microzone.stations.corrections import UNKNOWN_STATION
+from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.record import StepRecord, StudyRecord
 from microzone.study.runner import Runner, task_key
+from microzone.tables.survey import CORRECTIONS_FILE
 
 
 class Made(NamedTuple):
@@ -87,8 +89,8 @@ class Stages:
         return names
 
     def _portable(self, problem: Problem) -> Problem:
-        """The results are handed over, so a message names files from the folder."""
-        message = problem.message
+        """The results are handed over, so a message names files from the folder, and its own."""
+        message = problem.message.replace(f"in {CORRECTIONS_FILE}", f"in {DECISIONS_FILE}")
         for folder in (self.staged, self.folder):
             message = message.replace(f"{folder}{os.sep}", "")
         return problem._replace(message=message, kind=problem.kind.replace(str(self.folder), ""))
