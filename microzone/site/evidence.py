@@ -1,6 +1,7 @@
 """The kinds of evidence for a station's Vs30: the values of `vs30_method`."""
 
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 ZONATION = "zonation"  # the one kind that speaks of an area, and so is no station
@@ -21,6 +22,7 @@ class EvidenceKind(NamedTuple):
     measured: bool = False
     validates: bool = False  # may be scored as the truth
     kriged: bool = True  # otherwise it enters the trend, through the frequency
+    logged: bool = False  # from a hole's own log, though no velocity was measured
 
     @property
     def calibrates(self) -> bool:
@@ -53,6 +55,7 @@ _DECLARED = (
         *("spt", 35, "inferred from SPT", "برآوردشده از آزمایش نفوذ استاندارد", "نفوذ استاندارد"),
         ln_sigma=0.3,
         shared_error=True,
+        logged=True,
     ),
     EvidenceKind(
         *("peak", 40, "inferred from its peak", "برآوردشده از فرکانس قله", "fpeak, قله"),
@@ -94,6 +97,15 @@ def kind_of(station: Mapping[str, Any]) -> EvidenceKind:
     # With no dispersion curve, the bounds set the velocities, alike at every station.
     unscaled = curves <= HV_CURVES
     return kind._replace(from_hv=True, shared_error=unscaled, validates=not unscaled)
+
+
+def shows_class(station: Mapping[str, Any]) -> bool:
+    """Whether a map may draw a station in a class: only where its Vs30 was measured or logged.
+
+    A Vs30 guessed from an H/V peak may fall in a stiffer class than the ground around it.
+    """
+    vs30, kind = station.get("vs30"), kind_of(station)
+    return isinstance(vs30, Real) and float(vs30) > 0 and (kind.validates or kind.logged)
 
 
 def kinds_by_spelling(key: Callable[[str], str]) -> dict[str, EvidenceKind]:
