@@ -44,7 +44,7 @@ def write_report_files(
             png, pdf = Path(scratch, f"{name}.png"), Path(scratch, f"{name}.pdf")
             save(plates.draw(name), png, pdf, synthetic=folder.manifest.synthetic)
             shutil.copyfile(pdf, draft)
-            drawn.append(Plate(name, plates.title(name), png, plates.size_in))
+            drawn.append(Plate(name, plates.title(name), png, plates.size_in(name)))
         with folder.same_build(MANIFEST_FILE):
             pass  # the maps and the text must be of one build
         write_report(

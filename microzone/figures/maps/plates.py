@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from microzone.atlas.manifest import Manifest
-from microzone.figures.canvas import INK, literal, new_figure
+from microzone.figures.canvas import INK, literal, new_figure, save
 from microzone.figures.maps.sheets import Sheets, placed, stored_features, wrapped
 
 # In inches. The page has the proportions of A4, and the size of what its margins leave.
@@ -17,12 +17,28 @@ _LEAST_SIDE, _SIDE_WIDTH = 1.2, 2.55
 
 
 class Plates(Sheets):
-    size_in = _WIDTH, _HEIGHT
-
     def __init__(self, folder: Path, manifest: Manifest, language: str = "en") -> None:
         super().__init__(folder, manifest, *stored_features(folder, manifest), language=language)
+        self.extras = [name for name in self.layers if name == "zones"]
+        self.layers = [name for name in self.layers if name not in self.extras]
 
-    def draw(self, name: str) -> Figure:
+    def size_in(self, name: str) -> tuple[float, float]:
+        """Give a plate's width and height. A wide area's is landscape."""
+        return _WIDTH, _HEIGHT
+
+    def save(self, name: str, png: Path, pdf: Path) -> None:
+        """Write a plate in both formats."""
+        save(self.draw(name), png, pdf, synthetic=self.manifest.synthetic)
+
+    def locator(self, zone_name: str) -> Figure:
+        """Draw a small map of the zones. Its size is the figure's `get_size_inches()`."""
+        figure = new_figure(2.2, 2.2, automatic_layout=False)
+        axes = figure.add_axes((0.02, 0.02, 0.96, 0.96))
+        self.basemap.draw(axes, detailed=False)
+        self.outlines.draw(axes, detailed=False)
+        return figure
+
+    def draw(self, name: str, height_in: float | None = None) -> Figure:
         figure, say = new_figure(_WIDTH, _HEIGHT, automatic_layout=False), self.say
 
         def write(top: float, lines: list[str], size: float, colour: str = INK) -> None:
