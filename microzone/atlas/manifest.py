@@ -18,6 +18,8 @@ from microzone.site.classes import STANDARD_2800, ClassScheme
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
 ZONES_FILE = "zones.geojson"
+FAULTS_FILE = "faults.geojson"  # whole, and so reaching beyond the map
+SETBACK_FILE = "fault_setback.geojson"  # only where the user set a width that reaches the map
 STATIONS_FILE = "stations.geojson"
 RELIEF_FILE = "basemap/relief.tif"  # a hillshade to multiply by: 255 on the flat, 0 for no data
 
@@ -66,6 +68,7 @@ class Manifest:
     local_notes: list[LocalNote] = field(default_factory=list)
     least_patch_cells: int = 1  # class polygons smaller than this were sieved out
     overlays: list[dict[str, str]] = field(default_factory=list)  # name, file (in the folder)
+    faults: dict[str, Any] = field(default_factory=dict)  # count, setback_m, source; or empty
     inputs: list[dict[str, str]] = field(default_factory=list)  # name, sha256
     account: dict[str, Any] = field(default_factory=dict)  # the headers read, and counts of rows
     settings: dict[str, Any] = field(default_factory=dict)
@@ -142,6 +145,9 @@ class Manifest:
             self.why_left_out(quantity).text()
         self.spectrum_model = SpectrumModel(self.spectrum)  # so that a damaged one is found now
         self.liquefaction = dict(self.liquefaction)
+        self.faults = dict(self.faults or {})
+        if self.faults.get("setback_m") is not None:
+            self.faults["setback_m"] = float(self.faults["setback_m"])
         self.files = {name: dict(record) for name, record in self.files.items()}
         if not isinstance(self.scheme, ClassScheme):
             parts = _known_to(ClassScheme, self.scheme).items()

@@ -302,9 +302,14 @@ class BuildSettings(CommandSettings, ModelOptions):
     zone_name: Annotated[
         str | None, Option("COLUMN", "The column that names the zones, where it is not evident.")
     ] = None
-    overlays: Annotated[
-        Files, Option("FILE", "Faults or any other vector file to draw.", "overlay")
+    faults: Annotated[
+        Files, Option("FILE[:COLUMN]", "Fault lines. Each answer gives the nearest.")
     ] = ()
+    fault_setback: Annotated[
+        float | None,
+        Option("M", "Mark the ground this near to a fault.", within=(1, 50_000), hint="in metres"),
+    ] = None
+    overlays: Annotated[Files, Option("FILE", "Any other vector file to draw.", "overlay")] = ()
     rock_pga: RockPga = None
     shapefile: Annotated[bool, Option(help="Add Shapefiles and SLD styles.")] = False
 

@@ -7,15 +7,26 @@ from typing import Literal, NamedTuple
 
 from microzone.atlas.layers import QUANTITIES, Layer, layers_for
 from microzone.atlas.liquefaction import LPI_CLASSES
-from microzone.atlas.manifest import ZONES_FILE, Manifest
+from microzone.atlas.manifest import SETBACK_FILE, ZONES_FILE, Manifest
 from microzone.figures.colours import SHADES, ramp
 from microzone.messages import Words
-from microzone.publish.gis.metadata import mapped_chance, raster_title
+from microzone.publish.gis.metadata import mapped_chance, raster_title, vector_title
 
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")
+FAULT_COLOUR = "#b2182b"
 
 Symbol = Literal[
-    "fill", "zone", "outline", "line", "thick", "station", "hole", "inferred", "zonation", "dot"
+    "fill",
+    "zone",
+    "hatch",
+    "outline",
+    "line",
+    "thick",
+    "station",
+    "hole",
+    "inferred",
+    "zonation",
+    "dot",
 ]
 
 
@@ -90,6 +101,13 @@ def vector_looks(folder: Path, manifest: Manifest) -> dict[str, VectorLook]:
         looks["classes"] = VectorLook("fill", classes, field)
     if (folder / ZONES_FILE).exists():
         looks["zones"] = VectorLook("zone", or_none, field, "zone")
+    if manifest.faults:
+        looks["faults"] = VectorLook(
+            "thick", [Entry("", "Fault", FAULT_COLOUR)], labelled_by="name"
+        )
+    if (folder / SETBACK_FILE).exists():
+        title = vector_title("fault_setback", manifest)
+        looks["fault_setback"] = VectorLook("hatch", [Entry("", title, FAULT_COLOUR)])
     return looks
 
 

@@ -23,6 +23,7 @@ FONT = "Arial"  # it has Persian letters on Windows and macOS, and a stand-in on
 _SYMBOLS: dict[Symbol, tuple[str, str, str, dict[str, object]]] = {
     "fill": ("fill", "SimpleFill", "color", {"outline_style": "no"}),
     "zone": ("fill", "SimpleFill", "color", {"outline_color": rgba(INK)}),
+    "hatch": ("fill", "SimpleFill", "color", {"style": "b_diagonal", "outline_style": "dash"}),
     "outline": ("fill", "SimpleFill", "outline_color", {"style": "no", "outline_width": 0.35}),
     "line": ("line", "SimpleLine", "line_color", {"line_width": 0.15}),
     "thick": ("line", "SimpleLine", "line_color", {"line_width": 0.55}),
@@ -176,6 +177,8 @@ def _add_labels(layer: Element, look: VectorLook) -> None:
         placement.attrib |= {"placement": "2", "placementFlags": "9", "repeatDistance": "120"}
         placement.set("priority", "2")
         rendering.set("minFeatureSize", "25")
+    elif look.symbol == "thick":
+        placement.attrib |= {"placement": "2", "placementFlags": "10", "dist": "1"}  # above it
     elif look.symbol in (*_OF_STATIONS, "dot"):
         placement.attrib |= {"placement": "0", "dist": "1.2", "priority": "6"}
     else:

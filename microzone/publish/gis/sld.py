@@ -7,6 +7,8 @@ from microzone.publish.gis.markup import add, inert, xml_text
 from microzone.publish.gis.qgis import INK
 
 _NAMESPACES = {"xmlns": "http://www.opengis.net/sld", "xmlns:ogc": "http://www.opengis.net/ogc"}
+_LINE_WIDTHS = {"line": 1, "thick": 2}  # in pixels
+_OPACITIES = {"zone": 0.6, "hatch": 0.25}
 
 
 def sld_text(name: str, look: RasterLook | VectorLook, tags: dict[str, str]) -> str:
@@ -40,17 +42,18 @@ def _add_vector_rules(rules: Element, look: VectorLook) -> None:
         rule = add(rules, "Rule")
         add(rule, "Name", inert(label))
         add(rule, "Title", inert(label))
-        test = "ogc:PropertyIsEqualTo" if value else "ogc:PropertyIsNull"
-        condition = add(add(rule, "ogc:Filter"), test)
-        add(condition, "ogc:PropertyName", look.field)
-        if value:
-            add(condition, "ogc:Literal", value)
+        if look.field:
+            test = "ogc:PropertyIsEqualTo" if value else "ogc:PropertyIsNull"
+            condition = add(add(rule, "ogc:Filter"), test)
+            add(condition, "ogc:PropertyName", look.field)
+            if value:
+                add(condition, "ogc:Literal", value)
         _add_symbolizer(rule, look, colour)
     if look.labelled_by and look.symbol != "station":
         text = add(add(rules, "Rule"), "TextSymbolizer")
         add(add(text, "Label"), "ogc:PropertyName", look.labelled_by)
         _add_parameters(text, "Font", {"font-size": 10})
-        if look.symbol == "line":
+        if look.symbol in _LINE_WIDTHS:
             add(add(text, "LabelPlacement"), "LinePlacement")
         halo = add(text, "Halo")
         add(halo, "Radius", 2)
@@ -59,8 +62,9 @@ def _add_vector_rules(rules: Element, look: VectorLook) -> None:
 
 
 def _add_symbolizer(rule: Element, look: VectorLook, colour: str) -> None:
-    if look.symbol == "line":
-        _add_parameters(add(rule, "LineSymbolizer"), "Stroke", {"stroke": colour})
+    if look.symbol in _LINE_WIDTHS:
+        stroke = {"stroke": colour, "stroke-width": _LINE_WIDTHS[look.symbol]}
+        _add_parameters(add(rule, "LineSymbolizer"), "Stroke", stroke)
         return
     if look.symbol == "station":
         graphic = add(add(rule, "PointSymbolizer"), "Graphic")
@@ -69,7 +73,7 @@ def _add_symbolizer(rule: Element, look: VectorLook, colour: str) -> None:
         add(graphic, "Size", 11)
     else:
         shape = add(rule, "PolygonSymbolizer")
-    opacity = 0.6 if look.symbol == "zone" else 1
+    opacity = _OPACITIES.get(look.symbol, 1)
     _add_parameters(shape, "Fill", {"fill": colour, "fill-opacity": opacity})
     if look.symbol != "fill":
         _add_parameters(shape, "Stroke", {"stroke": INK, "stroke-width": 0.8})

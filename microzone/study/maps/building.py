@@ -10,6 +10,8 @@ import pandas as pd
 from microzone.errors import InputError
 from microzone.geography.positions import earth_centred_km
 from microzone.geography.regions import Region, check_stations_near, choose_region
+from microzone.mapping.surroundings import covariate_file
+from microzone.publish.gis.faults import Faults, read_faults
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations, stations_in_files
 from microzone.stations.assessments import assessed
@@ -63,7 +65,19 @@ def _make(
     drapes = read_drapes(
         regions, settings.zones, settings.zone_name, settings.overlays, settings.crs
     )
+    faults = _faults(settings)
+    drapes = [replace(one, faults=faults) for one in drapes]
     make_maps(plan, list(map(MapTarget, folders, regions, drapes)), progress)
+
+
+def _faults(settings: BuildSettings) -> Faults | None:
+    if settings.fault_setback and not settings.faults:
+        raise InputError("--fault-setback is a distance from the faults. Add --faults FILE.")
+    named = []
+    for given in settings.faults:
+        file, column = covariate_file(given)
+        named.append((file or Path(given), column))
+    return read_faults(named, settings.crs)
 
 
 def region_for(

@@ -23,6 +23,7 @@ from microzone.mapping.places import Surroundings
 from microzone.mapping.rock import RockShaking, number_in
 from microzone.mapping.surroundings import covariate_file, refuse_columns, surroundings_of
 from microzone.mapping.survey import Survey
+from microzone.publish.gis.faults import write_faults
 from microzone.publish.gis.netcdf import write_netcdf
 from microzone.publish.gis.overlays import write_overlays
 from microzone.publish.gis.project.document import write_project
@@ -253,7 +254,7 @@ def _record_origins(
         [
             *stations.inputs.files,
             *named,
-            *(covariate_file(given)[0] for given in settings.covariates),
+            *(covariate_file(given)[0] for given in (*settings.covariates, *settings.faults)),
             *settings.overlays,
         ]
     )
@@ -285,6 +286,9 @@ def _publish(
         manifest.least_patch_cells = write_vectors(folder, manifest, stations)
         zones = drapes.zones
         zones = None if zones is None else write_zones(folder, manifest, zones, stations)
+        if drapes.faults:
+            setback_m = manifest.settings["fault_setback"]
+            manifest.faults = write_faults(folder, manifest, drapes.faults, setback_m)
         manifest.overlays = write_overlays(folder, drapes.overlays)
         progress(step, 1, 3)
         write_styles(folder, manifest)

@@ -1,4 +1,4 @@
-"""What a build lays over its maps: the user's zones and overlays."""
+"""What a build lays over its maps: the user's zones, faults and overlays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import shapely
 
 from microzone.errors import InputError, warn
 from microzone.geography.regions import Region
+from microzone.publish.gis.faults import Faults
 from microzone.publish.gis.overlays import clipped, read_overlays
 from microzone.publish.zones.summary import read_zones
 
@@ -17,6 +18,7 @@ from microzone.publish.zones.summary import read_zones
 class Drapes:
     zones: gpd.GeoDataFrame | None
     overlays: dict[str, gpd.GeoDataFrame]
+    faults: Faults | None = None
 
 
 def read_drapes(

@@ -14,13 +14,21 @@ import shapely
 from rasterio.errors import RasterioError
 from rasterio.features import shapes
 
-from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest, damaged
+from microzone.atlas.manifest import (
+    FAULTS_FILE,
+    MANIFEST_FILE,
+    STATIONS_FILE,
+    ZONES_FILE,
+    Manifest,
+    damaged,
+)
 from microzone.atlas.rasters import open_layer
 from microzone.atlas.water import read_water
 from microzone.errors import Gravity, InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
 from microzone.mapping.surroundings import covariate_file, covariate_kind
+from microzone.publish.gis.faults import Faults
 from microzone.stations.columns import CURVE, HOLE_FIGURE, ON_THE_MAP, listed
 from microzone.stations.inputs import Inputs
 from microzone.study.maps.overlays import Drapes
@@ -117,7 +125,7 @@ def outline_of(folder: Path, manifest: Manifest) -> shapely.Geometry:
 
 
 def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
-    """The zones and overlays that a map holds."""
+    """The zones, faults and overlays that a map holds."""
 
     def features(file: str) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame.from_features(read_json(folder, file)["features"], crs=4326)
@@ -130,7 +138,8 @@ def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
             ["f0_kind", "f0_weak_estimate", "liquefaction_caution", "synthetic"], sort=False
         )
         zones = zones[["zone", "geometry", *own]]
-    return Drapes(zones, {one["name"]: features(one["file"]) for one in manifest.overlays})
+    faults = Faults(features(FAULTS_FILE), manifest.faults["source"]) if manifest.faults else None
+    return Drapes(zones, {one["name"]: features(one["file"]) for one in manifest.overlays}, faults)
 
 
 def write_sources(folder: Path, target: Path, named: Sequence[str | Path | None]) -> None:

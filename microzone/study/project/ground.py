@@ -89,7 +89,8 @@ class Ground:
             "covariates": named("geology"),
             "zones": next(iter(named("districts")), None),
             "zone_name": next((item.choice.attribute or None for item in districts), None),
-            "overlays": [*named("faults"), *named("overlay")],
+            "faults": named("faults"),
+            "overlays": named("overlay"),
         }
         return with_relations_sorted(self.decisions.of_step("build", BuildSettings, **usual))
 
@@ -128,8 +129,8 @@ class Ground:
 
     def _path_of(self, item: Item) -> str:
         path = str(layer_file(self.decisions.folder, item, self.stages.staged))
-        has_units = item.role == "geology" and item.choice.attribute
-        return f"{path}:{item.choice.attribute}" if has_units else path
+        has_column = item.role in ("geology", "faults") and item.choice.attribute
+        return f"{path}:{item.choice.attribute}" if has_column else path
 
     def _read(self, surveys: Mapping[str, str]) -> tuple[Inputs, ClassScheme]:
         folders = [self.stages.staged / place for place in surveys.values()]

@@ -12,6 +12,7 @@ from microzone.atlas.manifest import RELIEF_FILE, STATIONS_FILE, ZONES_FILE, Man
 from microzone.atlas.water import WATER_FILE
 from microzone.figures.colours import WATER_COLOUR
 from microzone.geography.places import places_within
+from microzone.publish.gis.faults import FAULT_LAYERS
 from microzone.publish.gis.geojson import write_geojson
 from microzone.publish.gis.looks import (
     Entry,
@@ -27,7 +28,7 @@ from microzone.publish.gis.vectors import GEOPACKAGE_FILE
 from microzone.site.evidence import ZONATION, kind_of
 
 PLACES_FILE = "basemap/places.geojson"
-OVERLAY_COLOURS = ("#b2182b", "#54278f", "#00441b", "#08306b")
+OVERLAY_COLOURS = ("#54278f", "#00441b", "#08306b", "#7f3b08")
 OVERLAY_SYMBOLS: dict[str, Symbol] = {"Point": "dot", "LineString": "thick", "Polygon": "outline"}
 # The largest places show at any scale. Each next batch shows at a third of the scale before.
 _PLACE_BATCHES = (25, 200, 1500)
@@ -71,6 +72,11 @@ def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[Layer
     marks = [
         vector("stations", title, look, subset, shown=True)
         for title, look, subset in _kinds_of_station(folder, looks["stations"])
+    ]
+    marks += [
+        vector(name, vector_title(name, manifest), looks[name], shown=True)
+        for name in FAULT_LAYERS
+        if name in looks
     ]
     marks += _overlays(folder, manifest)
     areas = []

@@ -18,6 +18,7 @@ from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.disk import ogr_folder
 from microzone.errors import InputError, held_warnings
 from microzone.geography.vectors import read_placed_vector
+from microzone.publish.gis.faults import FAULT_LAYERS
 from microzone.publish.gis.looks import Entry, VectorLook, vector_looks
 from microzone.publish.gis.metadata import described, vector_title
 from microzone.publish.gis.overlays import clipped
@@ -42,7 +43,6 @@ from microzone.study.project.handover.rasters import copy_rasters
 from microzone.study.project.handover.results import Results, are_holes, are_recordings
 from microzone.study.project.handover.systems import own_system
 from microzone.study.project.record import GIS, MAP, StudyRecord
-from microzone.study.project.stock.layer_files import layer_file
 
 RASTERS = "rasters"
 _DEGREES = "EPSG:4326"
@@ -72,7 +72,7 @@ def write_gis(results: Path, folder: Path, record: StudyRecord) -> None:
     looks = vector_looks(map_folder, manifest)
     vectors = [
         *_points(found, looks["stations"]),
-        *_overlays(found, folder, record),
+        *_overlays(found, looks),
         *_areas(map_folder, manifest, looks),
         *_geology(folder, record, manifest),
     ]
@@ -109,26 +109,17 @@ def _points(found: Results, look: VectorLook) -> Iterator[_Vector]:
         yield _Vector(name, title, gpd.GeoDataFrame(rows[kept], geometry=points), own_look)
 
 
-def _overlays(found: Results, folder: Path, record: StudyRecord) -> Iterator[_Vector]:
-    """The faults and all else that the map draws. Faults that miss the map come whole."""
-    items = [item for item in record.inputs if item.role == "faults"]
-    stems = (layer_file(folder, item, found.path).stem for item in items)
-    faults = dict(zip(distinct_names(stems, set()), items, strict=True))  # as the map names them
-    drawn = {
-        one["name"]: _features(found.path / MAP, one["file"]) for one in found.manifest.overlays
-    }
-    for name, item in faults.items():
-        if name not in drawn and (features := _users_file(folder, item, record)) is not None:
-            drawn[name] = features
-    others = cycle(OVERLAY_COLOURS[1:])
-    for name, features in drawn.items():
-        layer, colour = (
-            ("faults", OVERLAY_COLOURS[0]) if name in faults else ("overlay", next(others))
-        )
-        title = "Faults" if list(faults) == [name] else name
-        for shape, own in _by_shape(features).items():
+def _overlays(found: Results, looks: dict[str, VectorLook]) -> Iterator[_Vector]:
+    """The faults, whole, with their setback, and all else that the map draws."""
+    map_folder, manifest = found.path / MAP, found.manifest
+    for name, file in FAULT_LAYERS.items():
+        if name in looks:
+            title = vector_title(name, manifest)
+            yield _Vector(name, title, _features(map_folder, file), looks[name], ours=False)
+    for overlay, colour in zip(manifest.overlays, cycle(OVERLAY_COLOURS)):
+        for shape, own in _by_shape(_features(map_folder, overlay["file"])).items():
             look = VectorLook(OVERLAY_SYMBOLS[shape], [Entry("", "", colour)])
-            yield _Vector(layer, title, own, look, ours=False)
+            yield _Vector("overlay", overlay["name"], own, look, ours=False)
 
 
 def _areas(map_folder: Path, manifest: Manifest, looks: dict[str, VectorLook]) -> Iterator[_Vector]:

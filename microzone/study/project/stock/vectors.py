@@ -76,11 +76,15 @@ def refuse_another_system(found: Found, footprint: Footprint) -> None:
 
 
 def _take_lines(found: Found, features: gpd.GeoDataFrame) -> None:
-    """Faults and other lines are both only drawn, so here a file's name may have a say."""
+    """Nothing in their shape tells faults from other lines, so here a file's name may have a say."""
     found.content, found.attribute = features, found.given.attribute
     table = _texts(features)
     words = " ".join([found.name.rpartition("/")[2], *table, *table.head(200).to_numpy().flat])
     role = found.given.role or ("faults" if _FAULT.search(fold(words)) else "")
+    if role == "faults" and not (shapely.get_dimensions(features.geometry.to_numpy()) == 1).any():
+        raise InputError(
+            'It has no lines, which faults need. To draw it, give it the role "overlay".'
+        )
     if role:
         found.take(role, counted(len(features), "fault line" if role == "faults" else "shape"))
     else:
