@@ -1,1 +1,1 @@
-"""What a map says of each of the user's zones."""
+"""Zones: drawing them, what a map says of each, and their spectra."""

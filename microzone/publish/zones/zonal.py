@@ -1,5 +1,6 @@
 """What a folder's rasters say about each polygon, with every cell weighted by its area inside."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
@@ -87,6 +88,43 @@ def zone_statistics(folder: Path, manifest: Manifest, shapes: NDArray[np.object_
     for share in table.filter(like="mapped_share"):
         table[share] = (table[share] * inside).fillna(0)
     return table
+
+
+def sampled_cells(
+    folder: Path, manifest: Manifest, shapes: NDArray[np.object_], names: Sequence[str], most: int
+) -> Iterator[pd.DataFrame]:
+    """For each polygon, `lat`, `lon` and the named layers at `most` cells, spread by its area.
+
+    A cell may come more than once. A polygon that has none of these values gets no rows.
+    """
+    grid = Grid(**asdict(manifest.grid))
+    in_cells, _ = _on_grid(shapely.segmentize(shapes, _LONGEST_EDGE_DEGREES), grid)
+    row_weights = _row_weights(grid)
+    to_degrees = Transformer.from_crs(grid.crs, "EPSG:4326", always_xy=True)
+    with ExitStack() as stack:
+        tifs = [stack.enter_context(open_layer(folder, name)) for name in names]
+        for shape in in_cells:
+            parts, areas = [np.empty((0, 2 + len(names)))], [np.empty(0)]
+            for block, shares in covered_blocks(shape):
+                values = np.stack([_read(tif, block)[0] for tif in tifs], axis=-1)
+                rows, columns = np.nonzero((shares > 0) & (values != NODATA).all(axis=-1))
+                weights = shares[rows, columns] * row_weights[block[0]][rows]
+                chosen = _evenly(weights, most)
+                rows, columns = rows[chosen], columns[chosen]
+                x = grid.west + (block[1].start + columns + 0.5) * grid.cell
+                y = grid.north - (block[0].start + rows + 0.5) * grid.cell
+                parts.append(np.column_stack([*to_degrees.transform(x, y), values[rows, columns]]))
+                areas.append(np.full(len(chosen), weights.sum()))
+            cells = np.concatenate(parts)[_evenly(np.concatenate(areas), most)]
+            yield pd.DataFrame(cells, columns=["lon", "lat", *names])
+
+
+def _evenly(weights: Array, count: int) -> NDArray[np.intp]:
+    """Choose items by their weights, in golden-ratio steps, which fall into no grid's rhythm."""
+    if not len(weights):
+        return np.empty(0, np.intp)
+    places = np.sort((0.5 + np.arange(count) * (5**0.5 - 1) / 2) % 1)
+    return np.searchsorted(weights.cumsum(), places * weights.sum()).clip(max=len(weights) - 1)
 
 
 def _share_names(layer: Layer) -> list[str]:

@@ -1,0 +1,163 @@
+"""What is said of a zone, in English or Persian. Whatever shows the text turns its digits."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from microzone.atlas.layers import LAYERS
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.shown import percent_text, two_digits
+from microzone.messages import Words
+from microzone.publish.zones.design import PLATEAU_SHARE
+from microzone.publish.zones.reading import Span, Zone
+from microzone.site.classes import STANDARD_2800
+from microzone.site.quantities import LPI_LIMITS
+
+_P10_TO_P90_SIGMAS = 2.563
+_NOTABLE_SHARE = 0.1  # of a zone's area
+_SECOND_PEAK_FACTOR = 1.5  # a fundamental frequency this far under the dominant one is another
+
+Row = Mapping[str, Any]
+
+
+class ZoneText(NamedTuple):
+    """`ground` is one sentence. `shortfall` is empty for a zone with no spectrum."""
+
+    ground: str
+    shortfall: str
+    buildings: str
+    caution: str
+
+
+def zone_sentences(zone: Zone, manifest: Manifest, words: Words) -> ZoneText:
+    """Word a zone's ground, its spectrum beside the code's, and the buildings at its period."""
+    caution = words("zone_text_caution_spectra" if zone.spectrum else "zone_text_caution")
+    return ZoneText(
+        _ground(zone.row, manifest, words),
+        _shortfall(zone, words),
+        _buildings(zone, words),
+        caution,
+    )
+
+
+def site_range(row: Row, name: str) -> tuple[float, float, float]:
+    """Give a zone's median, and the 90% range of one site: the map's error and the zone's spread."""
+    transform = LAYERS[name].transform
+    low, high = transform.forward([row[f"{name}_p10"], row[f"{name}_p90"]])
+    sigma = math.hypot(row[f"{name}_sigma"], (high - low) / _P10_TO_P90_SIGMAS)
+    low, high = transform.interval(row[name], sigma)
+    return row[name], float(low), float(high)
+
+
+def _estimate(row: Row, name: str) -> dict[str, str]:
+    return dict(zip(("value", "low", "high"), map(_number, site_range(row, name)), strict=True))
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else two_digits(value if value >= 0.005 else 0)
+
+
+def _ground(row: Row, manifest: Manifest, words: Words) -> str:
+    if not row.get("mapped_share"):
+        return words("zone_text_off_map")
+    return words(
+        "zone_text_ground",
+        stiffness=_stiffness(row, words),
+        period=_period(row, words),
+        amplification=_amplification(row, words),
+        liquefaction=_liquefaction(row, manifest, words),
+    )
+
+
+def _stiffness(row: Row, words: Words) -> str:
+    if not row.get("vs30"):
+        return words("zone_text_no_vs30")
+    label, labels = str(STANDARD_2800.label(row["vs30"])), list(STANDARD_2800.labels)
+    text = words("zone_text_class", label=label, **_estimate(row, "vs30"))
+    softer = sum(row.get(f"share_{one}") or 0 for one in labels[labels.index(label) + 1 :])
+    if softer >= _NOTABLE_SHARE:
+        return words("zone_text_partly_softer", text=text, percent=percent_text(softer))
+    return text
+
+
+def _period(row: Row, words: Words) -> str:
+    if not row.get("f0"):
+        return words("zone_text_no_period")
+    value, high, low = (two_digits(1 / hertz) for hertz in site_range(row, "f0"))
+    key = "zone_text_weak_period" if row.get("f0_weak_estimate") else "zone_text_period"
+    return words(key, value=value, low=low, high=high)
+
+
+def _amplification(row: Row, words: Words) -> str:
+    if not (row.get("amplification_pga") and row.get("amplification_1s")):
+        return words("zone_text_no_amplification")
+    pga, long = (
+        words("zone_text_times", **_estimate(row, name))
+        for name in ("amplification_pga", "amplification_1s")
+    )
+    return words("zone_text_amplification", pga=pga, long=long)
+
+
+def _liquefaction(row: Row, manifest: Manifest, words: Words) -> str:
+    if "lpi" not in manifest.layers:
+        return words("zone_text_not_assessed")
+    if row.get("lpi") is None:
+        return words("zone_text_far_from_holes")
+    verdicts = ("zone_text_lpi_low", "zone_text_lpi_high", "zone_text_lpi_very_high")
+    verdict = verdicts[sum(row["lpi"] > limit for limit in LPI_LIMITS)]
+    text = words(
+        "zone_text_liquefaction",
+        verdict=words(verdict),
+        percent=percent_text(row["lpi_over_5"]),
+        **_estimate(row, "lpi"),
+    )
+    if (unknown := 1 - row["lpi_mapped_share"]) >= _NOTABLE_SHARE / 2:
+        return words("zone_text_partly_assessed", text=text, percent=percent_text(unknown))
+    return text
+
+
+def _periods(spans: list[Span], words: Words) -> str:
+    return words.joined(
+        f"{low:g}" if low == high else words("short_span", low=f"{low:g}", high=f"{high:g}")
+        for low, high in spans
+    )
+
+
+def _shortfall(zone: Zone, words: Words) -> str:
+    if (own := zone.spectrum) is None:
+        return ""
+    if zone.shortfall_s:
+        ratios = own.surface_g / own.code_g
+        text = words(
+            "zone_text_code_short",
+            label=own.code_class,
+            periods=_periods(zone.shortfall_s, words),
+            factor=f"{ratios.max():.2f}",
+            period=f"{own.periods_s[ratios.argmax()]:g}",
+        )
+    else:
+        text = words("zone_text_code_covers", label=own.code_class)
+    # The fit looks at some periods only, and may pass under a peak at another.
+    if missed := own.spans(own.design_g < (PLATEAU_SHARE - 0.005) * own.surface_g):
+        text += " " + words("zone_text_design_short", periods=_periods(missed, words))
+    return text
+
+
+def _buildings(zone: Zone, words: Words) -> str:
+    def heights(fewest: int, most: int) -> str:
+        if fewest == most:
+            return words("zone_text_storeys", n=most)
+        return words("zone_text_storey_span", low=fewest, high=most)
+
+    row = zone.row
+    if not row.get("f0") or row.get("f0_weak_estimate"):
+        return words("zone_text_buildings_unknown")
+    if zone.storeys:
+        text = words("zone_text_buildings", storeys=heights(*zone.storeys))
+    else:
+        text = words("zone_text_no_buildings")
+    lowest_hz, taller = row.get("f0_lowest"), zone.storeys_at("f0_lowest")
+    if lowest_hz and taller and row["f0"] > _SECOND_PEAK_FACTOR * lowest_hz:
+        period = two_digits(1 / lowest_hz)
+        text += " " + words("zone_text_second_peak", period=period, storeys=heights(*taller))
+    return text
