@@ -51,6 +51,7 @@ from microzone.study.maps.liquefaction import (
     liquefaction_notes,
     liquefaction_record,
 )
+from microzone.study.maps.methods import write_methods
 from microzone.study.maps.notes import evidence_notes
 from microzone.study.maps.overlays import Drapes
 from microzone.study.maps.popups import read_plots
@@ -126,6 +127,7 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             for station, file in copy_hole_figures(folder, home, plan.stations).items():
                 plots.setdefault(station, {})["liquefaction"] = file
             write_plots(folder, with_spectra(plots, stations))
+            write_methods(folder, plan.stations, home if plan.earlier else None)
             write_evidence(folder, plan.stations.inputs, plots, region)
             with ogr_folder(folder) as reachable:
                 _publish(reachable, manifest, layers, drapes, progress)

@@ -244,4 +244,4 @@ def _with_results(inputs: Inputs, survey: Path, origins: list[list[Any]]) -> Inp
         for column in found.columns.intersection([*columns]):
             own = rows[column] if column in rows else pd.Series(index=rows.index, dtype=float)
             rows[column] = found[column].where(found[mark].notna(), own)
-    return replace(inputs, rows=rows)
+    return replace(inputs, rows=rows, files=[*inputs.files, survey / "stations.csv"])
