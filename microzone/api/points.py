@@ -53,12 +53,12 @@ def check_destination(out: Path, points: object) -> None:
         raise InputError(f"--out {out} must end in .csv or .xlsx or .json.")
 
 
-def write_points(table: pd.DataFrame, path: Path, atlas: Atlas) -> None:
+def write_points(table: pd.DataFrame, path: Path, atlas: Atlas, language: str = "en") -> None:
     """JSON, Excel or CSV, as the name ends. The file is replaced whole or not at all."""
     if path.suffix.lower() == ".json":
         write_whole(path, points_json(table).encode())
     elif path.suffix.lower() == ".xlsx":
-        write_whole(path, points_workbook(table, atlas))
+        write_whole(path, points_workbook(table, atlas, language=language))
     else:
         write_csv(table, path)
 

@@ -63,6 +63,7 @@ def query(
     crs: str | None = ...,
     columns: Mapping[str, str] | None = ...,
     out: str | Path | None = ...,
+    language: str = ...,
 ) -> "pd.DataFrame": ...
 @public
 def query(
@@ -76,6 +77,7 @@ def query(
     crs: str | None = None,
     columns: Mapping[str, str] | None = None,
     out: str | Path | None = None,
+    language: str = "en",
 ) -> Any:
     """Ask the maps about a point or a table of points, as `microzone query` does.
 
@@ -109,6 +111,8 @@ def query(
         Our column names, each with the header that the table has for it: `{"vs30": "Velocity"}`.
     out
         Also write the answers for `points` to this .csv, .xlsx or .json.
+    language
+        That of a workbook's short first sheet: en or fa.
 
     Returns
     -------
@@ -144,5 +148,5 @@ def query(
     atlas = open_maps(maps)
     table = query_points(atlas, points, crs=crs, columns=columns, hazard=hazard, region=region)
     if out is not None:
-        write_points(table, Path(out), atlas)
+        write_points(table, Path(out), atlas, language)
     return table

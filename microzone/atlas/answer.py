@@ -17,6 +17,7 @@ from microzone.atlas.liquefaction import liquefaction_cautions
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.short import short_answer
+from microzone.atlas.siting import Siting
 from microzone.atlas.spectra import CLASS_LAYERS, spectra_lines, spectra_record
 from microzone.atlas.surface import Spectrum, shown_spectrum, surface_spectra
 from microzone.atlas.wording import JUDGED_LAYERS, Reading, paragraphs
@@ -51,6 +52,7 @@ class Answer(Result, Mapping[str, Any]):
         nearby: Nearby | None = None,
         folder: Path = Path(),
         spectrum: Spectrum | None = None,
+        siting: Siting | None = None,
     ) -> None:
         """`cell` has each layer with data at the point. `stations` come nearest first.
 
@@ -83,6 +85,7 @@ class Answer(Result, Mapping[str, Any]):
             "map": name or manifest.region,
             "cell_m": manifest.cell_m,
             "synthetic": manifest.synthetic,
+            **(siting or Siting())._asdict(),
             "measured_here": here,
             "site_class": classes[manifest.class_layer],
             "mapped_site_class": manifest.scheme.label(mapped_ms),

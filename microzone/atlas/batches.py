@@ -12,6 +12,7 @@ from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot,
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
+from microzone.atlas.siting import SitingIndex
 from microzone.atlas.surface import surface_spectra
 from microzone.numeric import Array
 
@@ -25,6 +26,7 @@ class Share(NamedTuple):
     folder: MapFolder
     stations: StationIndex
     nearby: NearbyIndex
+    siting: SitingIndex
     rows: NDArray[np.intp]
     values: NDArray[np.float32]
     answers: NDArray[np.bool_]  # those at which it is the map that answers
@@ -47,11 +49,13 @@ def shares_of(folders: Sequence[MapFolder], lat: Array, lon: Array) -> list[Shar
             stations = folder.nearby.measured_at(lat[valid[shared]], lon[valid[shared]])
             measured[shared] = measured_on_the_spot(stations, finest_cell_m[shared].tolist())
     chosen = answering([folder.manifest for folder in folders], supports, measured_ms)
-    return [
-        Share(folder, folder.stations, folder.nearby, valid[found], values, chosen[found] == number)
-        for number, (folder, (found, values)) in enumerate(zip(folders, covered, strict=True))
-        if found.size
-    ]
+    shares = []
+    for number, (folder, (found, values)) in enumerate(zip(folders, covered, strict=True)):
+        if found.size:
+            rows, answers = valid[found], chosen[found] == number
+            indices = folder.stations, folder.nearby, folder.siting
+            shares.append(Share(folder, *indices, rows, values, answers))
+    return shares
 
 
 def answers_of(
@@ -63,7 +67,7 @@ def answers_of(
         step: dict[int, Answer] = {}
         others: dict[int, list[dict[str, Any]]] = defaultdict(list)
         parts = [slice(*np.searchsorted(share.rows, [start, stop])) for share in shares]
-        for (folder, _, _, rows, values, own), part in zip(shares, parts, strict=True):
+        for (folder, *_, rows, values, own), part in zip(shares, parts, strict=True):
             passed = ~own[part]
             for row, cell in zip(rows[part][passed], values[part][passed].tolist(), strict=True):
                 others[row].append(
@@ -96,8 +100,9 @@ def _answers(
     cells = [folder.cell_of(row) or {} for row in values.tolist()]
     here = [nearby.measured_here for nearby in around]
     spectra = surface_spectra(folder.manifest, *points, cells, here, zone)
-    for lat, lon, cell, stations, nearby, numbers, beside, spectrum in zip(
-        *points, cells, nearest, around, graded, others, spectra, strict=True
+    sitings = share.siting.at(lats, lons)
+    for lat, lon, cell, stations, nearby, numbers, beside, spectrum, siting in zip(
+        *points, cells, nearest, around, graded, others, spectra, sitings, strict=True
     ):
         own_grades = dict(zip(grades, numbers, strict=True))
         yield Answer(
@@ -113,4 +118,5 @@ def _answers(
             nearby,
             folder.path,
             spectrum,
+            siting,
         )

@@ -10,6 +10,7 @@ from microzone.atlas.answer import OTHER_CLASSES, liquefaction_caution
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
 from microzone.atlas.nearby import is_near
+from microzone.atlas.siting import FAULT_KEYS, ZONE_KEYS, Siting
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
 from microzone.messages import Words
 from microzone.numeric import Array
@@ -79,6 +80,11 @@ def empty_columns(count: int, folders: tuple[MapFolder, ...]) -> Columns:
                 columns |= numbers(*chance_columns(layer))
             elif layer.kind == "input" and name in folder.bands:
                 columns |= numbers(name)
+    if any(folder.siting.zones for folder in folders):
+        columns |= blank(*ZONE_KEYS)
+    if any(folder.siting.faults for folder in folders):
+        columns |= blank(*FAULT_KEYS)
+        columns |= {name: np.full(count, np.nan) for name in FAULT_KEYS if name.endswith("_m")}
     return columns
 
 
@@ -136,6 +142,10 @@ def fill_columns(
     for note in manifest.local_notes:
         noted, notes = rows[note.holds_at(lat, lon)], columns["local_notes"]
         notes[noted] = [f"{had} {note.en}" if had else note.en for had in notes[noted]]
+
+    sitings = folder.siting.at(lat, lon)
+    for key in columns.keys() & Siting._fields:
+        columns[key][rows] = [getattr(siting, key) for siting in sitings]
 
     stations = _nearest_stations(folder, lat, lon)
     for column, key in STATION_COLUMNS.items():

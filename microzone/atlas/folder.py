@@ -4,6 +4,7 @@ No file stays open, since on Windows that would stop a rebuild. Instead each rea
 folder still holds the build that was opened.
 """
 
+import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,12 +16,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.atlas.cache import Block, BlockCache
+from microzone.atlas.faults import FaultIndex
 from microzone.atlas.layers import LAYERS, NO_CLASS, NODATA, QUANTITIES, TILE_CELLS, layers_for
-from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, Manifest, damaged
+from microzone.atlas.manifest import (
+    FAULTS_FILE,
+    MANIFEST_FILE,
+    STATIONS_FILE,
+    ZONES_FILE,
+    Manifest,
+    damaged,
+)
 from microzone.atlas.nearby import NearbyIndex
 from microzone.atlas.nearest import StationIndex
 from microzone.atlas.placing import target_of
+from microzone.atlas.siting import SitingIndex
 from microzone.atlas.station_file import read_station_file
+from microzone.atlas.zones import ZoneIndex
 from microzone.errors import MapFolderError
 from microzone.numeric import Array
 from microzone.site.quantities import LIQUEFACTION
@@ -120,6 +131,18 @@ class MapFolder:
     def nearby(self) -> NearbyIndex:
         with self.same_build(STATIONS_FILE):
             return NearbyIndex(self.stations, self.manifest, self._cell_numbers)
+
+    @cached_property
+    def siting(self) -> SitingIndex:
+        with self.same_build(ZONES_FILE):
+            has_zones = (self.path / ZONES_FILE).is_file()
+            zones = ZoneIndex(self._features(ZONES_FILE)) if has_zones else None
+        with self.same_build(FAULTS_FILE):
+            faults = FaultIndex(self._features(FAULTS_FILE)) if self.manifest.faults else None
+        return SitingIndex(zones, faults, self.manifest.faults.get("setback_m"))
+
+    def _features(self, file: str) -> list[dict[str, Any]]:
+        return json.loads((self.path / file).read_bytes())["features"]
 
     def _cell_numbers(self, lat: Array, lon: Array) -> Array:
         """A number for the cell that holds each point, or NaN off the grid."""

@@ -366,6 +366,7 @@ def _answer(folders: Folders, lat: float, lon: float, zone: str | None) -> Answe
             others,
             nearby,
             folder.path,
+            siting=folder.siting.at(np.array([lat]), np.array([lon]))[0],
         )
     extents = "; ".join(_extent(folder.manifest) for folder in folders)
     message = f"No map has data at latitude {lat:.10g}, longitude {lon:.10g}. The maps: {extents}."

@@ -13,7 +13,7 @@ from microzone.atlas.spectrum_model import SpectrumModel
 from microzone.errors import MapFolderError
 from microzone.messages import Notice
 from microzone.messages.migration import stored_notice
-from microzone.site.classes import STANDARD_2800, ClassScheme
+from microzone.site.classes import NEHRP, STANDARD_2800, UNDATED_NEHRP, ClassScheme
 
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
@@ -155,6 +155,8 @@ class Manifest:
             self.scheme = ClassScheme(**typed)
             if len(self.scheme.labels) != len([*map(float, self.scheme.limits_ms)]) + 1:
                 raise ValueError("its scheme's labels and limits do not match")
+        if self.scheme == UNDATED_NEHRP:
+            self.scheme = NEHRP
         if self.f0_kind not in (None, "fpeak", "f0"):
             raise ValueError("f0_kind is neither fpeak nor f0")
         # Earlier folders have ranges of their own, and are drawn on the common scale all the same.

@@ -7,6 +7,7 @@ from typing import Any
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.liquefaction import chance_text, scenario_label, station_liquefaction
+from microzone.atlas.siting import fault_distance_text, setback_warning, zone_name
 from microzone.atlas.spectra import likely_classes, shown_curve
 from microzone.atlas.surface import Spectrum, exceeding_periods
 from microzone.atlas.wording import OF_A_PEAK, Reading, station_depths
@@ -18,6 +19,7 @@ from microzone.site.design_spectrum import HAZARD_ZONES
 
 MOST_WORDS = 118  # the command adds two, which point to the long answer
 _MOST_NAME_WORDS = 3
+_MOST_ZONE_WORDS = 6
 # Every quantity has a row, but for these, which only the long answer gives.
 _DETAILS = ("a0", "kg", *PERIODS_S)
 ROWS = tuple(name for name in QUANTITIES if name not in _DETAILS)
@@ -40,7 +42,7 @@ class Line:
 
 
 # The ranks, dearest first. Among equals, the earlier line is kept.
-_ALWAYS, _MAIN_ROW, _NEAREST, _ROW, _REMARK = range(5)
+_ALWAYS, _SITING, _MAIN_ROW, _NEAREST, _ROW, _REMARK = range(6)
 _ROW_RANKS = {"vs30": _ALWAYS, "f0": _MAIN_ROW, "surface_pga": _MAIN_ROW, "lpi": _MAIN_ROW}
 
 
@@ -54,10 +56,12 @@ def short_answer(
     """Word an answer in at most `MOST_WORDS`, and count the estimates that find no room."""
     synthetic = [words("short_synthetic")] if reading.manifest.synthetic else []
     untrusted = [words("short_flagged")] if reading.untrusted else []
-    opening = [*synthetic, _place(answer, words), *untrusted, *_measured_here(reading, words)]
+    opening = [*synthetic, _place(answer, words), *setback_warning(answer, words)]
+    opening += [*untrusted, *_measured_here(reading, words)]
     closing = [*_cautions(reading, words), *_spectrum(reading, zone, words)]
     lines = [
         *(Line([text]) for text in opening),
+        *(Line([text], _SITING) for text in _siting(answer, words)),
         Line(["", *words.cells("short_head")]),
         *_class_row(reading, words),
         *_estimate_rows(reading, words),
@@ -115,6 +119,16 @@ def _place(answer: Mapping[str, Any], words: Words) -> str:
         return place
     given = f"{answer['easting']:.10g} {answer['northing']:.10g}"
     return f"{place} ({words.listed([given, _clipped(answer['crs'], 1)])})"
+
+
+def _siting(answer: Mapping[str, Any], words: Words) -> list[str]:
+    lines = []
+    if name := zone_name(answer, words):
+        lines.append(words("short_zone", zone=_clipped(name, _MOST_ZONE_WORDS)))
+    if answer["fault"] is not None:
+        distance = fault_distance_text(answer["fault_distance_m"])
+        lines.append(words("short_fault", fault=_clipped(answer["fault"]), distance=distance))
+    return lines
 
 
 def _measured_here(reading: Reading, words: Words) -> list[str]:

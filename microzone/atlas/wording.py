@@ -15,6 +15,7 @@ from microzone.atlas.liquefaction import (
 from microzone.atlas.local_notes import LocalNote
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby, is_near
+from microzone.atlas.siting import siting_sentences
 from microzone.atlas.surface import Spectrum, surface_lines
 from microzone.messages import Words
 from microzone.site.amplification import PERIODS_S, VS30_RANGE_MS
@@ -97,10 +98,7 @@ class Reading:
         """The key of the word or two for what an estimate rests on."""
         support, nearby = self._support(quantity), self.nearby
         if quantity == "vs30":
-            if self.vs30_basis != "prior":
-                return f"rests_{self.vs30_basis}"
-            by_terrain = source_phrases(self.manifest)["prior"] == "prior_terrain"
-            return "rests_terrain" if by_terrain else "rests_trend"
+            return vs30_rests_on(self.vs30_basis, self.manifest)
         if quantity in SHAKING:
             if not VS30_RANGE_MS[0] <= self.codes["vs30"] <= VS30_RANGE_MS[1]:
                 return "rests_extrapolation"
@@ -164,6 +162,14 @@ class Reading:
         )
 
 
+def vs30_rests_on(basis: str | None, manifest: Manifest) -> str:
+    """Give the key of the word or two for a `vs30_basis`."""
+    if basis != "prior":
+        return f"rests_{basis}"
+    by_terrain = source_phrases(manifest)["prior"] == "prior_terrain"
+    return "rests_terrain" if by_terrain else "rests_trend"
+
+
 def source_phrases(manifest: Manifest) -> dict[str, str]:
     """The keys of the phrases that name a map's own sources, by their place in a sentence."""
     prior = "prior_terrain" if manifest.vs30_prior in ("slope", "terrain") else "prior_mean"
@@ -207,6 +213,7 @@ def paragraphs(
     topics = [
         [say("synthetic")] if manifest.synthetic else [],
         _place(answer, say),
+        siting_sentences(answer, say),
         [say("short_flagged"), say("flagged_nearby")] if reading.untrusted else [],
         _measured_here(reading, say),
         _class(reading, say),

@@ -36,7 +36,7 @@ def query(
         bool, Option("--verbose", help="Give the whole answer, with its explanations.")
     ] = False,
     language: Annotated[
-        str, Option(metavar="en|fa", help="The language of the sentences: English or Persian.")
+        str, Option(metavar="en|fa", help="Of the sentences, or of a workbook's first sheet.")
     ] = "en",
     hazard: Annotated[
         str | None,
@@ -65,7 +65,9 @@ def query(
     if points is not None:
         if lat is not None:
             raise InputError("Give either LAT LON or --points FILE, not both.")
-        _many_points(points, maps, crs, column_map(column), out, hazard, region, as_json=as_json)
+        _many_points(
+            points, maps, crs, column_map(column), out, hazard, region, language, as_json=as_json
+        )
         return
     if column or out:
         raise InputError("--column and --out go with --points FILE.")
@@ -124,6 +126,7 @@ def _many_points(
     out: Path | None,
     hazard: str | None,
     region: str | None,
+    language: str,
     *,
     as_json: bool,
 ) -> None:
@@ -134,7 +137,14 @@ def _many_points(
     if as_json and out is not None and out.suffix.lower() != ".json":
         raise InputError(f"--out {out} must end in .json.")
     table = query(
-        points=points, maps=maps, region=region, hazard=hazard, crs=crs, columns=columns, out=out
+        points=points,
+        maps=maps,
+        region=region,
+        hazard=hazard,
+        crs=crs,
+        columns=columns,
+        out=out,
+        language=language,
     )
     if out is not None:
         print(f"Wrote {len(table)} points to {out}.", file=sys.stderr)

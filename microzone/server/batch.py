@@ -92,6 +92,9 @@ async def many_points(
     column: Annotated[
         list[str] | None, Query(description="OURS=THEIRS, such as lat=Northing. Repeatable.")
     ] = None,
+    language: Annotated[
+        Literal["en", "fa"], Query(description="That of a workbook's short first sheet.")
+    ] = "en",
 ) -> Response:
     """One result a point, in order, with the sender's own columns and a `status`.
 
@@ -106,7 +109,8 @@ async def many_points(
         points, news = _read(upload, crs, columns)
         headers = _warning_header(news)
         if kind == "xlsx":
-            content = points_workbook(answered(atlas, points, hazard, region), atlas, news)
+            table = answered(atlas, points, hazard, region)
+            content = points_workbook(table, atlas, news, language)
             headers["Content-Disposition"] = 'attachment; filename="answers.xlsx"'
             return Response(content, headers=headers, media_type=_XLSX)
         if kind == "csv":

@@ -187,6 +187,12 @@ class PointAnswer(_Estimates):
     map: str = Field(description="The folder of the map that answered: a value for `region`.")
     cell_m: float
     synthetic: bool = Field(description="The map was made from made-up data.")
+    zone: str | None = Field(description="The map's zone that holds the point. Null off them.")
+    zone_fa: str | None = Field(description="Its Persian name, or else its only one.")
+    fault: str | None = Field(description="The nearest of the faults that the map was given.")
+    fault_distance_m: float | None = Field(description="To its trace, rounded down to a metre.")
+    fault_setback_m: float | None = Field(description="The setback that the map's maker chose.")
+    within_fault_setback: bool | None = Field(description="Null where no setback was chosen.")
     measured_here: NearStation | None = Field(
         description="The softest station that measured Vs30 within the cell or 50 m."
     )
@@ -200,7 +206,7 @@ class PointAnswer(_Estimates):
     class2800: SiteClass | None = Field(description="As `site_class`, in Standard 2800.")
     class2800_probability: dict[SiteClass, float] | None
     class2800_edition: str
-    class_nehrp: str | None
+    class_nehrp: str | None = Field(description="By the limits of NEHRP 2003.")
     class_ec8: str | None
     rock_pga: float | None = Field(description="The rock's PGA that the map was given, in g.")
     shaking_warning: str | None = Field(description="Set near an analysis that is not trusted.")
@@ -258,6 +264,10 @@ class BriefPoint(BaseModel):
     lat: float
     lon: float
     region: str
+    zone: str | None = Field(None, description="Only where a map has zones.")
+    fault: str | None = Field(None, description="Only where a map has faults.")
+    fault_distance_m: float | None = None
+    within_fault_setback: bool | None = None
     measured_here: NearStation | None
     site_class: str | None
     mapped_site_class: str | None

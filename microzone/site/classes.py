@@ -1,7 +1,7 @@
 """Site classification schemes, held as data."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -122,9 +122,21 @@ STANDARD_2800 = ClassScheme(
     (375, 175),
     "استاندارد ۲۸۰۰، ویرایش چهارم",
 )
-NEHRP = ClassScheme("NEHRP", ("A", "B", "C", "D", "E"), (1500, 760, 360, 180), (180,))
+# The provisions of 2020 part the ground as ASCE 7-22 does, and no longer so.
+NEHRP = ClassScheme(
+    "NEHRP 2003", ("A", "B", "C", "D", "E"), (1500, 760, 360, 180), (180,), "NEHRP ۲۰۰۳"
+)
+# As earlier releases stored it, with no edition.
+UNDATED_NEHRP = replace(NEHRP, name="NEHRP", name_fa="")
+# Table 20.2-1: 5000, 3000, 2100, 1450, 1000, 700 and 500 ft/s.
+ASCE_7_22 = ClassScheme(
+    "ASCE 7-22",
+    ("A", "B", "BC", "C", "CD", "D", "DE", "E"),
+    (1524, 914.4, 640.08, 441.96, 304.8, 213.36, 152.4),
+    name_fa="ASCE ۷-۲۲",
+)
 EUROCODE_8 = ClassScheme(
     "Eurocode 8", ("A", "B", "C", "D"), (800, 360, 180), (360, 180), "یوروکد ۸"
 )
 # By the name that `--scheme` takes.
-SCHEMES = {"2800": STANDARD_2800, "nehrp": NEHRP, "ec8": EUROCODE_8}
+SCHEMES = {"2800": STANDARD_2800, "nehrp": NEHRP, "asce7-22": ASCE_7_22, "ec8": EUROCODE_8}

@@ -6,7 +6,14 @@ from typing import Any
 import pandas as pd
 
 from microzone.errors import InputError, warn
-from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800, ClassScheme
+from microzone.site.classes import (
+    EUROCODE_8,
+    NEHRP,
+    SCHEMES,
+    STANDARD_2800,
+    UNDATED_NEHRP,
+    ClassScheme,
+)
 from microzone.stations.bad_cells import with_slips
 from microzone.stations.columns import FIELDS, OTHER_PEAK, names
 from microzone.tables import Field, Table
@@ -36,12 +43,12 @@ FIELDS_WITH_CLASSES = (
     Field("nehrp", "text", fallbacks=names(_NAMED.format("nehrp"))),
     Field("ec8", "text", fallbacks=names(f"eurocode 8, {_NAMED.format('ec8')}")),
 )
-_ANY_CLASS = {bare_class(fold(label)) for one in (STANDARD_2800, NEHRP) for label in one.labels}
+_ANY_CLASS = {bare_class(fold(label)) for one in SCHEMES.values() for label in one.labels}
 COMPUTED = ("site_class", "class_nehrp", "class_ec8")
 
 
 def with_stated_classes(table: Table, scheme: ClassScheme) -> Table:
-    """Move classes of Standard 2800 to `class2800`, and others to `class_given`, as `NEHRP: C`."""
+    """Move classes of Standard 2800 to `class2800`, and others to `class_given`."""
     columns = {"site_class": scheme, "nehrp": NEHRP, "ec8": EUROCODE_8}
     known = table.frame.reindex(columns=["class2800", "class_given"]).astype(object)
     # In a table that we wrote, the classes beside a class2800 only follow from its Vs30.
@@ -64,7 +71,8 @@ def stated_classes(
     stations: pd.DataFrame, scheme: ClassScheme
 ) -> dict[int, tuple[ClassScheme, str]]:
     """The scheme and the label that each row states. Of two, that in `scheme` comes first."""
-    meanings = {f"{s.name}: {x}": (s, x) for s in (NEHRP, EUROCODE_8, scheme) for x in s.labels}
+    meanings = {f"{s.name}: {x}": (s, x) for s in (*SCHEMES.values(), scheme) for x in s.labels}
+    meanings = {f"{UNDATED_NEHRP.name}: {x}": (NEHRP, x) for x in NEHRP.labels} | meanings
     other = {
         row: meanings[text]
         for row, text in stations["class_given"].dropna().to_dict().items()

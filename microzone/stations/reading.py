@@ -93,7 +93,8 @@ def read_stations(
     with_bundled
         Add the bundled Iranian stations to yours.
     scheme
-        2800 (the default), nehrp, ec8 or a file: the classes of a column such as `Site class`, and
+        2800 (the default), nehrp, asce7-22, ec8 or a file: the classes of a `Site class` column,
+        and
         of the result's `site_class`.
     logs
         Files or folders of borehole logs, joined by the hole's name.

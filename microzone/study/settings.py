@@ -238,7 +238,11 @@ class TableOptions(FileOptions):
     with_bundled: Annotated[bool, Option(help="Add the bundled Iranian stations to yours.")] = False
     relation: Relation = None
     scheme: Annotated[
-        File, Option("2800|nehrp|ec8|FILE", "The site classes. The default is Standard 2800's.")
+        File,
+        Option(
+            "2800|nehrp|asce7-22|ec8|FILE",
+            "The site classes. The default is Standard 2800's; nehrp is that of 2003.",
+        ),
     ] = None
 
     @property
@@ -298,10 +302,18 @@ class BuildSettings(CommandSettings, ModelOptions):
     method: Annotated[
         Literal["reml", "ordinary"], Option(help="Our model, or PyKrige's ordinary kriging.")
     ] = "reml"
-    zones: Annotated[File, Option("FILE", "Polygons to summarise, such as districts.")] = None
+    zones: Annotated[
+        File, Option("auto|FILE", "Draw zones of ground that shakes alike, or take these polygons.")
+    ] = None
+    zone_count: Annotated[
+        int | None,
+        Option("N", "How many to draw. The default is what the data tell apart.", within=(1, 20)),
+    ] = None
     zone_name: Annotated[
         str | None, Option("COLUMN", "The column that names the zones, where it is not evident.")
     ] = None
+    districts: Annotated[File, Option("FILE", "Polygons to summarise beside the zones.")] = None
+    district_name: Annotated[str | None, Option("COLUMN", "The column that names them.")] = None
     faults: Annotated[
         Files, Option("FILE[:COLUMN]", "Fault lines. Each answer gives the nearest.")
     ] = ()

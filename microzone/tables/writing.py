@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 import pandas as pd
@@ -65,6 +65,14 @@ def write_csv(frame: pd.DataFrame, destination: Path | str | TextIO) -> None:
         destination.write(_csv_text(frame))
 
 
+class Handout(NamedTuple):
+    """The sheet of a workbook that is for reading and printing: it wraps, and is a page wide."""
+
+    sheet: str
+    footer: str
+    right_to_left: bool = False
+
+
 def workbook_bytes(
     frame: pd.DataFrame,
     sheet: str,
@@ -84,6 +92,7 @@ def sheets_bytes(
     rounded: Collection[str] = (),
     synthetic: bool = False,
     wrap_headers: bool = False,
+    handout: Handout | None = None,
 ) -> bytes:
     """Make an Excel workbook: each frame under a frozen row of headers, and a sheet of `notes`.
 
@@ -106,7 +115,10 @@ def sheets_bytes(
             if synthetic:
                 page.set_tab_color("#b3141a")
                 page.set_header("&C&BSYNTHETIC data")
-            _fill_sheet(book, page, frame, rounded, wrap_headers)
+            if handout and handout.sheet == sheet:
+                _fill_sheet(book, page, frame, (), True, _lay_out_handout(book, page, handout))
+            else:
+                _fill_sheet(book, page, frame, rounded, wrap_headers)
         if notes:
             page = book.add_worksheet("Notes")
             page.set_column(0, 0, _NOTE_LETTERS)
@@ -121,18 +133,36 @@ def sheets_bytes(
     return buffer.getvalue()
 
 
+def _lay_out_handout(book: Any, page: Any, handout: Handout) -> Any:
+    """Return the style of its cells."""
+    if handout.right_to_left:
+        page.right_to_left()
+    page.set_paper(9)  # A4
+    page.fit_to_pages(1, 0)
+    page.set_footer(f"&C{handout.footer}")
+    look = {"text_wrap": True, "align": "center", "valign": "vcenter"}
+    return book.add_format(look | {"bottom": 1, "bottom_color": "#cccccc"})
+
+
 def _fill_sheet(
-    book: Any, page: Any, frame: pd.DataFrame, rounded: Collection[str], wrap_headers: bool
+    book: Any,
+    page: Any,
+    frame: pd.DataFrame,
+    rounded: Collection[str],
+    wrap_headers: bool,
+    style: Any = None,
 ) -> None:
     look = {"bold": True, "bg_color": "#eeeeee", "bottom": 1}
     if wrap_headers:
         look |= {"text_wrap": True, "valign": "top"}
         page.set_row(0, _LINE_POINTS * (_HEADER_LINES + 1))
+    if style:
+        look |= {"align": "center"}
     over_text = book.add_format(look)
     over_numbers = book.add_format(look | {"align": "right", "indent": 2})
     truth = book.add_format({"num_format": '"TRUE";;"FALSE"', "align": "left"})  # not 1 and 0
     short = book.add_format({"num_format": _ROUNDED})
-    styles = [short if name in rounded else None for name in frame]
+    styles = [short if name in rounded else style for name in frame]
     for column, (name, values) in enumerate(frame.items()):
         shown = [] if name in rounded else _cells(values.iloc[:_ROWS_A_PIECE])
         longest = max((len(str(cell)) for cell in shown if cell is not None), default=0)
@@ -141,7 +171,7 @@ def _fill_sheet(
             letters = max(letters // _HEADER_LINES, *map(len, str(name).split(" ")))
         # The header shares its cell with the filter's button.
         page.set_column(column, column, min(max(letters + 4, longest + 2, 9), 45))
-        heading = over_numbers if values.dtype.kind in "iuf" else over_text
+        heading = over_numbers if values.dtype.kind in "iuf" and not style else over_text
         _write_text(page, 0, column, str(name), heading)
     page.freeze_panes(1, 1)
     page.repeat_rows(0)
@@ -159,7 +189,7 @@ def _fill_sheet(
                 elif _is_excel_number(cell):
                     page.write_number(row, column, cell, styles[column])
                 else:
-                    _write_text(page, row, column, str(cell))
+                    _write_text(page, row, column, str(cell), style)
 
 
 def _cells(values: pd.Series) -> list[Any]:

@@ -13,7 +13,7 @@ import rasterio
 import xarray as xr
 
 import microzone
-from microzone.site.classes import NEHRP
+from microzone.site.classes import NEHRP, UNDATED_NEHRP
 from tests.browser import launch, open_page
 from tests.folders import centre, expected, make_folder
 from tests.release.surface import POINT, TABLE
@@ -80,7 +80,7 @@ def test_maps_in_two_schemes_each_answer_in_their_own(tmp_path):
     assert columns["class2800"].tolist() == ["IV", "I"]
     assert np.isnan(columns["site_class_probability_E"]).tolist() == [False, True]
     assert np.isnan(columns["site_class_probability_I"]).tolist() == [True, False]
-    assert "\nSite class E (NEHRP)" in maps.query(lat[0], lon[0]).text(verbose=True)
+    assert "\nSite class E (NEHRP 2003)" in maps.query(lat[0], lon[0]).text(verbose=True)
 
 
 @pytest.fixture(scope="module")
@@ -138,3 +138,9 @@ def test_a_declared_layer_and_scheme_reach_the_page(extended):
         for layer, words in (("travel_time", "Travel time (ms)"), ("site_class", "300–500")):
             page.tab.select_option("#layer", layer)
             assert words in page.tab.inner_text("#legend")
+
+
+def test_a_folder_whose_nehrp_has_no_edition_is_given_it(tmp_path):
+    folder, manifest = make_folder(tmp_path, scheme=UNDATED_NEHRP)
+    answer = open_maps(folder).query(*centre(manifest, 5, 5))
+    assert (manifest.scheme.name, answer.site_class_scheme) == ("NEHRP", "NEHRP 2003")

@@ -48,6 +48,7 @@ def test_the_workbook_has_the_answers_of_the_csv_and_the_cautions(maps, tmp_path
     notes = " ".join(note or "" for (note,) in sheets["Notes"])
     said = [Words(language)(key) for language in LANGUAGES for key in ("caution", "synthetic")]
     assert all(sentence in notes for sentence in (*said, NOTE.en, NOTE.fa))
+    assert list(sheets) == ["SYNTHETIC Summary", "SYNTHETIC Answers", "Notes"]
     assert openpyxl.load_workbook(out).active.freeze_panes == "B2"
 
     client = TestClient(create_app(maps))

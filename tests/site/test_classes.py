@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from microzone.site.classes import (
+    ASCE_7_22,
     EUROCODE_8,
     NEHRP,
     QUARTER_WAVELENGTH_M,
@@ -17,6 +18,9 @@ from microzone.site.classes import (
     ("scheme", "expected"),
     [
         (STANDARD_2800, {751: "I", 750: "II", 375: "II", 374: "III", 175: "III", 174: "IV"}),
+        # 1000 ft/s is 304.8 m/s, and a value on a limit is of the softer class.
+        (ASCE_7_22, {1525: "A", 1524: "B", 914: "BC", 640: "C", 441: "CD", 305: "CD"}),
+        (ASCE_7_22, {304.8: "D", 214: "D", 213: "DE", 153: "DE", 152: "E"}),
         (NEHRP, {1501: "A", 1500: "B", 760: "C", 361: "C", 360: "D", 180: "D", 179: "E"}),
         (EUROCODE_8, {801: "A", 800: "B", 360: "B", 359: "C", 180: "C", 179: "D"}),
     ],

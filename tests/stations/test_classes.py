@@ -46,7 +46,7 @@ def test_a_label_that_the_scheme_lacks_is_named(tmp_path):
 def test_a_vs30_overrules_a_stated_class_aloud(tmp_path):
     with pytest.warns(MicrozoneWarning, match="stated class differs"):
         stations = read_stations(table(tmp_path, "Site class,vs30", "B,300"), scheme=NEHRP)
-    assert (stations["site_class"][0], stations["class_given"][0]) == ("D", "NEHRP: B")
+    assert (stations["site_class"][0], stations["class_given"][0]) == ("D", "NEHRP 2003: B")
 
 
 def test_our_own_classes_are_no_evidence_in_another_scheme(tmp_path):

@@ -16,7 +16,7 @@ def scheme_file(folder, **changes):
 def test_known_schemes_go_by_their_names():
     names = (None, "2800", "NEHRP", "ec8", "Eurocode 8")
     assert [*map(load_scheme, names)] == [STANDARD_2800] * 2 + [NEHRP] + [EUROCODE_8] * 2
-    with pytest.raises(InputError, match="2800, nehrp, ec8, or a TOML file"):
+    with pytest.raises(InputError, match="2800, nehrp, asce7-22, ec8, or a TOML file"):
         load_scheme("asce")
 
 
@@ -47,7 +47,7 @@ def test_labels_may_be_numbers(tmp_path):
         ({"colours": '["red", "green", "blue"]'}, "#2c7bb6"),
         ({"colours": '["#000000"]'}, "3 colours"),
         ({"stiffer_at_ms": "[500]"}, "only values of limits_ms"),
-        ({"name": '"NEHRP"'}, "its own name"),
+        ({"name": '"NEHRP 2003"'}, "its own name"),
     ],
 )
 def test_a_bad_file_is_refused_with_the_reason(tmp_path, changes, reason):

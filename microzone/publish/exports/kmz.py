@@ -22,8 +22,10 @@ from microzone.geography.grid import Block, Grid
 from microzone.numeric import Array
 from microzone.publish.exports.kml import add, add_geometry, html_table, label
 from microzone.publish.exports.sampling import degree_lattice, sample
-from microzone.publish.gis.metadata import provenance, raster_title
+from microzone.publish.gis.faults import FAULT_LAYERS
+from microzone.publish.gis.metadata import provenance, raster_title, vector_title
 from microzone.site.classes import ClassScheme
+from microzone.site.evidence import shows_class
 
 _TILE_PIXELS = 1024  # within any graphics card's texture size
 _MARKER = "images/station.png"
@@ -82,6 +84,9 @@ def _document(folder: MapFolder, lattice: Grid, tiles: list[Block], names: list[
     _add_features(document, folder, "Stations", STATIONS_FILE)
     if (folder.path / ZONES_FILE).is_file():
         _add_features(document, folder, "Zones", ZONES_FILE)
+    for name, file in FAULT_LAYERS.items():
+        if (folder.path / file).is_file():
+            _add_features(document, folder, vector_title(name, manifest), file)
     for drawn in manifest.overlays:
         _add_features(document, folder, drawn["name"], drawn["file"])
     if stamp_of(folder.path) != folder.stamp:
@@ -125,6 +130,8 @@ def _add_placemark(group: Element, feature: dict[str, Any], manifest: Manifest) 
     properties = feature["properties"] or {}
     name = next((properties[key] for key in ("station", "zone", "name") if properties.get(key)), "")
     site_class, labels = properties.get(manifest.class_layer), manifest.scheme.labels
+    if "station" in properties and not shows_class(properties):
+        site_class = None
     stamp = "<p>SYNTHETIC map</p>" if manifest.synthetic else ""
     placemark = add(
         group,

@@ -10,7 +10,8 @@ from microzone.atlas import Atlas
 from microzone.atlas.columns import MEASURED_COLUMNS, STATION_COLUMNS
 from microzone.atlas.layers import LAYERS
 from microzone.messages import LANGUAGES, Words
-from microzone.tables import workbook_bytes
+from microzone.publish.exports.desk import desk_sheet
+from microzone.tables.writing import Handout, sheets_bytes
 
 OUTSIDE = "outside the maps"
 _CHANCES = [name for name, layer in LAYERS.items() if layer.kind == "probability"]
@@ -61,20 +62,25 @@ def points_json(table: pd.DataFrame) -> str:
     return "[\n" + ",\n".join(lines) + "\n]\n"
 
 
-def points_workbook(table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] = ()) -> bytes:
-    """An answered table for Excel, with the cautions of the maps that answered, in both languages.
+def points_workbook(
+    table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] = (), language: str = "en"
+) -> bytes:
+    """Make a workbook: a short sheet in `language`, the answered table, and the maps' cautions.
 
     `warnings` tell what was assumed in reading the points.
     """
     used = set(table["map"].dropna())
     maps = {name: manifest for name, manifest in atlas.regions.items() if name in used}
     notes = []
-    for language in LANGUAGES:
-        say = Words(language)
+    for say in map(Words, LANGUAGES):
         notes += [f"{say('synthetic')} ({name})" for name, one in maps.items() if one.synthetic]
         notes += [say("caution"), say("columns_meaning"), say("support_meaning")]
+        if any(manifest.faults for manifest in maps.values()):
+            notes.append(say("fault_meaning"))
+        if any(manifest.liquefaction for manifest in maps.values()):
+            notes.append(say("short_liquefaction"))
         for name, manifest in maps.items():
-            notes += [f"{getattr(note, language)} ({name})" for note in manifest.notes]
+            notes += [f"{getattr(note, say.language)} ({name})" for note in manifest.notes]
         notes.append("")
     for name, manifest in maps.items():
         credits = "".join(f" {credit}." for credit in manifest.credits)
@@ -82,9 +88,11 @@ def points_workbook(table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] =
             f"Map {name}: {manifest.cell_m:.0f} m cells, {manifest.created[:10]}.{credits}"
         )
     answers = table.iloc[:, table.columns.get_loc("status") :]
-    return workbook_bytes(
-        table,
-        "Answers",
+    say = Words(language)
+    short = say("desk_sheet")
+    return sheets_bytes(
+        {short: desk_sheet(table, maps, say), "Answers": table},
+        handout=Handout(short, say("caution"), right_to_left=say.persian),
         notes=[*notes, *warnings],
         rounded=[*answers.select_dtypes("float32"), *_DISTANCES],
         synthetic=bool(table["synthetic"].any()),

@@ -11,6 +11,8 @@ from microzone.atlas.manifest import SETBACK_FILE, ZONES_FILE, Manifest
 from microzone.figures.colours import SHADES, ramp
 from microzone.messages import Words
 from microzone.publish.gis.metadata import mapped_chance, raster_title, vector_title
+from microzone.publish.gis.vectors import DRAWN_CLASS
+from microzone.publish.zones.reading import DISTRICTS_FILE
 
 _LINE_COLOURS = ("#252525", "#762a83", "#1b7837", "#b35806", "#2166ac")
 FAULT_COLOUR = "#b2182b"
@@ -87,13 +89,14 @@ def vector_looks(folder: Path, manifest: Manifest) -> dict[str, VectorLook]:
     field = manifest.class_layer
     classes = _classes(layers_for(manifest.scheme)[field], manifest)
     or_none = [*classes, Entry("", "No class", "#ffffff")]
+    unclassed = Entry("", "No Vs30 measured or logged", "#ffffff")
     quantities = [
         Entry(name, raster_title(manifest.held[name], manifest) + _stamp(manifest), colour)
         for name, colour in zip(QUANTITIES, cycle(_LINE_COLOURS))
         if name in manifest.layers
     ]
     looks = {
-        "stations": VectorLook("station", or_none, field, "station"),
+        "stations": VectorLook("station", [*classes, unclassed], DRAWN_CLASS, "station"),
         # The contours of all quantities at once could not be read.
         "contours": VectorLook("line", quantities, "layer", "value", one_at_a_time=True),
     }
@@ -101,6 +104,8 @@ def vector_looks(folder: Path, manifest: Manifest) -> dict[str, VectorLook]:
         looks["classes"] = VectorLook("fill", classes, field)
     if (folder / ZONES_FILE).exists():
         looks["zones"] = VectorLook("zone", or_none, field, "zone")
+    if (folder / DISTRICTS_FILE).exists():
+        looks["districts"] = VectorLook("zone", or_none, field, "district")
     if manifest.faults:
         looks["faults"] = VectorLook(
             "thick", [Entry("", "Fault", FAULT_COLOUR)], labelled_by="name"

@@ -51,6 +51,7 @@ def vector_title(name: str, manifest: Manifest) -> str:
         "classes": f"Site class polygons, {manifest.scheme.name}",
         "contours": "Contours",
         "zones": "Zones",
+        "districts": "Districts",
         "faults": "Faults",
         "fault_setback": f"Fault setback, {manifest.faults.get('setback_m') or 0:g} m",
     }[name]

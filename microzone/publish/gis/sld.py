@@ -1,4 +1,4 @@
-"""Styles in OGC's Styled Layer Descriptor 1.0, which GeoServer and QGIS read."""
+"""Styles in OGC's Styled Layer Descriptor 1.0, for GeoServer."""
 
 from xml.etree.ElementTree import Element
 
@@ -30,7 +30,8 @@ def sld_text(name: str, look: RasterLook | VectorLook, tags: dict[str, str]) -> 
 def _add_raster_rule(rules: Element, look: RasterLook) -> None:
     symbolizer = add(add(rules, "Rule"), "RasterSymbolizer")
     add(add(add(symbolizer, "ChannelSelection"), "GrayChannel"), "SourceChannelName", look.band)
-    colours = add(symbolizer, "ColorMap", type="ramp" if look.ramp else "values")
+    # The standard knows only ramps, which give a class's whole number its own colour too.
+    colours = add(symbolizer, "ColorMap")
     for value, label, colour in look.entries:
         # GeoServer runs ${expressions} in a label.
         text = label.replace("${", "$\u2060{")

@@ -14,8 +14,11 @@ from microzone.publish.gis.contours import contour_lines
 from microzone.publish.gis.geojson import write_geojson
 from microzone.publish.gis.metadata import CAUTION, described, licence_of, vector_title
 from microzone.publish.gis.polygons import class_polygons
+from microzone.site.evidence import shows_class
+from microzone.tables.writing import plain_rows
 
 GEOPACKAGE_FILE = "microzone.gpkg"
+DRAWN_CLASS = "drawn_class"  # the column that styles go by: see `shows_class`
 
 # Together they also keep the GeoPackage, whose vertices are smaller, under 10 MB.
 _CLASSES_BYTES = 5_200_000
@@ -26,7 +29,10 @@ _VERTEX_BYTES = 19
 def write_vectors(folder: Path, manifest: Manifest, stations: gpd.GeoDataFrame) -> int:
     """Write the vector files from the folder's GeoTIFFs. Return the least patch, in cells."""
     (folder / GEOPACKAGE_FILE).unlink(missing_ok=True)
-    points = plain_features(stations)
+    drawn = [
+        row.get(manifest.class_layer) if shows_class(row) else None for row in plain_rows(stations)
+    ]
+    points = plain_features(stations.assign(**{DRAWN_CLASS: drawn}))
     about = f"{folder_title(manifest)}: stations."
     write_geojson(folder / "stations.geojson", points, collection_members(manifest, about))
     add_to_geopackage(folder, manifest, "stations", "Point", points, about)

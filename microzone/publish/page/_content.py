@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from microzone.atlas import shown, spectra
+from microzone.atlas.faults import WGS84_FLATTENING, WGS84_RADIUS_M
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
 from microzone.atlas.liquefaction import LPI_CLASSES, scenario_label
 from microzone.atlas.local_notes import DISTRICT_RADII
@@ -30,6 +31,7 @@ from microzone.figures.colours import VEIL_COLOUR, WATER_COLOUR, ramp, rgb, veil
 from microzone.messages import LANGUAGES, topic
 from microzone.messages.digits import NUMBER_PATTERN
 from microzone.numeric import LEAST_EXPONENT, ROOT_STEPS, Z_90
+from microzone.publish.gis.looks import FAULT_COLOUR
 from microzone.publish.gis.metadata import mapped_chance
 from microzone.publish.page._grids import deflated
 from microzone.site.amplification import VS30_RANGE_MS, site_term_rules
@@ -100,6 +102,9 @@ def rules() -> dict[str, Any]:
         "bases": BASES.labels,
         "evidence_columns": EVIDENCE_COLUMNS,
         "inferred_kinds": [name for name, kind in KINDS.items() if not kind.validates],
+        "logged_kinds": [name for name, kind in KINDS.items() if kind.logged],
+        "ellipsoid": {"radius_m": WGS84_RADIUS_M, "flattening": WGS84_FLATTENING},
+        "fault_colour": FAULT_COLOUR,
         "hv_curves": sorted(HV_CURVES),
         "spectra": _design_spectra(),
         "surface": surface_rules(),
@@ -162,6 +167,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
         "by_law": layers_by_law(manifest),
         "peak_vs30": peak_vs30_phrases(manifest),
         "relation": manifest.relation,
+        "fault_setback_m": manifest.faults.get("setback_m"),
         "spectrum": manifest.spectrum,
         "liquefaction": _liquefaction(manifest),
         "synthetic": manifest.synthetic,

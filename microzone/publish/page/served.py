@@ -7,7 +7,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from microzone.atlas.answer import Answer, nearby_of, shown_codes
-from microzone.atlas.manifest import RELIEF_FILE, ZONES_FILE, Manifest
+from microzone.atlas.manifest import FAULTS_FILE, RELIEF_FILE, SETBACK_FILE, ZONES_FILE, Manifest
+from microzone.atlas.siting import FAULT_KEYS
 from microzone.atlas.water import WATER_FILE
 from microzone.publish.page import _content
 from microzone.publish.page._assets import (
@@ -59,6 +60,8 @@ def describe_maps(maps: Mapping[str, Manifest]) -> dict[str, Any]:
         | {
             "zones": ZONES_FILE if ZONES_FILE in manifest.files else None,
             "plots": PLOTS_FILE if PLOTS_FILE in manifest.files else None,
+            "faults": FAULTS_FILE if manifest.faults else None,
+            "setback": SETBACK_FILE if SETBACK_FILE in manifest.files else None,
             "overlays": manifest.overlays,
             "water": WATER_FILE if WATER_FILE in manifest.files else None,
             "relief": RELIEF_FILE in manifest.files,
@@ -80,5 +83,6 @@ def describe_answer(answer: Answer, name: str, manifest: Manifest) -> dict[str, 
         "codes": shown_codes(answer),
         "stations": answer["nearest_stations"],
         "nearby": nearby_of(answer),
+        "fault": {key: answer[key] for key in FAULT_KEYS} if manifest.faults else None,
         "others": answer["other_maps"],
     }

@@ -72,7 +72,7 @@ result = {
     ],
     "labels": render(tree.checkedLayers(), "map.png"),
 }
-render([by_name["Probability of the mapped site class, NEHRP"]], "chance.png")
+render([by_name["Probability of the mapped site class, NEHRP 2003"]], "chance.png")
 
 (layout,) = project.layoutManager().layouts()
 exporter = QgsLayoutExporter(layout)
@@ -190,7 +190,7 @@ def test_every_layer_is_valid_and_the_right_ones_show(built, seen):
         *("Stations", "Stations, Vs30 only inferred", "Earlier zonation (not measured)"),
         *(AWKWARD, AWKWARD, "Zones"),
         *("Contours: Vs30 (m/s)", "Largest places", "Water", "Relief"),
-        "Site class, NEHRP",
+        "Site class, NEHRP 2003",
     ]
     groups = {layer["source"].rpartition("/")[2]: layer["group"] for layer in seen["layers"]}
     assert groups["vs30_sigma.tif"] == "Uncertainty"

@@ -32,4 +32,6 @@ def test_each_layer_has_a_style_that_fits_its_data(tmp_path):
         assert text == (folder / f"{name}.qml").read_text(encoding="utf-8")
         renderer = styles[name].find("renderer-v2")
         values = pyogrio.read_dataframe(folder / f"{name}.geojson")[renderer.get("attr")]
-        assert set(values) <= {category.get("value") for category in renderer.iter("category")}
+        assert set(values.dropna()) <= {
+            category.get("value") for category in renderer.iter("category")
+        }

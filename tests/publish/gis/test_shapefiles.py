@@ -31,13 +31,13 @@ def test_no_value_or_field_is_lost_in_silence(tmp_path):
     with pytest.warns(MicrozoneWarning) as caught:
         write_shapefiles(folder, manifest)
     said = " ".join(str(one.message) for one in caught)
-    assert "long_values.csv" in said and f"lacks {len(stations.columns) - 256}" in said
+    assert "long_values.csv" in said and f"lacks {len(stations.columns) - 255}" in said
     assert all(one.category is MicrozoneWarning for one in caught)
 
     home = folder / "shapefiles"
     assert (home / "stations.cpg").read_text() == "UTF-8"
     fields = pd.read_csv(home / "fields.csv").query("layer == 'stations'")
-    assert set(fields["full_name"]) == set(stations.columns) - {"geometry"}
+    assert set(fields["full_name"]) == {*stations.columns, "drawn_class"} - {"geometry"}
     names = fields.dropna().set_index("field")["full_name"]
     read = pyogrio.read_dataframe(home / "stations.shp").rename(columns=names)
     assert read.crs == "EPSG:4326"

@@ -84,6 +84,8 @@ def project_groups(folder: Path, manifest: Manifest, scale: float) -> list[Layer
         outline = VectorLook("outline", [Entry("", "", INK)], labelled_by="zone")
         marks.append(vector("zones", "Zones", outline, shown=True))
         areas.append(vector("zones", "Zones by class", replace(zones, labelled_by=""), shown=False))
+    if districts := looks.get("districts"):
+        areas.append(vector("districts", "Districts by class", districts, shown=False))
     if classes := looks.get("classes"):
         areas.append(vector("classes", vector_title("classes", manifest), classes, shown=False))
     contours = [

@@ -5,7 +5,7 @@ const FOUND_CELL_PX = 4; // a place that was searched for is shown with cells at
 /**
  * The page. All that it knows of the maps comes from `source`:
  *   regions               each map's `info` (name, bounds, layers, notes...), in the order in which they answer
- *   stations, zones, overlays, geography, water   what is drawn around the layers
+ *   stations, zones, faults, setback, overlays, geography, water   what is drawn around the layers
  *   basemap               the background to show in place of OpenStreetMap's, if any
  *   missing               names of what should be drawn and cannot be
  *   tiles(info, layer)    a Leaflet layer for one of `info.layers`
@@ -66,10 +66,11 @@ class App {
     this.zones = zonesLayer(this.zoneList).addTo(map);
     byId("show-zones").parentElement.hidden = !source.zones.length;
     this.vectors = source.overlays.map((overlay, index) => overlayLayer(map, overlay, index).addTo(map));
+    this.vectors.push(...["faults", "setback"].filter((key) => source[key].length).map((key) => faultLayer(source[key], key).addTo(map)));
     byId("overlays").append(...this.vectors.map((layer) => {
       const box = el("input", { type: "checkbox", checked: "" });
       box.onchange = () => this.toggle(layer, box.checked);
-      return el("label", { class: "inline" }, box, el("bdi", {}, layer.title));
+      return el("label", { class: "inline" }, box, el("bdi", layer.key ? { "data-text": layer.key } : {}, layer.title ?? ""));
     }));
   }
 
@@ -290,7 +291,7 @@ class App {
     let content;
     if (answer) {
       const holding = source.zones.filter((zone) => zone.holds(asked.position));
-      const zone = holding.find(({ info }) => info.name === answer.info.name) ?? holding[0];
+      const zone = holding.find(({ info }) => info.name === answer.info.name);
       const hazard = { zone: this.hazard, choose: (name) => this.chooseHazard(name) };
       const { position } = asked;
       const near = this.gazetteer.whereabouts(position, zone, words);

@@ -137,6 +137,7 @@ function answerCard(answer, { position, near, zone, quantity, hazard, opened, op
   return [
     el("div", { class: "where" }, near && el("p", { "data-field": "near" }, near), el("p", { class: "muted", "data-field": "place" }, words.say("card_place", place))),
     info.synthetic && sentence(words.say("synthetic"), "caution"),
+    ...faultLines(answer, words),
     reading.untrusted && el("p", { class: "caution" }, field("short_flagged", words.say("short_flagged")), " ", words.say("flagged_nearby")),
     ...classSection(reading),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
@@ -178,9 +179,10 @@ function offMapCard({ position, place, swapped }, regions, gazetteer, go, words)
 function glanceText(answer, words) {
   const { info, codes, nearby } = answer;
   const found = shownClass(codes, info.scheme);
+  const within = answer.fault?.within_fault_setback && words.say("short_within_setback", { setback: String(answer.fault.fault_setback_m) });
   const parts = found ? [
     words.say("card_class", { label: classLabel(info.scheme, new Reading(answer, words).classedVs30) }),
     nearby.measured_here ? words.say("glance_measured") : words.say("glance_chance", { percent: `\u2066${percentText(found.chances[found.index])}%\u2069` }),
   ] : [];
-  return ownDigits([info.synthetic && words.say("synthetic_stamp"), ...parts, words.say("glance_more")].filter(Boolean).join(" · "));
+  return ownDigits([info.synthetic && words.say("synthetic_stamp"), within, ...parts, words.say("glance_more")].filter(Boolean).join(" · "));
 }

@@ -10,9 +10,10 @@ function rampColour(ramp, value) {
 
 /** The app's source for a page that holds its own grids. */
 class EmbeddedSource {
-  constructor({ info, grid, chunks, relief, missing }, geography, stations, { zones, overlays, plots }) {
+  constructor({ info, grid, chunks, relief, missing }, geography, stations, { zones, overlays, plots, faults, setback }) {
     Object.assign(this, { info, regions: [info], geography, stations, overlays, missing, zones: Zone.all(zones, info) });
     Object.assign(this, { locate: gridLocator(grid), cell: grid.cell, step: grid.step, palettes: {}, plots, water: geography.own_water });
+    Object.assign(this, { faults: [faults].filter(Boolean), setback: [setback].filter(Boolean) });
     this.shade = relief && { ...relief, grid: { ...grid, ...relief.grid } };
     this.grids = Object.fromEntries(Object.entries(chunks).map(([name, packed]) => [name, new PackedGrid(grid, packed)]));
   }
@@ -78,7 +79,7 @@ class EmbeddedSource {
     // The map's own cells, even where the page shows coarser ones.
     const cellOf = (place) => String(this.locate(place.lon, place.lat).map((along) => Math.floor(along * this.step)));
     const nearby = findNearby(ranked, info, (station) => cellOf(station) === cellOf({ lat, lon }));
-    return { info, codes, stations, nearby };
+    return { info, codes, stations, nearby, fault: nearestFault(this.faults[0], lat, lon, info.fault_setback_m) };
   }
 
   async plotsFor() {

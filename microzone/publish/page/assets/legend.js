@@ -97,7 +97,7 @@ function legend(name, regions, inView, { veiled, vectors, scheme }, words) {
     weak && el("p", { class: "stamp" }, words.say("weak_stamp")),
     RULES.liquefaction.includes(layer.quantity) && el("p", { class: "key" }, words.say("liquefaction_key")),
     veiled && takesVeil(layer) && markKey("swatch hatched", "", words.say("veil_key")),
-    vectors.map(({ colour, title: text }) => markKey("stroke", colour, text)),
+    vectors.map(({ colour, key, title: text }) => markKey("stroke", colour, text ?? words.say(key))),
     stationKey(scheme, words),
     shown.some((info) => info.has_zonation) && el("p", { class: "key" }, `◇ ${words.say("zonation_centre")}`),
   ].flat().filter(Boolean);

@@ -63,7 +63,7 @@ function fullName(place, words) {
 class Gazetteer {
   constructor(rows, zones) {
     this.places = rows.map(([en, fa, lat, lon, kind, city, ...aliases]) => ({ kind, city, en, fa: fa || en, lat, lon, aliases, position: L.latLng(lat, lon) }));
-    this.zones = zones.map((zone) => ({ kind: "zone", en: zone.name, fa: zone.name, aliases: [], position: zone.inside, bounds: zone.bounds, zone }));
+    this.zones = zones.map((zone) => ({ kind: "zone", en: zone.name, fa: zone.names.fa, aliases: [], position: zone.inside, bounds: zone.bounds, zone }));
     for (const district of this.places.filter(({ kind }) => kind === "district")) {
       district.town = this.places.find((place) => place.kind === "town" && distanceKm(district.lat, district.lon, place) < PARENT_KM);
       // The user's own outline of a district stands for it, under both its names.
@@ -84,7 +84,7 @@ class Gazetteer {
     const named = (place) => fullName(place, words);
     const own = zone && this.zones.find((one) => one.zone.name === zone.name && one.bounds.equals(zone.bounds));
     if (own?.town) return named(own);
-    const parts = zone ? [words.say("near_zone", { zone: isolated(zone.name) })] : [];
+    const parts = zone ? [words.say("near_zone", { zone: isolated(zone.names[words.language]) })] : [];
     const [{ place, km } = {}] = this.nearest(position, 1);
     if (km < AT_PLACE_KM) parts.push(named(place));
     else if (km < FARTHEST_KM) {

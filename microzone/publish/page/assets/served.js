@@ -18,7 +18,7 @@ function fetchMapFile(info, file) {
 class ServedSource {
   constructor({ regions, geography, basemap }) {
     Object.assign(this, { regions, geography, basemap, water: [], stations: [], zones: [], overlays: [], missing: [] });
-    Object.assign(this, { plotted: [], plots: new Map() });
+    Object.assign(this, { faults: [], setback: [], plotted: [], plots: new Map() });
   }
 
   /** A file that fails to arrive is named on the page, and the rest still works. */
@@ -31,10 +31,12 @@ class ServedSource {
       load(info, "stations.geojson"),
       info.zones && load(info, info.zones),
       info.water && load(info, info.water),
+      info.faults && load(info, info.faults),
+      info.setback && load(info, info.setback),
       ...info.overlays.map(({ file }) => load(info, file)),
     ])));
     const distinct = new Map(); // regions built from one table share their stations
-    loaded.forEach(([stations, zones, water, ...overlays], index) => {
+    loaded.forEach(([stations, zones, water, faults, setback, ...overlays], index) => {
       const info = this.regions[index];
       for (const { properties, geometry: { coordinates: [lon, lat] } } of stations.features) {
         const key = JSON.stringify([properties.station, lat, lon]);
@@ -42,6 +44,8 @@ class ServedSource {
         if (info.plots) this.plotted.push({ name: properties.station, lat, lon, info });
       }
       if (water) this.water.push(water);
+      if (faults) this.faults.push(faults);
+      if (setback) this.setback.push(setback);
       this.zones = this.zones.concat(Zone.all(zones, info));
       overlays.forEach((features, at) => this.addOverlay(info.overlays[at].name, features));
     });

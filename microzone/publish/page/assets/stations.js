@@ -1,7 +1,7 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
 const STATION_LEADING = ["vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg", "lpi", "settlement_cm", "lsn"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound", "liquefaction_gravel", "liquefaction_figure", "liquefaction_tests"];
+const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "drawn_class", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound", "liquefaction_gravel", "liquefaction_figure", "liquefaction_tests"];
 
 /** The centre of a zone in an earlier zonation, which is no station. */
 const isZonation = (station) => station.vs30_method === "zonation";
@@ -18,6 +18,9 @@ function isEvidence(station, info) {
 
 // The corners of each shape, in radii. A circle has none.
 const CORNERS = { diamond: [[0, -1.4], [1.4, 0], [0, 1.4], [-1.4, 0]], triangle: [[0, -1.5], [1.35, 0.9], [-1.35, 0.9]] };
+
+/** Only a Vs30 that was measured or logged is drawn in its class. This mirrors `shows_class` in evidence.py. */
+const showsClass = (station) => hasMeasuredVs30(station) || (Boolean(station.vs30) && RULES.logged_kinds.includes(station.vs30_method));
 
 /** As on the figures, only a measured Vs30 is a triangle. */
 function stationShape(station) {
@@ -60,7 +63,7 @@ function stationsLayer(stations, schemeShown) {
       const down = point.y * 2 ** z - y * TILE_PX;
       if (Math.min(across, down) < -2 * radius || Math.max(across, down) > TILE_PX + 2 * radius) return;
       const { vs30 } = stations[index];
-      pen.fillStyle = vs30 ? scheme.colours[classIndex(scheme, vs30)] : "#fff";
+      pen.fillStyle = showsClass(stations[index]) ? scheme.colours[classIndex(scheme, vs30)] : "#fff";
       pen.lineWidth = radius / 3.5;
       pen.beginPath();
       const corners = CORNERS[stationShape(stations[index])];

@@ -30,7 +30,7 @@ function offerUpload(app) {
     tell(el("p", { class: "muted" }, words.say("upload_busy", name)));
     const body = new FormData();
     body.append("file", file);
-    const query = new URLSearchParams({ format: "xlsx", ...(zones.value && { crs: `EPSG:${zones.value}` }), ...(app.only && { region: app.only.name }) });
+    const query = new URLSearchParams({ format: "xlsx", language: words.language, ...(zones.value && { crs: `EPSG:${zones.value}` }), ...(app.only && { region: app.only.name }) });
     try {
       const response = await fetch(`api/points?${query}`, { method: "POST", body });
       const content = await (response.ok ? response.blob() : response.json());

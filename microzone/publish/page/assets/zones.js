@@ -1,4 +1,4 @@
-const OVERLAY_COLOURS = ["#c2001e", "#7a1fa2", "#0b3d91", "#5c3200"];
+const OVERLAY_COLOURS = ["#7a1fa2", "#0b3d91", "#5c3200", "#00441b"];
 
 /** Where a parallel crosses a zone's rings, west to east. Between each pair it is inside. */
 function crossings(rings, lat) {
@@ -23,6 +23,7 @@ class Zone {
   constructor(feature, info) {
     Object.assign(this, { feature, info, figures: feature.properties, rings: ringsOf(feature.geometry) });
     this.name = String(this.figures.zone);
+    this.names = { en: this.name, fa: String(this.figures.name_fa || this.name) };
     this.bounds = L.latLngBounds(this.rings.flat().map(([lon, lat]) => [lat, lon]));
   }
 
@@ -68,7 +69,7 @@ function zonesLayer(zones) {
 const wholePercent = (share) => el("bdi", { dir: "ltr" }, `${Math.round(100 * share)}%`);
 const ZONE_MEDIANS = { vs30: vs30Text, f0: twoDigits };
 
-function zoneSection({ name, figures, info }, words) {
+function zoneSection({ names, figures, info }, words) {
   const rows = Object.entries(ZONE_MEDIANS).filter(([quantity]) => figures[quantity]).flatMap(([quantity, text]) => {
     const [sigma, support] = [figures[`${quantity}_sigma`], figures[`${quantity}_support`]];
     const median = [field(`zone_${quantity}`, text(figures[quantity], info.scheme)), ` ${words.say(`unit_${quantity}`)}`];
@@ -88,7 +89,7 @@ function zoneSection({ name, figures, info }, words) {
   return el(
     "div",
     { class: "estimate" },
-    el("h3", {}, el("span", {}, words.say("zone")), field("zone", verbatim(name))),
+    el("h3", {}, el("span", {}, words.say("zone")), field("zone", verbatim(names[words.language]))),
     facts(rows.filter(Boolean)),
     el("p", { class: "muted" }, info.synthetic && `${words.say("synthetic_stamp")}: `, words.say("zone_meaning")),
   );
@@ -99,7 +100,7 @@ function zoneTable(zones, words, go) {
   const headings = ["zone", "column_vs30", "frequency_hz", "zone_column_support", "stations"];
   const rows = zones.map((zone) => {
     const { figures, info } = zone;
-    const link = el("button", { class: "link", type: "button" }, el("bdi", {}, verbatim(zone.name)));
+    const link = el("button", { class: "link", type: "button" }, el("bdi", {}, verbatim(zone.names[words.language])));
     link.onclick = () => go({ position: zone.inside, bounds: zone.bounds });
     const medians = Object.entries(ZONE_MEDIANS).map(([quantity, text]) => (figures[quantity] ? text(figures[quantity], info.scheme) : "–"));
     const support = figures.vs30_support ?? figures.f0_support ?? null;
@@ -110,7 +111,7 @@ function zoneTable(zones, words, go) {
   return [el("details", {}, el("summary", { class: "heading" }, words.say("zone_table")), el("table", {}, head, rows))];
 }
 
-/** Faults, or any other vectors. Polygons are left unfilled, so that the colours under them stay true. */
+/** A user's other vectors. Polygons are left unfilled, so that the colours under them stay true. */
 function overlayLayer(map, { name, features }, index) {
   const colour = OVERLAY_COLOURS[index % OVERLAY_COLOURS.length];
   const layer = L.geoJSON(features, {

@@ -73,7 +73,7 @@ def mapped(project, tmp_path_factory):
 @pytest.fixture(scope="session")
 def town(project, mapped):
     """Change only `results`, its copy."""
-    return mapped(holes(), zones=project / "units.gpkg", overlays=[project / "گسل.gpkg"])
+    return mapped(holes(), zones=project / "units.gpkg", faults=[project / "گسل.gpkg"])
 
 
 @pytest.fixture(scope="session")
