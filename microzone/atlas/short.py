@@ -7,7 +7,7 @@ from typing import Any
 from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.liquefaction import chance_text, scenario_label, station_liquefaction
-from microzone.atlas.siting import fault_distance_text, setback_warning, zone_name
+from microzone.atlas.siting import fault_distance_text, setback_warning, zone_name, zone_sentence
 from microzone.atlas.spectra import likely_classes, shown_curve
 from microzone.atlas.surface import Spectrum, exceeding_periods
 from microzone.atlas.wording import OF_A_PEAK, Reading, station_depths
@@ -124,7 +124,7 @@ def _place(answer: Mapping[str, Any], words: Words) -> str:
 def _siting(answer: Mapping[str, Any], words: Words) -> list[str]:
     lines = []
     if name := zone_name(answer, words):
-        lines.append(words("short_zone", zone=_clipped(name, _MOST_ZONE_WORDS)))
+        lines.append(zone_sentence(_clipped(name, _MOST_ZONE_WORDS), words))
     if answer["fault"] is not None:
         distance = fault_distance_text(answer["fault_distance_m"])
         lines.append(words("short_fault", fault=_clipped(answer["fault"]), distance=distance))

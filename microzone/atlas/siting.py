@@ -51,6 +51,12 @@ def zone_name(answer: Mapping[str, Any], say: Words) -> str | None:
     return answer["zone_fa" if say.persian else "zone"]
 
 
+def zone_sentence(name: str, say: Words) -> str:
+    """Name a zone. One that is called "Zone 3" needs no heading."""
+    has_heading = name.lower().startswith(say("zone").lower())
+    return f"{name}." if has_heading else say("short_zone", zone=name)
+
+
 def fault_distance_text(distance_m: float) -> str:
     """Write a distance in metres, or from 2 km on in kilometres.
 
@@ -73,7 +79,7 @@ def siting_sentences(answer: Mapping[str, Any], say: Words) -> list[str]:
     """Word the long answer's paragraph on the zone and the nearest fault."""
     sentences = []
     if name := zone_name(answer, say):
-        sentences.append(say("short_zone", zone=name))
+        sentences.append(zone_sentence(name, say))
     if answer["fault"] is None:
         return sentences
     distance = fault_distance_text(answer["fault_distance_m"])

@@ -135,12 +135,13 @@ def sheets_bytes(
 
 def _lay_out_handout(book: Any, page: Any, handout: Handout) -> Any:
     """Return the style of its cells."""
+    look: dict[str, Any] = {"text_wrap": True, "align": "center", "valign": "vcenter"}
     if handout.right_to_left:
         page.right_to_left()
+        look["reading_order"] = 2  # or "176 to 357" would be shown out of order
     page.set_paper(9)  # A4
     page.fit_to_pages(1, 0)
     page.set_footer(f"&C{handout.footer}")
-    look = {"text_wrap": True, "align": "center", "valign": "vcenter"}
     return book.add_format(look | {"bottom": 1, "bottom_color": "#cccccc"})
 
 

@@ -142,5 +142,5 @@ def test_a_declared_layer_and_scheme_reach_the_page(extended):
 
 def test_a_folder_whose_nehrp_has_no_edition_is_given_it(tmp_path):
     folder, manifest = make_folder(tmp_path, scheme=UNDATED_NEHRP)
-    answer = open_maps(folder).query(*centre(manifest, 5, 5))
+    answer = microzone.open_maps(folder).query(*centre(manifest, 5, 5))
     assert (manifest.scheme.name, answer.site_class_scheme) == ("NEHRP", "NEHRP 2003")

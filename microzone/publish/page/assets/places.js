@@ -84,7 +84,9 @@ class Gazetteer {
     const named = (place) => fullName(place, words);
     const own = zone && this.zones.find((one) => one.zone.name === zone.name && one.bounds.equals(zone.bounds));
     if (own?.town) return named(own);
-    const parts = zone ? [words.say("near_zone", { zone: isolated(zone.names[words.language]) })] : [];
+    const name = zone?.names[words.language];
+    const hasHeading = name?.toLowerCase().startsWith(words.say("zone").toLowerCase()); // as in "Zone 3"
+    const parts = zone ? [hasHeading ? isolated(name) : words.say("near_zone", { zone: isolated(name) })] : [];
     const [{ place, km } = {}] = this.nearest(position, 1);
     if (km < AT_PLACE_KM) parts.push(named(place));
     else if (km < FARTHEST_KM) {
