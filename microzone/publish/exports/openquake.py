@@ -74,7 +74,7 @@ def look_up_sites(folders: Sequence[MapFolder], points: pd.DataFrame) -> pd.Data
     lon, lat = (points[axis].to_numpy(float) for axis in ("lon", "lat"))
     sites = pd.DataFrame({"lon": lon, "lat": lat} | dict.fromkeys(VS30_LAYERS, np.nan))
     sites["region"] = sites["synthetic"] = None
-    for folder, _, _, rows, values, answers in shares_of(folders, lat, lon):
+    for folder, *_, rows, values, answers in shares_of(folders, lat, lon):
         for name in VS30_LAYERS:
             sites.loc[rows[answers], name] = values[answers, folder.bands[name].start].astype(float)
         sites.loc[rows[answers], "region"] = folder.manifest.region

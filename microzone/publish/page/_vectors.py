@@ -18,10 +18,10 @@ def pack_vectors(folder: Path, manifest: Manifest) -> tuple[str, list[str]]:
     room_bytes = MOST_VECTOR_BYTES
     missing: list[str] = []
 
-    def read(file: str) -> Any:
+    def read(file: str, *, only_near: bool = False) -> Any:
         nonlocal room_bytes
         features = json.loads((folder / file).read_bytes(), parse_constant=lambda _: None)
-        if file == FAULTS_FILE:  # which may be those of a whole country
+        if only_near:  # the faults may be those of a whole country
             lines = features["features"]
             features["features"] = [lines[one] for one in FaultIndex(lines).around(manifest.bounds)]
         size_bytes = len(deflated(json.dumps(features).encode()))
@@ -32,7 +32,7 @@ def pack_vectors(folder: Path, manifest: Manifest) -> tuple[str, list[str]]:
         room_bytes -= size_bytes
         return features
 
-    faults = read(FAULTS_FILE) if manifest.faults else None
+    faults = read(FAULTS_FILE, only_near=True) if manifest.faults else None
     setback = read(SETBACK_FILE) if (folder / SETBACK_FILE).is_file() else None
     zones = read(ZONES_FILE) if (folder / ZONES_FILE).is_file() else None
     overlays = [

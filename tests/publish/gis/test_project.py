@@ -23,6 +23,7 @@ from microzone.publish.gis.shapefiles import write_shapefiles
 from microzone.publish.gis.vectors import write_vectors
 from microzone.publish.zones.summary import write_zones
 from microzone.site.classes import NEHRP
+from microzone.site.evidence import shows_class
 from tests.folders import centre, expected, make_folder, make_stations
 from tests.qgis import needs_qgis, run_in_qgis
 
@@ -256,5 +257,9 @@ def test_qgis_reads_the_shapefiles_and_colours_them_by_their_sld(built, seen):
         assert loaded and colours and all(colours), name
         if name != "contours":
             features = json.loads((built[0] / f"{name}.geojson").read_bytes())["features"]
-            labels = [one["properties"]["site_class"] for one in features]
-            assert colours == [[NEHRP.colours[NEHRP.labels.index(one)]] for one in labels]
+            own = dict(zip(NEHRP.labels, NEHRP.colours, strict=True))
+            rows = [one["properties"] for one in features]
+            assert colours == [
+                [own[row["site_class"]] if name != "stations" or shows_class(row) else "#ffffff"]
+                for row in rows
+            ]

@@ -22,6 +22,7 @@ _WORDED = {
     *(name + end for name in (*QUANTITIES, "fpeak") for end in ("", "_sigma", "_lower_bound")),
     *("vs30_method", "vs30_relation", "vs30_lower_bound", "below_relation_limit", "no_peak"),
     *("class2800", "site_class", "class_nehrp", "class_ec8", "class2800_by_peak", "class_conflict"),
+    "drawn_class",
     *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
     *("curve", "profile", "profile_method"),
     *("response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "liquefaction_figure"),
