@@ -73,6 +73,7 @@ class Validation(Result):
 
     synthetic: bool = False
     against_spt: bool = False  # the hidden values are from blow counts, for want of measured ones
+    _scored_sigma: Array | None = None  # `sigma` with each station's own error, as it is scored
 
     def summary(self) -> str:
         own = next(iter(self.scores.values()))
@@ -166,9 +167,13 @@ def cross_validate(
     predictions = _predict_hidden(survey, quantity, hidden, removed)
     scheme, transform = survey.scheme, transform_of(quantity)
     # Scored variance = ours + the hidden station's own error², which our sigma leaves out.
+    scored_variances = {
+        name: variance + (name == "microzone") * error**2
+        for name, (_, variance) in predictions.items()
+    }
     scores = {
-        name: _score(quantity, scheme, observed, mean, variance + (name == "microzone") * error**2)
-        for name, (mean, variance) in predictions.items()
+        name: _score(quantity, scheme, observed, mean, scored_variances[name])
+        for name, (mean, _) in predictions.items()
     }
     mean, variance = next(iter(predictions.values()))
     values = transform.inverse(observed), transform.inverse(mean), np.sqrt(variance)
@@ -183,6 +188,7 @@ def cross_validate(
         blocks_km,
         synthetic=bool(survey.stations["synthetic"].any()),
         against_spt=against_spt,
+        _scored_sigma=np.sqrt(next(iter(scored_variances.values()))),
     )
 
 

@@ -44,7 +44,8 @@ def variogram_figure(layer: Layer, fitted: Variogram) -> Figure:
 def validation_figure(result: Validation, title: str | None = None) -> Figure:
     """Draw each station against its prediction from the others, with the 95% range."""
     layer = LAYERS[result.layer]
-    seen, median, sigma = result.observed, result.predicted, result.sigma
+    seen, median = result.observed, result.predicted
+    sigma = result.sigma if result._scored_sigma is None else result._scored_sigma
     usable = np.isfinite(seen + median + sigma)
     seen, median, sigma = seen[usable], median[usable], sigma[usable]
     lower, upper = layer.transform.interval(median, sigma, Z_95)

@@ -29,3 +29,11 @@ def test_stations_outside_their_range_are_counted():
     result = Validation("vs30", 4, None, 2, 0, scores, observed, np.full(4, 400), np.full(4, 0.1))
     labels = diagnostics.validation_figure(result).axes[0].get_legend_handles_labels()[1]
     assert labels[1:] == ["Inside the 95% range (2)", "Outside the 95% range (1)"]
+
+
+def test_the_count_takes_the_range_that_was_scored():
+    observed, scores = np.array([400, 490]), {"microzone": Score(0.2, 0, 1.0, None)}
+    result = Validation("vs30", 2, None, 2, 0, scores, observed, np.full(2, 400), np.full(2, 0.1))
+    result = replace(result, _scored_sigma=np.hypot(result.sigma, 0.15))  # the stations' own error
+    labels = diagnostics.validation_figure(result).axes[0].get_legend_handles_labels()[1]
+    assert labels[1:] == ["Inside the 95% range (2)", "Outside the 95% range (0)"]
