@@ -30,7 +30,7 @@ def _measured(text: str, font: Font, dpi: float) -> tuple[float, float, float]:
     return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font[0], False)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=1024)
 def _lettered(
     text: str, font: Font, dpi: float, angle: float, colour: tuple[float, ...]
 ) -> tuple[NDArray[np.uint8], int, int]:
@@ -133,7 +133,13 @@ class Cells(AxesImage):
         x0, y0, x1, y1 = np.rint(np.multiply(shown.extents, magnification))
         across = ((np.arange(x0, x1) + 0.5) / magnification - whole.x0) / whole.width
         down = (whole.y1 - (np.arange(y0, y1) + 0.5) / magnification) / whole.height
-        rgba = np.asarray(Image.fromarray(cells).convert("RGBA"))
-        pixels = rgba.take((down * cells.shape[0]).astype(int), axis=0, mode="clip")
-        pixels = pixels.take((across * cells.shape[1]).astype(int), axis=1, mode="clip")
+        pixels = nearest_pixels(cells, across, down)
         return pixels, x0 / magnification, y0 / magnification, IdentityTransform()
+
+
+def nearest_pixels(cells: NDArray[np.uint8], across: NDArray, down: NDArray) -> NDArray[np.uint8]:
+    """Give RGBA pixels from RGB or RGBA cells, at shares of their width and of their height."""
+    whole = np.asarray(Image.fromarray(cells).convert("RGBA")).view(np.uint32)[..., 0]
+    pixels = whole.take((across * cells.shape[1]).astype(int), axis=1, mode="clip")
+    pixels = pixels.take((down * cells.shape[0]).astype(int), axis=0, mode="clip")
+    return pixels[..., None].view(np.uint8)

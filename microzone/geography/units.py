@@ -44,6 +44,13 @@ class PolygonCovariate:
         shapely.prepare(self._polygons)
         self._tree = shapely.STRtree(self._polygons)
 
+    def within(
+        self, bounds: tuple[float, float, float, float]
+    ) -> list[tuple[str, shapely.Geometry]]:
+        """Give each named polygon's unit, and its part within west, south, east and north."""
+        parts = zip(self._units, shapely.clip_by_rect(self._polygons, *bounds), strict=True)
+        return [(str(unit), part) for unit, part in parts if unit and part.area]
+
     def sample(self, lon: NDArray[np.floating], lat: NDArray[np.floating]) -> NDArray[np.object_]:
         """The unit at each point, or "" outside every polygon."""
         x, y = lon.ravel(), lat.ravel()

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from microzone.atlas import open_maps
-from microzone.figures.canvas import new_figure
-from microzone.figures.maps.keys import draw_class_key
+from microzone.figures.maps.panels import Panel
 from microzone.figures.maps.sheets import write_map_figures
 from microzone.figures.maps.words import FigureWords
 from microzone.publish.exports.kmz import write_kmz
@@ -67,9 +66,8 @@ def test_the_given_layers_reach_every_product(tmp_path):
 
 def test_a_figures_key_lists_only_the_bases_that_occur(tmp_path):
     manifest = make_folder(tmp_path, given=GIVEN)[1]
-    key, shown = new_figure(6, 1).subplots(), np.array([1, 8, np.nan])
-    draw_class_key(key, manifest.held["vs30_basis"], manifest, FigureWords(), shown)
-    labels = [label.get_text().replace("\n", " ") for label in key.get_xticklabels()]
+    panel = Panel.of(manifest.held["vs30_basis"], np.array([1, 8, np.nan]), "")
+    labels = [entry.words for entry in panel.categories(FigureWords())]
     assert labels == ["Measurements nearby", "Terrain or general trend"]
 
 

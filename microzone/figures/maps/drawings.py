@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from microzone.atlas.manifest import ZONES_FILE, Manifest
 from microzone.figures.canvas import stamp_synthetic
 from microzone.figures.maps.markers import mark_places
-from microzone.figures.maps.sheets import Sheets, sheet_names, stored_features
+from microzone.figures.maps.sheets import Sheets, sheet_names
+from microzone.figures.maps.stored import stored_features
 from microzone.views import Drawings
 
 Mark = tuple[str, float, float]  # a label, a latitude and a longitude

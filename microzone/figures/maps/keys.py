@@ -1,4 +1,4 @@
-"""What a layer's colours mean: the key on a figure, and the same key as a legend by itself."""
+"""What a layer's colours mean: its key on the common scale, as a legend for a GIS."""
 
 import io
 import textwrap
@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize, PowerNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, PowerNorm
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator
 
@@ -25,9 +25,6 @@ from microzone.figures.canvas import (
 )
 from microzone.figures.colours import palette, ramp
 from microzone.figures.maps.words import FigureWords
-from microzone.numeric import Array
-from microzone.site.basis import Categories
-from microzone.site.classes import QUARTER_WAVELENGTH_M
 from microzone.site.quantities import LIQUEFACTION
 
 _LEGEND_DOTS_PER_INCH = 96  # a GIS shows a legend pixel for pixel
@@ -35,36 +32,32 @@ _TITLE_LETTERS = 42
 _drawing = threading.Lock()  # a server draws in threads, and matplotlib is not safe in them
 
 
-def colour_scale(name: str, manifest: Manifest, *, veil: bool = False) -> ScalarMappable:
+def _colour_scale(name: str, manifest: Manifest, *, veil: bool = False) -> ScalarMappable:
     """Give a layer's colours as matplotlib takes them."""
     layer, span = manifest.held[name], manifest.layers[name]
-    if layer.kind == "class":
-        return _class_scale(list(layer.scheme.colours))
     norm = Normalize(*span)
     if transform := ramp(name, span).transform:
         norm = PowerNorm(0.5, *span) if transform.holds_zero else LogNorm(*span)
     return ScalarMappable(norm, ListedColormap(palette(layer, span, veil)[1:] / 255))
 
 
-def draw_key(
+def _draw_key(
     key: Axes,
     layer: Layer,
     manifest: Manifest,
     say: FigureWords,
     scale: ScalarMappable,
-    *,
-    upright: bool = False,
 ) -> None:
     """Draw a layer's colours as a bar. A pointed end says that it serves the values beyond it."""
     key.figure.colorbar(
         scale,
         cax=key,
-        orientation="vertical" if upright else "horizontal",
+        orientation="horizontal",
         extend=_open_ends(layer),
         extendfrac=0.025,
         format=FuncFormatter(lambda value, _: say.number(round(value, 6))),
     )
-    key.tick_params(labelsize=7 if upright else 8)
+    key.tick_params(labelsize=8)
     if layer.kind in ("median", "input"):
         set_round_ticks(key.xaxis, layer, *manifest.layers[layer.name])
         key.xaxis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
@@ -72,20 +65,6 @@ def draw_key(
         _mark_class_limits(key, manifest, say)
     if layer.name == "lpi":
         _mark_lpi_classes(key, layer, say)
-
-
-def draw_class_key(
-    key: Axes, layer: Layer, manifest: Manifest, say: FigureWords, shown: Array
-) -> None:
-    """Draw every site class, but only those categories that are `shown`: all would not fit."""
-    keyed = list(range(len(layer.scheme.labels)))
-    if isinstance(layer.scheme, Categories):
-        keyed = [index for index in keyed if (shown == index + 1).any()] or keyed
-    draw_key(key, layer, manifest, say, _class_scale([layer.scheme.colours[at] for at in keyed]))
-    labels = _class_labels(layer, say)
-    labels = [literal(say.line(labels[index])) for index in keyed]
-    key.set_xticks(range(1, len(labels) + 1), labels, size=7 if len(labels) > 4 else 8)
-    key.minorticks_off()
 
 
 def set_round_ticks(axis: Axis, layer: Layer, low: float, high: float) -> None:
@@ -123,8 +102,8 @@ def legend_png(name: str, manifest: Manifest, title: str, *, veil: bool = False)
                 fontsize=9,
             )
         else:
-            scale = colour_scale(name, manifest, veil=veil)
-            draw_key(figure.add_axes((0, 0, 1, 1)), layer, manifest, FigureWords(), scale)
+            scale = _colour_scale(name, manifest, veil=veil)
+            _draw_key(figure.add_axes((0, 0, 1, 1)), layer, manifest, FigureWords(), scale)
         figure.savefig(png, format="png", dpi=_LEGEND_DOTS_PER_INCH, bbox_inches="tight")
     return png.getvalue()
 
@@ -133,27 +112,6 @@ def _open_ends(layer: Layer) -> str:
     if layer.kind not in ("median", "input", "sigma"):
         return "neither"
     return "both" if layer.scale[0] > 0 else "max"
-
-
-def _class_scale(shades: list[str]) -> ScalarMappable:
-    edges = np.arange(len(shades) + 1) + 0.5
-    return ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
-
-
-def _class_labels(layer: Layer, say: FigureWords) -> list[str]:
-    scheme = layer.scheme
-    if isinstance(scheme, Categories):
-        words = scheme.words_fa if say.persian else scheme.words
-        return [
-            "\n".join(map(say.line, textwrap.wrap(text, 14, break_long_words=False)))
-            for text in words
-        ]
-    limits, unit = scheme.limits_ms, say("key_ms")
-    if not layer.by_vs30:
-        limits, unit = tuple(round(one / QUARTER_WAVELENGTH_M, 3) for one in limits), say("key_hz")
-    inner = (say("key_span", low=low, high=high) for high, low in pairwise(limits))
-    spans = (say("above", limit=f"{limits[0]:g}"), *inner, say("below", limit=f"{limits[-1]:g}"))
-    return [f"{label}\n{span} {unit}" for label, span in zip(scheme.labels, spans, strict=True)]
 
 
 def _mark_lpi_classes(key: Axes, layer: Layer, say: FigureWords) -> None:

@@ -1,5 +1,6 @@
-"""One layer's cells on a map, with its key."""
+"""The cells of a plate's map and of its two insets, and the contours over them."""
 
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 import shapely
 from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
@@ -17,23 +18,47 @@ from microzone.atlas.manifest import Manifest
 from microzone.atlas.rasters import read_reduced
 from microzone.figures.canvas import INK
 from microzone.figures.colours import contour_levels
-from microzone.figures.maps.basemap import HALO, Basemap
-from microzone.figures.maps.keys import colour_scale, draw_class_key, draw_key
+from microzone.figures.maps.basemap import Basemap
+from microzone.figures.maps.legend import Entry, draw_inset_key
+from microzone.figures.maps.lettering import OVER, Lettering
+from microzone.figures.maps.page import Box, Page, joined
+from microzone.figures.maps.scales import Scale, own_scale
 from microzone.figures.maps.words import FigureWords
 from microzone.site.basis import Categories
 
-_MAIN_CELLS, _SIDE_CELLS = 1100, 500
+_MAIN_CELLS, _SIDE_CELLS = 1100, 300
 _NARROW_SHARE, _CONTOUR_CELLS, _MOST_CONTOURS = 0.5, 250, 90
+_SOFT_TO_STIFF = ("#e0452f", "#fc8d59", "#fdcc8a", "#fff7e0")
+_TITLE_LETTERS = 27
 
 
 @dataclass(frozen=True)
 class Panel:
-    layer: str
+    scale: Scale
     values: NDArray[np.float32]
     label: str
 
+    @classmethod
+    def of(cls, layer: Layer, values: NDArray[np.float32], label: str) -> "Panel":
+        return cls(own_scale(layer, values), values, label)
 
-def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
+    @property
+    def cells(self) -> NDArray[np.uint8]:
+        return self.scale.rgba(self.values)
+
+    def categories(self, say: FigureWords) -> list[Entry]:
+        """List the categories that occur, for a layer that has them."""
+        scheme = self.scale.layer.scheme
+        assert isinstance(scheme, Categories)
+        keyed = zip(scheme.words_fa if say.persian else scheme.words, scheme.colours, strict=True)
+        return [
+            Entry(say.line(words), {"fc": colour, "ec": INK, "lw": 0.4}, area=True)
+            for number, (words, colour) in enumerate(keyed, 1)
+            if (self.values == number).any()
+        ]
+
+
+def layer_panels(folder: Path, manifest: Manifest, layer: Layer, say: FigureWords) -> list[Panel]:
     """The estimate, its uncertainty and its support."""
 
     def read(name: str, cells: int = _SIDE_CELLS, band: int = 1) -> NDArray[np.float32]:
@@ -45,7 +70,7 @@ def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
         chance = np.full_like(classes, np.nan)
         for number in range(1, len(layer.scheme.labels) + 1):
             np.copyto(chance, read(chances, band=number), where=classes == number)
-        doubt = Panel(chances, chance, say("panel_probability"))
+        doubt = Panel.of(manifest.held[chances], chance, say("panel_probability"))
     else:
         label = say.with_unit(say("panel_median", title=say.name(layer)), layer)
         if layer.given:
@@ -57,13 +82,13 @@ def layer_panels(folder: Path, layer: Layer, say: FigureWords) -> list[Panel]:
             about = say("panel_sigma_of_lpi")
         elif name != sigma.removesuffix("_sigma"):
             about = say("panel_sigma_of", quantity=layer.quantity.replace("vs30", "Vs30"))
-        doubt = Panel(sigma, read(sigma), about)
+        doubt = Panel.of(LAYERS[sigma], read(sigma), about)
     meaning = "panel_shaking_support" if name in SHAKING else "panel_support"
-    main = Panel(name, read(name, _MAIN_CELLS), label)
-    return [main, doubt, Panel(support, read(support), say(meaning))]
+    main = Panel.of(layer, read(name, _MAIN_CELLS), label)
+    return [main, doubt, Panel.of(LAYERS[support], read(support), say(meaning))]
 
 
-def zone_quantity(manifest: Manifest) -> str:
+def _zone_quantity(manifest: Manifest) -> str:
     """Name the quantity that the figure of zones shows: the first that is mapped."""
     return next(name for name in QUANTITIES if name in manifest.layers)
 
@@ -77,42 +102,38 @@ def zone_panels(
     numbers = np.zeros((_MAIN_CELLS, _MAIN_CELLS), np.int32)
     if drawn:
         rasterize(drawn, out=numbers, transform=basemap.pixels(numbers.shape))
-    layer = manifest.held[zone_quantity(manifest)]
+    layer = manifest.held[_zone_quantity(manifest)]
     doubt = say.with_unit(say("sqrt_sigma"), LAYERS[layer.parts[1]])
     labels = (
         say.with_unit(say("panel_zone_median", title=say.name(layer)), layer),
         doubt if layer.transform.holds_zero else say("panel_site_sigma"),
         say("panel_support"),
     )
-    return [
-        Panel(column, np.append(np.nan, zones[column]).astype(np.float32)[numbers], label)
-        for column, label in zip(layer.parts, labels, strict=True)
-    ]
+    panels = []
+    for column, label, step in zip(layer.parts, labels, (1, 4, 4), strict=True):
+        own = zones[column].to_numpy(np.float32, na_value=np.nan)
+        scale = own_scale(manifest.held[column], own)
+        if column in ("vs30", "f0"):
+            scale = scale.in_colours(_SOFT_TO_STIFF)
+        cells = np.append(np.float32("nan"), own)[numbers[::step, ::step]]
+        panels.append(Panel(scale, cells, label))
+    return panels
 
 
-def draw_main(axes: Axes, key: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
-    """Draw the large map, with relief, and a key that lies on its side."""
-    layer, scale = manifest.held[panel.layer], colour_scale(panel.layer, manifest)
-    basemap.paint(axes, scale.to_rgba(np.ma.masked_invalid(panel.values), bytes=True), relief=True)
-    if layer.kind == "class":
-        draw_class_key(key, layer, manifest, basemap.say, panel.values)
-    else:
-        draw_key(key, layer, manifest, basemap.say, scale)
-    if not isinstance(layer.scheme, Categories):  # whose words need the room, and no label
-        key.set_xlabel(panel.label, size=9)
+def draw_inset(page: Page, box: Box, panel: Panel, basemap: Basemap) -> None:
+    """Draw a small map between its title and its key."""
+    page.picture(box, basemap.grounded(panel.cells, relief=False))
+    lines = textwrap.wrap(panel.label, max(_TITLE_LETTERS, int(22 * box.width)))
+    title, size = "\n".join(map(basemap.say.line, lines)), 5.6 if len(lines) < 3 else 4.6
+    page.text(box.left + box.width / 2, box.top + 0.02, title, size, va="bottom", linespacing=1.1)
+    draw_inset_key(page, box, panel.scale, basemap.say)
 
 
-def draw_side(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
-    """Draw a small map, with its key beside it."""
-    scale, key = colour_scale(panel.layer, manifest), axes.inset_axes((1.03, 0, 0.045, 1))
-    basemap.paint(axes, scale.to_rgba(np.ma.masked_invalid(panel.values), bytes=True), relief=False)
-    draw_key(key, manifest.held[panel.layer], manifest, basemap.say, scale, upright=True)
-    axes.set_title(panel.label, size=8, pad=7, y=1)  # with no y, every tick is measured for it
-
-
-def draw_contours(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap) -> None:
-    """Where a map spans little of the common scale, lines show what its colours hardly can."""
-    layer, known = LAYERS[panel.layer], panel.values[np.isfinite(panel.values)]
+def draw_contours(
+    axes: Axes, names: Lettering, panel: Panel, manifest: Manifest, basemap: Basemap
+) -> None:
+    """Draw lines at round values, on a map that is smooth enough to be read by them."""
+    layer, known = panel.scale.layer, panel.values[np.isfinite(panel.values)]
     if layer.kind != "median" or not known.size or min(panel.values.shape) < 10:
         return
     low, high = np.percentile(known, [1, 99])
@@ -132,10 +153,11 @@ def draw_contours(axes: Axes, panel: Panel, manifest: Manifest, basemap: Basemap
     lines = [line for own in traced.values() for line in own]
     if len(lines) > _MOST_CONTOURS:  # rough ground, whose lines would hide the map
         return
-    axes.add_collection(LineCollection(lines, colors="white", linewidths=0.5, gid="contours"))
+    axes.add_artist(Line2D(*joined(lines).T, color="white", lw=0.5, gid="contours"))
     for level, own in traced.items():
         if own:
-            longest = max(own, key=len)
-            words = basemap.say.measure(level, layer)
-            label = axes.annotate(words, longest[len(longest) // 3], ha="center", va="center")
-            label.set(size=6, color=INK, path_effects=HALO, zorder=5)
+            longest = basemap.on_page(names.frame, max(own, key=len))
+            for share in (0.35, 0.65, 0.2, 0.8, 0.5):
+                spot, words = longest[int(share * len(longest))], basemap.say.measure(level, layer)
+                if names.add(words, spot, 5.5, sides=OVER[:1], colour="#555555"):
+                    break

@@ -1,45 +1,85 @@
-"""A map folder's figures: each estimate beside how far it can be trusted."""
+"""A map folder's figures: each map fills its page, with how far it can be trusted beside it."""
 
 import textwrap
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.textpath import TextPath
+from numpy.typing import NDArray
 
-from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, Manifest
-from microzone.disk import ogr_folder
-from microzone.figures.canvas import INK, literal, missing_letters_allowed, new_figure, save
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.rasters import read_reduced
+from microzone.figures.canvas import INK, missing_letters_allowed, save
 from microzone.figures.maps.basemap import Basemap
-from microzone.figures.maps.markers import draw_stations
-from microzone.figures.maps.names import name_places
+from microzone.figures.maps.cautions import own_notes
+from microzone.figures.maps.frame import Frame
+from microzone.figures.maps.geology import geology_cells
+from microzone.figures.maps.layout import MARGIN, Layout, page_size, plate_layout, small_layout
+from microzone.figures.maps.legend import Entry, draw_bar, draw_legend, draw_ticks
+from microzone.figures.maps.lettering import OVER, Lettering
+from microzone.figures.maps.markers import Markers, Symbols
+from microzone.figures.maps.names import (
+    DISTRICT_INK,
+    MANY_STATIONS,
+    name_districts,
+    name_stations,
+    name_towns,
+)
 from microzone.figures.maps.outlines import Outlines
+from microzone.figures.maps.page import Box, Page, joined
 from microzone.figures.maps.panels import (
+    Panel,
     draw_contours,
-    draw_main,
-    draw_side,
+    draw_inset,
     layer_panels,
     zone_panels,
-    zone_quantity,
 )
-from microzone.figures.maps.unmeasured import hatch_unmeasured
+from microzone.figures.maps.section_lines import SectionLine, section_lines
+from microzone.figures.maps.stored import stored_plots
+from microzone.figures.maps.unmeasured import draw_hatching, unmeasured_hatching, unmeasured_key
 from microzone.figures.maps.words import FigureWords
+from microzone.numeric import Array
+from microzone.site.basis import Categories
 from microzone.site.quantities import FREQUENCIES
 
-ZONES = "zones"  # the figure of the zones' summary
+ZONES, PLAN, GEOLOGY = "zones", "plan", "geology"  # the figures that are of no one layer
 
-# The page, in inches.
-_WIDTH, _MARGIN, _HEAD, _KEY, _LINE = 11.0, 0.7, 0.75, 1.35, 0.155
-_MAIN_WIDTH, _SIDE_LEFT, _SIDE_WIDTH = 6.6, 7.55, 2.7
-_LINE_LETTERS = 160
 _ROUGH_WIDTH_M = 500_000  # on a wider map the terrain changes from one pixel to the next
+_NOTE_LINE_IN, _CREDIT_LINE_IN = 0.115, 0.092
+_NOTE_LETTERS_PER_IN, _CREDIT_LETTERS_PER_IN, _TITLE_LETTERS_PER_IN = 21, 25.5, 9.5
+_TOWN: dict[str, Any] = {"marker": "s", "ms": 3.2, "mec": "white", "mew": 0.5, "ls": ""}
+_SECTION: dict[str, Any] = {"color": INK, "lw": 1, "ls": "-."}
+
+
+@dataclass
+class _Content:
+    """What differs from one map of a folder to the next."""
+
+    cells: NDArray[np.uint8]
+    symbols: list[Symbols]
+    entries: list[Entry]
+    outlines: Outlines
+    panels: list[Panel] = field(default_factory=list)  # the map's own, then those of its insets
+    hatching: NDArray[np.uint8] | None = None
+
+
+class _Named(NamedTuple):
+    frame: Frame
+    names: Lettering
+    towns: Array  # in inches
+    has_districts: bool
 
 
 class Sheets:
-    """Draws the figures of one map, laid out for a screen."""
+    """Draws the figures of one map. What they share is worked out once."""
 
     def __init__(
         self,
@@ -51,82 +91,180 @@ class Sheets:
         language: str = "en",
     ) -> None:
         self.folder, self.manifest, self.say = folder, manifest, FigureWords(language)
-        self._stations, self._zones = stations, zones
+        self._stations, self.zones, self.plots = stations, zones, stored_plots(folder)
         self.basemap = Basemap(manifest, folder, self.say)
-        self.outlines = Outlines(self.basemap, zones, overlays or {})
+        self.outlines = Outlines(self.basemap, folder, zones, overlays or {})
+        self._unzoned = partial(Outlines, self.basemap, folder, None, overlays or {})
+        self.markers = Markers(self.basemap, stations, self.plots)
         self.layers = sheet_names(manifest, zones is not None)
+        self._size_in = page_size(self.basemap.height_to_width)
+        self._named: dict[tuple[Box, str, bool], _Named] = {}
 
     def title(self, name: str) -> str:
-        layer = zone_quantity(self.manifest) if name == ZONES else name
-        return self.say.title(layer, self.manifest, by_zone=name == ZONES)
+        if name in (ZONES, PLAN, GEOLOGY):
+            return self.say(f"figure_{name}")
+        return self.say.title(name, self.manifest)
 
-    def draw(self, name: str) -> Figure:
-        notes = wrapped([note.en for note in self.manifest.notes], _LINE_LETTERS)
-        credits = wrapped([f"{self.basemap.grid_words} {self.credits}"], int(_LINE_LETTERS * 1.22))
-        foot = 0.25 + _LINE * (len(notes) + len(credits))
-        map_height = float(np.clip(_MAIN_WIDTH * self.basemap.height_to_width, 4.2, 7))
-        bottom = foot + _KEY + 0.18 * len(self.outlines)
-        height = _HEAD + map_height + bottom
-        figure = new_figure(_WIDTH, height, automatic_layout=False)
+    def size_in(self, name: str) -> tuple[float, float]:
+        """Give a whole plate's width and height. A wide area's is landscape."""
+        return self._size_in
 
-        def write(top: float, lines: list[str], size: float, colour: str = INK) -> None:
-            text = "\n".join(lines)
-            figure.text(_MARGIN / _WIDTH, top / height, text, size=size, color=colour, va="top")
-
-        write(height - 0.22, [f"{literal(self.title(name))}: {self.say.region(self.manifest)}"], 14)
-        write(foot - 0.05, notes, 8)
-        write(0.12 + _LINE * len(credits), credits, 6.5, "#555555")
-        side_height = map_height / 2 - 0.15
-        handles = self.fill(
-            name,
-            placed(figure, _MARGIN, bottom, _MAIN_WIDTH, map_height),
-            placed(figure, _MARGIN, bottom - 0.55, _MAIN_WIDTH, 0.16),
-            placed(figure, _SIDE_LEFT, bottom + side_height + 0.3, _SIDE_WIDTH, side_height),
-            placed(figure, _SIDE_LEFT, bottom, _SIDE_WIDTH, side_height),
-        )
-        corner = (_SIDE_LEFT / _WIDTH, (bottom - 0.1) / height)
-        figure.legend(
-            handles=handles, loc="upper left", bbox_to_anchor=corner, fontsize=8, frameon=False
-        )
-        return figure
-
-    @property
-    def credits(self) -> str:
-        manifest = self.manifest
-        owed = dict.fromkeys([*manifest.credits, *self.basemap.credits])
-        made = f"Microzone {manifest.microzone_version}, {manifest.created[:10]}"
-        return " ".join(f"{credit.rstrip('.')}." for credit in (made, *owed))
+    @cached_property
+    def section_lines(self) -> list[SectionLine]:
+        return section_lines(self.basemap, self.outlines.boundary, self.markers, self.plots)
 
     @missing_letters_allowed()
-    def fill(
-        self, name: str, axes: Axes, key: Axes, *sides: Axes, projected: bool = False
-    ) -> list[Artist]:
-        """Draw a figure's maps in the axes that a layout gives. Return the legend's entries."""
-        manifest, basemap, outlines = self.manifest, self.basemap, self.outlines
+    def draw(self, name: str, height_in: float | None = None) -> Figure:
+        """Draw a whole plate or, with `height_in`, only its map and keys for a page of text."""
+        content, shape, whole = self._content(name), self.basemap.height_to_width, not height_in
+        if name == ZONES and not whole:
+            content.symbols, content.entries = [], []
+        entries = [*content.entries, *content.outlines.entries]
+        most = len(entries) + len({place.kind for place in self.basemap.places})
+        notes, credits = self._foot(name)
+        foot_in = 0.14 + _NOTE_LINE_IN * len(notes) + _CREDIT_LINE_IN * len(credits)
+        layout = plate_layout(self._size_in, shape, foot_in, most, keyed=bool(content.panels))
+        if height_in:
+            layout = small_layout(height_in, shape, most)
+        page = Page(*layout.size_in)
+        entries += self._draw_map(page, layout.map, name, content, whole=whole)
+        self._draw_keys(page, layout, content.panels)
+        draw_legend(page, layout.legend, layout.legend_columns, entries, self.say)
+        if whole:
+            self._draw_words(page, name, notes, credits)
+        return page.figure
+
+    def _content(self, name: str) -> _Content:
+        if name in (PLAN, GEOLOGY):
+            cells, units = geology_cells(self.folder, self.basemap)
+            symbols, entries = self.markers.of_kinds(coloured=name == PLAN)
+            if name == PLAN and self.section_lines:
+                entries.append(Entry(self.say("key_section"), _SECTION))
+            # The zones' borders would be taken for the units', or for a section's line.
+            return _Content(cells, symbols, entries + units, self._unzoned())
         if name == ZONES:
-            main, *small = zone_panels(self._zones, outlines.zone_shapes, manifest, basemap)
-        else:
-            main, *small = layer_panels(self.folder, manifest.held[name], self.say)
-        draw_main(axes, key, main, manifest, basemap)
-        hatching: list[Artist] = []
-        layer = manifest.held[main.layer]
-        if name != ZONES and layer.kind == "median" and layer.quantity in FREQUENCIES:
-            hatching = hatch_unmeasured(axes, main, basemap, self._stations)
-        basemap.draw(axes, detailed=True, projected=projected)
-        if name != ZONES:
-            draw_contours(axes, main, manifest, basemap)
-        handles = draw_stations(axes, main.layer, manifest, basemap, self._stations)
-        handles += hatching
-        handles += outlines.draw(axes, detailed=True)
+            panels = zone_panels(self.zones, self.outlines.zone_shapes, self.manifest, self.basemap)
+            symbols, entries = self.markers.of_kinds(coloured=False)
+            return _Content(panels[0].cells, symbols, entries, self.outlines, panels)
+        layer = self.manifest.held[name]
+        panels = layer_panels(self.folder, self.manifest, layer, self.say)
+        main = panels[0]
+        symbols, entries = self.markers.of_layer(main.scale, self.manifest)
+        content = _Content(main.cells, symbols, entries, self.outlines, panels)
+        if layer.kind == "median" and layer.quantity in FREQUENCIES:
+            content.hatching = unmeasured_hatching(main.values, self.basemap, self._stations)
+            if content.hatching is not None:
+                content.entries.append(unmeasured_key(self.say))
+        if isinstance(layer.scheme, Categories):  # whose words are too long for a bar
+            content.entries[:0] = main.categories(self.say)
+        return content
+
+    def _draw_map(
+        self, page: Page, box: Box, name: str, content: _Content, *, whole: bool
+    ) -> list[Entry]:
+        """Return the legend's entries for the places that it names."""
+        axes, say = self.basemap.axes(page, box), self.say
+        key = (box, name if name in (ZONES, PLAN) else "", whole)
+        if key not in self._named:
+            self._named[key] = self._name(*key)
+        frame, names, towns, has_districts = self._named[key]
+        names = names.continued()
+        self.basemap.paint(axes, content.cells)
+        if content.hatching is not None:
+            draw_hatching(axes, content.hatching, self.basemap)
+        _stroke(axes, frame.grid, color=INK, lw=0.3, alpha=0.4)
+        _stroke(axes, self.basemap.borders, color=INK, lw=0.45, alpha=0.55)
+        if name in self.manifest.held:
+            draw_contours(axes, names, content.panels[0], self.manifest, self.basemap)
+        content.outlines.draw(axes)
+        if name == PLAN:
+            _stroke(axes, [line.ends for line in self.section_lines], **_SECTION, gid="sections")
+        self.markers.draw(axes, content.symbols)
+        frame.draw(page, figures=whole)
+        names.draw(page)
+        entries = []
+        if len(towns):
+            page.lines([towns], **_TOWN)
+            entries.append(Entry(say("found_town"), _TOWN | {"ms": 4}))
+        if has_districts:
+            six = TextPath((-3, -3.5), say.number(6), 10)
+            style = {"marker": six, "color": DISTRICT_INK, "mew": 0.3, "ms": 4.5}
+            entries.append(Entry(say("key_district"), style))
+        return entries
+
+    def _name(self, box: Box, subject: str, whole: bool) -> _Named:
+        """Place the names, those that matter most first."""
+        basemap, frame = self.basemap, Frame(self.basemap, box)
+        names = frame.lettering()
+        for line in self.section_lines if subject == PLAN else ():
+            for end, letter in zip(line.ends, line.label.split("–"), strict=True):
+                names.add(letter, basemap.on_page(box, end), 11, sides=OVER[1:], bold=True)
+        has_stations = whole or subject != ZONES
+        symbols_in = basemap.on_page(box, self.markers.points), self.markers.size / 144
+        crowded = (
+            len(self.markers.points) > MANY_STATIONS
+        )  # then a town's name may lie over symbols
+        if has_stations and not crowded:
+            names.reserve(*symbols_in)
+        if subject == ZONES:
+            self.outlines.name_zones(names, 9 if whole else 7.5)
+        self.outlines.name_faults(names)
+        towns = name_towns(names, basemap, self._mapped)
+        has_districts = subject != ZONES and name_districts(names, basemap, self._mapped)
+        if crowded:
+            names.reserve(*symbols_in)
+        if has_stations:
+            name_stations(names, basemap, self.markers)
+        return _Named(frame, names, towns, has_districts)
+
+    @cached_property
+    def _mapped(self) -> NDArray[np.bool_]:
+        support = next(name for name, one in self.manifest.held.items() if one.kind == "support")
+        return np.isfinite(read_reduced(self.folder, support, 500)[0])
+
+    def _draw_keys(self, page: Page, layout: Layout, panels: list[Panel]) -> None:
+        if not panels:
+            return
+        main, *small = panels
+        if not isinstance(main.scale.layer.scheme, Categories):
+            draw_bar(page, layout.key, main.scale, self.say, main.label)
+            draw_ticks(page, layout.key, main.scale, self.say, self.manifest.scheme)
+        for box, panel in zip(layout.insets, small, strict=False):
+            draw_inset(page, box, panel, self.basemap)
+
+    def _foot(self, name: str) -> tuple[list[str], list[str]]:
+        """The lines of a map's own cautions, since it travels alone, and of its credits."""
+        manifest, say, width_in = self.manifest, self.say, self._size_in[0] - 2 * MARGIN
+        notes = [say.quoted(getattr(note, say.language)) for note in own_notes(manifest, name)]
         if name == ZONES:
-            outlines.name_zones(axes)
-        mapped = np.isfinite(small[-1].values)
-        handles += name_places(axes, basemap, mapped, districts=name != ZONES)
-        for side, panel in zip(sides, small, strict=True):
-            draw_side(side, panel, manifest, basemap)
-            basemap.draw(side, detailed=False)
-            outlines.draw(side, detailed=False)
-        return handles
+            notes.insert(0, say("figure_zones_note"))
+        owed = dict.fromkeys([*manifest.credits, *self.basemap.credits])
+        made = f"Microzone {manifest.microzone_version}, {manifest.created[:10]}"
+        credits = f"{self.basemap.grid_words} {say.credits([made, *owed])}"
+        return (
+            [*map(say.line, textwrap.wrap(" ".join(notes), int(_NOTE_LETTERS_PER_IN * width_in)))],
+            [*map(say.directed, textwrap.wrap(credits, int(_CREDIT_LETTERS_PER_IN * width_in)))],
+        )
+
+    def _draw_words(self, page: Page, name: str, notes: list[str], credits: list[str]) -> None:
+        (width, height), say = self._size_in, self.say
+        x, side = (width - MARGIN, "right") if say.persian else (MARGIN, "left")
+        # The second part is marked too, or Latin words on both sides of the colon would join.
+        title = f"{self.title(name)}{say.line(': ')}{say.region(self.manifest)}"
+        size = 12 * min(1, _TITLE_LETTERS_PER_IN * width / len(title))
+        clear_of_stamp = 1.1 if say.persian and self.manifest.synthetic else 0
+        page.text(x - clear_of_stamp, height - 0.15, title, size, ha=side)
+        top = 0.04 + _CREDIT_LINE_IN * len(credits)
+        page.text(
+            x, top, "\n".join(credits), 5, color="#555555", ha=side, va="top", linespacing=1.2
+        )
+        top += 0.05 + _NOTE_LINE_IN * len(notes)
+        page.text(x, top, "\n".join(notes), 6.2, ha=side, va="top", linespacing=1.2)
+
+
+def _stroke(axes: Axes, lines: list[Array], **style: Any) -> None:
+    if lines:
+        axes.add_artist(Line2D(*joined(lines).T, **style))
 
 
 def sheet_names(manifest: Manifest, has_zones: bool) -> list[str]:
@@ -138,26 +276,6 @@ def sheet_names(manifest: Manifest, has_zones: bool) -> list[str]:
     ] + ([ZONES] if has_zones else [])
 
 
-def stored_features(
-    folder: Path, manifest: Manifest
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame | None, dict[str, gpd.GeoDataFrame]]:
-    """The stations, zones and overlays of a finished folder, as `Sheets` takes them."""
-    with ogr_folder(folder) as home:
-        zones = gpd.read_file(home / ZONES_FILE) if (home / ZONES_FILE).is_file() else None
-        overlays = {one["name"]: gpd.read_file(home / one["file"]) for one in manifest.overlays}
-        return gpd.read_file(home / STATIONS_FILE), zones, overlays
-
-
-def placed(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    """Axes at a place in inches."""
-    wide, high = figure.get_size_inches()
-    return figure.add_axes((left / wide, bottom / high, width / wide, height / high))
-
-
-def wrapped(paragraphs: list[str], letters: int) -> list[str]:
-    return [literal(line) for text in paragraphs for line in textwrap.wrap(text, letters)]
-
-
 def write_map_figures(
     folder: Path,
     manifest: Manifest,
@@ -165,7 +283,7 @@ def write_map_figures(
     zones: gpd.GeoDataFrame | None = None,
     overlays: Mapping[str, gpd.GeoDataFrame] | None = None,
 ) -> None:
-    """Draw `figures/<layer>.png` for each median, for each class, and for the zones' summary."""
+    """Draw `figures/<layer>.png` for each median, for each class, and for the zones."""
     sheets = Sheets(folder, manifest, stations, zones, overlays)
     rough = sheets.basemap.width_m > _ROUGH_WIDTH_M
     for name in sheets.layers:

@@ -7,6 +7,7 @@ from matplotlib.text import Text
 from pyproj import Geod, Transformer
 
 from microzone.figures.maps import sheets as figures
+from tests.figures.maps.seen import by_gid, names_on
 from tests.folders import NOTE, ORIGINS, make_folder, make_stations
 
 
@@ -42,14 +43,17 @@ def test_the_words_that_a_reader_needs(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("crs", ORIGINS)
 def test_the_scale_bar_and_graticule_are_true(tmp_path, monkeypatch, crs):
-    axes = drawn(monkeypatch, *make_folder(tmp_path, crs=crs, quantities=["f0"]))["f0"].axes[0]
+    figure = drawn(monkeypatch, *make_folder(tmp_path, crs=crs, quantities=["f0"]))["f0"]
     to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-    (bar,) = (line for line in axes.lines if line.get_gid() == "scale bar")
-    ends = (axes.transAxes - axes.transData).transform(bar.get_xydata())
-    (label,) = (text.get_text() for text in axes.texts if text.get_text().endswith(" km"))
+    axes, (bar,) = figure.axes[0], by_gid(figure, "scale bar")
+    to_map = bar.get_transform() - axes.transData
+    ends = to_map.transform(bar.get_xydata()[1:3])
+    (label,) = (words for words in names_on(figure) if words.endswith(" km"))
     length_km = Geod(ellps="WGS84").line_length(*to_degrees(*ends.T)) / 1000
     assert length_km == pytest.approx(float(label.split()[0]), rel=2e-3)
-    assert len(axes.get_xticks()) >= 2
-    for x, text in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
-        lon = to_degrees(x, axes.get_ylim()[0])[0]
+    meridians = [text for text in figure.findobj(Text) if text.get_text().endswith("°E")]
+    assert len(meridians) >= 2
+    for text in meridians:
+        x, y = to_map.transform(text.get_position())
+        lon = to_degrees(x, np.clip(y, *axes.get_ylim()))[0]
         assert lon == pytest.approx(float(text.get_text().removesuffix("°E")), abs=1e-5)

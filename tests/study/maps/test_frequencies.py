@@ -7,6 +7,7 @@ import pytest
 import rasterio
 import shapely
 from docx import Document
+from matplotlib.text import Text
 from pyproj import Geod, Transformer
 
 import microzone
@@ -97,7 +98,7 @@ def test_a_frequency_figure_hatches_what_was_not_measured(town):
     height, width = covered.shape
     assert covered[height // 2, width * 9 // 10]  # 7 km east of the stations
     assert not covered[height // 2, width // 4]
-    assert any("Not measured" in text.get_text() for text in figure.legends[0].texts)
+    assert any("Not measured" in text.get_text() for text in figure.findobj(Text))
 
 
 def test_the_basin_note_is_in_south_tehran_alone(town):
