@@ -11,8 +11,9 @@ from microzone.calls import public
 from microzone.errors import InputError, warn
 from microzone.figures.maps.plates import Plates
 from microzone.messages import LANGUAGES
+from microzone.publish.report.assembly import Cover
 from microzone.study.progress import Progress, silent
-from microzone.study.reporting import Cover, write_report_files
+from microzone.study.reporting import write_report_files
 from microzone.views import drawn_by
 
 
@@ -24,6 +25,8 @@ def report(
     language: str = "en",
     title: str | None = None,
     author: str | None = None,
+    client: str | None = None,
+    revision: str | None = None,
     progress: Progress = silent,
 ) -> Report:
     """Write a map's study as an editable Word file, as `microzone report` does.
@@ -40,6 +43,10 @@ def report(
         For the cover. The default names the map.
     author
         Who signs the report.
+    client
+        Whom it is for.
+    revision
+        Its revision, such as A or 2.
     progress
         Called with the step's name, the count done and the total.
 
@@ -62,7 +69,7 @@ def report(
     _check_destination(out)
     maps_dir = out.with_name(f"{out.stem}_maps")
     folder, plates = write_report_files(
-        map_dir, out, maps_dir, language, Cover(title, author), progress
+        map_dir, out, maps_dir, language, Cover(title, author, client, revision), progress
     )
     pdfs = list(plates.values())
     if others := sorted(path.name for path in set(maps_dir.glob("*.pdf")) - set(pdfs)):

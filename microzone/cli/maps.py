@@ -159,14 +159,15 @@ def report(
         str | None, Option(metavar="TEXT", help="The title. The default names the map.")
     ] = None,
     author: Annotated[str | None, Option(metavar="TEXT", help="Who signs the report.")] = None,
+    client: Annotated[str | None, Option(metavar="TEXT", help="Whom it is for.")] = None,
+    revision: Annotated[str | None, Option(metavar="TEXT", help="Such as A or 2.")] = None,
     config: Config = None,
 ) -> Summary:
     """Write a map's study report as a Word file, with its maps as PDF."""
     from microzone.api.report import report
 
-    return Summary(
-        report(map_dir, out=out, language=language, title=title, author=author, progress=progress)
-    )
+    cover = {"title": title, "author": author, "client": client, "revision": revision}
+    return Summary(report(map_dir, out=out, language=language, progress=progress, **cover))
 
 
 def serve(

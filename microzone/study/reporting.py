@@ -4,60 +4,64 @@ import shutil
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from microzone.atlas import open_maps
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import MANIFEST_FILE
 from microzone.disk import replacing
-from microzone.errors import Gravity, InputError, warn
-from microzone.figures.canvas import save
+from microzone.errors import Gravity, InputError, held_warnings, warn
 from microzone.figures.maps.plates import Plates
-from microzone.publish.report.assembly import write_report
-from microzone.publish.report.chapters.maps import Plate
+from microzone.publish.report.assembly import Cover, write_report
+from microzone.publish.report.chapters.limits import NextPlaces
+from microzone.publish.report.pictures import Maps, Plate
 from microzone.publish.report.study import Study
 from microzone.publish.report.word.writer import is_as_written
-from microzone.study.progress import Progress
+from microzone.study.progress import Progress, silent
+from microzone.study.suggestions import layer_to_measure, rank_places
 
-
-class Cover(NamedTuple):
-    """What the user puts on a report's first page."""
-
-    title: str | None = None
-    author: str | None = None
-    client: str | None = None
-    revision: str | None = None
+_NEXT_PLACES = 5
 
 
 def write_report_files(
     map_dir: str | Path, out: Path, maps_dir: Path, language: str, cover: Cover, progress: Progress
 ) -> tuple[MapFolder, dict[str, Path]]:
-    """Write the Word file `out`, and each map as PDF. Give the map, and those files by layer."""
+    """Write the Word file `out`, and each map as PDF. Give the map, and those files by name."""
     folder = _one_map(map_dir)
     study = Study(folder)
-    plates = Plates(folder.path, folder.manifest, language)
-    pdfs = [maps_dir / f"{name}.pdf" for name in plates.layers]
-    with TemporaryDirectory() as scratch, replacing([out, *pdfs]) as (word, *partials):
-        drawn: list[Plate] = []
-        for name, draft in zip(plates.layers, partials, strict=True):
-            progress("Drawing maps", len(drawn), len(pdfs))
+    drawer = Plates(folder.path, folder.manifest, language)
+    pdfs = {name: maps_dir / f"{name}.pdf" for name in (*drawer.layers, *drawer.extras)}
+    with TemporaryDirectory() as scratch, replacing([out, *pdfs.values()]) as (word, *partials):
+        plates: dict[str, Plate] = {}
+        for name, partial in zip(pdfs, partials, strict=True):
+            progress("Drawing maps", len(plates), len(pdfs))
             png, pdf = Path(scratch, f"{name}.png"), Path(scratch, f"{name}.pdf")
-            save(plates.draw(name), png, pdf, synthetic=folder.manifest.synthetic)
-            shutil.copyfile(pdf, draft)
-            drawn.append(Plate(name, plates.title(name), png, plates.size_in(name)))
-        with folder.same_build(MANIFEST_FILE):
-            pass  # the maps and the text must be of one build
+            drawer.save(name, png, pdf)
+            shutil.copyfile(pdf, partial)
+            plates[name] = Plate(name, drawer.title(name), png, drawer.size_in(name))
         write_report(
             word,
             study,
-            drawn,
+            Maps(plates, drawer),
             language=language,
-            title=cover.title,
-            author=cover.author,
+            cover=cover,
+            next_places=next_places(folder),
             progress=progress,
         )
+        with folder.same_build(MANIFEST_FILE):
+            pass  # the maps and the text must be of one build
         _keep_if_edited(out)
-    return folder, dict(zip(plates.layers, pdfs, strict=True))
+    return folder, pdfs
+
+
+def next_places(folder: MapFolder) -> NextPlaces | None:
+    """Choose where to measure next. None for a map that has no class which that would improve."""
+    try:
+        with held_warnings() as doubts:
+            layer = layer_to_measure(folder.manifest, None)
+            places, _ = rank_places(folder, layer, _NEXT_PLACES, None, None, silent)
+    except InputError:
+        return None
+    return None if doubts else NextPlaces(layer, places.to_dict("records"))
 
 
 def _one_map(map_dir: str | Path) -> MapFolder:

@@ -1,4 +1,4 @@
-"""A station's H/V curve, Vs profile, log and spectrum, small enough for its sheet.
+"""A station's H/V curve, profile, log, spectrum and safety, small enough for its sheet.
 
 Axes cost ten times what the lines do. So their limits are round, and stations with the same
 limits share one drawing of them.
@@ -24,6 +24,7 @@ SIZE_IN = (3.2, 1.5)
 _LOG_HEIGHT_IN = 2.7  # two sheets fit on a page
 _DOTS_PER_INCH = 180
 _SPECTRUM_S = (0.02, 5.0)  # the peak acceleration is drawn at the left end
+_MOST_FACTOR, _LIQUEFIES_TO_M = 2, 20
 _ROUND = (1, 1.5, 2, 3, 5, 7, 10)
 Plot = Mapping[str, Sequence[float | None]]
 
@@ -34,7 +35,7 @@ def _round_up(value: float) -> float:
 
 
 class StationPlots:
-    """`labels` has the axes' words under hz, vs and depth. Plots are those of the map's folder."""
+    """`labels` has the axes' words under hz, vs, depth and factor. Plots are the folder's."""
 
     def __init__(
         self, labels: Mapping[str, str], digits: Callable[[str], str], synthetic: bool
@@ -79,14 +80,33 @@ class StationPlots:
             drawn += axes.plot(periods_s, curves["code_g"], "--", color=ACCENT, linewidth=1)
         return _png(axes, empty, *drawn)
 
+    def safety(self, tests: Mapping[str, Any]) -> bytes:
+        """Draw a hole's factor of safety against liquefaction, each test over its own depths."""
+        axes, empty = self._frame("safety", (0, 1.04 * _MOST_FACTOR), (_LIQUEFIES_TO_M, 0))
+        factor = np.repeat(np.array(tests["safety_factor"], float), 2).clip(max=_MOST_FACTOR)
+        edges_m = np.column_stack([tests["top"], tests["bottom"]]).ravel()
+        wet_m, across = edges_m.clip(tests["water_m"]), axes.get_xlim()
+        grey: dict[str, Any] = {"color": "#e2e2e2", "lw": 0}
+        return _png(
+            axes,
+            empty,
+            axes.fill_betweenx([0, tests["water_m"]], *across, **grey),
+            axes.fill_betweenx(wet_m, *across, where=np.isnan(factor).tolist(), **grey),
+            axes.fill_betweenx(wet_m, np.minimum(factor, 1), 1, color=ACCENT, alpha=0.4, lw=0),
+            axes.axvline(1, color=ACCENT, lw=0.8),
+            axes.axhline(tests["water_m"], color=DATA, ls="--", lw=0.9),
+            *axes.plot(factor, wet_m, color=INK, lw=1),
+        )
+
     def _new_frame(
         self, kind: str, across: tuple[float, float], down: tuple[float, float]
     ) -> tuple[Axes, Any]:
         figure = new_figure(*SIZE_IN, automatic_layout=False)
         figure.set_dpi(_DOTS_PER_INCH)
         axes = figure.add_axes((0.15, 0.26, 0.8, 0.69))
-        axes.set(xscale="linear" if kind == "profile" else "log", xlim=across, ylim=down)
-        if kind != "profile":
+        is_logarithmic = kind in ("curve", "spectrum")
+        axes.set(xscale="log" if is_logarithmic else "linear", xlim=across, ylim=down)
+        if is_logarithmic:
             plain_log_ticks(axes.xaxis, *across)
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):
@@ -94,6 +114,7 @@ class StationPlots:
         across_label, down_label = {
             "curve": (self._labels["hz"], "H/V"),
             "profile": (self._labels["vs"], self._labels["depth"]),
+            "safety": (self._labels["factor"], self._labels["depth"]),
             "spectrum": ("T (s)", "Sa (g)"),
         }[kind]
         axes.set_xlabel(across_label, size=7, labelpad=2)

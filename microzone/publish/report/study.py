@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,11 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio.windows import Window
+from shapely.geometry import shape
 
 from microzone.atlas import shown
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, QUANTITIES
-from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, damaged
+from microzone.atlas.manifest import FAULTS_FILE, STATIONS_FILE, ZONES_FILE, damaged
+from microzone.atlas.methods import METHODS_FILE, RESULT_COLUMNS, Methods
 from microzone.atlas.nearby import Nearby
 from microzone.atlas.nearest import is_evidence
 from microzone.atlas.rasters import open_layer
@@ -24,12 +27,22 @@ from microzone.geography.grid import METRES_PER_DEGREE
 from microzone.messages.migration import row_notices
 from microzone.numeric import Array
 from microzone.publish.page.plots import PLOTS_FILE
-from microzone.site.evidence import ZONATION, kind_of
+from microzone.publish.report.faults import Fault, faults_by_distance
+from microzone.publish.report.words import natural_order
+from microzone.publish.zones.reading import DISTRICTS_FILE, Zone, zones_of
+from microzone.site.evidence import ZONATION, kind_of, shows_class
 from microzone.site.relations import PeakRelation
 from microzone.stations.account import ACCOUNT_FILE
 from microzone.tables.writing import unguarded
 
 Record = dict[str, Any]
+_NO_UNIT = "any other unit"
+# The columns in which a station has the result of each command, or of another program's like it.
+_RESULTS = {
+    "hvsr": ("fpeak", "f0", "no_peak", "unresolved"),
+    "response": ("amplification_pga", "amplification_0_2s", "amplification_1s"),
+    "liquefaction": ("lpi", "settlement_cm"),
+}
 _MOST_CELLS_A_SIDE = 2500  # a larger map is summarised on a regular sample of its cells
 
 
@@ -59,11 +72,12 @@ class Study:
         with folder.same_build(STATIONS_FILE):
             features = read_station_file(folder.path)["features"]
             rows = [dict(feature["properties"]) for feature in features]
+        rows.sort(key=lambda row: natural_order(row["station"]))
         self.zonation = [row for row in rows if row.get("vs30_method") == ZONATION]
         placed = self._placed([row for row in rows if row.get("vs30_method") != ZONATION])
+        self.every_station = placed
         self.stations = [one for one in placed if is_evidence(one.own, self.manifest.layers)]
         self.idle = [one for one in placed if not is_evidence(one.own, self.manifest.layers)]
-        self.zones = self._features(ZONES_FILE) if self._holds(ZONES_FILE) else []
         self.plots: Record = self._json(PLOTS_FILE) if self._holds(PLOTS_FILE) else {}
         self.account = self._account() if self._holds(ACCOUNT_FILE) else []
         self.geographic = CRS(self.manifest.grid.crs).is_geographic
@@ -74,6 +88,88 @@ class Study:
     @property
     def ordinary(self) -> bool:
         return any(model.get("method") == "ordinary" for model in self.manifest.model.values())
+
+    @cached_property
+    def zones(self) -> list[Zone]:
+        """Softest first."""
+        if not self._holds(ZONES_FILE):
+            return []
+        with self.folder.same_build(ZONES_FILE):
+            return zones_of(self.folder.path, self.manifest)
+
+    @cached_property
+    def districts(self) -> list[Zone]:
+        features = self._json(DISTRICTS_FILE)["features"] if self._holds(DISTRICTS_FILE) else []
+        found = [Zone.of(one["properties"], shape(one["geometry"]), None) for one in features]
+        return sorted(found, key=lambda district: natural_order(district.name))
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """Nearest first."""
+        if not (self.manifest.faults and self._holds(FAULTS_FILE)):
+            return []
+        features = self._json(FAULTS_FILE)["features"]
+        return faults_by_distance(features, self.mapped, self.manifest.grid, self._step)
+
+    @cached_property
+    def covariates(self) -> dict[str, list[str]]:
+        """Those that the fit kept, with their units: a term is `NAME (per …)` or `NAME: unit`."""
+        found: dict[str, set[str]] = {}
+        for term in (term for one in self.manifest.model.values() for term in one.get("trend", ())):
+            if parts := re.match(r"(?:frequency: )?+(.+?)(?: \(per |: (.*))", term):
+                found.setdefault(parts[1], set()).add(parts[2] or _NO_UNIT)
+        return {name: sorted(own - {_NO_UNIT}, key=natural_order) for name, own in found.items()}
+
+    @cached_property
+    def holes(self) -> list[Station]:
+        def is_hole(own: Record) -> bool:
+            plots = self.plots.get(own["station"], {})
+            is_logged = "log" in plots or ("profile" in plots and "low" not in plots["profile"])
+            tested = any(own.get(column) is not None for column in ("lpi", "water_table"))
+            return is_logged or tested or own.get("vs30_method") == "spt"
+
+        return [one for one in self.every_station if is_hole(one.own)]
+
+    @cached_property
+    def recordings(self) -> list[Station]:
+        return self.with_any(*_RESULTS["hvsr"])
+
+    def with_any(self, *columns: str) -> list[Station]:
+        """The stations that have a value in one of these columns. Zero is one, and False is not."""
+        return [
+            one
+            for one in self.every_station
+            if any(x is not None and x is not False for x in map(one.own.get, columns))
+        ]
+
+    def runs(self, command: str) -> tuple[list[tuple[Record, list[Record]]], list[Record]]:
+        """A command's recorded runs with their stations, and the stations that none explains."""
+        rest = {one.own["station"]: one.own for one in self.with_any(*_RESULTS[command])}
+        found = []
+        for run in self._methods.runs.get(command, ()):
+            names = [x for x in run["stations"] if rest.get(x, {}).get(RESULT_COLUMNS[command])]
+            if names:
+                found.append((run, [rest.pop(name) for name in names]))
+        return found, list(rest.values())
+
+    def safety(self, own: Record) -> Record | None:
+        """A hole's factors of safety against depth, if they are those behind its LPI."""
+        kept = self._methods.safety.get(own["station"])
+        if kept and own.get("lpi") is not None and math.isclose(kept["lpi"], own["lpi"]):
+            return kept
+        return None
+
+    @cached_property
+    def _methods(self) -> Methods:
+        if not self._holds(METHODS_FILE):
+            return Methods()
+        with self.folder.same_build(METHODS_FILE):
+            return Methods.read(self.folder.path)
+
+    @cached_property
+    def mapped(self) -> NDArray[np.bool_]:
+        """The cells of the area."""
+        return ~np.isnan(self.cells(f"{self.quantities[0]}_support"))
 
     @cached_property
     def peaks(self) -> int:
@@ -102,7 +198,7 @@ class Study:
 
     def differing_classes(self, station: Station) -> dict[str, str] | None:
         """A station's `own` class and the `mapped` one in its cell, unless they agree."""
-        own = station.own.get(self.manifest.class_layer)
+        own = station.own.get(self.manifest.class_layer) if shows_class(station.own) else None
         mapped = shown.shown_class(station.codes, self.manifest.scheme)
         return {"own": own, "mapped": mapped[0]} if own and mapped and own != mapped[0] else None
 
@@ -192,10 +288,6 @@ class Study:
     def _json(self, file: str) -> Any:
         with self.folder.same_build(file):
             return json.loads((self.folder.path / file).read_bytes(), parse_constant=lambda _: None)
-
-    def _features(self, file: str) -> list[Record]:
-        with self.folder.same_build(file):
-            return [dict(feature["properties"]) for feature in self._json(file)["features"]]
 
     def _account(self) -> list[Record]:
         path = self.folder.path / ACCOUNT_FILE

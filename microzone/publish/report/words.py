@@ -1,5 +1,7 @@
 """The catalogue as the report needs it, and how the report writes a value."""
 
+import re
+from collections.abc import Iterable
 from datetime import datetime
 
 from persiantools.jdatetime import JalaliDate
@@ -8,6 +10,7 @@ from microzone.atlas import shown
 from microzone.atlas.layers import LAYERS, Layer
 from microzone.messages import Words
 from microzone.publish.report.word.text import literal, plain
+from microzone.publish.zones.reading import Zone
 from microzone.site.classes import ClassScheme
 
 BLANK = "–"
@@ -28,6 +31,15 @@ class ReportWords(Words):
     def span(self, low: str, high: str) -> str:
         return self("span", low=low, high=high)
 
+    def range_of(self, ends: Iterable[str]) -> str:
+        """Word a range for a sentence, as one value if its two ends read alike."""
+        low, high = ends
+        return low if low == high else self("short_span", low=low, high=high)
+
+    def zone_name(self, zone: Zone) -> str:
+        """The name in the report's language, where the zone has one."""
+        return zone.name_fa if self.persian else str(zone.row.get("name_en") or zone.name)
+
     def date(self, iso: str) -> str:
         try:
             day = datetime.fromisoformat(iso).date()
@@ -36,6 +48,16 @@ class ReportWords(Words):
         if self.persian:
             return JalaliDate(day).strftime("%d %B %Y", "fa").lstrip("۰")
         return f"{day.day} {self.cells('months')[day.month - 1]} {day.year}"
+
+
+def natural_order(name: object) -> list[tuple[int, str]]:
+    """Give the key that sorts names as people count.
+
+    >>> sorted(["BH-10", "bh-2", "گمانه ۱۰", "گمانه ۹"], key=natural_order)
+    ['bh-2', 'BH-10', 'گمانه ۹', 'گمانه ۱۰']
+    """
+    parts = re.findall(r"(\d{1,18})|(\D+)", str(name))
+    return [(int(digits), "") if digits else (10**18, text.casefold()) for digits, text in parts]
 
 
 def value_text(layer: Layer, value: float, scheme: ClassScheme) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 from microzone.atlas.placing import put_in_place
 from microzone.errors import Gravity, InputError, Problem, QuestionsError
 from microzone.problems import left_out, some
+from microzone.publish.report.assembly import Cover
 from microzone.site.design_spectrum import hazard_zone
 from microzone.study.project.corrections import corrections_in
 from microzone.study.project.decisions import Decisions, read_tables
@@ -27,7 +28,7 @@ from microzone.study.project.roles import ROLES, UNUSED, Question, Stock
 from microzone.study.project.run import RESULTS, Plan, Request, Studied, stamp_of
 from microzone.study.project.stages import Made, Stages
 from microzone.study.project.stock.taking import take_stock
-from microzone.study.reporting import Cover, write_report_files
+from microzone.study.reporting import write_report_files
 from microzone.study.runner import Runner, worker_count
 from microzone.study.settings import HvsrSettings, InvertSettings
 from microzone.views import counted

@@ -94,7 +94,7 @@ def test_every_station_has_a_sheet_that_agrees_with_a_query(tmp_path):
         ),
         (
             {"scheme": NEHRP, "relation": asdict(IRAN_RELATION), "vs30_prior": "terrain"},
-            ["Site class (NEHRP)", "0.30 log₁₀ f + 2.61", "Lanzano", "above 1500"],
+            ["Site class (NEHRP 2003)", "0.30 log₁₀ f + 2.61", "Lanzano", "above 1500"],
             ["Allen", "commercial"],
         ),
         ({"credits": ["Stations: GEM (CC BY-NC-SA 4.0)"]}, ["not allow commercial use"], []),

@@ -1,130 +1,83 @@
-"""What the maps show, what they rest on, and how well they were found to do."""
+"""One page: where the bad ground is, and why."""
 
-import numpy as np
+import math
 
-from microzone.atlas.layers import LAYERS
-from microzone.atlas.shown import percent_text
-from microzone.messages.migration import without_advice
-from microzone.publish.report.chapters.validation import findings
+from microzone.publish.report import findings
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import reasons
-from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import figures_text, share_text, sigma_text, value_text
-from microzone.site.basis import BASES, THRESHOLDS
-from microzone.site.quantities import LIQUEFACTION
+from microzone.publish.report.word.text import literal, plain
+from microzone.publish.report.word.writer import TEXT_ROOM_IN
+from microzone.publish.report.words import figures_text
+
+# The map takes what the text leaves of the page. Persian falls back on wider fonts.
+_LETTERS_A_LINE = {"en": 100, "fa": 92}
+_LINE_IN = {"en": 0.153, "fa": 0.16}
+_BETWEEN_IN, _HEADING_AND_CAPTION_IN = 0.045, 1.35
+_MAP_HEIGHT_IN = (2.5, 5.6)
+_MOST_ZONES_NAMED = 4
 
 
 def write(draft: Draft) -> None:
-    """Write the summary of findings."""
+    """Write the summary."""
     study, words, manifest = draft.study, draft.words, draft.manifest
     draft.chapter("summary")
     inside = sum(bool(one.codes) for one in study.stations)
-    outside = len(study.stations) - inside
-    draft.prose(
+    scope = [
         words("scope", area=figures_text(study.area_km2), cell=round(manifest.cell_m)),
         words("scope_inside", n=inside) if inside else words("scope_none_inside"),
-        words("scope_outside", n=outside) if outside else "",
-    )
-    draft.out.bullets([*_class_findings(draft), *_value_findings(draft), *findings(draft)])
-    draft.say("report_caution")
-    _spreads(draft)
-    if "vs30" in study.spreads:
-        _classes(draft)
-    notes = [without_advice(getattr(note, words.language)) for note in manifest.notes]
-    if any(notes) or "vs30_basis" in manifest.layers:
-        draft.section(draft.words("rests_on"))
-        draft.out.bullets(notes)
-    if "vs30_basis" in manifest.layers:
-        shares = study.class_shares("vs30_basis", len(BASES.labels))
-        names = BASES.words_fa if words.persian else BASES.words
-        ranked = sorted(zip(shares, names, strict=True), reverse=True)
-        rows = [[name, share_text(share)] for share, name in ranked if share]
-        draft.table(draft.title("vs30_basis"), words.cells("basis_head"), rows, (3, 2))
-
-
-def _class_findings(draft: Draft) -> list[str]:
-    study, words, manifest = draft.study, draft.words, draft.manifest
-    if "vs30" not in study.spreads:
-        return []
-    scheme = manifest.scheme
-    shares = study.class_shares(manifest.class_layer, len(scheme.labels))
-    parts = (
-        words("class_part", label=literal(label), share=share_text(share))
-        for share, label in sorted(zip(shares, scheme.labels, strict=True), reverse=True)
-        if share
-    )
-    numbers = study.cells(manifest.class_layer)
-    chance = np.full_like(numbers, np.nan)
-    for band in range(1, len(shares) + 1):
-        own = study.cells(f"{manifest.class_layer}_probability", band)
-        chance = np.where(numbers == band, own, chance)
-    values = {"parts": words.joined(parts), "percent": percent_text(study.mean(chance))}
-    return [words("class_finding", scheme=scheme.name_in(words.language), **values)]
-
-
-def _value_findings(draft: Draft) -> list[str]:
-    study, words, manifest = draft.study, draft.words, draft.manifest
-    found = []
-    ground = ("vs30", "f0", "f0_lowest", "bedrock_depth", "water_table")
-    for name in (*ground, "surface_pga", *LIQUEFACTION):
-        if spread := study.spreads.get(name):
-            layer = LAYERS[name]
-            median, low, high = (value_text(layer, x, manifest.scheme) for x in spread[:3])
-            values = {"median": median, "low": low, "high": high, "unit": words.unit(layer)}
-            sentence = words("value_finding", title=draft.title(name), **values)
-            if name != "surface_pga":
-                sentence += " " + words("support_finding", support=f"{spread.support:.0%}")
-            if name == "f0" and manifest.f0_from_prior:
-                sentence += " " + words("weak_finding")
-            found.append(sentence)
-        elif name in manifest.left_out:
-            why = reasons(words, [manifest.why_left_out(name)])
-            found.append(words("not_mapped", title=draft.title(name), why=why))
-    if "lpi" in study.spreads:
-        chance = study.cells("lpi_over_5")
-        area_km2, share = study.area_of(chance), study.mean(chance)
-        found.append(words("lpi_finding", area=figures_text(area_km2), share=share_text(share)))
-    found += [getattr(note, words.language) for note in manifest.local_notes]
-    if "no_peak_probability" in manifest.layers:
-        chance = study.cells("no_peak_probability")
-        if share := study.share(chance, 100 * chance >= THRESHOLDS["no_peak_percent"]):
-            found.append(words("no_peak_finding", share=share_text(share)))
-    return found
-
-
-def _spreads(draft: Draft) -> None:
-    words, rows = draft.words, []
-    for name, spread in draft.study.spreads.items():
-        median, low, high = (value_text(LAYERS[name], x, draft.manifest.scheme) for x in spread[:3])
-        doubt = sigma_text(name, spread.sigma), f"{spread.support:.0%}"
-        rows.append([draft.title(name, unit=True), median, words.span(low, high), *doubt])
-    head = [words("quantity"), *words.cells("spread_head")]
-    draft.table(words("spreads"), head, rows, (5, 2, 3, 2.4, 2), note=words("spread_note"))
-
-
-def _classes(draft: Draft) -> None:
-    study, words, manifest = draft.study, draft.words, draft.manifest
-    scheme, layer = manifest.scheme, manifest.class_layer
-    limits = [f"{limit:g}" for limit in scheme.limits_ms]
-    spans = [
-        words("above", limit=limits[0]),
-        *map(words.span, limits[1:], limits),
-        words("below", limit=limits[-1]),
+        findings.footing(draft),
     ]
-    shares = study.class_shares(layer, len(spans))
-    rows = [
-        [
-            literal(label),
-            span,
-            figures_text(share * study.area_km2),
-            share_text(share),
-            share_text(study.mean(study.cells(f"{layer}_probability", band))),
-        ]
-        for band, (label, span, share) in enumerate(
-            zip(scheme.labels, spans, shares, strict=True), 1
-        )
+    found = [
+        findings.softest_ground(draft) or findings.spread(draft, study.quantities[0]),
+        *(getattr(note, words.language) for note in manifest.local_notes),
+        findings.classes(draft),
+        " ".join(filter(None, [findings.shaking(draft), _distrust(draft)])),
+        findings.liquefaction(draft),
+        findings.faults(draft),
+        _zones(draft),
     ]
-    caption = words("classes", scheme=scheme.name_in(words.language))
-    draft.table(
-        caption, words.cells("classes_head"), rows, (2, 3, 3, 3, 3), note=words("share_note")
+    lead, found, caution = (
+        " ".join(scope).strip(),
+        list(filter(None, found)),
+        words("report_caution"),
     )
+    draft.out.paragraph(lead, "Summary")
+    for text in found:
+        draft.out.paragraph(text, "SummaryBullet")
+    draft.out.paragraph(caution, "Summary")
+    _map(draft, [lead, *found, caution])
+    draft.out.end_section()
+
+
+def _distrust(draft: Draft) -> str:
+    count = sum(bool(one.own.get("response_flags")) for one in draft.study.stations)
+    return draft.words("summary_untrusted", n=count) if count else ""
+
+
+def _zones(draft: Draft) -> str:
+    words, zones = draft.words, draft.study.zones
+    if not zones:
+        return ""
+    said = [words("summary_zones", n=len(zones))]
+    speeds = [draft.value("vs30", one.row["vs30"]) for one in zones if one.row.get("vs30")]
+    if len(set(speeds)) > 1:
+        softest = literal(words.zone_name(zones[0]))
+        said.append(words("summary_softest_zone", name=softest, vs30=speeds[0]))
+    if short := [words.zone_name(one) for one in zones if one.shortfall_s]:
+        said.append(words("summary_code_short", names=draft.names(short, _MOST_ZONES_NAMED)))
+    elif any(one.spectrum for one in zones):
+        said.append(words("summary_code_covers"))
+    return " ".join(said)
+
+
+def _map(draft: Draft, texts: list[str]) -> None:
+    if (drawer := draft.maps.drawer) is None:
+        return
+    language, held = draft.words.language, draft.maps.plates
+    wanted = ("zones", draft.manifest.class_layer, *draft.study.quantities)
+    name = next((name for name in wanted if name in held), None)
+    if name is None:
+        return
+    lines = sum(math.ceil(len(plain(text)) / _LETTERS_A_LINE[language]) for text in texts)
+    taken_in = lines * _LINE_IN[language] + len(texts) * _BETWEEN_IN + _HEADING_AND_CAPTION_IN
+    height_in = min(max(TEXT_ROOM_IN[1] - taken_in, _MAP_HEIGHT_IN[0]), _MAP_HEIGHT_IN[1])
+    draft.figure(drawer.draw(name, height_in=height_in), held[name].title, height_in)

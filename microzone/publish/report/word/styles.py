@@ -27,7 +27,7 @@ class _Style(NamedTuple):
 
 
 _STYLES = {
-    "Normal": _Style("Normal", line=271),
+    "Normal": _Style("Normal", 10, line=259),
     "Title": _Style("Title", 26, 130, 14, True, _BLUE, more=_RULE),
     "Subtitle": _Style("Subtitle", 13, 4, 8, colour=_GREY),
     "Heading1": _Style("heading 1", 16, 22, 9, True, _BLUE, True, level=0, more=_RULE),
@@ -39,7 +39,10 @@ _STYLES = {
     "Caption": _Style("caption", 9, 4, 8, True, _BLUE, centred=True),
     "MapCaption": _Style("Map Caption", 9, 2, 0, True, _BLUE, centred=True, level=1),
     "TableCaption": _Style("Table Caption", 9, 8, 4, True, _BLUE, True),
-    "ListBullet": _Style("List Bullet", after=4, line=271, more=_BULLET),
+    "ListBullet": _Style("List Bullet", 10, after=4, line=259, more=_BULLET),
+    "Summary": _Style("Summary", 9.5, after=3),
+    "SummaryBullet": _Style("Summary Bullet", 9.5, after=3, more=_BULLET),
+    "Reference": _Style("Reference", 8.5, after=3),
     "Formula": _Style("Formula", centred=True),
     "Picture": _Style("Picture", before=2, after=0, keep_next=True, centred=True),
     "TableHead": _Style("Table Head", 8.5, 0, 0, True, _BLUE, True),

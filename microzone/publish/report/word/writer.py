@@ -7,7 +7,8 @@ take time in the square of their number, and as a tree 7,000 station sheets took
 import hashlib
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from microzone.publish.report.word.text import plain, runs
 
 _A4 = (11906, 16838)  # in twips, 1,440 to the inch
 _MARGINS = {"text": (1304, 1134, 1191), "plate": (850, 567, 737)}  # top, sides, bottom
+TEXT_ROOM_IN = (styles.TEXT_WIDTH / 1440, (_A4[1] - sum(_MARGINS["text"][::2])) / 1440)
 _CAPTION_IN = 0.45
 _EMU_PER_INCH = 914_400
 _NAMESPACES = nsdecls("w", "r", "wp", "a", "pic")
@@ -55,7 +57,7 @@ class Writer:
         self.rtl, self._bidi = rtl, "<w:bidi/>" if rtl else ""
         self._document = document = docx.Document()
         self._blocks: list[str] = []
-        self._entries: list[tuple[int, str]] = []
+        self._entries: list[tuple[int, int, str]] = []  # a bookmark's number, a level, a text
         self._contents_at = 0
         self._counts: Counter[str] = Counter()
         _fill(document.styles.element, styles.styles(rtl))
@@ -78,6 +80,11 @@ class Writer:
     def paragraph(self, text: str, style: str = "Normal", *, keep_next: bool = False) -> None:
         if text:
             self._blocks.append(self._paragraph(style, runs(text, self.rtl), keep_next))
+
+    def foreign(self, text: str, style: str) -> None:
+        """A paragraph in the Latin script, which runs from the left in either language."""
+        marks = f'<w:pStyle w:val="{style}"/><w:bidi w:val="0"/>'
+        self._blocks.append(f"<w:p><w:pPr>{marks}</w:pPr>{runs(text, False)}</w:p>")
 
     def bullets(self, texts: Iterable[str]) -> None:
         for text in texts:
@@ -109,6 +116,7 @@ class Writer:
         *,
         text_columns: int = 1,
         whole: bool = False,
+        row_height_in: float = 0,
     ) -> None:
         """Columns after `text_columns` are centred. A `whole` table stays with what follows it."""
         twips = [int(styles.TEXT_WIDTH * width / sum(widths)) for width in widths]
@@ -126,6 +134,7 @@ class Writer:
 
         # A short table stays on one page, and a long one leaves no row alone at either end.
         last = len(rows) - 1
+        height = f'<w:trHeight w:val="{int(1440 * row_height_in)}"/>' if row_height_in else ""
         kept = range(last + whole) if whole or last < 10 else (0, last - 1)
         self._blocks.append(
             '<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/>'
@@ -135,7 +144,7 @@ class Writer:
             + "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
             + "</w:tblGrid>"
             + row(head, "TableHead", "<w:tblHeader/>", False)
-            + "".join(row(cells, "TableText", "", at in kept) for at, cells in enumerate(rows))
+            + "".join(row(cells, "TableText", height, at in kept) for at, cells in enumerate(rows))
             + "</w:tbl>"
         )
 
@@ -148,8 +157,24 @@ class Writer:
         self._contents_at = len(self._blocks)
         self._blocks.append("")
 
+    def place(self) -> tuple[int, int]:
+        """Mark the end of what is written, to come `back_at` it."""
+        return len(self._blocks), len(self._entries)
+
+    @contextmanager
+    def back_at(self, place: tuple[int, int]) -> Iterator[None]:
+        """Write pages with no captions at the end of an earlier section."""
+        blocks, entries = self._blocks[place[0] :], self._entries[place[1] :]
+        del self._blocks[place[0] :], self._entries[place[1] :]
+        yield
+        self.end_section()
+        self._blocks += blocks
+        self._entries += entries
+
     def end_section(self, kind: str = "text", *, landscape: bool = False) -> None:
         """Close the pages since the last section. What follows starts a page."""
+        if "<w:sectPr>" in self._blocks[-1]:
+            return
         if not self._blocks[-1].startswith("<w:p>"):
             self._blocks.append(self._paragraph("TableText", ""))
         section = self._section(kind, landscape)
@@ -203,8 +228,9 @@ class Writer:
         return "".join(f"{run}{part}</w:r>" for part in parts)
 
     def _listed(self, content: str, entry: str, level: int) -> str:
-        self._entries.append((level, entry))
-        number = len(self._entries)
+        self._counts["bookmark"] += 1
+        number = self._counts["bookmark"]
+        self._entries.append((number, level, entry))
         start = f'<w:bookmarkStart w:id="{number}" w:name="_Toc{number:09}"/>'
         return f'{start}{content}<w:bookmarkEnd w:id="{number}"/>'
 
@@ -213,12 +239,12 @@ class Writer:
         code = r'<w:instrText xml:space="preserve"> TOC \o "1-2" \h \z \u </w:instrText>'
         begin = "".join(map(_for_word, (_mark("begin"), code, _mark("separate"))))
         lines = []
-        for number, (level, entry) in enumerate(self._entries, 1):
+        for line, (number, level, entry) in enumerate(self._entries, 1):
             name = f"_Toc{number:09}"
             page = self._field(f"PAGEREF {name} \\h", "")
             link = f'<w:hyperlink w:anchor="{name}">{entry}<w:r><w:tab/></w:r>{page}</w:hyperlink>'
-            end = _for_word(_mark("end")) if number == len(self._entries) else ""
-            start = begin if number == 1 else ""
+            end = _for_word(_mark("end")) if line == len(self._entries) else ""
+            start = begin if line == 1 else ""
             lines.append(self._paragraph(f"TOC{level}", start + link + end))
         return "".join(lines)
 

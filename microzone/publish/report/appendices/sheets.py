@@ -1,5 +1,6 @@
 """The appendix: a sheet for every station, on the map or off it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 
@@ -7,27 +8,18 @@ from microzone.atlas import shown
 from microzone.atlas.layers import QUANTITIES, layers_for
 from microzone.atlas.wording import OF_A_PEAK, Reading, method_words, peak_vs30_phrases
 from microzone.figures.report.station import SIZE_IN, StationPlots, log_picture
+from microzone.publish.report.appendices.tables import peak_doubts, sesame_verdict
 from microzone.publish.report.draft import Draft
-from microzone.publish.report.recorded import reasons
+from microzone.publish.report.recorded import flags_text, reasons
 from microzone.publish.report.study import Record, Station
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text
 from microzone.site.basis import BASES
 from microzone.site.classes import STANDARD_2800
+from microzone.site.evidence import shows_class
 from microzone.site.quantities import LIQUEFACTION, transform_of
 
-# Columns that a sheet words, or that only repeat what it says. Any other is quoted.
-_WORDED = {
-    *("station", "lat", "lon", "source", "synthetic", "calibrate", "merged_with", "fpeak"),
-    *(name + end for name in (*QUANTITIES, "fpeak") for end in ("", "_sigma", "_lower_bound")),
-    *("vs30_method", "vs30_relation", "vs30_lower_bound", "below_relation_limit", "no_peak"),
-    *("class2800", "site_class", "class_nehrp", "class_ec8", "class2800_by_peak", "class_conflict"),
-    "drawn_class",
-    *("class2800_given", "class_given", "sesame_reliable", "sesame_clear"),
-    *("curve", "profile", "profile_method"),
-    *("response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "liquefaction_figure"),
-}
-_AXES = {"hz": "frequency_hz", "vs": "axis_vs", "depth": "axis_depth"}
+_AXES = {"hz": "frequency_hz", "vs": "axis_vs", "depth": "axis_depth", "factor": "liquefied_factor"}
 _FLAGS = {
     ("vs30_lower_bound", True): "sheet_lower_bound",
     ("below_relation_limit", True): "sheet_low_peak",
@@ -42,10 +34,6 @@ def write(draft: Draft, progress: Callable[[str, int, int], None]) -> None:
     """Write the appendix."""
     study, words, out = draft.study, draft.words, draft.out
     count = len(study.stations) + len(study.idle)
-    if not count:
-        return
-    out.end_section()
-    out.heading(words("appendix"), 1)
     draft.say("appendix_intro")
     rows_of = defaultdict(list)
     for row in study.account:
@@ -91,6 +79,9 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
         caption = _spectrum_caption(draft, own, "code_g" in spectrum)
         pictures.append((plots.spectrum(spectrum), *SIZE_IN, caption))
         notes.append(caption)
+    if safety := draft.study.safety(own):
+        pictures.append((plots.safety(safety), *SIZE_IN, words("sheet_safety")))
+        notes.append(words("sheet_safety"))
     for start in range(0, len(pictures), 2):  # two fit across the page
         out.pictures(*pictures[start : start + 2])
     if log:
@@ -98,16 +89,7 @@ def _sheet(draft: Draft, station: Station, rows: list[Record], plots: StationPlo
         out.pictures((*log_picture(log, words, words.drawn, synthetic), words("log_title")))
         if "refusals" in log:
             notes.append(words("sheet_refusals"))
-    for row in rows:
-        notes.append(words("sheet_row", file=literal(row["file"]), row=row["row"]))
-        notes.append(reasons(words, row["notices"]))
-    others = words("semicolon").join(
-        f"{literal(key)} = {literal(f'{value:.10g}' if isinstance(value, float) else value)}"
-        for key, value in own.items()
-        if key not in _WORDED and value not in (None, "")
-    )
-    if others:
-        notes.append(words("sheet_others", values=others))
+    notes += [reasons(words, row["notices"]) for row in rows]
     out.paragraph(" ".join(filter(None, notes)) or " ", "SheetNote")
 
 
@@ -132,15 +114,49 @@ def _about(draft: Draft, own: Record) -> list[str]:
     words = draft.words
     said = [words("sheet_place", lat=f"{own['lat']:.5f}", lon=f"{own['lon']:.5f}")]
     if flags := own.get("response_flags"):
-        said.insert(0, words("station_untrusted", flags=literal(flags)))
+        said.insert(0, words("station_untrusted", flags=flags_text(words, flags)))
     for key in ("source", "merged_with", "class2800_given", "class_given"):
         if own.get(key):
             said.append(words(f"sheet_{key}", text=literal(str(own[key]).removesuffix("."))))
     said += [words(key) for (column, value), key in _FLAGS.items() if own.get(column) == value]
-    if all(own.get(test) is True for test in ("sesame_reliable", "sesame_clear")):
+    if sesame_verdict(own) == "passed":
         said.append(words("sheet_sesame"))
+    said += [*_processing(draft, own), *_analyses(draft, own)]
     if own.get("calibrate") is False and not draft.study.ordinary:
         said.append(words("sheet_uncalibrated"))
+    return said
+
+
+def _processing(draft: Draft, own: Record) -> list[str]:
+    words = draft.words
+    said = [words(f"sheet_maybe_{doubt}") for doubt in peak_doubts(own)]
+    if own.get("hvsr_source") == "noise" and own.get("windows") and own.get("windows_offered"):
+        counts = {"n": int(own["windows"]), "of": int(own["windows_offered"])}
+        said.append(words("sheet_windows", **counts))
+    if note := own.get("correction_note"):
+        said.append(words("sheet_correction", text=literal(str(note).removesuffix("."))))
+    return said
+
+
+def _analyses(draft: Draft, own: Record) -> list[str]:
+    words, said = draft.words, []
+    if extension := re.search(
+        r"from (\d+) m it is extended.* at (\d+) m", str(own.get("response_rock"))
+    ):
+        said.append(words("sheet_extended", top=extension[1], bottom=extension[2]))
+    if isinstance(strain := own.get("max_strain_percent"), int | float):
+        said.append(words("sheet_strain", percent=figures_text(strain, 2)))
+    if own.get("liquefaction_pga_g") and own.get("liquefaction_magnitude"):
+        scenario = {
+            "g": f"{own['liquefaction_pga_g']:.2f}",
+            "m": f"{own['liquefaction_magnitude']:g}",
+        }
+        said.append(words("sheet_assessed", **scenario))
+    if codes := re.findall(r"\w+", own.get("liquefaction_assumed") or ""):
+        assumed = words.listed(words.named("liquefaction_assumed", code) for code in codes)
+        said.append(words("sheet_assumed", names=assumed))
+    if own.get("liquefaction_gravel") is True:
+        said.append(words("sheet_gravel"))
     return said
 
 
@@ -184,6 +200,8 @@ def _own(draft: Draft, own: Record, column: str) -> str:
         shown.vs30_text(value, draft.manifest.scheme) if column == "vs30" else figures_text(value)
     )
     if column in LIQUEFACTION:
+        if None not in (ends := [own.get(f"{column}_{end}90") for end in ("low", "high")]):
+            details.append(words("sheet_range", span=words.range_of(f"{x:.1f}" for x in ends)))
         if own.get("lpi_is_lower_bound") or own.get(f"{column}_lower_bound"):
             text = words("sheet_at_least", limit=text)
     elif column != "vs30" and own.get(f"{column}_lower_bound") is True:
@@ -193,7 +211,7 @@ def _own(draft: Draft, own: Record, column: str) -> str:
 
 def _class(draft: Draft, own: Record, reading: Reading) -> list[str]:
     words, manifest = draft.words, draft.manifest
-    given, mapped = own.get(manifest.class_layer), [BLANK] * 3
+    given, mapped = own.get(manifest.class_layer) if shows_class(own) else None, [BLANK] * 3
     if found := shown.shown_class(reading.codes, manifest.scheme):
         label, percents = found
         mapped = [literal(label), words("sheet_chance", percent=percents[label]), BLANK]

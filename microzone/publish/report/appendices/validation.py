@@ -20,15 +20,18 @@ _FAIR_COVERAGE = 0.9
 _SCATTER_WIDTH_IN = 3.9
 
 
-def findings(draft: Draft) -> list[str]:
-    """For the summary: the score of Vs30 and of the frequency, or that there is none."""
-    found = []
-    for name in ("vs30", "f0"):
-        if record := _scored(draft).get(name):
-            found.append(" ".join([_headline(draft, name, record), *doubts(draft, name, record)]))
-        elif name in draft.study.quantities:
-            found.append(draft.words("not_validated", title=draft.title(name), why="").strip())
-    return found
+def verdict(draft: Draft, name: str) -> str:
+    """Say for the main text how a layer did at hidden stations, or that it was not tried."""
+    words = draft.words
+    if not (record := _scored(draft).get(name)):
+        return words("not_validated", title=draft.title(name), why="").strip()
+    said = words(
+        "score_plain",
+        n=record["stations"],
+        factor=f"{math.exp(record['rmse']):.2f}",
+        coverage=f"{record['coverage95']:.0%}",
+    )
+    return " ".join([said, *doubts(draft, name, record)])
 
 
 def doubts(draft: Draft, name: str, record: Record) -> list[str]:
@@ -78,9 +81,8 @@ def _headline(draft: Draft, name: str, record: Record) -> str:
 
 
 def write(draft: Draft) -> None:
-    """Write the chapter on validation."""
+    """Write the appendix on validation."""
     words, scored = draft.words, _scored(draft)
-    draft.chapter("validation")
     if scored:
         blocks = any("blocks" in record for record in scored.values())
         draft.prose(words("validation_intro"), words("blocks_intro") if blocks else "")
@@ -114,8 +116,8 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
     def label(method: str) -> str:
         return words("this_map") if method == own else words.named("rival", method)
 
-    if "slope_proxy" in record["methods"] and "Allen & Wald 2009" not in draft.cited:
-        draft.cite("Allen & Wald 2009", "use_slope_rival")
+    if "slope_proxy" in record["methods"]:
+        draft.cite("Allen & Wald 2009")
     classed = record.get("class_accuracy") is not None
     columns = 6 if classed else 5
     rows = [
