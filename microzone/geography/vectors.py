@@ -51,9 +51,11 @@ def read_polygons(path: str | Path, crs: str | None = None) -> geopandas.GeoData
     return read_placed_polygons(Path(path), crs)[0]
 
 
-def read_placed_polygons(path: Path, crs: str | None) -> tuple[geopandas.GeoDataFrame, Footprint]:
+def read_placed_polygons(
+    path: Path, crs: str | None, layer: str | None = None
+) -> tuple[geopandas.GeoDataFrame, Footprint]:
     """The features of a GIS file that have an area, and how they were placed on the Earth."""
-    features, is_drawing = _read_features(path), path.suffix.lower() == ".dxf"
+    features, is_drawing = _read_features(path, layer), path.suffix.lower() == ".dxf"
     if is_drawing:
         features = drawn_areas(features, path)
     footprint = _footprint_of(features, path, crs)

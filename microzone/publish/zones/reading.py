@@ -19,6 +19,7 @@ from microzone.atlas.surface import EXCEEDS_FACTOR
 from microzone.numeric import Array
 
 AUTO = "auto"  # as the setting `zones`: they are drawn from the map
+DISTRICTS_FILE = "districts.geojson"
 SPECTRA_FILE = "zone_spectra.csv"
 CURVES = {  # its columns, and the fields that they fill
     "period": "periods_s",

@@ -33,7 +33,7 @@ def zone_sentences(zone: Zone, manifest: Manifest, words: Words) -> ZoneText:
     """Word a zone's ground, its spectrum beside the code's, and the buildings at its period."""
     caution = words("zone_text_caution_spectra" if zone.spectrum else "zone_text_caution")
     return ZoneText(
-        _ground(zone.row, manifest, words),
+        ground_sentence(zone.row, manifest, words),
         _shortfall(zone, words),
         _buildings(zone, words),
         caution,
@@ -41,7 +41,7 @@ def zone_sentences(zone: Zone, manifest: Manifest, words: Words) -> ZoneText:
 
 
 def site_range(row: Row, name: str) -> tuple[float, float, float]:
-    """Give a zone's median, and the 90% range of one site: the map's error and the zone's spread."""
+    """Give a zone's median, and one site's 90% range: the map's error with the zone's spread."""
     transform = LAYERS[name].transform
     low, high = transform.forward([row[f"{name}_p10"], row[f"{name}_p90"]])
     sigma = math.hypot(row[f"{name}_sigma"], (high - low) / _P10_TO_P90_SIGMAS)
@@ -57,13 +57,14 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else two_digits(value if value >= 0.005 else 0)
 
 
-def _ground(row: Row, manifest: Manifest, words: Words) -> str:
+def ground_sentence(row: Row, manifest: Manifest, words: Words) -> str:
+    """Word the class, period, amplification and liquefaction of a zone's or district's record."""
     if not row.get("mapped_share"):
         return words("zone_text_off_map")
     return words(
         "zone_text_ground",
         stiffness=_stiffness(row, words),
-        period=_period(row, words),
+        period=_period(row, manifest, words),
         amplification=_amplification(row, words),
         liquefaction=_liquefaction(row, manifest, words),
     )
@@ -80,11 +81,11 @@ def _stiffness(row: Row, words: Words) -> str:
     return text
 
 
-def _period(row: Row, words: Words) -> str:
+def _period(row: Row, manifest: Manifest, words: Words) -> str:
     if not row.get("f0"):
         return words("zone_text_no_period")
     value, high, low = (two_digits(1 / hertz) for hertz in site_range(row, "f0"))
-    key = "zone_text_weak_period" if row.get("f0_weak_estimate") else "zone_text_period"
+    key = "zone_text_weak_period" if manifest.f0_from_prior else "zone_text_period"
     return words(key, value=value, low=low, high=high)
 
 

@@ -62,9 +62,7 @@ def _make(
     progress: Progress,
 ) -> None:
     plan = MapPlan(stations, settings, _thickness_law(stations, settings))
-    drapes = read_drapes(
-        regions, settings.zones, settings.zone_name, settings.overlays, settings.crs
-    )
+    drapes = read_drapes(regions, settings)
     faults = _faults(settings)
     drapes = [replace(one, faults=faults) for one in drapes]
     make_maps(plan, list(map(MapTarget, folders, regions, drapes)), progress)

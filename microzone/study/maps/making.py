@@ -1,7 +1,7 @@
 """From stations and a region to a whole map folder. A build and an update both end here."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -33,7 +33,9 @@ from microzone.publish.gis.shapefiles import write_shapefiles
 from microzone.publish.gis.vectors import write_vectors
 from microzone.publish.page import write_page
 from microzone.publish.page.plots import write_plots
-from microzone.publish.zones.summary import write_zones
+from microzone.publish.zones.drawing import draw_zones
+from microzone.publish.zones.reading import AUTO
+from microzone.publish.zones.summary import write_districts, write_zones
 from microzone.site.basis import HIGH_SUPPORT
 from microzone.site.classes import ClassScheme
 from microzone.site.thickness import ThicknessLaw
@@ -56,6 +58,7 @@ from microzone.study.maps.notes import evidence_notes
 from microzone.study.maps.overlays import Drapes
 from microzone.study.maps.popups import read_plots
 from microzone.study.maps.provenance import credits_of, input_hashes, recorded
+from microzone.study.maps.setting import write_elevation, write_geology
 from microzone.study.maps.shaking import report_unmapped_analyses, shaking_notes, with_spectra
 from microzone.study.maps.stored import report_replaced, write_evidence, write_sources
 from microzone.study.maps.threads import second_thread
@@ -119,6 +122,9 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
                 writer.describe(manifest)
                 relief = aside(_write_relief, folder, manifest, region, surroundings)
             relief.result()
+            write_geology(folder, region.grid, surroundings)
+            if settings.dem:  # the bundled elevation is too coarse for a section
+                write_elevation(folder, region.grid, surroundings)
             write_sources(folder, home, [settings.dem, _rock_file(settings), *settings.covariates])
             without_rock = layers.shaking.without_rock if layers.shaking else ()
             own_account = account.of_map(manifest.model, without_rock)
@@ -129,6 +135,9 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             write_plots(folder, with_spectra(plots, stations))
             write_methods(folder, plan.stations, home if plan.earlier else None)
             write_evidence(folder, plan.stations.inputs, plots, region)
+            if settings.zones == AUTO:
+                drawn = draw_zones(folder, manifest, region.outline, settings.zone_count)
+                drapes = replace(drapes, zones=gpd.GeoDataFrame(geometry=drawn, crs="EPSG:4326"))
             with ogr_folder(folder) as reachable:
                 _publish(reachable, manifest, layers, drapes, progress)
             if plan.earlier is None:
@@ -249,7 +258,8 @@ def _record_origins(
         settings.relation,
         settings.thickness_law,
         settings.scheme,
-        settings.zones,
+        None if settings.zones == AUTO else settings.zones,
+        settings.districts,
         _rock_file(settings),
     ]
     manifest.inputs = input_hashes(
@@ -288,6 +298,8 @@ def _publish(
         manifest.least_patch_cells = write_vectors(folder, manifest, stations)
         zones = drapes.zones
         zones = None if zones is None else write_zones(folder, manifest, zones, stations)
+        if drapes.districts is not None:
+            write_districts(folder, manifest, drapes.districts, stations)
         if drapes.faults:
             setback_m = manifest.settings["fault_setback"]
             manifest.faults = write_faults(folder, manifest, drapes.faults, setback_m)

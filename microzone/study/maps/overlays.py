@@ -1,4 +1,4 @@
-"""What a build lays over its maps: the user's zones, faults and overlays."""
+"""What a build lays over its maps: the user's zones, districts, faults and overlays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,46 +11,61 @@ from microzone.errors import InputError, warn
 from microzone.geography.regions import Region
 from microzone.publish.gis.faults import Faults
 from microzone.publish.gis.overlays import clipped, read_overlays
+from microzone.publish.zones.reading import AUTO
 from microzone.publish.zones.summary import read_zones
+from microzone.study.settings import BuildSettings
 
 
 @dataclass(frozen=True)
 class Drapes:
+    """`zones` is None too where they are yet to be drawn."""
+
     zones: gpd.GeoDataFrame | None
     overlays: dict[str, gpd.GeoDataFrame]
     faults: Faults | None = None
+    districts: gpd.GeoDataFrame | None = None
 
 
-def read_drapes(
-    regions: Sequence[Region],
-    zones_file: str | Path | None,
-    zone_name: str | None,
-    overlay_files: Sequence[str | Path],
-    crs: str | None = None,
-) -> list[Drapes]:
+def read_drapes(regions: Sequence[Region], settings: BuildSettings) -> list[Drapes]:
     """Read and check the files, and return what falls on each region."""
-    if zone_name and not zones_file:
-        raise InputError("--zone-name names a column of the zones' file. Add --zones FILE.")
-    zones = read_zones(zones_file, zone_name, crs) if zones_file else None
-    overlays = read_overlays(overlay_files, crs)
-    areas = [_area(region) for region in regions]
-    if zones is not None and not any(zones.intersects(area).any() for area in areas):
-        raise InputError(
-            f"{zones_file}: no zone lies in {' or '.join(region.name for region in regions)}. "
-            f"The zones span {', '.join(f'{edge:.2f}' for edge in zones.total_bounds)} (W, S, E, "
-            "N). Check the file's coordinate system, or map them by giving it as --region too."
-        )
+    if settings.zone_count and settings.zones != AUTO:
+        raise InputError("--zone-count is for the zones that we draw. Add --zones auto.")
+    zones_file = None if settings.zones == AUTO else settings.zones
+    zones = _polygons(regions, "zone", zones_file, settings.zone_name, settings.crs)
+    districts = _polygons(
+        regions, "district", settings.districts, settings.district_name, settings.crs
+    )
+    overlays = read_overlays(settings.overlays, settings.crs)
     drapes = []
-    for region, area in zip(regions, areas, strict=True):
-        has_zones = zones is not None and zones.intersects(area).any()
-        if zones is not None and not has_zones:
-            warn(f"No zone lies in {region.name}, so that map has none.")
-        shown = {name: clipped(features, area) for name, features in overlays.items()}
+    for region, own_zones, own_districts in zip(regions, zones, districts, strict=True):
+        shown = {name: clipped(features, _area(region)) for name, features in overlays.items()}
         for name in [name for name, features in shown.items() if features.empty]:
             warn(f"The overlay {name} has nothing in {region.name}, so it is left off that map.")
             del shown[name]
-        drapes.append(Drapes(zones if has_zones else None, shown))
+        drapes.append(Drapes(own_zones, shown, districts=own_districts))
     return drapes
+
+
+def _polygons(
+    regions: Sequence[Region], key: str, file: str | Path | None, name: str | None, crs: str | None
+) -> list[gpd.GeoDataFrame | None]:
+    """The zones or the districts, for each region that has any of them."""
+    if name and not file:
+        raise InputError(f"--{key}-name names a column of the {key}s' file. Add --{key}s FILE.")
+    if not file:
+        return [None] * len(regions)
+    polygons = read_zones(file, name, crs, key)
+    meets = [polygons.intersects(_area(region)).any() for region in regions]
+    if not any(meets):
+        raise InputError(
+            f"{file}: no {key} lies in {' or '.join(region.name for region in regions)}. The "
+            f"{key}s span {', '.join(f'{edge:.2f}' for edge in polygons.total_bounds)} (W, S, E, "
+            "N). Check the file's coordinate system, or map them by giving it as --region too."
+        )
+    for region, has_any in zip(regions, meets, strict=True):
+        if not has_any:
+            warn(f"No {key} lies in {region.name}, so that map has none.")
+    return [polygons if has_any else None for has_any in meets]
 
 
 def _area(region: Region) -> shapely.Geometry:

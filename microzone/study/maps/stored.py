@@ -24,11 +24,15 @@ from microzone.atlas.manifest import (
 )
 from microzone.atlas.rasters import open_layer
 from microzone.atlas.water import read_water
+from microzone.disk import file_digest
 from microzone.errors import Gravity, InputError, MapFolderError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region
 from microzone.mapping.surroundings import covariate_file, covariate_kind
 from microzone.publish.gis.faults import Faults
+from microzone.publish.zones.given_back import without_figures
+from microzone.publish.zones.reading import DISTRICTS_FILE
+from microzone.publish.zones.summary import read_zones
 from microzone.stations.columns import CURVE, HOLE_FIGURE, ON_THE_MAP, listed
 from microzone.stations.inputs import Inputs
 from microzone.study.maps.overlays import Drapes
@@ -125,21 +129,29 @@ def outline_of(folder: Path, manifest: Manifest) -> shapely.Geometry:
 
 
 def drapes_of(folder: Path, manifest: Manifest) -> Drapes:
-    """The zones, faults and overlays that a map holds."""
+    """The zones, districts, faults and overlays that a map holds."""
 
     def features(file: str) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame.from_features(read_json(folder, file)["features"], crs=4326)
 
-    zones = features(ZONES_FILE) if (folder / ZONES_FILE).is_file() else None
-    if zones is not None:
-        # The user's own columns follow ours, which end at mapped_share but for these.
-        after = zones.columns[zones.columns.get_loc("mapped_share") + 1 :]
-        own = after.difference(
-            ["f0_kind", "f0_weak_estimate", "liquefaction_caution", "synthetic"], sort=False
-        )
-        zones = zones[["zone", "geometry", *own]]
+    def polygons(file: str, key: str) -> gpd.GeoDataFrame | None:
+        if not (folder / file).is_file():
+            return None
+        if is_edited(folder, manifest, file):
+            return read_zones(folder / file, key=key)
+        own = without_figures(features(file), key)
+        return own.rename(columns={"zone": "zone_2", key: "zone"})
+
+    zones, districts = polygons(ZONES_FILE, "zone"), polygons(DISTRICTS_FILE, "district")
     faults = Faults(features(FAULTS_FILE), manifest.faults["source"]) if manifest.faults else None
-    return Drapes(zones, {one["name"]: features(one["file"]) for one in manifest.overlays}, faults)
+    overlays = {one["name"]: features(one["file"]) for one in manifest.overlays}
+    return Drapes(zones, overlays, faults, districts)
+
+
+def is_edited(folder: Path, manifest: Manifest, file: str) -> bool:
+    """Whether one of a map's files is there, and no longer what the build wrote."""
+    written = manifest.files.get(file, {}).get("sha256")
+    return bool(written) and (folder / file).is_file() and file_digest(folder / file) != written
 
 
 def write_sources(folder: Path, target: Path, named: Sequence[str | Path | None]) -> None:

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.atlas.manifest import MANIFEST_FILE, Manifest
+from microzone.atlas.manifest import MANIFEST_FILE, ZONES_FILE, Manifest
 from microzone.atlas.placing import held_folder, previous_of
 from microzone.errors import InputError, warn
 from microzone.geography.grid import Grid
 from microzone.geography.regions import Region, names_a_file, outlined_region
+from microzone.publish.zones.reading import AUTO
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations
@@ -86,6 +87,9 @@ def _settings(folder: Path, old: Manifest, given: UpdateSettings) -> BuildSettin
     for name in ("rock_pga", "region", "resolution_m", "spt_relation"):
         if getattr(given, name) is not None:
             kept[name] = getattr(given, name)
+    if kept.get("zones") == AUTO and stored.is_edited(folder, old, ZONES_FILE):
+        warn(f"{folder / ZONES_FILE} was edited, so its zones are kept and not drawn again.")
+        kept |= {"zones": ZONES_FILE, "zone_count": None}
     if not kept.get("region"):
         # A table is mapped around its stations, and no table at all makes the bundled maps.
         is_bundled = old.inputs and old.inputs[0]["name"] == "iran_stations.csv"

@@ -11,6 +11,7 @@ import pandas as pd
 from microzone.atlas.manifest import Manifest
 from microzone.errors import Problem
 from microzone.problems import left_out, of_stations
+from microzone.publish.zones.reading import AUTO
 from microzone.site.classes import ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES, hazard_zone
 from microzone.stations.analyses import OF_AN_ANALYSIS
@@ -40,7 +41,7 @@ from microzone.study.settings import (
 )
 from microzone.views import counted
 
-_GIS_ROLES = ("boundary", "geology", "elevation", "faults", "districts", "overlay")
+_GIS_ROLES = ("boundary", "geology", "elevation", "faults", "zones", "districts", "overlay")
 
 
 @dataclass
@@ -80,15 +81,19 @@ class Ground:
         def named(role: str) -> list[str]:
             return [self._path_of(item) for item in self.stock.having(role)]
 
-        districts = self.stock.having("districts")[:1]
+        def naming_column(role: str) -> str | None:
+            return next((item.choice.attribute or None for item in self.stock.having(role)), None)
+
         usual = {
             "name": self.decisions.folder.name,
             "crs": self.decisions.settings.crs,
             "region": next(iter(named("boundary")), "auto"),
             "dem": next(iter(named("elevation")), None),
             "covariates": named("geology"),
-            "zones": next(iter(named("districts")), None),
-            "zone_name": next((item.choice.attribute or None for item in districts), None),
+            "zones": next(iter(named("zones")), AUTO),
+            "zone_name": naming_column("zones"),
+            "districts": next(iter(named("districts")), None),
+            "district_name": naming_column("districts"),
             "faults": named("faults"),
             "overlays": named("overlay"),
         }

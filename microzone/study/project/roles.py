@@ -20,7 +20,8 @@ ROLES = {
     "geology": "geological units, which the maps follow",
     "elevation": "a raster of heights",
     "faults": "fault lines",
-    "districts": "polygons to summarise",
+    "zones": "the zones, edited or your own, in place of those that the study draws",
+    "districts": "polygons to summarise beside the zones",
     "overlay": "anything else to draw on the maps",
     "ignore": "nothing that the study should use",
 }

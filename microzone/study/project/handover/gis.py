@@ -37,6 +37,7 @@ from microzone.publish.gis.vectors import (
     distinct_names,
     plain_features,
 )
+from microzone.publish.zones.reading import DISTRICTS_FILE
 from microzone.study.maps.stored import outline_of, read_json
 from microzone.study.project import roles
 from microzone.study.project.handover.rasters import copy_rasters
@@ -131,6 +132,10 @@ def _areas(map_folder: Path, manifest: Manifest, looks: dict[str, VectorLook]) -
     if "zones" in looks:
         zones = _features(map_folder, ZONES_FILE)
         yield _Vector("zones", "Zones", zones, replace(line, labelled_by="zone"))
+    if "districts" in looks:
+        districts = _features(map_folder, DISTRICTS_FILE)
+        look = replace(line, labelled_by="district")
+        yield _Vector("districts", "Districts", districts, look, shown=False)
     if "classes" in looks:
         polygons = _features(map_folder, "classes.geojson")
         title = vector_title("classes", manifest)

@@ -14,6 +14,8 @@ from microzone.disk import write_whole
 from microzone.messages import Words
 from microzone.problems import by_kind
 from microzone.publish.gis.metadata import CAUTION, licence_of
+from microzone.publish.zones.reading import SPECTRA_FILE, Zone, zones_of
+from microzone.publish.zones.wording import zone_sentences
 from microzone.site.evidence import KINDS
 from microzone.site.quantities import transform_of
 from microzone.stations import account
@@ -53,12 +55,16 @@ def write_tables(results: Path, record: StudyRecord) -> None:
     found = Results(results)
     manifest = found.manifest
     crs = handed_system(results, record, manifest)
+    zones = zones_of(results / MAP, manifest)
     sheets = {
         "Stations": _stations(found, crs, record.attention),
         "H-V": _peaks(found.peaks),
         "Site response": _analyses(found.analyses),
         "Liquefaction": _assessments(found.assessments),
-        "Zones": _zones(found.table(f"{MAP}/zones.csv"), manifest),
+        "Zones": _areas(pd.DataFrame([zone.row for zone in zones]), "zone", manifest)
+        | _proposals(zones, manifest),
+        "Zone spectra": _zone_spectra(found.table(f"{MAP}/{SPECTRA_FILE}")),
+        "Districts": _areas(found.table(f"{MAP}/districts.csv"), "district", manifest),
         "Files": _files(record),
         "Rows not used": _unused_rows(found.account),
         "Problems": _problems(record),
@@ -70,6 +76,7 @@ def write_tables(results: Path, record: StudyRecord) -> None:
         CAUTION,
         f"Latitude and longitude are on WGS 84. The GIS files are in {system_name(crs)}.",
         *_NOTES,
+        *(zone_sentences(zone, manifest, Words()).caution for zone in zones[:1]),
         *(note.en for note in manifest.notes),
         *manifest.credits,
         licence_of(manifest),
@@ -219,12 +226,12 @@ def _assessments(rows: pd.DataFrame) -> Columns:
     }
 
 
-def _zones(rows: pd.DataFrame, manifest: Manifest) -> Columns:
+def _areas(rows: pd.DataFrame, key: str, manifest: Manifest) -> Columns:
     def percent(name: str) -> pd.Series:
         return (100 * numbers(rows, name)).round(1)
 
     columns = {
-        "Zone": column(rows, "zone"),
+        key.capitalize(): column(rows, key),
         "Area (km²)": _short(numbers(rows, "area_km2")),
         "Mapped (%)": percent("mapped_share"),
         "Stations": numbers(rows, "stations"),
@@ -239,6 +246,32 @@ def _zones(rows: pd.DataFrame, manifest: Manifest) -> Columns:
     return columns | {
         "Expected to have LPI over 5 (% of the area with an LPI)": percent("lpi_over_5"),
         "Has an LPI (% of the area)": percent("lpi_mapped_share"),
+        "Its ground": column(rows, "description"),
+    }
+
+
+def _proposals(zones: list[Zone], manifest: Manifest) -> Columns:
+    rows = pd.DataFrame([zone.row for zone in zones])
+    texts = [zone_sentences(zone, manifest, Words()) for zone in zones]
+    return {
+        "Design spectrum at 0 s (g)": numbers(rows, "design_pga_g"),
+        "Design plateau (g)": numbers(rows, "design_plateau_g"),
+        "Plateau from (s)": numbers(rows, "design_t0_s"),
+        "Plateau to (s)": numbers(rows, "design_ts_s"),
+        "Beside the code": pd.Series([text.shortfall or None for text in texts]),
+        "Buildings": pd.Series([text.buildings for text in texts]),
+    }
+
+
+def _zone_spectra(rows: pd.DataFrame) -> Columns:
+    return {
+        "Zone": column(rows, "zone"),
+        "Period (s)": numbers(rows, "period"),
+        "Surface median (g)": numbers(rows, "surface_g"),
+        "One site, 90% low (g)": numbers(rows, "surface_low90_g"),
+        "One site, 90% high (g)": numbers(rows, "surface_high90_g"),
+        "Proposed design spectrum (g)": numbers(rows, "design_g"),
+        "Standard 2800 (g)": numbers(rows, "code_g"),
     }
 
 

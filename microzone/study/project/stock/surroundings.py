@@ -19,9 +19,10 @@ from microzone.study.project.stock.found import (
 )
 
 NEAR_KM = 10.0  # with no boundary, a place this near a station is within the study
-OF_AREAS = ("boundary", "geology", "districts", "elevation")
+OF_AREAS = ("boundary", "geology", "zones", "districts", "elevation")
 _MOST_POINTS = 500
-_ONLY_ONE = {"boundary": "region", "elevation": "dem", "districts": "zones"}  # keys of [build]
+# Each with its key in [build].
+_ONLY_ONE = {"boundary": "region", "elevation": "dem", "zones": "zones", "districts": "districts"}
 
 
 def share_within(layer: Found, points: Array) -> float:
@@ -79,7 +80,7 @@ def drop_distant_earthquakes(files: Sequence[Found]) -> None:
 
 
 def settle_layers(files: Sequence[Found], decisions: Decisions) -> None:
-    """A study has one boundary, one elevation and one set of districts."""
+    """A study has one boundary, one elevation, and one set each of zones and districts."""
     for role, key in _ONLY_ONE.items():
         layers = [one for one in having(files, role) if role == "elevation" or not one.is_doubtful]
         chosen = [one for one in layers if one.given.role]

@@ -1,4 +1,4 @@
-"""A GIS layer by itself: a boundary, geology, districts, faults, or a table of points."""
+"""A GIS layer by itself: a boundary, geology, zones, districts, faults, or a table of points."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -10,13 +10,14 @@ import shapely
 from microzone.errors import InputError, UnknownCrsError
 from microzone.geography.footprint import Footprint
 from microzone.geography.vectors import read_placed_polygons, read_placed_vector
+from microzone.publish.zones.given_back import is_summary
 from microzone.study.project.stock.found import STAND_IN_CRS, Found
 from microzone.study.project.stock.tabular import examine_table
 from microzone.tables.text import fold, header_key, quoted
 from microzone.views import counted
 
-VECTOR_ROLES = ("boundary", "geology", "districts", "faults", "overlay")
-AREA_ROLES = VECTOR_ROLES[:3]
+VECTOR_ROLES = ("boundary", "geology", "zones", "districts", "faults", "overlay")
+AREA_ROLES = VECTOR_ROLES[:4]
 _MOST_BYTES = 300_000_000
 _MOST_COLUMNS_OFFERED = 4
 _UNIT_HEADER = re.compile(r"geo\w*unit|geolog|^(map)?unit|formation|litho|سازند|^واحد|زمینشناس")
@@ -76,7 +77,7 @@ def refuse_another_system(found: Found, footprint: Footprint) -> None:
 
 
 def _take_lines(found: Found, features: gpd.GeoDataFrame) -> None:
-    """Nothing in their shape tells faults from other lines, so here a file's name may have a say."""
+    """No shape tells faults from other lines, so here a file's name has a say."""
     found.content, found.attribute = features, found.given.attribute
     table = _texts(features)
     words = " ".join([found.name.rpartition("/")[2], *table, *table.head(200).to_numpy().flat])
@@ -98,6 +99,10 @@ def _take_areas(found: Found, features: gpd.GeoDataFrame) -> None:
     found.content, table = features, _texts(features)
     units, districts = _unit_columns(table), _district_columns(table)
     role = found.given.role
+    if role == "zones" or (not role and is_summary(features.columns)):
+        found.attribute = found.given.attribute
+        found.take("zones", counted(len(features), "zone"))
+        return
     if not role and len(features) == 1:
         role = "geology" if units else "boundary"
     elif not role and bool(units) != bool(districts):
