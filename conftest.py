@@ -20,6 +20,7 @@ _SLOW = (
     "tests/inversion/test_modes.py",
     "tests/mapping/test_promises.py",
     "tests/publish/page/",
+    "tests/publish/zones/test_drawing.py",
     "tests/server/test_page.py",
     "tests/server/test_running.py",
     "tests/test_every_command.py",

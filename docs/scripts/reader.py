@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 GUIDES = (
     "README.md",
     *(f"docs/{name}.md" for name in ("start", "boreholes", "liquefaction", "recordings")),
-    *(f"docs/{name}.md" for name in ("publish", "python")),
+    *(f"docs/{name}.md" for name in ("zones", "publish", "python")),
     "docs/quickstart-fa.md",
 )
 

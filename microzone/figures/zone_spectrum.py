@@ -39,7 +39,7 @@ def zone_spectrum_figure(
     axes.plot(periods_s, spectrum.design_g, color=ACCENT, lw=2, label=label("zone_plot_design"))
     axes.plot(periods_s, code_g, color=INK, lw=1.2, ls="--", label=label("zone_plot_code"))
     axes.plot(periods_s, surface_g, color=DATA, lw=1.6, label=label("zone_plot_surface"))
-    band = {"color": DATA, "alpha": 0.15, "label": label("zone_plot_range")}
+    band: dict[str, Any] = {"color": DATA, "alpha": 0.15, "label": label("zone_plot_range")}
     axes.fill_between(periods_s, spectrum.low90_g, spectrum.high90_g, lw=0, **band)
     if (short := surface_g > EXCEEDS_FACTOR * code_g).any():
         axes.fill_between(

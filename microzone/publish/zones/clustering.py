@@ -20,8 +20,9 @@ LEAST_SHARE = 0.03  # of the mapped area
 _FIRST_LEVELS = 10
 _SMOOTHING_CELLS = 1.5
 _MOST_MOVES = 25  # of the borders, by one cell each
-_STEEPER = 1.5  # a blur changes this many times faster than the ground on either side
-_MOST_BLUR_SHARE = 0.2  # of the mapped area
+_STEEPER = 1.5  # a blur changes this many times faster than the ground beside it
+_AS_STEEP = 0.9
+_MOST_BLUR_SHARE = 0.2  # of the mapped area, unless it holds no station
 _TONGUE_SHARE = 0.12  # the widest strip of blur, of the side of a square as large as the map
 # Under this contrast, a border must also explain this share of the map's variance.
 _CLEAR_CONTRAST, _LEAST_EXPLAINED = 2.0, 0.05
@@ -42,6 +43,7 @@ class Sample:
     sigmas: Array
     weights: Array
     inside: NDArray[np.bool_]
+    stations: NDArray[np.bool_]  # the cells that hold one
 
     @cached_property
     def scaled(self) -> Array:
@@ -120,7 +122,8 @@ def _patches(sample: Sample, levels: int) -> Labels:
     points = smooth[:, sample.inside].T
     points = points - points.mean(axis=0)
     along = points @ np.linalg.eigh(points.T @ points)[1][:, -1]
-    kinds = np.digitize(along, np.linspace(*np.quantile(along, (0.01, 0.99)), levels + 1)[1:-1])
+    low, high = np.quantile(along, (0.01, 0.99))
+    kinds = np.digitize(along, np.linspace(low, high, levels + 1)[1:-1])
     for _ in range(10):
         centres = np.array([points[kinds == kind].mean(axis=0) for kind in np.unique(kinds)])
         kinds = ((points[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1)
@@ -215,8 +218,12 @@ def _blur(sample: Sample, labels: Labels) -> tuple[int, Pair] | None:
     level = {one: np.quantile(steepness[labels == one], 0.25) for one in _numbers(labels)}
     found = []
     for middle, (a, b) in _between(sample, labels):
-        ratio = level[middle] / max(level[a], level[b], 1e-9)
-        if ratio > _STEEPER and sample.share(labels == middle) < _MOST_BLUR_SHARE:
+        # The steeper side may be another slice of the same blur.
+        flatter, steeper = sorted([level[a], level[b]])
+        ratio = level[middle] / max(flatter, 1e-9)
+        is_steep = ratio > _STEEPER and level[middle] > _AS_STEEP * steeper
+        own = labels == middle
+        if is_steep and (sample.share(own) < _MOST_BLUR_SHARE or not sample.stations[own].any()):
             found.append((ratio, middle, (a, b)))
     return max(found)[1:] if found else None
 

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from affine import Affine
 from pyproj import Transformer
-from rasterio.features import shapes
+from rasterio.features import geometry_mask, shapes
 from scipy import ndimage
 
 from microzone.atlas.layers import LAYERS
@@ -30,12 +31,16 @@ _SAMPLE_SIDE, _EDGE_SIDE = 80, 600  # in cells
 
 
 def draw_zones(
-    folder: Path, manifest: Manifest, outline: shapely.Geometry | None, count: int | None = None
+    folder: Path,
+    manifest: Manifest,
+    stations: gpd.GeoSeries,
+    outline: shapely.Geometry | None,
+    count: int | None = None,
 ) -> list[shapely.Geometry]:
     """Give polygons in degrees that fill the mapped part of `outline`, in no order."""
     names = [name for name in _OF_SHAKING if name in manifest.layers]
     names = names or [name for name in _OTHERS if name in manifest.layers][:1]
-    sample, transform = _sample(folder, names)
+    sample, transform = _sample(folder, names, stations.to_crs(manifest.grid.crs))
     labels = cluster(sample, count) if min(sample.inside.shape) > 1 else sample.inside.astype(int)
     to_degrees = _ToDegrees(transform, manifest)
     polygons = zone_polygons(labels, to_degrees, _mapped_area(folder, manifest, names[0], outline))
@@ -62,7 +67,7 @@ class _ToDegrees:
         return np.column_stack(self._project.transform(x, y))
 
 
-def _sample(folder: Path, names: list[str]) -> tuple[Sample, Affine]:
+def _sample(folder: Path, names: list[str], stations: gpd.GeoSeries) -> tuple[Sample, Affine]:
     first, transform = read_reduced(folder, names[0], _SAMPLE_SIDE)
     mapped = np.isfinite(first)
     values, sigmas = [], []
@@ -74,7 +79,8 @@ def _sample(folder: Path, names: list[str]) -> tuple[Sample, Affine]:
     # An island is too small for a zone of its own, so a zone may cross the gap to it.
     inside = mapped if ndimage.label(mapped)[1] == 1 else np.ones_like(mapped)
     planes = np.array(values, float), np.array(sigmas, float)
-    return Sample(*planes, weights=mapped.astype(float), inside=inside), transform
+    holding = geometry_mask(stations[np.isfinite(stations.x)], mapped.shape, transform, invert=True)
+    return Sample(*planes, mapped.astype(float), inside, holding), transform
 
 
 def _mapped_area(

@@ -11,7 +11,7 @@ from microzone.messages import Words
 from microzone.publish.gis.shapefiles import short_names
 
 # Our figures end at this column. A Shapefile shortens its name, as we do or as a GIS does.
-_LAST_FIGURE = re.compile("mapped_share|mapped_sha|mappe_shar")
+_LAST_FIGURE = re.compile("|".join(["mapped_share", "mapped_sha", *short_names(["mapped_share"])]))
 _FIGURES = (*LAYERS, "share_", "expected_share_", "design_", "description", "stations", "area_km2")
 _LABELS = ("f0_kind", "f0_weak_estimate", "liquefaction_caution", "synthetic")
 _AFTER = {"fid", *_LABELS, *short_names(_LABELS), *(name[:10] for name in _LABELS)}

@@ -76,7 +76,8 @@ class Zone:
     def of(
         cls, row: Mapping[str, Any], outline: shapely.Geometry, spectrum: ZoneSpectrum | None
     ) -> "Zone":
-        name = str(row["zone"])
+        """Make one from its record, which may be a district's."""
+        name = str(row["zone" if "zone" in row else "district"])
         return cls(name, str(row.get("name_fa") or name), row, outline, spectrum)
 
     @property

@@ -54,7 +54,7 @@ def _estimate(row: Row, name: str) -> dict[str, str]:
 
 
 def _number(value: float) -> str:
-    return f"{value:.0f}" if value >= 100 else two_digits(value if value >= 0.005 else 0)
+    return f"{value:.0f}" if value >= 100 else two_digits(value if value >= 0.05 else 0)
 
 
 def ground_sentence(row: Row, manifest: Manifest, words: Words) -> str:
@@ -129,12 +129,13 @@ def _shortfall(zone: Zone, words: Words) -> str:
         return ""
     if zone.shortfall_s:
         ratios = own.surface_g / own.code_g
+        worst_s = own.periods_s[ratios.argmax()]
         text = words(
             "zone_text_code_short",
             label=own.code_class,
             periods=_periods(zone.shortfall_s, words),
             factor=f"{ratios.max():.2f}",
-            period=f"{own.periods_s[ratios.argmax()]:g}",
+            where=words("zone_text_at" if worst_s else "zone_text_at_pga", period=f"{worst_s:g}"),
         )
     else:
         text = words("zone_text_code_covers", label=own.code_class)

@@ -136,7 +136,9 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             write_methods(folder, plan.stations, home if plan.earlier else None)
             write_evidence(folder, plan.stations.inputs, plots, region)
             if settings.zones == AUTO:
-                drawn = draw_zones(folder, manifest, region.outline, settings.zone_count)
+                drawn = draw_zones(
+                    folder, manifest, stations.geometry, region.outline, settings.zone_count
+                )
                 drapes = replace(drapes, zones=gpd.GeoDataFrame(geometry=drawn, crs="EPSG:4326"))
             with ogr_folder(folder) as reachable:
                 _publish(reachable, manifest, layers, drapes, progress)

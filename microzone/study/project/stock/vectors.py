@@ -103,7 +103,9 @@ def _take_areas(found: Found, features: gpd.GeoDataFrame) -> None:
         found.attribute = found.given.attribute
         found.take("zones", counted(len(features), "zone"))
         return
-    if not role and len(features) == 1:
+    if not role and is_summary(features.columns, "district"):
+        role = "districts"
+    elif not role and len(features) == 1:
         role = "geology" if units else "boundary"
     elif not role and bool(units) != bool(districts):
         role = "geology" if units else "districts"
