@@ -95,8 +95,8 @@ def test_a_study_knows_our_zones_and_our_districts_by_their_content(drawn, tmp_p
     (tmp_path / "study.toml").write_text("[build]\nresolution = 200\n")
     microzone.run_study(tmp_path)
     book = pd.read_excel(tmp_path / "results/tables.xlsx", sheet_name=None)
-    assert book["Zones"]["Zone"].tolist() == ["Zone 2", "Zone 3"]
-    assert book["Districts"]["District"].tolist() == ["West"]
+    assert book["SYNTHETIC Zones"]["Zone"].tolist() == ["Zone 2", "Zone 3"]
+    assert book["SYNTHETIC Districts"]["District"].tolist() == ["West"]
     layers = gpd.list_layers(tmp_path / "results/gis/microzone.gpkg")["name"]
     assert {"zones", "districts"} <= set(layers)
 
