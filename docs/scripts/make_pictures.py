@@ -6,6 +6,7 @@ It needs chromium, QGIS, LibreOffice and pdftoppm, as the tests do.
 import argparse
 import io
 import json
+import re
 import subprocess
 from collections.abc import Iterator
 from contextlib import chdir, redirect_stdout
@@ -105,17 +106,17 @@ def _pictures() -> Iterator[tuple[str, Image.Image]]:
 
 
 def _report_pages(name: str) -> list[Image.Image]:
-    """The summary, the first map, and the validation."""
+    """The summary, the chapter on the ground, and the map of Vs30."""
     profile = f"-env:UserInstallation={Path('office').resolve().as_uri()}"
     _tool("soffice", profile, "--headless", "--convert-to", "pdf", name)
     pdf = str(Path(name).with_suffix(".pdf"))
     texts = _tool("pdftotext", "-layout", pdf, "-").decode().split("\f")
     pages = []
-    for chapter, later in (("Summary of findings", 0), ("Maps", 1), ("Validation", 0)):
+    for heading in (r"\d +Summary of findings", r"\d +The ground", r"Map \d+\. Vs30"):
         number = next(
-            str(number + later)
+            str(number)
             for number, text in enumerate(texts, 1)
-            if any(line.lstrip(" 0123456789") == chapter for line in text.splitlines())
+            if any(re.fullmatch(heading, line.strip()) for line in text.splitlines())
         )
         png = _tool("pdftoppm", "-png", "-r", "80", "-f", number, "-l", number, pdf)
         pages.append(ImageOps.expand(Image.open(io.BytesIO(png)).convert("RGB"), 2, "silver"))

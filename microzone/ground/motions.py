@@ -15,6 +15,7 @@ from microzone.ground.rock_spectrum import (
     earthquake_spectrum,
     read_rock_spectrum,
 )
+from microzone.ground.settings import DURATION_S
 from microzone.ground.shaking import TARGET_PERIODS_S, RandomShaking, RecordShaking, Shaking
 from microzone.motion.correction_record import Component, corrected_record
 from microzone.records.channels import is_downhole
@@ -26,7 +27,6 @@ from microzone.stations.columns import listed
 
 _ALIKE_WITHIN = 3.0  # peak accelerations
 _LEAST_KEPT_PEAK = 0.9
-_DURATION_S = 10.0  # with no magnitude
 
 
 class Scenario(NamedTuple):
@@ -64,7 +64,7 @@ def random_shaking(scenario: Scenario) -> tuple[RandomShaking, float | None]:
         spectrum = earthquake_spectrum(magnitude, distance_km).scaled_to(pga_g)
         name = f"the spectrum of magnitude {magnitude:g} at {distance_km:g} km (Boore et al. 2014)"
     if duration_s is None:
-        duration_s = earthquake_duration_s(magnitude, distance_km) if magnitude else _DURATION_S
+        duration_s = earthquake_duration_s(magnitude, distance_km) if magnitude else DURATION_S
     name += f" at {spectrum.sa_g[0]:.3g} g, by random vibration theory over {duration_s:.3g} s"
     return RandomShaking.matching(name, spectrum, duration_s), years
 

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from microzone.settings import Option, Settings
 
+DURATION_S = 10.0  # of a spectrum's shaking, with no magnitude
+
 
 @dataclass(frozen=True)
 class GroundSettings(Settings):

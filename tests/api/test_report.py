@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import microzone
 from microzone.api import report as workflow
 from microzone.messages import Words
+from microzone.study import reporting
 from tests.commands import run
 from tests.folders import make_folder
 
@@ -24,20 +25,22 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def written(folder, tmp_path_factory):
     out = tmp_path_factory.mktemp("report") / "گزارش.docx"
-    result = run("report", folder.parent, "--out", out, "--title", "Basin 7", "--author", "A & B")
+    cover = ["--author", "A & B", "--client", "<City>", "--revision", "2"]
+    result = run("report", folder.parent, "--out", out, "--title", "Basin 7", *cover)
     assert result.status == 0, result.err
     return out
 
 
 @pytest.fixture
 def blank_maps(monkeypatch):
-    monkeypatch.setattr(workflow.Plates, "draw", lambda self, name: Figure((1, 1)))
+    monkeypatch.setattr(workflow.Plates, "draw", lambda self, name, **_: Figure((1, 1)))
 
 
 def test_the_word_file_has_its_maps_beside_it(written):
     document = docx.Document(written)
-    assert [p.text for p in document.paragraphs[:3:2]] == ["Basin 7", "A & B"]
-    assert document.inline_shapes[0].height.inches > 9
+    title, _, *cover = (p.text for p in document.paragraphs[:5])
+    assert (title, cover) == ("Basin 7", ["Client: <City>", "Author: A & B", "Revision: 2"])
+    assert max(max(one.height.inches, one.width.inches) for one in document.inline_shapes) > 9
     assert (written.parent / "گزارش_maps/a0.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -54,6 +57,8 @@ def test_libreoffice_finds_the_pages_and_labels_each_synthetic(written, tmp_path
     assert all(Words()("synthetic")[:20] in page for page in pages)
     entries = re.findall(r"^\s*(\S.*?)\.{4,}\s*(\d+)$", pages[1], re.MULTILINE)
     assert len(entries) > 10
+    assert "Summary of findings" in pages[2] and "Figure 1" in pages[2]
+    assert re.search(r"2\s+The area", pages[3])
     for title, page in entries:
         assert " ".join(title.split()) in " ".join(pages[int(page) - 1].split())
 
@@ -112,7 +117,7 @@ def test_a_failure_loses_nothing(folder, written, tmp_path, monkeypatch, blank_m
 
     copy = shutil.copytree(written.parent, tmp_path / "copy")
     before = files()
-    monkeypatch.setattr(workflow, "write_report", full_disk)
+    monkeypatch.setattr(reporting, "write_report", full_disk)
     with pytest.raises(microzone.InputError, match="No space left"):
         microzone.report(folder, out=copy / written.name)
     assert files() == before

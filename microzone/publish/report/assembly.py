@@ -65,7 +65,6 @@ def write_report(
     _response_and_liquefaction(draft)
     zones.write(draft)
     limits.write(draft, next_places)
-    out.end_section()
     end_of_main_text = out.place()
 
     appendices: dict[str, Callable[[Draft], None]] = {
@@ -77,6 +76,7 @@ def write_report(
         "validation": validation.write,
         "inputs": inputs.write,
     }
+    out.paragraph(" ", "TableText")  # it will hold the end of the main text's last section
     for name in draft.outline.appendices:
         draft.appendix(name)
         appendices[name](draft)

@@ -14,7 +14,7 @@ from microzone.publish.report.word.text import RLM, literal
 from microzone.publish.report.word.writer import TEXT_ROOM_IN, Writer, plate_room_in
 from microzone.publish.report.words import BLANK, ReportWords, value_text
 
-_MOST_NAMES = 12  # in a sentence
+_MOST_NAMES, _MOST_LETTERS = 15, 110  # in a sentence
 
 
 class Draft:
@@ -114,6 +114,8 @@ class Draft:
 
     def names(self, names: Sequence[str], most: int = _MOST_NAMES) -> str:
         """List a user's names in a sentence, and count those that it has no room for."""
+        if len(names) > 1:
+            most = min(most, max(2, _MOST_LETTERS // max(1, *map(len, names))))
         shown = [literal(name) for name in names[:most]]
         if len(names) > most:
             shown.append(self.words("names_more", n=len(names) - most))

@@ -7,13 +7,18 @@ from numpy.typing import NDArray
 
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.shown import percent_text, two_digits
+from microzone.atlas.surface import code_shape
+from microzone.publish.report.appendices.validation import doubts
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.whereabouts import whereabouts
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import share_text
+from microzone.site.amplification import SPECTRUM_PERIODS_S
+from microzone.site.design_spectrum import nearest_zone
 from microzone.site.evidence import kind_of
 
 _DISTINCT_RATIO = 1.1  # between the ends of the middle 80%; under it, no part is singled out
+_CLEARLY_WEAKER = 0.9
 _LIKELY = 0.5
 _Z90 = 1.645
 
@@ -44,10 +49,17 @@ def worst_tenth(draft: Draft, name: str, *, lowest: bool) -> NDArray[np.bool_] |
 def extreme(draft: Draft, name: str, key: str, *, lowest: bool) -> str:
     """Say where a quantity is at its worst, in the phrase `key`."""
     found = draft.study.spreads.get(name)
-    if not found or (tenth := worst_tenth(draft, name, lowest=lowest)) is None:
+    if not found or not _has_pattern(draft, name):
+        return ""
+    if (tenth := worst_tenth(draft, name, lowest=lowest)) is None:
         return ""
     limit = draft.value(name, found.p10 if lowest else found.p90)
     return draft.words(key, limit=limit, where=where(draft, tenth))
+
+
+def _has_pattern(draft: Draft, name: str) -> bool:
+    """Not so a map that predicted hidden stations no better than their mean."""
+    return all(doubt.kind != "no_better" for doubt in doubts(draft, name))
 
 
 def softest_ground(draft: Draft) -> str:
@@ -62,6 +74,8 @@ def softest_ground(draft: Draft) -> str:
         return f"{words(f'alike_{name}', median=draft.value(name, found.median))} {doubt}"
     limit, other = draft.value(name, found.p10), draft.value(name, found.p90)
     said = words(f"softest_{name}", where=where(draft, tenth), limit=limit, other=other)
+    if not _has_pattern(draft, name):
+        doubt += " " + words("pattern_unproven")
     return " ".join(filter(None, [said, doubt, _marks(draft, tenth, name)]))
 
 
@@ -69,6 +83,7 @@ def _marks(draft: Draft, tenth: NDArray[np.bool_], apart_from: str) -> str:
     parts = []
     for name in ("f0", "bedrock_depth", "water_table"):
         is_weak = name == "f0" and draft.manifest.f0_from_prior
+        is_weak |= not _has_pattern(draft, name)
         if name not in draft.study.spreads or name == apart_from or is_weak:
             continue
         values = draft.study.cells(name)[tenth]
@@ -104,6 +119,16 @@ def rock_pga(draft: Draft) -> str:
     """Give the rock's PGA over the area, in g: one number, or its range."""
     cells = draft.study.cells("rock_pga")
     return draft.words.range_of(f"{x:.2g}" for x in (np.nanmin(cells), np.nanmax(cells)))
+
+
+def weak_rock(draft: Draft) -> str:
+    """Say if the analyses' rock is clearly weaker at 1 s than the code's, at the same PGA."""
+    shape = draft.manifest.spectrum_model.rock_shape
+    if shape is None or "rock_pga" not in draft.manifest.layers:
+        return ""
+    zone = nearest_zone(float(np.nanmedian(draft.study.cells("rock_pga"))))
+    share = (shape / code_shape("I", zone))[SPECTRUM_PERIODS_S.index(1)]
+    return draft.words("weak_rock", share=f"{share:.0%}") if share < _CLEARLY_WEAKER else ""
 
 
 def shaking(draft: Draft) -> str:

@@ -15,7 +15,7 @@ class Outline:
     def __init__(self, study: Study, drawn: Sequence[str]) -> None:
         manifest, count = study.manifest, len(study.every_station)
         wanted = {
-            "area": ["geology"],
+            "area": [] if "plan" in drawn else ["geology"],  # the plan shows it too
             "investigations": ["plan"],
             "ground": ["vs30", manifest.class_layer],
             "shaking": ["surface_pga", "lpi"],

@@ -23,11 +23,12 @@ from microzone.atlas.nearby import Nearby
 from microzone.atlas.nearest import is_evidence
 from microzone.atlas.rasters import open_layer
 from microzone.atlas.station_file import read_station_file
+from microzone.figures.maps.stored import GEOLOGY_FILE
 from microzone.geography.grid import METRES_PER_DEGREE
 from microzone.messages.migration import row_notices
 from microzone.numeric import Array
 from microzone.publish.page.plots import PLOTS_FILE
-from microzone.publish.report.faults import Fault, faults_by_distance
+from microzone.publish.report.features import Fault, faults_by_distance, unit_cells
 from microzone.publish.report.words import natural_order
 from microzone.publish.zones.reading import DISTRICTS_FILE, Zone, zones_of
 from microzone.site.evidence import ZONATION, kind_of, shows_class
@@ -110,6 +111,12 @@ class Study:
             return []
         features = self._json(FAULTS_FILE)["features"]
         return faults_by_distance(features, self.mapped, self.manifest.grid, self._step)
+
+    def geology(self) -> tuple[list[str], NDArray[np.int32]] | None:
+        """The names of the geological units, and each cell's place among them."""
+        if not (self._holds(GEOLOGY_FILE) and (features := self._json(GEOLOGY_FILE)["features"])):
+            return None
+        return unit_cells(features, self.mapped, self.manifest.grid, self._step)
 
     @cached_property
     def covariates(self) -> dict[str, list[str]]:

@@ -55,7 +55,7 @@ def _add_survey(methods: Methods, table: Path, stations: Stations) -> None:
     for command, column in RESULT_COLUMNS.items():
         record = recorded_in(table.parent, command)
         if record and (names := [name for name, row in rows if row.get(column)]):
-            run = {key: record[key] for key in ("noise", "earthquake") if key in record}
+            run: dict[str, Any] = {x: record[x] for x in ("noise", "earthquake") if x in record}
             run["options"] = {key: _public(one) for key, one in record["options"].items()}
             methods.runs.setdefault(command, []).append(run | {"stations": names})
     for name, row in rows:

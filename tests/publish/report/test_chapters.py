@@ -5,7 +5,6 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 
-import docx
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -14,33 +13,16 @@ from scipy.stats import norm
 import microzone
 from microzone.mapping.survey import NoEvidenceError
 from microzone.messages.migration import stored_notice, without_advice
-from microzone.publish.report.assembly import write_report
 from microzone.publish.report.recorded import reasons
-from microzone.publish.report.study import Study
 from microzone.publish.report.words import ReportWords
 from microzone.site.classes import NEHRP
 from microzone.site.relations import IRAN_RELATION
-from microzone.study.progress import silent
 from microzone.tables import write_csv
 from tests.folders import expected, folder_with_sesame, make_folder
+from tests.publish.report.reading import Report
 
 RELEASED = Path(__file__).parents[2] / "release/119e927/maps/site"
 ORDINARY = {"method": "ordinary", "variogram": {"sill": 0.09, "range_km": 4.0, "nugget": 0.01}}
-
-
-class Report:
-    def __init__(self, folder, tmp_path, language="en"):
-        (opened,) = microzone.open_maps(folder).folders.values()
-        path = tmp_path / "report.docx"
-        about = {"language": language, "title": None, "author": None, "progress": silent}
-        write_report(path, Study(opened), [], **about)
-        self.document = document = docx.Document(path)
-        lines = ["".join(p.xpath(".//w:t/text()")) for p in document.element.xpath("//w:p")]
-        self.text = re.sub("[\u200e\u200f]", "", "\n".join(lines))
-
-    def rows(self, first):
-        rows = (row for table in self.document.tables for row in table.rows)
-        return [cells for row in rows if (cells := [c.text for c in row.cells])[0] == first]
 
 
 def test_the_summary_agrees_with_the_closed_form(tmp_path):
@@ -57,7 +39,8 @@ def test_the_summary_agrees_with_the_closed_form(tmp_path):
     at, ground = np.searchsorted(edges, np.log(vs30)), norm(np.log(vs30), sigma[~np.isnan(sigma)])
     chance = np.mean(ground.cdf(edges[at]) - ground.cdf(edges[at - 1]))
     assert f"the class shown has a probability of {chance:.0%}" in report.text
-    assert "holds 3 stations. The data also include 1 station outside" in report.text
+    assert "That area holds 3 stations" in report.text
+    assert report.rows("All stations") == [["All stations", "3", "1"]]
 
 
 def test_every_station_has_a_sheet_that_agrees_with_a_query(tmp_path):
@@ -85,7 +68,7 @@ def test_every_station_has_a_sheet_that_agrees_with_a_query(tmp_path):
         (
             {"quantities": ["f0"], "left_out": {"vs30": "No station has a Vs30."}},
             ["Vs30 is not mapped. No station has a Vs30", "Dominant frequency was not validated"],
-            ["Allen", "Area by site class", "Results by zone", "Seyhan", "In cross-validation"],
+            ["Allen", "Area by site class", "The zones", "Seyhan", "In cross-validation"],
         ),
         (
             {"quantities": ["vs30"], "model": {"vs30": ORDINARY}, "synthetic": False},
@@ -162,14 +145,14 @@ def test_the_first_releases_map_is_described_by_its_own_model(tmp_path):
     assert "Allen & Wald" in report.text
     assert "cannot say whether any was left out" in report.text
     assert not re.search("Kennedy|Lanzano|Matérn", report.text)
-    assert report.rows("Centre")[1] == ["Centre", "322", "268–411", "0.12", "92%"]
+    assert report.rows("Centre")[0][2:4] == ["III", "322"]
 
 
 def test_persian_has_latin_digits_only_in_names(tmp_path):
-    text = Report(RELEASED, tmp_path, "fa").text
+    text = Report(RELEASED, tmp_path, "fa").without_references
     names = r"log₁₀.*|CC BY 4\.0|[A-Za-z][\w:./-]*|\b[0-9a-f]{16}\b|\(?(19|20)\d\d\)?|0\.1\.0"
     assert re.findall("[0-9]+", re.sub(names, "", text)) == []
-    assert "۲۶۸ تا ۴۱۱" in text
+    assert "۳۲۲" in text
 
 
 def test_stations_are_set_against_the_relation_and_the_map_and_an_empty_one_is_not_counted(
@@ -188,11 +171,10 @@ def test_stations_are_set_against_the_relation_and_the_map_and_an_empty_one_is_n
     text = Report(folder, tmp_path).text
     assert "At the 2 stations with both" in text and "is 60% of the relation's" in text
     assert "from 50% to 73%" in text and "does not take that value as it stands" in text
-    assert "Its own class, I, differs from the map's there" in text
-    assert "Of these, 1 has only a Vs30 inferred from a peak" in text
-    assert text.count("published relation alone") == 2  # its sheet, and the limits
+    assert "Its own class, I," not in text  # a peak gives a station no class
+    assert text.count("published relation alone") == 1
     assert "That area holds 2 stations" in text and "Used in no layer (1 station)" in text
-    assert "توضیح = رس" in text
+    assert "توضیح" not in text  # a user's other columns may be private
     assert "۶۰٪ مقدار رابطه" in Report(folder, tmp_path, "fa").text
 
 

@@ -174,7 +174,8 @@ def _values(draft: Draft, own: Record, reading: Reading) -> list[list[str]]:
             span = words.span(estimate.low, estimate.high)
             mapped = [estimate.median, span, f"{estimate.support_percent}%"]
         value = _own(draft, own, peak if name == "f0" else manifest.column_of(name))
-        lines.append([draft.title(name, unit=True), value, *mapped])
+        if value != BLANK or name == "vs30":
+            lines.append([draft.title(name, unit=True), value, *mapped])
         if name == "vs30":
             lines.append(_class(draft, own, reading))
         other = "f0" if peak == "fpeak" else "fpeak"

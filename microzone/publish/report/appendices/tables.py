@@ -25,12 +25,13 @@ def write(draft: Draft) -> None:
 def write_stations(draft: Draft) -> None:
     """Write a table of each kind of station. One that is a hole and a recording is in both."""
     study, words = draft.study, draft.words
+    widths: tuple[float, ...]
     if rows := [_hole(draft, one.own) for one in study.holes]:
-        widths = (_name_width(rows), 1.7, 1.8, 2.3, 1.6, 1.4, 1.5, 2.7, 1.2, 1.3)
+        widths = (_name_width(rows), 1.7, 1.9, 2.2, 1.4, 1.4, 1.4, 3.1, 1.2, 1.3)
         head = words.cells("holes_list_head")
         draft.table(words("holes_list"), head, rows, widths, note=words("holes_list_note"))
     if rows := [_recording(draft, one.own) for one in study.recordings]:
-        widths = (_name_width(rows), 1.7, 1.8, 2, 1.9, 2.2, 1.9, 3.6)
+        widths = (_name_width(rows), 1.7, 1.9, 2.3, 2.1, 2.6, 1.5, 3.4)
         head, note = words.cells("recordings_list_head"), words("recordings_list_note")
         draft.table(words("recordings_list"), head, rows, widths, note=note)
     listed = {one.own["station"] for one in study.holes}
@@ -91,7 +92,7 @@ def _vs30(draft: Draft, own: Record) -> list[str]:
         return [BLANK, BLANK]
     words, text = draft.words, vs30_text(own["vs30"], draft.manifest.scheme)
     if own.get("vs30_lower_bound") is True:
-        text = words("sheet_at_least", limit=text)
+        text = words("table_at_least", limit=text)
     source = words.named("short_method", own.get("vs30_method") or "measured")
     label = own.get(draft.manifest.class_layer) if shows_class(own) else None
     return [f"{text} ({source})", literal(label) if label else BLANK]
@@ -113,7 +114,7 @@ def _hole(draft: Draft, own: Record) -> list[str]:
     deepest_m = max([*blows_m, *cone_m], default=None)
     lpi = BLANK if own.get("lpi") is None else f"{own['lpi']:.1f}"
     if lpi != BLANK and (own.get("lpi_is_lower_bound") or own.get("lpi_lower_bound")):
-        lpi = words("sheet_at_least", limit=lpi)
+        lpi = words("table_at_least", limit=lpi)
     return [
         *_place(own),
         words.listed(tests) or BLANK,

@@ -2,6 +2,7 @@
 
 import io
 import math
+from typing import NamedTuple
 
 from PIL import Image
 
@@ -26,31 +27,43 @@ def verdict(draft: Draft, name: str) -> str:
     if not (record := _scored(draft).get(name)):
         return words("not_validated", title=draft.title(name), why="").strip()
     said = words(
-        "score_plain",
+        "score_plain_sqrt" if transform_of(name).holds_zero else "score_plain",
         n=record["stations"],
         factor=f"{math.exp(record['rmse']):.2f}",
         coverage=f"{record['coverage95']:.0%}",
     )
-    return " ".join([said, *doubts(draft, name, record)])
+    one_of_each = {doubt.kind: doubt.text for doubt in reversed(doubts(draft, name))}
+    return " ".join([said, *one_of_each.values()])
 
 
-def doubts(draft: Draft, name: str, record: Record) -> list[str]:
-    """Say what speaks against trusting a layer's score."""
+class Doubt(NamedTuple):
+    """`kind` is scored_elsewhere, no_better or too_narrow."""
+
+    kind: str
+    text: str
+
+
+def doubts(draft: Draft, name: str) -> list[Doubt]:
+    """Give what speaks against trusting a layer. One that was not scored has nothing."""
+    if not (record := _scored(draft).get(name)):
+        return []
     words, found = draft.words, []
     observers = [one for one in draft.study.stations if _observed(draft, one, name)]
     inside = sum(bool(one.codes) for one in observers)
     if 2 * inside < len(observers):
-        found.append(words("scored_elsewhere", n=inside, of=len(observers)))
+        text = words("scored_elsewhere", n=inside, of=len(observers))
+        found.append(Doubt("scored_elsewhere", text))
     for scores, suffix in ((record, ""), (record.get("blocks"), "_blocks")):
         if not scores:
             continue
         mean = scores["methods"].get("mean")
         if mean and scores["rmse"] > _CLEARLY_BETTER * mean["rmse"]:
-            found.append(words(f"no_better{suffix}"))
+            found.append(Doubt("no_better", words(f"no_better{suffix}")))
         # Two binomial standard deviations below what a true 95% range would hold.
         by_chance = 0.95 - 2 * math.sqrt(0.95 * 0.05 / scores["stations"])
         if scores["coverage95"] < min(by_chance, _FAIR_COVERAGE):
-            found.append(words(f"too_narrow{suffix}", coverage=f"{scores['coverage95']:.0%}"))
+            text = words(f"too_narrow{suffix}", coverage=f"{scores['coverage95']:.0%}")
+            found.append(Doubt("too_narrow", text))
     return found
 
 
@@ -93,10 +106,10 @@ def write(draft: Draft) -> None:
             why = stored_notice(record.get("skipped", ""), record.get("notice"))
             draft.say("not_validated", title=draft.title(name), why=reasons(words, [why]))
     for name, record in scored.items():
-        draft.section(draft.title(name))
+        draft.out.heading(draft.title(name), 3)
         _layer(draft, name, record)
     if "surface_pga" in draft.study.quantities:
-        draft.section(draft.words("method_shaking"))
+        draft.out.heading(words("method_shaking"), 3)
         _shaking(draft)
 
 
@@ -106,7 +119,7 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
     draft.prose(
         _headline(draft, name, record),
         words("sampled", n=sample) if sample else "",
-        *doubts(draft, name, record),
+        *(doubt.text for doubt in doubts(draft, name)),
     )
     tests = {words("random_folds", n=record["folds"]): record["methods"]}
     if blocks:

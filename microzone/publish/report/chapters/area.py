@@ -9,16 +9,16 @@ from microzone.publish.report import findings
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.publish.report.word.text import literal
-from microzone.publish.report.words import BLANK, figures_text
+from microzone.publish.report.words import BLANK, figures_text, share_text
 from microzone.site.amplification import SPECTRUM_PERIODS_S
 from microzone.site.design_spectrum import hazard_zone, nearest_zone
 
-_MOST_FAULTS = 10
+_MOST_FAULTS, _MOST_UNITS = 10, 12
 
 
 def write(draft: Draft) -> None:
     """Write the chapter on the area."""
-    words, manifest = draft.words, draft.manifest
+    manifest = draft.manifest
     draft.chapter("chapter_area")
     west, south, east, north = manifest.bounds
     draft.say(
@@ -29,10 +29,7 @@ def write(draft: Draft) -> None:
         west=_degrees(draft, west, "east", "west"),
         east=_degrees(draft, east, "east", "west"),
     )
-    if units := {name: own for name, own in draft.study.covariates.items() if own}:
-        draft.section(words("section_geology"))
-        for name, own in units.items():
-            draft.say("geology_units", name=literal(name), units=draft.names(own))
+    _geology(draft)
     if draft.study.faults:
         _faults(draft)
     _water(draft)
@@ -44,6 +41,35 @@ def write(draft: Draft) -> None:
 def _degrees(draft: Draft, value: float, positive: str, negative: str) -> str:
     side = positive if value >= 0 else negative
     return draft.words(f"degrees_{side}", degrees=f"{abs(value):.3f}")
+
+
+def _geology(draft: Draft) -> None:
+    study, words, drawn = draft.study, draft.words, draft.study.geology()
+    fitted = {name: units for name, units in study.covariates.items() if units}
+    if not (fitted or drawn):
+        return
+    draft.section(words("section_geology"))
+    for name, units in fitted.items():
+        draft.say("geology_units", name=literal(name), units=draft.names(units))
+    if not drawn:
+        return
+    names, numbers = drawn
+    counts = np.bincount(numbers[numbers >= 0], minlength=len(names))
+    largest = [at for at in np.argsort(-counts, kind="stable") if counts[at]]
+    quantities = [name for name in ("vs30", "f0", "water_table") if name in study.spreads]
+    layers = {name: study.cells(name) for name in quantities}
+    whole, rows = np.where(study.mapped, 1.0, np.nan), []
+    for at in largest[:_MOST_UNITS]:
+        row = [literal(names[at]), share_text(study.share(whole, numbers == at))]
+        for name, cells in layers.items():
+            known = cells[(numbers == at) & ~np.isnan(cells)]
+            row.append(draft.value(name, float(np.median(known))) if known.size else BLANK)
+        rows.append(row)
+    if rows:
+        head = [*words.cells("geology_head"), *(draft.title(x, unit=True) for x in quantities)]
+        note = words("geology_largest", n=len(rows), of=len(largest))
+        note = note if len(largest) > len(rows) else ""
+        draft.table(words("geology_table"), head, rows, [1] * len(head), note=note)
 
 
 def _faults(draft: Draft) -> None:
@@ -70,7 +96,7 @@ def _faults(draft: Draft) -> None:
 def _water(draft: Draft) -> None:
     words = draft.words
     rows = [one.own for one in draft.study.stations if one.own.get("water_table") is not None]
-    if not rows:
+    if not (rows or "water_table" in draft.study.spreads):
         return
     draft.section(words("section_water"))
     depths_m = [own["water_table"] for own in rows if not own.get("water_table_lower_bound")]
@@ -105,7 +131,9 @@ def _rock(draft: Draft) -> None:
     else:
         runs, unrecorded = draft.study.runs("response")
         said += dict.fromkeys(rock_motion(draft, run["options"]) for run, _ in runs)
-        draft.prose(*said, words("rock_unrecorded") if unrecorded else "")
+        draft.prose(
+            *said, words("rock_unrecorded") if unrecorded else "", findings.weak_rock(draft)
+        )
         rock = Curve(words.drawn(words("curve_rock")), pga_g * model.rock_shape)
         figure = spectra_figure(SPECTRUM_PERIODS_S, rock, words, words.drawn, dashed=code)
     draft.figure(figure, words("rock_figure", g=f"{pga_g:.2g}"))

@@ -18,7 +18,7 @@ _SPT_WORKS = {
     "hasancebi-ulusay": "Hasancebi & Ulusay 2007",
     "jafari": "Jafari et al. 1997",
 }
-_SECTION_HEIGHT_IN = 3.9  # two fit on a page
+_SECTION_HEIGHT_IN = 4.6  # two fit on a page
 _SECOND_PEAK_FACTOR = 1.5  # a fundamental frequency this far under the dominant one is another
 
 
@@ -64,6 +64,7 @@ def _sections(draft: Draft) -> None:
         findings.spread(draft, "bedrock_depth"),
         findings.extreme(draft, "bedrock_depth", "deepest_rock", lowest=False),
         words("rock_not_reached", n=short, of=len(rows)) if short else "",
+        verdict(draft, "bedrock_depth") if "bedrock_depth" in study.spreads else "",
     )
     for label, figure in sections:
         draft.figure(figure, words("section_figure", label=literal(label)), _SECTION_HEIGHT_IN)

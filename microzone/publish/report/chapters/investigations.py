@@ -7,6 +7,7 @@ from microzone.atlas.wording import method_words
 from microzone.publish.report.appendices import tables
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
+from microzone.publish.report.words import BLANK
 from microzone.site.evidence import KINDS
 from microzone.stations.account import MERGED, POSITION, USED
 
@@ -42,9 +43,12 @@ def _see_tables(draft: Draft) -> str:
 def _evidence(draft: Draft) -> None:
     study, words = draft.study, draft.words
 
+    has_outsiders = not all(one.codes for one in study.stations)
+
     def counted(label: str, holds: Callable[[Record], object]) -> list[str] | None:
         mapped = [bool(one.codes) for one in study.stations if holds(one.own)]
-        return [label, f"{sum(mapped):,}", f"{mapped.count(False):,}"] if mapped else None
+        outside = f"{mapped.count(False):,}" if has_outsiders else BLANK
+        return [label, f"{sum(mapped):,}", outside] if mapped else None
 
     def of_kind(kind: str) -> Callable[[Record], object]:
         return lambda own: own.get("vs30") and (own.get("vs30_method") or "measured") == kind

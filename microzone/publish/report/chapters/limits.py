@@ -1,5 +1,6 @@
 """What the study cannot say, what it rests on, and where to measure next."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from microzone.site.quantities import LIQUEFACTION
 # Notes of the folder whose matter the chapters have told in full.
 _TOLD = (
     *("note_amplification", "surface_return_period", "shaking_caution", "note_untrusted"),
-    *("note_liquefaction", "note_liquefaction_mixed", "note_zonation"),
+    *("note_liquefaction", "note_liquefaction_mixed"),
 )
 
 
@@ -112,24 +113,18 @@ def _of_any_map(draft: Draft) -> list[str]:
 
 def _of_the_layers(draft: Draft) -> list[str]:
     study, words, manifest = draft.study, draft.words, draft.manifest
-    limits, unchecked = [], []
+    limits, doubted = [], defaultdict(list)
     for name in (name for name in study.spreads if name in FITTED):
-        support, found = study.cells(f"{name}_support"), []
+        support = study.cells(f"{name}_support")
         if name in LIQUEFACTION:  # where it claims nothing, there is no estimate to doubt
             support[np.isnan(study.cells(name))] = np.nan
         if share := study.share(support, support < SOME_SUPPORT):
-            found.append(
-                words("limit_support", share=share_text(share), least=f"{SOME_SUPPORT:.0%}")
-            )
-        record = manifest.validation.get(name, {})
-        if "rmse" in record:
-            found += doubts(draft, name, record)
-        else:
-            unchecked.append(draft.title(name))
-        if found:
-            limits.append(f"{draft.title(name)}: {' '.join(found)}")
-    if unchecked:
-        limits.append(words("limit_unchecked", titles=words.listed(unchecked)))
+            said = words("limit_support", share=share_text(share), least=f"{SOME_SUPPORT:.0%}")
+            limits.append(f"{draft.title(name)}: {said}")
+        is_scored = "rmse" in manifest.validation.get(name, {})
+        for kind in {doubt.kind for doubt in doubts(draft, name)} if is_scored else ["unchecked"]:
+            doubted[kind].append(draft.title(name))
+    limits += [words(f"limit_{x}", titles=words.listed(doubted[x])) for x in sorted(doubted)]
     for name in manifest.left_out:
         title = draft.title(name) if name in LAYERS else literal(name)
         why = reasons(words, [manifest.why_left_out(name)])

@@ -4,6 +4,7 @@ from collections import Counter
 
 from microzone.ground.liquefaction.conditions import DEFAULT_ENERGY_PERCENT, DEFAULT_WEIGHTS_KN_M3
 from microzone.publish.report import findings
+from microzone.publish.report.appendices.validation import verdict
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.study import Record
 from microzone.site.quantities import LPI_LIMITS
@@ -28,6 +29,7 @@ def write(draft: Draft) -> None:
     draft.prose(
         words("liquefaction_mapping", km=f"{draft.manifest.liquefaction['reach_km']:g}"),
         findings.liquefaction(draft),
+        verdict(draft, "lpi") if "lpi" in draft.study.spreads else "",
         findings.spread(draft, "settlement_cm"),
     )
 
@@ -108,8 +110,7 @@ def _holes(draft: Draft, holes: list[Record]) -> None:
     worst_first = sorted(holes, key=lambda own: -own["lpi"])
     for grade in ("very_high", "high", "low", "unknown"):
         if names := [own["station"] for own in worst_first if _grade(own) == grade]:
-            most = 4 if max(map(len, names)) > 12 else 15
-            rows.append([words(f"grade_{grade}"), draft.names(names, most), f"{len(names):,}"])
+            rows.append([words(f"grade_{grade}"), draft.names(names), f"{len(names):,}"])
     if rows:
         head = words.cells("grades_head")
         draft.table(words("grades_table"), head, rows, (3, 6, 1), text_columns=2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from microzone.atlas.layers import SHAKING
 from microzone.figures.report.spectra import Curve, spectra_figure
+from microzone.ground.settings import DURATION_S
 from microzone.publish.report import findings
 from microzone.publish.report.chapters.area import rock_motion
 from microzone.publish.report.draft import Draft
@@ -49,10 +50,10 @@ def _choices(draft: Draft, how: Record, rows: list[Record]) -> Iterator[tuple[st
     said = [rock_motion(draft, how)]
     if not how.get("motion"):
         said.append(words("motion_random", work=draft.cite("Vanmarcke 1975")))
-        if how.get("duration"):
-            said.append(words("motion_duration", s=f"{how['duration']:g}"))
-        elif how.get("magnitude"):
+        if how.get("magnitude") and not how.get("duration"):
             said.append(words("motion_duration_of", work=draft.cite("Afshari & Stewart 2016")))
+        else:
+            said.append(words("motion_duration", s=f"{how.get('duration') or DURATION_S:g}"))
     if pgas_g := [own["rock_pga"] for own in rows if own.get("rock_pga")]:
         span = words.range_of(f"{x:.2g}" for x in (min(pgas_g), max(pgas_g)))
         said.append(words("motion_pga", g=span))

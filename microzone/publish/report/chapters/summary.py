@@ -7,11 +7,13 @@ from microzone.publish.report.draft import Draft
 from microzone.publish.report.word.text import literal, plain
 from microzone.publish.report.word.writer import TEXT_ROOM_IN
 from microzone.publish.report.words import figures_text
+from microzone.publish.zones.reading import AUTO
+from microzone.site.quantities import LPI_LIMITS
 
 # The map takes what the text leaves of the page. Persian falls back on wider fonts.
 _LETTERS_A_LINE = {"en": 100, "fa": 92}
 _LINE_IN = {"en": 0.153, "fa": 0.16}
-_BETWEEN_IN, _HEADING_AND_CAPTION_IN = 0.045, 1.35
+_BETWEEN_IN, _HEADING_AND_CAPTION_IN = 0.045, 1.5
 _MAP_HEIGHT_IN = (2.5, 5.6)
 _MOST_ZONES_NAMED = 4
 
@@ -31,7 +33,7 @@ def write(draft: Draft) -> None:
         *(getattr(note, words.language) for note in manifest.local_notes),
         findings.classes(draft),
         " ".join(filter(None, [findings.shaking(draft), _distrust(draft)])),
-        findings.liquefaction(draft),
+        " ".join(filter(None, [findings.liquefaction(draft), _worst_holes(draft)])),
         findings.faults(draft),
         _zones(draft),
     ]
@@ -53,11 +55,19 @@ def _distrust(draft: Draft) -> str:
     return draft.words("summary_untrusted", n=count) if count else ""
 
 
+def _worst_holes(draft: Draft) -> str:
+    """The map is smoother than the holes, and may show nothing as bad as they are."""
+    count = sum(one.own["lpi"] > LPI_LIMITS[-1] for one in draft.study.with_any("lpi"))
+    is_mapped = "lpi" in draft.study.spreads
+    return draft.words("summary_very_high", n=count) if count and is_mapped else ""
+
+
 def _zones(draft: Draft) -> str:
     words, zones = draft.words, draft.study.zones
     if not zones:
         return ""
-    said = [words("summary_zones", n=len(zones))]
+    is_undivided = len(zones) == 1 and draft.manifest.settings.get("zones") == AUTO
+    said = [words("summary_one_zone") if is_undivided else words("summary_zones", n=len(zones))]
     speeds = [draft.value("vs30", one.row["vs30"]) for one in zones if one.row.get("vs30")]
     if len(set(speeds)) > 1:
         softest = literal(words.zone_name(zones[0]))
@@ -65,15 +75,17 @@ def _zones(draft: Draft) -> str:
     if short := [words.zone_name(one) for one in zones if one.shortfall_s]:
         said.append(words("summary_code_short", names=draft.names(short, _MOST_ZONES_NAMED)))
     elif any(one.spectrum for one in zones):
-        said.append(words("summary_code_covers"))
-    return " ".join(said)
+        said += [words("summary_code_covers"), findings.weak_rock(draft)]
+    return " ".join(said).strip()
 
 
 def _map(draft: Draft, texts: list[str]) -> None:
     if (drawer := draft.maps.drawer) is None:
         return
     language, held = draft.words.language, draft.maps.plates
-    wanted = ("zones", draft.manifest.class_layer, *draft.study.quantities)
+    wanted = [draft.manifest.class_layer, *draft.study.quantities]
+    if len(draft.study.zones) > 1:
+        wanted.insert(0, "zones")
     name = next((name for name in wanted if name in held), None)
     if name is None:
         return

@@ -6,6 +6,7 @@ import numpy as np
 
 from microzone.atlas.shown import two_digits
 from microzone.figures.zone_spectrum import zone_spectrum_figure
+from microzone.publish.report import findings
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.pictures import picture_of
 from microzone.publish.report.word.text import literal
@@ -44,7 +45,8 @@ def write(draft: Draft) -> None:
     if has_spectra:
         draft.say("zones_design", plateau=f"{PLATEAU_SHARE:.0%}", floor=f"{FLOOR_SHARE:.0%}")
     described = next((zone for zone in zones if zone.spectrum), zones[0])
-    draft.prose(zone_sentences(described, draft.manifest, words).caution)
+    caution = zone_sentences(described, draft.manifest, words).caution
+    draft.prose(findings.weak_rock(draft) if has_spectra else "", caution)
     if draft.outline.zones_tabled_in_text:
         write_table(draft, zones, words("zones_table"))
     if not in_appendix:
@@ -105,6 +107,7 @@ def write_pages(draft: Draft) -> None:
         _quantities(draft, zone, name)
         if zone.spectrum:
             _ordinates(draft, zone.spectrum, name)
+            draft.out.end_section()
 
 
 def _class_shares(draft: Draft, zone: Zone) -> str:
@@ -125,7 +128,7 @@ def _class_shares(draft: Draft, zone: Zone) -> str:
 
 def _pictures(draft: Draft, zone: Zone, top_g: float) -> None:
     words, synthetic, pictures = draft.words, draft.manifest.synthetic, []
-    if draft.maps.drawer and len(draft.study.zones) <= _MOST_LOCATORS:
+    if draft.maps.drawer and 1 < len(draft.study.zones) <= _MOST_LOCATORS:
         pictures.append(picture_of(draft.maps.drawer.locator(zone.name), synthetic, _LOCATOR_IN))
     if zone.spectrum:
         size = {"width_in": _SPECTRUM_IN[0], "height_in": _SPECTRUM_IN[1], "top_g": top_g}
@@ -146,7 +149,9 @@ def _quantities(draft: Draft, zone: Zone, name: str) -> None:
         support = f"{zone.row[f'{quantity}_support']:.0%}"
         rows.append([draft.title(quantity, unit=True), median, words.span(low, high), support])
     if rows:
-        draft.table(words("zone_table", name=name), words.cells("zone_head"), rows, (5, 2, 3, 2))
+        draft.table(
+            words("zone_ground_table", name=name), words.cells("zone_head"), rows, (5, 2, 3, 2)
+        )
 
 
 def _ordinates(draft: Draft, spectrum: ZoneSpectrum, name: str) -> None:

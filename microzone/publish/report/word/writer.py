@@ -163,11 +163,10 @@ class Writer:
 
     @contextmanager
     def back_at(self, place: tuple[int, int]) -> Iterator[None]:
-        """Write pages with no captions at the end of an earlier section."""
+        """Write at an earlier place. Captions there would be numbered out of turn."""
         blocks, entries = self._blocks[place[0] :], self._entries[place[1] :]
         del self._blocks[place[0] :], self._entries[place[1] :]
         yield
-        self.end_section()
         self._blocks += blocks
         self._entries += entries
 

@@ -1,13 +1,13 @@
-"""How a map's faults lie to its area."""
+"""How a map's faults and geological units lie to its area."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
-from rasterio.features import shapes
+from rasterio.features import rasterize, shapes
 from rasterio.transform import from_origin
 
 from microzone.atlas.manifest import GridRecord
@@ -22,7 +22,7 @@ class Fault(NamedTuple):
 
 
 def faults_by_distance(
-    features: list[dict], mapped: NDArray[np.bool_], grid: GridRecord, step: int
+    features: list[dict[str, Any]], mapped: NDArray[np.bool_], grid: GridRecord, step: int
 ) -> list[Fault]:
     """Measure GeoJSON faults against the `mapped` cells, each `step` cells of the grid wide."""
     place = from_origin(grid.west, grid.north, step * grid.cell, step * grid.cell)
@@ -35,3 +35,18 @@ def faults_by_distance(
     away_km, inside_km = lines.distance(outline) / 1000, lines.intersection(outline).length / 1000
     found = map(Fault, map(str, lines.index), away_km, inside_km)
     return sorted(found, key=lambda one: (one.away_km, -one.length_inside_km))
+
+
+def unit_cells(
+    features: list[dict[str, Any]], mapped: NDArray[np.bool_], grid: GridRecord, step: int
+) -> tuple[list[str], NDArray[np.int32]]:
+    """Give the names of GeoJSON units, and each cell's place among them: -1 where it has none."""
+    units = gpd.GeoDataFrame.from_features(features, crs=4326).to_crs(grid.crs)
+    units = units.dropna(subset=["unit", "geometry"])
+    names = sorted(set(units["unit"].astype(str)))
+    numbers = np.full(mapped.shape, -1, np.int32)
+    if names:
+        place = from_origin(grid.west, grid.north, step * grid.cell, step * grid.cell)
+        numbered = zip(units.geometry, map(names.index, units["unit"].astype(str)), strict=True)
+        rasterize(numbered, out=numbers, transform=place)
+    return names, np.where(mapped, numbers, -1)
