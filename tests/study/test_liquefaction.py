@@ -113,6 +113,13 @@ def test_a_short_dry_hole_is_only_a_lower_bound(log, assess):
     assert any(one.gravity == Gravity.UNSAFE and "lower" in one.message for one in assess.said)
 
 
+@pytest.mark.parametrize(("blows", "warned"), [(6, True), (60, False)])
+def test_rock_with_the_blow_count_of_a_soil_is_warned_of(log, assess, blows, warned):
+    rows = [row.replace("SM", "ROCK") for row in hole("B1", blows=blows)]
+    assert assess(log(rows), surface_pga=0.3).results["B1"]["lpi"] == 0
+    assert any("logged as rock" in one.message for one in assess.said) == warned
+
+
 def test_a_cone_in_an_unknown_unit_costs_only_itself(log, assess, tmp_path):
     cone = tmp_path / "C1.csv"
     cone.write_text("depth,qc (stones),fs (kPa)\n1,50,20\n2,60,20\n3,70,20")

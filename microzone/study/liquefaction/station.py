@@ -12,6 +12,7 @@ from microzone.errors import InputError
 from microzone.figures.canvas import save
 from microzone.figures.liquefaction import liquefaction_figure
 from microzone.ground.liquefaction.assessment import Assessment, Conditions, assess_hole
+from microzone.ground.liquefaction.screening import ROCK
 from microzone.messages import Words
 from microzone.numeric import Z_90
 from microzone.publish.page.logs import drawn_log
@@ -36,6 +37,7 @@ _WATERS = {
     "stated": "as stated for holes with none",
     "mapped": "mapped from other holes",
 }
+_SOIL_BLOWS = 30  # a sand with fewer may liquefy
 _RESISTANCE_LN_SIGMA = {"spt": 0.13, "cone": 0.2}  # Boulanger & Idriss (2014)
 
 
@@ -64,7 +66,11 @@ class LiquefactionWork:
             row["liquefaction_figure"] = f"figures/{self.stem}.liquefaction.png"
             path = folder / row["liquefaction_figure"]
             save(self._figure(worst, row), path, synthetic=self.synthetic, quick=True)
-        return row | {"defaults": worst.assumed, "gravel": worst.gravel}
+        return row | {
+            "defaults": worst.assumed,
+            "gravel": worst.gravel,
+            "soft_rock": _soft_rock(worst),
+        }
 
     def figure(self) -> Figure:
         worst = self._assessments()[0]
@@ -140,6 +146,12 @@ class LiquefactionWork:
         strata = drawn_log(self.hole).get("strata", [])
         title = f"{self.name}: {summary(row)}"
         return liquefaction_figure(result.tests, strata, self.water.depth_m, Words(), title, note)
+
+
+def _soft_rock(result: Assessment) -> bool:
+    """Whether a test that is screened out as rock has the blow count of a soil."""
+    tests = result.tests
+    return result.log == "spt" and bool(np.any(tests["n"][tests["screened"] == ROCK] < _SOIL_BLOWS))
 
 
 def _rounded(cells: np.ndarray) -> np.ndarray:

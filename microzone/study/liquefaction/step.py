@@ -20,7 +20,7 @@ from microzone.tables.writing import plain_rows
 from microzone.views import counted
 
 _LEAST_FITTED_MAGNITUDE = 5.9  # of the case histories
-_COUNTS = ("defaults", "gravel")  # in a task's row, for the warnings alone
+_COUNTS = ("defaults", "gravel", "soft_rock")  # in a task's row, for the warnings alone
 
 
 class Assessed(NamedTuple):
@@ -124,6 +124,12 @@ def _warn_of_assumptions(rows: Rows, settings: LiquefactionSettings) -> None:
         warn(
             "Tests in gravel read high, so these holes may liquefy more than they show: "
             f"{listed(gravelly)}.",
+            Gravity.UNSAFE,
+        )
+    if soft := [name for name, row in rows.items() if row["soft_rock"]]:
+        warn(
+            "These holes have blow counts of a soil in ground that is logged as rock, and so is "
+            f"screened out. If it is soil, correct the log: {listed(soft)}.",
             Gravity.UNSAFE,
         )
     if bounded := [name for name, row in rows.items() if row["lpi_is_lower_bound"]]:
