@@ -35,6 +35,8 @@ def read_delimited(text: str, name: str, wanted: Wanted, headerless: Sequence[st
         except InputError:
             continue
         start = find_start(rows, wanted, headerless)
+        if start and best and best[0].merit[0] and _leaves_whole(rows[start.index + 1 :], best[1]):
+            continue
         if start and (best is None or start.merit[:4] > best[0].merit[:4]):
             best = start, delimiter, numbers[start.index], rows[: start.index]
     if best is None:
@@ -46,6 +48,12 @@ def read_delimited(text: str, name: str, wanted: Wanted, headerless: Sequence[st
     rows, numbers = _split(lines, delimiter, name, strict=True)
     start = replace(start, index=first_line - 1)
     return replace(cut_sheet(name, rows, numbers, start, delimiter), above=above)
+
+
+def _leaves_whole(rows: list[list[str]], delimiter: str) -> bool:
+    """Whether each row of data is still one cell, which that other delimiter would part."""
+    data = [row for row in rows if any(row) and not is_comment(row)]
+    return bool(data) and all(len(row) == 1 and delimiter in row[0] for row in data)
 
 
 def _split(

@@ -58,7 +58,7 @@ STATION = Field(
         "label, borehole no, borehole number, borehole name, borehole code, bh id, bh no, "
         "bh name, bh, hole id, hole no, hole name, hole, boring id, boring no, boring, loca id, "
         "location id, well id, well name, well no, شماره گمانه, کد گمانه, شناسه گمانه, "
-        "شماره چاه, نام چاه, شماره چاهک"
+        "شماره چاه, نام چاه, شماره چاهک, well, چاه"
     ),
 )
 

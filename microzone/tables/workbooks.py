@@ -97,7 +97,9 @@ def choose_sheet(
         first, *others = (cut(*candidate[1:]) for candidate in candidates)
         return replace(first, others=others)
     merit, title, rows, start = max(candidates, key=lambda candidate: candidate[0])
-    rivals = [quoted(c[1]) for c in candidates if c[0] == merit and c[1] != title]
+    # A sheet with fewer columns may hold stations all the same.
+    least = min(merit, (True, 2, False))
+    rivals = [quoted(c[1]) for c in candidates if c[0] >= least and c[1] != title]
     if rivals:
         remedy = "give --column sheet=NAME" if wanted.takes_choices else "move it to the front"
         warn(
