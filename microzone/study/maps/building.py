@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from microzone.errors import InputError
+from microzone.errors import Gravity, InputError, warn
 from microzone.geography.positions import earth_centred_km
 from microzone.geography.regions import Region, check_stations_near, choose_region
 from microzone.mapping.surroundings import covariate_file
@@ -15,7 +15,14 @@ from microzone.publish.gis.faults import Faults, read_faults
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations, stations_in_files
 from microzone.stations.assessments import assessed
-from microzone.stations.columns import AMPLIFICATIONS, BUNDLED, DEPTH_BOUNDS, NO_PEAK, ON_THE_MAP
+from microzone.stations.columns import (
+    AMPLIFICATIONS,
+    BUNDLED,
+    DEPTH_BOUNDS,
+    NO_PEAK,
+    ON_THE_MAP,
+    listed,
+)
 from microzone.stations.relations import (
     is_thickness_law,
     load_thickness_law,
@@ -51,6 +58,14 @@ def build_map(
     name = settings.name and safe_filename(settings.name)
     spec = settings.region or "auto"
     region = region_for(spec, stations, name, settings.resolution_m, settings.crs)
+    table = _own_stations(stations)
+    outside = table["station"][~region.contains(table["lon"], table["lat"])].tolist()
+    if outside and spec != "auto":
+        warn(
+            f"The boundary leaves out {len(outside)} of {len(table)} stations. They count, but "
+            f"their ground is not mapped: {listed(outside)}.",
+            Gravity.DROPPED,
+        )
     _make(stations, [region], [folder], settings, progress)
 
 
@@ -82,13 +97,18 @@ def region_for(
     spec: str, stations: Stations, name: str | None, resolution_m: float | None, crs: str | None
 ) -> Region:
     """Make a region. The user's own stations choose the area, and the bundled ones do not."""
-    rows = stations.inputs.rows
-    own = stations.table["station"].isin(rows[ON_THE_MAP][~rows[BUNDLED].isin([True])])
-    table = _informing(stations.table[own] if own.any() else stations.table)
+    table = _informing(_own_stations(stations))
     lon, lat = table["lon"].to_numpy(), table["lat"].to_numpy()
     region = choose_region(spec, lon, lat, name=name, resolution_m=resolution_m, crs=crs)
     check_stations_near(region, lon, lat)
     return region
+
+
+def _own_stations(stations: Stations) -> pd.DataFrame:
+    """Those that are not bundled, or all if none is the user's."""
+    rows = stations.inputs.rows
+    own = stations.table["station"].isin(rows[ON_THE_MAP][~rows[BUNDLED].isin([True])])
+    return stations.table[own] if own.any() else stations.table
 
 
 def _informing(table: pd.DataFrame) -> pd.DataFrame:
