@@ -57,10 +57,14 @@ def partner_keys(
 def _by_unpadded(keys: Iterable[str], dashes: bool) -> dict[str, set[str]]:
     groups: dict[str, set[str]] = {}
     for key in keys:
-        bare = re.sub(r"(?<=[^\W\d_])[-_.#]+(?=\d)", "", key) if dashes else key
-        # The zero of 1.05 is no padding.
-        groups.setdefault(re.sub(r"(?<!\d)(?<!\d[.,/٫])0+(?=\d)", "", bare), set()).add(key)
+        groups.setdefault(bare_key(key, dashes), set()).add(key)
     return groups
+
+
+def bare_key(key: str, dashes: bool) -> str:
+    """A name's key without leading zeros, and with `dashes` without those before a number."""
+    bare = re.sub(r"(?<=[^\W\d_])[-_.#]+(?=\d)", "", key) if dashes else key
+    return re.sub(r"(?<!\d)(?<!\d[.,/٫])0+(?=\d)", "", bare)  # the zero of 1.05 is no padding
 
 
 def file_keys(name: str) -> tuple[str, str, str]:

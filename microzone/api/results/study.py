@@ -1,5 +1,6 @@
 """A whole study's result, and its plan. Neither loads a scientific library until it is drawn."""
 
+import re
 from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
@@ -84,6 +85,7 @@ class StudyPlan(Result, dict[str, Any]):
             questions=list(map(asdict, stock.questions)),
             steps=steps,
             wanting=wanting,
+            warnings=[_warning(one) for one in stock.problems],
         )
         plan._asked = question_lines(stock.questions)
         return plan
@@ -96,15 +98,27 @@ class StudyPlan(Result, dict[str, Any]):
         last = (OPEN, UNUSED, "ignore", OTHER)
         order = sorted(alike, key=lambda kind: last.index(kind[0]) if kind[0] in last else -1)
         lines = [
-            f"{role:<11} {some(alike[role, holds])}" + (f": {holds}" if holds else "")
+            f"{role:<11} {some(alike[role, holds])}"
+            + (f": {_in_all(role, holds, len(alike[role, holds]))}" if holds else "")
             for role, holds in order
         ]
         lines += [f"It would run: {'; '.join(self['steps']) or 'nothing'}.", *self["wanting"]]
+        lines += [f"Warning: {one['message']}" for one in self["warnings"]]
         if self._asked:
             lines += ["To be answered first, by a flag or in study.toml:", *self._asked]
         details = [f"{one['name']}: {_verdict(one)}" for one in self["files"]]
         title = f"Plan for {self['name']}, of {counted(len(self['files']), 'file')}"
         return View(title, lines, details=details)
+
+
+def _in_all(role: str, holds: str, files: int) -> str:
+    """Say what several files hold, given what each one does."""
+    if files == 1 or not holds[0].isdigit():
+        return holds
+    each = re.fullmatch(r"(\d+) (hole|station|position)s?\b(\D*(?:Vs30\D*)?)", holds)
+    if each and role != OPEN:  # which may be two versions of one table
+        return counted(int(each[1]) * files, each[2]) + each[3]
+    return f"in each, {holds}"
 
 
 def _file(item: Item) -> dict[str, Any]:

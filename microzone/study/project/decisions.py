@@ -13,6 +13,7 @@ from microzone.errors import InputError
 from microzone.settings import Crs, Declared, Option, SettingError, Settings, column_map, declared
 from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.roles import ROLES, Choice
+from microzone.study.project.spelling import as_on_disk
 
 STEPS = ("hvsr", "array", "invert", "response", "liquefaction", "build")
 _Settings = TypeVar("_Settings", bound=Settings)
@@ -87,7 +88,7 @@ class Decisions:
         }
         keys = {key: value for key, value in own.items() if key not in ("files", "stations")}
         settings = _made(StudySettings, keys, folder, str(place), overruling=flags)
-        return cls(folder, settings, files, stations, steps)
+        return cls(folder, settings, as_on_disk(folder, files), stations, steps)
 
     def of_step(self, step: str, kind: type[_Settings], **usual: Any) -> _Settings:
         """Give a step's settings: those of its table, and elsewhere the `usual` ones."""
@@ -139,6 +140,8 @@ def _choice(entry: object, place: str) -> Choice:
             numbers = isinstance(value, list) and all(isinstance(x, int | float) for x in value)
             fits = numbers and len(value) == 2 and abs(value[0]) <= 90 and abs(value[1]) <= 180
             form = "a latitude and a longitude, such as [36.47, 52.35]"
+        elif key == "repeat":
+            fits, form = isinstance(value, bool), "true or false"
         else:
             fits, form = isinstance(value, str), "text in quotes"
         if not fits:

@@ -140,6 +140,7 @@ def _asking(folder: Path, questions: Sequence[Question]) -> str:
 def _stock_made(stock: Stock, gone: list[str]) -> Made:
     unused = stock.having(UNUSED)
     problems = [left_out(item.name, item.holds) for item in unused]
+    problems += stock.problems
     if gone:
         message = f"{DECISIONS_FILE} names files that are no longer there: {some(gone)}."
         problems.append(Problem(message, Gravity.DROPPED))

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from microzone.errors import Problem
+
 # The roles that study.toml may give a file, each with what it holds.
 ROLES = {
     "recording": "ambient noise or earthquakes at a station, for H/V",
@@ -40,8 +42,10 @@ class Choice:
     crs: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)  # as --column
     attribute: str = ""  # the column that names a GIS file's units, districts or faults
-    station: str = ""  # of an array or a dispersion curve; or a recording's name in its table
+    station: str = ""  # of an array, a dispersion curve or a lone log; or a recording's row
     position: Sequence[float] = ()  # lat and lon of that station, where no file gives them
+    prefix: str = ""  # put before the names in a table or a log, where others have the same
+    repeat: bool = False  # its results count beside those that other such files give its names
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,7 @@ class Stock:
 
     items: Sequence[Item]
     questions: Sequence[Question] = ()
+    problems: Sequence[Problem] = ()  # what the user should know, though nothing is asked
 
     def having(self, *roles: str) -> list[Item]:
         return [item for item in self.items if {item.role, *item.also} & {*roles}]

@@ -13,7 +13,7 @@ from microzone.settings import Settings, declared
 from microzone.study import settings
 from microzone.study.project.decisions import Decisions
 from microzone.study.project.roles import Choice
-from microzone.study.project.stock.found import Found, at_its_own_cost, having
+from microzone.study.project.stock.found import Found, at_its_own_cost, having, shared_folders
 from microzone.study.project.stock.joining import PEAKS
 from microzone.tables import name_key
 
@@ -79,7 +79,10 @@ def without_linked(files: list[Found]) -> list[Found]:
 
 
 def drop_copies(files: Sequence[Found]) -> None:
-    """Keep one of each set of identical files: one that a table names, or else the plainest."""
+    """Keep one of each set of identical files: one that a table names, or else the plainest.
+
+    Of those with one name, it is the one that lies with the rest of its kind.
+    """
     used = [one for one in files if one.is_used]
     cells = {
         name_key(cell)
@@ -88,16 +91,33 @@ def drop_copies(files: Sequence[Found]) -> None:
         if isinstance(cell, str)
     }
 
-    def merit(found: Found) -> tuple[bool, bool, int, int, str]:
+    sets = [
+        same
+        for alike in _alike(used, _kind)
+        for similar in _alike(alike, lambda one: _digest(one, _GLANCE_BYTES))
+        for same in _alike(similar, _digest)
+    ]
+    repeated = {one for same in sets for one in same}
+    # One file stands for each folder and role, since a survey may have thousands.
+    single = {(one.path.parent, one.role): one for one in used if one not in repeated}.values()
+
+    def merit(found: Found) -> tuple[object, ...]:
         path = PurePosixPath(found.name)
         is_named = not cells.isdisjoint(map(name_key, (found.name, path.name, path.stem)))
         is_open = bool(found.questions or found.lacks_crs)
-        return is_open, not is_named, len(path.name), len(path.parts), found.name
+        kin = sum(shared_folders(found, one) for one in single if one.role == found.role)
+        company = sum(shared_folders(found, one) for one in single)
+        return is_open, not is_named, len(path.name), -kin, -company, len(path.parts), found.name
 
-    for alike in _alike(used, lambda one: (one.role, one.layer, one.path.stat().st_size)):
-        for similar in _alike(alike, lambda one: _digest(one, _GLANCE_BYTES)):
-            for same in _alike(similar, _digest):
-                _keep_one(sorted(same, key=merit))
+    for same in sets:
+        _keep_one(sorted(same, key=merit))
+
+
+def _kind(found: Found) -> Hashable:
+    """A log may have its name from its file or its folder, and two holes may have like soil."""
+    is_placed_by_name = found.role == "logs" and not len(found.points)
+    names = tuple(found.rows["station"]) if is_placed_by_name else ()
+    return found.role, found.layer, found.path.stat().st_size, names
 
 
 def _keep_one(same: list[Found]) -> None:

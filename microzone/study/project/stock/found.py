@@ -132,6 +132,12 @@ def having(files: Sequence[Found], *roles: str) -> list[Found]:
     return [one for one in files if one.role in roles]
 
 
+def shared_folders(one: Found, other: Found) -> int:
+    """How many folders, from the top, two files' paths have in common."""
+    ours, theirs = (PurePosixPath(own.name).parent.parts for own in (one, other))
+    return sum(ours[: depth + 1] == theirs[: depth + 1] for depth in range(len(ours)))
+
+
 def ask_of_all(files: Sequence[Found], kind: str, text: str, answers: Sequence[Answer]) -> None:
     """Put one question on several files."""
     question = Question(kind, text, [one.name for one in files], answers)

@@ -1,5 +1,7 @@
 """Rows of different files that speak of one station: its log, its position and its peaks."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
@@ -33,15 +35,20 @@ def partners_of(names: pd.Series, others: pd.Series) -> pd.Series:
     return keys.map(partner_keys(keys.dropna(), map(name_key, others.dropna()), dashes=True))
 
 
-def joined_by_name(rows: pd.DataFrame, of_surveys: pd.Series, of_stock: pd.Series) -> pd.DataFrame:
-    """Give logs and results the positions of their names, and count each measurement once."""
+def joined_by_name(
+    rows: pd.DataFrame, of_surveys: pd.Series, of_stock: pd.Series, repeats: Collection[str] = ()
+) -> pd.DataFrame:
+    """Give logs and results the positions of their names, and count each measurement once.
+
+    In the files that are `repeats`, a hole's second log is meant, and keeps a row of its own.
+    """
     rows = rows.reindex(columns=[*dict.fromkeys([*rows, SET_ASIDE])]).astype({SET_ASIDE: object})
     active = rows[SET_ASIDE].isna()
     own, measured = of_stock & active, of_surveys & active
     is_placed = rows["lat"].notna()
     # A hole may share its name with a recording elsewhere, so the user's own tables come first.
     hosts = [own & is_placed, measured & is_placed]
-    linked = _link_logs(rows, own & ~is_placed, hosts)
+    linked = _link_logs(rows, own & ~is_placed, hosts, repeats)
     own &= ~rows.index.isin(linked)
     lent = _lend_positions(rows, own & ~is_placed, hosts)
     _drop_repeated_peaks(rows, own, measured)
@@ -54,22 +61,24 @@ def joined_by_name(rows: pd.DataFrame, of_surveys: pd.Series, of_stock: pd.Serie
     return rows.drop(linked).reset_index(drop=True)
 
 
-def _link_logs(rows: pd.DataFrame, unplaced: pd.Series, hosts: list[pd.Series]) -> list[int]:
+def _link_logs(
+    rows: pd.DataFrame, unplaced: pd.Series, hosts: list[pd.Series], repeats: Collection[str]
+) -> list[int]:
     """Do as `--logs` does, file by file. Give the rows whose logs now belong to others."""
     linked = []
     has_log = rows[LOG].map(lambda log: isinstance(log, Hole)).astype(bool)
     # A row with a result of its own stays, and is lent a position.
     is_log_alone = has_log & ~has_result(rows, (LOG, DRY, "water_table", "bedrock_depth"))
-    for _, logs in rows[unplaced & is_log_alone].groupby(FILE, sort=False):
+    for file, logs in rows[unplaced & is_log_alone].groupby(FILE, sort=False):
         for host in hosts:
             named = logs[partners_of(logs["station"], rows["station"][host]).notna()]
             logs = logs.drop(named.index)
             if len(named):
-                linked += _link(rows, host, named)
+                linked += _link(rows, host, named, file in repeats)
     return linked
 
 
-def _link(rows: pd.DataFrame, host: pd.Series, logs: pd.DataFrame) -> list[int]:
+def _link(rows: pd.DataFrame, host: pd.Series, logs: pd.DataFrame, is_repeat: bool) -> list[int]:
     """A hole that cannot be joined costs only itself."""
     stations = rows[host].copy()
     try:
@@ -77,8 +86,9 @@ def _link(rows: pd.DataFrame, host: pd.Series, logs: pd.DataFrame) -> list[int]:
     except InputError as error:
         names = [same for _, same in logs.groupby(logs["station"].map(name_key), sort=False)]
         if len(names) > 1:
-            return [label for same in names for label in _link(rows, host, same)]
-        warn(str(error).replace("--logs", logs[FILE].iloc[0]), Gravity.DROPPED)
+            return [label for same in names for label in _link(rows, host, same, is_repeat)]
+        if not is_repeat:  # which is lent its position, or is warned of then
+            warn(str(error).replace("--logs", logs[FILE].iloc[0]), Gravity.DROPPED)
         return []
     for column in stations:
         if column not in rows or not stations[column].equals(rows[column][host]):

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError
+from microzone.errors import InputError, Problem
 from microzone.stations.site_table import SiteTable
 from microzone.study.project.decisions import Decisions
 from microzone.study.project.roles import OTHER, Answer
@@ -25,6 +25,7 @@ from microzone.study.project.stock.recorded import (
     ask_if_numbers_pair,
     drop_curves_of_recordings,
     place_recorded,
+    unplaced_repeats,
 )
 from microzone.study.project.stock.surroundings import drop_distant_earthquakes, drop_distant_layers
 from microzone.study.settings import HvsrSettings
@@ -32,8 +33,13 @@ from microzone.tables import name_key
 from microzone.views import counted
 
 
-def place_everything(files: Sequence[Found], decisions: Decisions, hvsr: HvsrSettings) -> None:
-    """Give the evidence its positions, and each table of positions the role of what it places."""
+def place_everything(
+    files: Sequence[Found], decisions: Decisions, hvsr: HvsrSettings
+) -> list[Problem]:
+    """Give the evidence its positions, and each table of positions the role of what it places.
+
+    Returns what is to be said of the recordings that have none.
+    """
     named = None
     if hvsr.geometry:
         with suppress(InputError):  # the step says why
@@ -56,6 +62,7 @@ def place_everything(files: Sequence[Found], decisions: Decisions, hvsr: HvsrSet
     is_placed = [len(one.points) for one in files if one.is_evidence]
     if not (any(is_placed) or corrected or hvsr.geometry):
         _ask_for_a_table(having(files, "recording", "curve"))
+    return unplaced_repeats(sites, corrected)
 
 
 def _recorded(files: Sequence[Found], named: SiteTable | None) -> list[Placed]:
@@ -190,10 +197,11 @@ def _settle_tables(files: Sequence[Found], sites: Sequence[Placed], lenders: lis
             table.also = ["stations"] if lends else []
         elif lends:
             table.role = "stations"
-        elif any(question.kind == "role" for question in table.questions):
+        elif any(question.kind in ("role", "column") for question in table.questions):
             continue
         elif _repeats_holes(table, files):
-            table.refuse("It has no result that is known, and its holes have their own positions.")
+            reason = "It has no result that is known, and its holes have their own positions."
+            table.refuse(table.why_idle or reason)
         elif not ask_if_numbers_pair(table, files):
             table.refuse(table.why_idle or _why_unneeded(table))
 

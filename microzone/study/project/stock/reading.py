@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
+import pandas as pd
+
 from microzone.site.classes import ClassScheme
 from microzone.stations.columns import FILE
 from microzone.stations.inputs import Inputs
@@ -13,6 +15,7 @@ from microzone.stations.site_table import SiteTable
 from microzone.stations.table_file import TableFile
 from microzone.study.project.roles import Stock
 from microzone.study.project.stock.joining import joined_by_name
+from microzone.study.project.stock.naming import renamed
 from microzone.study.settings import BuildSettings
 from microzone.tables.survey import STATIONS_FILE
 
@@ -49,9 +52,18 @@ def ground_inputs(
         scheme=settings.scheme,
         logs=settings.logs,
     )
-    of_surveys = inputs.rows[FILE].isin([one.name for one in measured])
-    of_stock = inputs.rows[FILE].isin([one.name for one in files])
-    return replace(inputs, rows=joined_by_name(inputs.rows, of_surveys, of_stock)), scheme
+    # A table that is one sheet of a workbook has the sheet in its name.
+    tables = [table["file"] for table in inputs.tables[len(measured) :]]
+    choices = {table: item.choice for table, item in zip(tables, items, strict=False)}
+    rows = inputs.rows
+    for table, choice in choices.items():
+        if choice.station or choice.prefix:
+            own = renamed(rows[rows[FILE] == table], choice.station, choice.prefix)
+            rows = pd.concat([rows.drop(own.index), own]).sort_index()
+    of_surveys = rows[FILE].isin([one.name for one in measured])
+    repeats = [table for table, choice in choices.items() if choice.repeat]
+    rows = joined_by_name(rows, of_surveys, rows[FILE].isin(list(choices)), repeats)
+    return replace(inputs, rows=rows), scheme
 
 
 def _survey_name(survey: Path, stock: Stock) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.errors import InputError
+from microzone.errors import Gravity, InputError, Problem
 from microzone.records.sites import Site, sites_of
 from microzone.stations.columns import LOG
 from microzone.stations.site_table import SiteTable
@@ -66,12 +66,14 @@ def place_recorded(files: Sequence[Found], named: SiteTable | None) -> list[Plac
             table = SiteTable(found.path, found.crs, found.columns, found.name).with_files(names)
             own = {k: v for k, v in _sites(recorded, table, found).items() if "lat" in v.facts}
         except InputError as error:
-            found.why_idle = "" if str(error).startswith("No name in") else str(error)
+            if not str(error).startswith("No name in"):
+                found.why_idle = str(error)
             continue
         moved = [placed[key] for key in own.keys() & placed if _is_apart(own[key], placed[key])]
         yields = found.role != "positions" or found.given.role == "stations"
         if own.keys() <= placed.keys() and (yields or not moved):
-            found.why_idle = "Other tables place its recordings already." if own else ""
+            if own:
+                found.why_idle = "Other tables place its recordings already."
         elif moved or not _agree(recorded, [*tables, table]):
             earlier = moved or [placed[key] for key in own.keys() & placed] or placed.values()
             rivals += [*(one.table for one in earlier if one.table), found]
@@ -108,6 +110,29 @@ def ask_if_numbers_pair(table: Found, files: Sequence[Found]) -> bool:
     )
     ask_of_all([table, *pairs], "position", text, answers)
     return True
+
+
+def unplaced_repeats(sites: Sequence[Placed], corrected: Sequence[str]) -> list[Problem]:
+    """Give the line that would join each unplaced recording to the station that its path names."""
+    placed = {name_key(one.names[0]): one for one in sites if one.table}
+    known = set(map(name_key, corrected))
+    problems = []
+    for site in sites:
+        file = site.files[0]
+        if len(file.points) or not file.is_used or name_key(site.names[0]) in known:
+            continue
+        words = map(name_key, reversed(re.split(r"[\s/_().]+", file.name)))
+        first = next(
+            (placed[word] for word in words if word in placed and not word.isdigit()), None
+        )
+        if first and not first.files[0].is_unplaced:
+            lon, lat = first.point
+            message = (
+                f"{file.name} has no position. If it repeats {first.names[0]}, write under "
+                f'[study.stations]: "{site.names[0]}" = {{ lat = {lat:.6f}, lon = {lon:.6f} }}'
+            )
+            problems.append(Problem(message, Gravity.DROPPED))
+    return problems
 
 
 def _by_number(names: Sequence[str]) -> dict[int, str]:

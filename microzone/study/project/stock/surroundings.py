@@ -21,6 +21,7 @@ from microzone.study.project.stock.found import (
 NEAR_KM = 10.0  # with no boundary, a place this near a station is within the study
 OF_AREAS = ("boundary", "geology", "zones", "districts", "elevation")
 _MOST_POINTS = 500
+_LEAST_SHARE_WITHIN = 0.8  # of the stations, for a polygon to be the boundary unasked
 # Each with its key in [build].
 _ONLY_ONE = {"boundary": "region", "elevation": "dem", "zones": "zones", "districts": "districts"}
 
@@ -98,3 +99,21 @@ def settle_layers(files: Sequence[Found], decisions: Decisions) -> None:
                 f"Does {only.name} hold heights in metres? They are not those that we know there."
             )
             only.ask("role", text, answers)
+        elif rivals and not chosen and role == "boundary":
+            _ask_if_too_small(rivals[0], files)
+
+
+def _ask_if_too_small(layer: Found, files: Sequence[Found]) -> None:
+    """A parcel or a flood zone is one polygon too."""
+    evidence = [one for one in files if one.is_evidence and not one.is_earthquake]
+    points = np.unique(placed_points(evidence), axis=0)
+    if layer.lacks_crs or not len(points):
+        return
+    if (share := share_within(layer, points)) < _LEAST_SHARE_WITHIN:
+        answers = [
+            ("the boundary", layer.as_role("boundary")),
+            ("a shape to draw on the maps", layer.as_role("overlay")),
+            ("neither", layer.as_role("ignore")),
+        ]
+        text = f"Is {layer.name} the area to map? It leaves out {1 - share:.0%} of the stations."
+        layer.ask("role", text, answers)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from microzone.stations.table_file import TableFile
 from microzone.study.project.stock.curves import examine_curve, examine_dispersion
 from microzone.study.project.stock.found import STAND_IN_CRS, Found
 from microzone.study.project.stock.joining import PEAKS, RESULTS, has_result
+from microzone.study.project.stock.water import WaterColumn, water_column
 from microzone.tables.fields import ZONE
 from microzone.tables.headers import RivalColumnsError, Wanted, list_headers
 from microzone.tables.survey import CORRECTIONS_FILE
@@ -30,7 +32,7 @@ _LONG_TEXT_BYTES = 2_000_000
 _MOST_ANSWERS = 12
 _KNOWN = Wanted((*FIELDS, *LOG_FIELDS), None, False)
 _ZONE = Wanted([ZONE], None, False)
-_LOG_WORDS = {"spt": "SPT", "vs": "Vs", "cone": "a cone test"}
+LOG_WORDS = {"spt": "SPT", "vs": "Vs", "cone": "a cone test"}
 _RESULT_WORDS = {"vs30": "Vs30", "bedrock_depth": "rock", "water_table": "water", "lpi": "LPI"}
 
 Rivals = dict[str, list[str]]  # by our field, the headers that could be it
@@ -74,11 +76,20 @@ def examine_table(found: Found, crs: str | None) -> None:
             f"No column names its stations or holes. {list_headers(headers)} If it holds data, "
             "rename them, or give --column station=HEADER in study.toml."
         )
+    water = None if holes else water_column(rows, inputs.tables[0])
+    if water and water.is_certain:
+        columns = {**found.given.columns, "water_table": water.header}
+        found.given, found.lacks_crs = replace(found.given, columns=columns), False
+        examine_table(found, crs)
+        return
     found.rows, found.points = rows, rows[["lon", "lat"]].dropna().to_numpy(float)
     found.synthetic = bool(rows["synthetic"].isin([True]).any())
     found.has_results = bool(has_result(rows).any())
     if holes and rows["profile"].isna().all():
         found.take("logs", _logs_held(holes))
+        unlogged = rows[has_result(rows, (LOG,)) & ~rows[LOG].isin(holes)]
+        if len(unlogged):
+            found.holds += f", and {_results_held(unlogged)}"
     elif wanted == "logs":
         raise InputError("It has no hole with tests or soil by depth. Check its headers.")
     elif found.has_results:
@@ -92,6 +103,27 @@ def examine_table(found: Found, crs: str | None) -> None:
         )
     if found.is_used and rivals:
         _ask_for_columns(found, rivals)
+    elif water and not found.has_results:
+        _ask_of_water(found, water)
+
+
+def _ask_of_water(found: Found, water: WaterColumn) -> None:
+    header = quoted(water.header)
+    if water.is_too_large:
+        found.why_idle = (
+            f"Its {header} is too large for a depth, and may be a height above the sea. Add a "
+            "column water_table: the ground's height less the water's, in metres."
+        )
+        if not found.is_used:
+            found.refuse(found.why_idle)
+    elif not found.given.role:
+        columns = {**found.given.columns, "water_table": water.header}
+        answers = [
+            ("a depth below the ground", found.as_role("stations", columns=columns)),
+            ("anything else", found.as_role("positions" if found.is_used else "ignore")),
+        ]
+        text = f"In {found.name}, is {header} the depth of the water table below the ground?"
+        found.ask("column", text, answers)
 
 
 def _read(found: Found, crs: str | None) -> tuple[Inputs, Rivals]:
@@ -163,7 +195,9 @@ def _ask_for_columns(found: Found, rivals: Rivals) -> None:
 
 
 def _is_a_curve(found: Found) -> bool:
-    for examine in (examine_dispersion, examine_curve) if not found.given.columns else ():
+    if found.given.columns or found.layer:
+        return False
+    for examine in (examine_dispersion, examine_curve):
         with suppress(InputError):
             examine(found)
             found.lacks_crs = found.needs_no_crs = False
@@ -173,7 +207,7 @@ def _is_a_curve(found: Found) -> bool:
 
 def _seems_corrections(found: Found, rows: pd.DataFrame, others: Sequence[str]) -> bool:
     """Peaks by name are results, unless some rows exclude or the file has a survey's name."""
-    if has_result(rows, PEAKS).any() or rows["station"].isna().any():
+    if found.layer or has_result(rows, PEAKS).any() or rows["station"].isna().any():
         return False
     if found.path.name.lower() == CORRECTIONS_FILE:
         return True
@@ -190,7 +224,7 @@ def _examine_corrections(found: Found) -> None:
 
 
 def _logs_held(holes: Sequence[Hole]) -> str:
-    counts = {word: sum(log in one.logs for one in holes) for log, word in _LOG_WORDS.items()}
+    counts = {word: sum(log in one.logs for one in holes) for log, word in LOG_WORDS.items()}
     tests = [
         word if count == len(holes) else f"{word} ({count})"
         for word, count in counts.items()
