@@ -10,10 +10,10 @@ import typer
 
 import microzone
 from microzone.calls import Call, public
-from microzone.cli import COMMANDS, make_app
+from microzone.cli import make_app
 from microzone.errors import warn
 from tests.commands import run
-from tests.test_public import CALLABLES, PUBLIC
+from tests.test_public import CALLABLES, PUBLIC, WITH_FUNCTIONS, function_of
 
 PACKAGE = Path(microzone.__file__).parent
 FLAG = re.compile(r"(?<![^\s(])--[a-z][a-z\d-]*")
@@ -25,11 +25,13 @@ UTM = "station,x,y,vs30\nA,535000,3950000,300\n"
 def commands():
     """Each command's flags, with the keyword that its public function has for each."""
     found = {}
-    for name, command in typer.main.get_command(make_app()).commands.items():
+    for name, command in typer.main.get_command(make_app(WITH_FUNCTIONS)).commands.items():
         parts = getattr(command, "commands", {name: command}).values()
         flags = {flag for part in parts for option in part.params for flag in option.opts}
-        (function,) = {name, f"process_{name}", f"site_{name}"} & set(PUBLIC)
-        found[name] = PUBLIC[function], set(filter(FLAG.fullmatch, flags)) - OF_THE_TERMINAL
+        found[name] = (
+            PUBLIC[function_of(name)],
+            set(filter(FLAG.fullmatch, flags)) - OF_THE_TERMINAL,
+        )
     return found
 
 
@@ -56,7 +58,7 @@ def messages_with_flags():
                     yield node.value
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", WITH_FUNCTIONS)
 def test_each_flag_becomes_a_keyword_that_its_function_takes(name):
     function, flags = commands()[name]
     taken = set(inspect.signature(function).parameters)

@@ -25,6 +25,8 @@ CALLABLES = [
     *(Model.predict, Model.grid),
 ]
 NEEDS = {
+    "study": "x",
+    "liquefaction": "x --out y --magnitude 7",
     "query": "35 51",
     "validate": "",
     "export": "kmz",
@@ -34,9 +36,18 @@ NEEDS = {
 }
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+# The app is a front on `study`, and has no function of its own.
+WITH_FUNCTIONS = [command for command in COMMANDS if command != "app"]
+
+
+def function_of(command):
+    (name,) = {verb + command for verb in ("", "process_", "site_", "run_", "assess_")} & {*PUBLIC}
+    return name
+
+
+@pytest.mark.parametrize("command", WITH_FUNCTIONS)
 def test_each_command_calls_its_public_function(command, monkeypatch):
-    (name,) = {command, f"process_{command}", f"site_{command}"} & set(PUBLIC)
+    name = function_of(command)
 
     def called(*arguments, **keywords):
         inspect.signature(PUBLIC[name]).bind(*arguments, **keywords)

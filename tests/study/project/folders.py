@@ -30,6 +30,7 @@ def write_project(folder, *, recordings=2):
         stream = resonant_noise(2.0 + n)
         for trace in stream:
             trace.stats.station = f"M{n}"
+            trace.stats.starttime += 3600 * n  # one instrument, moved on
         stream.write(folder / "field" / f"M{n}.mseed", "MSEED")
     if recordings:
         numbers = np.arange(recordings)
