@@ -53,8 +53,9 @@ def first(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(first, tmp_path):
-    """The finished study, as if on another machine."""
+def folder(first, tmp_path, monkeypatch):
+    """The finished study, as if on another machine. Its reports are slow, so reruns skip them."""
+    monkeypatch.setattr(making, "write_report_files", lambda _, out, *rest: out.write_text("new"))
     return shutil.copytree(first[0], tmp_path / "town")
 
 
