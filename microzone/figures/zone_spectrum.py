@@ -13,6 +13,7 @@ from microzone.messages import Words
 
 _LONGEST_S = 4.0
 _TEXT_PT = 8.5
+_SHORT = "#fdae61"
 
 
 def zone_spectrum_figure(
@@ -46,10 +47,15 @@ def zone_spectrum_figure(
             *(periods_s, code_g, surface_g),
             where=short,
             interpolate=True,
-            color="#fdae61",
+            color=_SHORT,
             lw=0,
-            label=label("zone_plot_short"),
         )
+        # A patch at one period, or on the axis, is too thin to see.
+        dots: dict[str, Any] = {"color": _SHORT, "mec": INK, "mew": 0.5, "ms": 5, "clip_on": False}
+        short &= periods_s <= _LONGEST_S
+        if short.any():
+            marked = periods_s[short], surface_g[short]
+            axes.plot(*marked, "o", zorder=5, label=label("zone_plot_short"), **dots)
     highest_g = np.max([spectrum.high90_g, spectrum.design_g, code_g])
     axes.set(xlim=(0, _LONGEST_S), ylim=(0, top_g or 1.05 * highest_g))
     axes.set_xlabel(label("zone_plot_period"), size=_TEXT_PT)

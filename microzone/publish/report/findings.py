@@ -21,6 +21,8 @@ _DISTINCT_RATIO = 1.1  # between the ends of the middle 80%; under it, no part i
 _CLEARLY_WEAKER = 0.9
 _LIKELY = 0.5
 _Z90 = 1.645
+_MOST_ZONES_PLACED = 8
+_PARTS_OF_A_ZONE = {"all": 1, "nearly": 0.9, "most": 0.5, "part": 0.01}  # the least share of each
 
 
 def spread(draft: Draft, name: str) -> str:
@@ -155,11 +157,27 @@ def liquefaction(draft: Draft) -> str:
     chance, whole = study.cells("lpi_over_5"), study.cells("lpi_support")
     if share := study.share(whole, likely := chance >= _LIKELY):
         said = words("liquefaction_likely", share=share_text(share), where=where(draft, likely))
+        said = f"{said} {_in_zones(draft, likely)}".strip()
     else:
         said = words("liquefaction_unlikely", percent=percent_text(float(np.nanmax(chance))))
     if blank := study.share(whole, np.isnan(chance)):
         said += " " + words("liquefaction_blank", share=share_text(blank))
     return said
+
+
+def _in_zones(draft: Draft, chosen: NDArray[np.bool_]) -> str:
+    """Say how much of each zone some cells are."""
+    study, words = draft.study, draft.words
+    if not 1 < len(study.zones) <= _MOST_ZONES_PLACED:
+        return ""
+    names: dict[str, list[str]] = {part: [] for part in _PARTS_OF_A_ZONE}
+    for zone in study.zones:
+        own = chosen[study.cells_of(zone)]
+        share = own.mean() if own.size else 0
+        if part := next((x for x, least in _PARTS_OF_A_ZONE.items() if share >= least), None):
+            names[part].append(words.zone_name(zone))
+    parts = [words(f"in_zone_{x}", names=draft.names(own)) for x, own in names.items() if own]
+    return words("in_zones", parts=words.joined(parts)) if parts else ""
 
 
 def faults(draft: Draft) -> str:

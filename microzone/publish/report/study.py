@@ -4,10 +4,11 @@ import csv
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import geopandas as gpd
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
@@ -24,13 +25,19 @@ from microzone.atlas.nearest import is_evidence
 from microzone.atlas.rasters import open_layer
 from microzone.atlas.station_file import read_station_file
 from microzone.figures.maps.stored import GEOLOGY_FILE
-from microzone.geography.grid import METRES_PER_DEGREE
+from microzone.geography.grid import EQUAL_AREA, METRES_PER_DEGREE
 from microzone.messages.migration import row_notices
 from microzone.numeric import Array
 from microzone.publish.page.plots import PLOTS_FILE
-from microzone.publish.report.features import Fault, faults_by_distance, unit_cells
+from microzone.publish.report.features import (
+    Fault,
+    cells_within,
+    faults_by_distance,
+    mapped_area,
+    unit_cells,
+)
 from microzone.publish.report.words import natural_order
-from microzone.publish.zones.reading import DISTRICTS_FILE, Zone, zones_of
+from microzone.publish.zones.reading import DISTRICTS_FILE, Zone, holes_within, zones_of
 from microzone.site.evidence import ZONATION, kind_of, shows_class
 from microzone.site.relations import PeakRelation
 from microzone.stations.account import ACCOUNT_FILE
@@ -38,6 +45,7 @@ from microzone.tables.writing import unguarded
 
 Record = dict[str, Any]
 _NO_UNIT = "any other unit"
+_BOUNDARY_FILE = ".outline.json"
 # The columns in which a station has the result of each command, or of another program's like it.
 _RESULTS = {
     "hvsr": ("fpeak", "f0", "no_peak", "unresolved"),
@@ -96,13 +104,26 @@ class Study:
         if not self._holds(ZONES_FILE):
             return []
         with self.folder.same_build(ZONES_FILE):
-            return zones_of(self.folder.path, self.manifest)
+            return self._with_holes(zones_of(self.folder.path, self.manifest))
 
     @cached_property
     def districts(self) -> list[Zone]:
         features = self._json(DISTRICTS_FILE)["features"] if self._holds(DISTRICTS_FILE) else []
         found = [Zone.of(one["properties"], shape(one["geometry"]), None) for one in features]
-        return sorted(found, key=lambda district: natural_order(district.name))
+        return sorted(self._with_holes(found), key=lambda district: natural_order(district.name))
+
+    def _with_holes(self, zones: list[Zone]) -> list[Zone]:
+        holes = [one.own for one in self.with_any("lpi")]
+        return [replace(zone, holes=holes_within(zone.outline, holes)) for zone in zones]
+
+    def cells_of(self, zone: Zone) -> NDArray[np.bool_]:
+        """The mapped cells of a zone."""
+        return cells_within(zone.outline, self.mapped, self.manifest.grid, self._step)
+
+    @cached_property
+    def _area(self) -> gpd.GeoSeries:
+        boundary = shape(self._json(_BOUNDARY_FILE)) if self._holds(_BOUNDARY_FILE) else None
+        return mapped_area(self.mapped, self.manifest.grid, self._step, boundary)
 
     @cached_property
     def faults(self) -> list[Fault]:
@@ -110,7 +131,7 @@ class Study:
         if not (self.manifest.faults and self._holds(FAULTS_FILE)):
             return []
         features = self._json(FAULTS_FILE)["features"]
-        return faults_by_distance(features, self.mapped, self.manifest.grid, self._step)
+        return faults_by_distance(features, self._area)
 
     def geology(self) -> tuple[list[str], NDArray[np.int32]] | None:
         """The names of the geological units, and each cell's place among them."""
@@ -214,11 +235,10 @@ class Study:
 
     @cached_property
     def area_km2(self) -> float:
-        return self.area_of(self.cells(f"{self.quantities[0]}_support"))
-
-    def area_of(self, values: NDArray) -> float:
-        """The km² that have values."""
-        return float(self._areas_km2[~np.isnan(values)].sum())
+        """Within the boundary, where there is one."""
+        if self._holds(_BOUNDARY_FILE):
+            return float(self._area.to_crs(EQUAL_AREA).area.sum()) / 1e6
+        return float(self._areas_km2[self.mapped].sum())
 
     @cached_property
     def spreads(self) -> dict[str, Spread]:

@@ -4,8 +4,8 @@ import csv
 import json
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,11 @@ class ZoneSpectrum:
     t0_s: float
     ts_s: float
 
+    @property
+    def excess_percent(self) -> int:
+        """The most by which the surface median is above the code's spectrum."""
+        return round(100 * (float((self.surface_g / self.code_g).max()) - 1))
+
     def spans(self, chosen: NDArray[np.bool_]) -> list[Span]:
         """Give the first and last period of each run of chosen ones."""
         runs = groupby(zip(self.periods_s.tolist(), chosen, strict=True), key=lambda row: row[1])
@@ -64,13 +69,17 @@ class ZoneSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """`row` is its record in `zones.csv`, with None for a blank. `outline` is in degrees."""
+    """`row` is its record in `zones.csv`, with None for a blank. `outline` is in degrees.
+
+    `holes` has the LPI of each hole in it, where the reader has looked them up.
+    """
 
     name: str
     name_fa: str
     row: Mapping[str, Any]
     outline: shapely.Geometry
     spectrum: ZoneSpectrum | None = None
+    holes: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -100,6 +109,15 @@ class Zone:
         fewest = round(1 / high_hz / RESONANCE_FACTOR / STOREY_S)
         most = round(1 / low_hz * RESONANCE_FACTOR / STOREY_S)
         return (max(fewest, 1), most) if most else None
+
+
+def holes_within(
+    outline: shapely.Geometry, stations: Iterable[Mapping[str, Any]]
+) -> dict[str, float]:
+    """Give the LPI of each hole in an outline, by name, worst first."""
+    holes = [own for own in stations if isinstance(own.get("lpi"), int | float) and own["lpi"] >= 0]
+    inside = [own for own in holes if shapely.intersects_xy(outline, own["lon"], own["lat"])]
+    return {str(own["station"]): own["lpi"] for own in sorted(inside, key=lambda own: -own["lpi"])}
 
 
 def softest_first(row: Mapping[str, Any]) -> tuple[float, ...]:
@@ -140,7 +158,7 @@ def _curves(path: Path) -> dict[str, list[dict[str, str]]]:
 
 
 def _spectrum(row: Mapping[str, Any], curves: list[dict[str, str]]) -> ZoneSpectrum:
-    arrays = {field: np.array([float(one[key]) for one in curves]) for key, field in CURVES.items()}
+    arrays = {name: np.array([float(one[key]) for one in curves]) for key, name in CURVES.items()}
     return ZoneSpectrum(
         **arrays,
         code_class=row["design_class"],

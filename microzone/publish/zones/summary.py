@@ -30,7 +30,7 @@ from microzone.publish.zones.given_back import (
     with_names_matched,
     without_figures,
 )
-from microzone.publish.zones.reading import AUTO, SPECTRA_FILE, softest_first
+from microzone.publish.zones.reading import AUTO, SPECTRA_FILE, holes_within, softest_first
 from microzone.publish.zones.spectra import design_columns, spectra_table, zone_spectra
 from microzone.publish.zones.wording import ground_sentence
 from microzone.publish.zones.zonal import zone_statistics
@@ -178,7 +178,12 @@ def _write_summary(
     counted = [is_evidence(row, manifest.layers) for row in stations.to_dict("records")]
     holders, _ = shapely.STRtree(stations.geometry.to_numpy()[counted]).query(shapes, "intersects")
     table.insert(0, key, areas["zone"].to_numpy())
-    sentences = [ground_sentence(row, manifest, Words()) for row in _records(table)]
+    places = stations.assign(lon=stations.geometry.x, lat=stations.geometry.y)
+    holes = _records(places.dropna(subset="lpi")) if "lpi" in places else []
+    sentences = [
+        ground_sentence(row, holes_within(shape, holes), manifest, Words())
+        for row, shape in zip(_records(table), shapes, strict=True)
+    ]
     _add_figure(table, "description", sentences)
     _add_figure(table, "stations", np.bincount(holders, minlength=len(areas)))
     about = f"{folder_title(manifest)}: each {key}'s mapped part. Not a value for any one site."

@@ -163,7 +163,7 @@ VERDICTS = [
     ("It is highest", shaken(surface_pga=(0.3, 0.6)), shaken()),
     ("which tall buildings feel", shaken(amplification_1s=(3, 1)), shaken()),
     ("favours the code", rock(0.7), rock(1)),
-    ("falls short of the median surface spectrum, at some periods, in Z0", zoned(0.9), zoned(0.82)),
+    ("falls short at 0 to 4 s: the median at the surface is up to 20%", zoned(0.96), zoned(0.82)),
     ("In no zone is Standard 2800's", zoned(0.82), zoned(0.9)),
     ("do not part the area", zoned(count=1, drawn="auto"), zoned(count=1)),
     ("zones were drawn from the maps", zoned(drawn="auto"), zoned()),
@@ -238,6 +238,8 @@ def test_ground_far_from_holes_is_called_unknown(tmp_path):
         (slice(6, 9), slice(0, 3), "mostly in the south-west"),
         (slice(3, 6), slice(3, 6), "mostly in the centre"),
         (slice(0, 9, 2), slice(0, 9, 2), "in several places"),
+        (slice(0, 9), slice(0, 5), "in one connected patch, mostly in the western half"),
+        (slice(0, 9), slice(0, 9), "in one connected patch"),
     ],
 )
 def test_places_are_named_by_the_compass(rows, columns, place):

@@ -17,7 +17,7 @@ def figures(name, value, spread=1.0):
     return {name: value, f"{name}_sigma": 0.2, **ends}
 
 
-ROW = {"zone": "A", "mapped_share": 1, "lpi_mapped_share": 1, "lpi_over_5": 0.4, "share_IV": 0.09}
+ROW = {"zone": "A", "mapped_share": 1, "lpi_mapped_share": 1, "lpi_over_5": 0.2, "share_IV": 0.09}
 ROW |= figures("vs30", 250) | figures("f0", 2, 1.25) | figures("lpi", 5)
 ROW |= figures("amplification_pga", 1.3) | figures("amplification_1s", 2)
 
@@ -29,9 +29,9 @@ def spectrum(surface_g=(0.3, 0.8, 0.8, 0.52, 0.2), design_g=(2, 2, 2, 2, 2)):
     return ZoneSpectrum(periods_s, *curves, "III", 2, 0.15, 0.7)
 
 
-def said(language="en", layers=("lpi",), curves=None, **changes):
+def said(language="en", layers=("lpi",), curves=None, holes=None, **changes):
     manifest = SimpleNamespace(layers=layers, f0_from_prior=changes.get("f0_weak_estimate"))
-    zone = Zone.of(ROW | changes, None, curves or spectrum())
+    zone = Zone("A", "A", ROW | changes, None, curves or spectrum(), holes or {})
     return zone_sentences(zone, manifest, Words(language))
 
 
@@ -61,8 +61,21 @@ VERDICTS = [  # what changes, what is then said, and what no longer is
     ({"layers": ()}, "potential was not mapped", "potential is low"),
     ({"lpi_mapped_share": 0.6}, "not known over 40% of its area", None),
     ({"mapped_share": 0}, "off the map", "The ground is"),
-    ({"curves": HIGH}, "at 0.2 to 0.5 and 2 s. The median reaches 1.50 times", "nowhere more"),
-    ({"curves": spectrum((0.4, 0.8, 0.8, 0.5, 0.2))}, "1.33 times the code's value, in peak", None),
+    ({"curves": HIGH}, "at 0.2 to 0.5 and 2 s. The median is up to 50% above", "nowhere more"),
+    (
+        {"curves": spectrum((0.4, 0.8, 0.8, 0.5, 0.2))},
+        "in peak acceleration. There the median is 33%",
+        None,
+    ),
+    ({"lpi_over_5": 0.46}, "potential varies", "potential is low"),
+    ({"lpi_p90": 5.1}, "potential varies", "potential is low"),
+    ({"holes": {"H8": 5.1}}, "potential varies", "potential is low"),
+    ({"holes": {"H8": 67, "H9": 15}}, "over 15 (very high) at H8.", "potential is low"),
+    (
+        {"curves": spectrum(design_g=(2, 2, 2, 0.4, 0.24))},
+        "the code's, at 1 to 2 s",
+        "above its floor",
+    ),
     ({"curves": spectrum(design_g=(2, 0.72, 0.7, 2, 2))}, "under the median at 0.5 s", None),
 ]
 
@@ -76,8 +89,20 @@ def test_each_verdict_follows_its_data_both_ways(changes, gained, lost):
     assert persian != " ".join(said("fa")) and not re.search("[a-z]{2}", persian)
 
 
+@pytest.mark.parametrize(
+    ("surface_g", "periods"),
+    [
+        ((0.4, 0.8, 0.8, 0.5, 0.2), "III در شتاب بیشینه از"),
+        ((0.3, 0.9, 0.8, 0.5, 0.2), "III در دورهٔ 0.2 ثانیه از"),
+        ((0.3, 0.9, 0.9, 0.5, 0.2), "III در دوره‌های 0.2 تا 0.5 ثانیه از"),
+    ],
+)
+def test_persian_has_no_plural_for_one_period(surface_g, periods):
+    assert periods in said("fa", curves=spectrum(surface_g)).shortfall
+
+
 def test_an_index_of_nought_is_low_and_not_unknown():
-    assert "potential is low, with an index of 0 " in said(**figures("lpi", 0)).ground
+    assert "potential is low, with a median index of 0 " in said(**figures("lpi", 0)).ground
 
 
 @pytest.mark.parametrize(("curves", "is_short"), [(HIGH, True), (spectrum(), False)])

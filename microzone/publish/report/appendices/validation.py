@@ -33,6 +33,9 @@ def verdict(draft: Draft, name: str) -> str:
         coverage=f"{record['coverage95']:.0%}",
     )
     one_of_each = {doubt.kind: doubt.text for doubt in reversed(doubts(draft, name))}
+    if _is_too_narrow(record):  # its coverage has just been given
+        del one_of_each["too_narrow"]
+        said += " " + words("too_narrow_plain")
     return " ".join([said, *one_of_each.values()])
 
 
@@ -59,12 +62,16 @@ def doubts(draft: Draft, name: str) -> list[Doubt]:
         mean = scores["methods"].get("mean")
         if mean and scores["rmse"] > _CLEARLY_BETTER * mean["rmse"]:
             found.append(Doubt("no_better", words(f"no_better{suffix}")))
-        # Two binomial standard deviations below what a true 95% range would hold.
-        by_chance = 0.95 - 2 * math.sqrt(0.95 * 0.05 / scores["stations"])
-        if scores["coverage95"] < min(by_chance, _FAIR_COVERAGE):
+        if _is_too_narrow(scores):
             text = words(f"too_narrow{suffix}", coverage=f"{scores['coverage95']:.0%}")
             found.append(Doubt("too_narrow", text))
     return found
+
+
+def _is_too_narrow(scores: Record) -> bool:
+    # Two binomial standard deviations below what a true 95% range would hold.
+    by_chance = 0.95 - 2 * math.sqrt(0.95 * 0.05 / scores["stations"])
+    return scores["coverage95"] < min(by_chance, _FAIR_COVERAGE)
 
 
 def _observed(draft: Draft, station: Station, name: str) -> bool:

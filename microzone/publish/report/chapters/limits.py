@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.atlas.layers import FITTED, LAYERS
-from microzone.publish.report import findings
+from microzone.publish.report import disagreements, findings
 from microzone.publish.report.appendices.validation import doubts
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import note_text, reasons
@@ -148,4 +148,6 @@ def _of_the_stations(draft: Draft) -> list[str]:
         limits.append(
             draft.words("limit_differing", n=len(differing), names=draft.names(differing))
         )
-    return limits
+    if lone := disagreements.lone_holes(study):
+        limits.append(draft.words("limit_lone_holes", names=draft.names(lone)))
+    return [*limits, disagreements.periods_finding(draft)]

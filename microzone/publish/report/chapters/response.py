@@ -8,7 +8,7 @@ import numpy as np
 from microzone.atlas.layers import SHAKING
 from microzone.figures.report.spectra import Curve, spectra_figure
 from microzone.ground.settings import DURATION_S
-from microzone.publish.report import findings
+from microzone.publish.report import disagreements, findings
 from microzone.publish.report.chapters.area import rock_motion
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import flags_text
@@ -39,6 +39,8 @@ def write(draft: Draft) -> None:
             draft.say("analysis_unrecorded", n=len(unrecorded))
         draft.section(words("section_analysed"))
         _results(draft, [one.own for one in draft.study.with_any(*_AMPLIFICATIONS)])
+        if apart := disagreements.periods_finding(draft):
+            draft.prose(apart)
     if "surface_pga" in draft.study.spreads:
         draft.section(words("method_shaking"))
         _mapping(draft)

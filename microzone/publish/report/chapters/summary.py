@@ -2,12 +2,14 @@
 
 import math
 
-from microzone.publish.report import findings
+from microzone.publish.report import disagreements, findings
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.word.text import literal, plain
 from microzone.publish.report.word.writer import TEXT_ROOM_IN
-from microzone.publish.report.words import figures_text
-from microzone.publish.zones.reading import AUTO
+from microzone.publish.report.words import figures_text, share_text
+from microzone.publish.zones.reading import AUTO, Zone
+from microzone.publish.zones.wording import at_periods
+from microzone.site.classes import STANDARD_2800
 from microzone.site.quantities import LPI_LIMITS
 
 # The map takes what the text leaves of the page. Persian falls back on wider fonts.
@@ -16,6 +18,7 @@ _LINE_IN = {"en": 0.153, "fa": 0.16}
 _BETWEEN_IN, _HEADING_AND_CAPTION_IN = 0.045, 1.5
 _MAP_HEIGHT_IN = (2.5, 5.6)
 _MOST_ZONES_NAMED = 4
+_LARGE_SOFTER_SHARE = 0.25
 
 
 def write(draft: Draft) -> None:
@@ -36,6 +39,7 @@ def write(draft: Draft) -> None:
         " ".join(filter(None, [findings.liquefaction(draft), _worst_holes(draft)])),
         findings.faults(draft),
         _zones(draft),
+        _beside_the_code(draft),
     ]
     lead, found, caution = (
         " ".join(scope).strip(),
@@ -72,11 +76,42 @@ def _zones(draft: Draft) -> str:
     if len(set(speeds)) > 1:
         softest = literal(words.zone_name(zones[0]))
         said.append(words("summary_softest_zone", name=softest, vs30=speeds[0]))
-    if short := [words.zone_name(one) for one in zones if one.shortfall_s]:
-        said.append(words("summary_code_short", names=draft.names(short, _MOST_ZONES_NAMED)))
-    elif any(one.spectrum for one in zones):
-        said += [words("summary_code_covers"), findings.weak_rock(draft)]
-    return " ".join(said).strip()
+    softer = [
+        words("summary_softer_part", share=share_text(share), name=literal(words.zone_name(one)))
+        for one in sorted(zones, key=_softer_share, reverse=True)
+        if (share := _softer_share(one)) >= _LARGE_SOFTER_SHARE
+    ]
+    if (more := len(softer) - _MOST_ZONES_NAMED) > 0:
+        softer[_MOST_ZONES_NAMED:] = [words("names_more", n=more)]
+    if softer:
+        said.append(words("summary_softer", parts=words.joined(softer)))
+    return " ".join(said)
+
+
+def _softer_share(zone: Zone) -> float:
+    """The share of its sites that is expected to be of a softer class than the zone's."""
+    label, labels = zone.row.get("class2800"), list(STANDARD_2800.labels)
+    softer = labels[labels.index(label) + 1 :] if label in labels else []
+    return sum(zone.row.get(f"expected_share_{one}") or 0 for one in softer)
+
+
+def _beside_the_code(draft: Draft) -> str:
+    words, zones = draft.words, draft.study.zones
+    if not any(one.spectrum for one in zones):
+        return ""
+    said = [words("summary_code_covers"), findings.weak_rock(draft)]
+    if short := [one for one in zones if one.shortfall_s]:
+        spans = short[0].shortfall_s
+        are_alike = all(one.shortfall_s == spans for one in short)
+        said[0] = words(
+            "summary_code_short",
+            names=draft.names([words.zone_name(one) for one in short], _MOST_ZONES_NAMED),
+            periods=at_periods(spans, words) if are_alike else words("at_some_periods"),
+            percent=max(one.spectrum.excess_percent for one in short if one.spectrum),
+        )
+    if disagreements.periods_finding(draft):
+        said.append(words("summary_periods"))
+    return " ".join(filter(None, said))
 
 
 def _map(draft: Draft, texts: list[str]) -> None:

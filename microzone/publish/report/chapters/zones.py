@@ -6,14 +6,19 @@ import numpy as np
 
 from microzone.atlas.shown import two_digits
 from microzone.figures.zone_spectrum import zone_spectrum_figure
-from microzone.publish.report import findings
+from microzone.publish.report import disagreements, findings
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.pictures import picture_of
 from microzone.publish.report.word.text import literal
 from microzone.publish.report.words import BLANK, figures_text, share_text
 from microzone.publish.zones.design import FLOOR_SHARE, PLATEAU_SHARE
 from microzone.publish.zones.reading import AUTO, Zone, ZoneSpectrum
-from microzone.publish.zones.wording import site_range, zone_sentences
+from microzone.publish.zones.wording import (
+    liquefaction_grade,
+    site_range,
+    worst_holes,
+    zone_sentences,
+)
 
 _WHOLLY_MAPPED = 0.99
 _MOST_LOCATORS = 30
@@ -55,7 +60,14 @@ def write(draft: Draft) -> None:
 
 def write_table(draft: Draft, zones: Sequence[Zone], caption: str) -> None:
     """Write the medians of zones or of districts, a row each."""
-    words = draft.words
+    words, pairs = draft.words, disagreements.compared_periods(draft.study)
+
+    def beside_the_code(zone: Zone) -> str:
+        if zone.shortfall_s:
+            return "zones_short"
+        return (
+            "zones_covered_in_doubt" if disagreements.doubted_in(zone, pairs) else "zones_covered"
+        )
 
     def cells(zone: Zone) -> list[str]:
         row, spectrum = zone.row, zone.spectrum
@@ -64,6 +76,8 @@ def write_table(draft: Draft, zones: Sequence[Zone], caption: str) -> None:
             name: BLANK if row.get(name) is None else draft.value(name, row[name])
             for name in ("vs30", "surface_pga", "lpi")
         }
+        if row.get("lpi") is not None and liquefaction_grade(row, zone.holes) == "varies":
+            medians["lpi"] = words("zones_lpi_varies", value=medians["lpi"])
         return [
             literal(words.zone_name(zone)),
             figures_text(row["area_km2"], 2),
@@ -72,14 +86,25 @@ def write_table(draft: Draft, zones: Sequence[Zone], caption: str) -> None:
             two_digits(1 / row["f0"]) if has_period else BLANK,
             medians["surface_pga"],
             medians["lpi"],
-            f"{spectrum.plateau_g:.2f}" if spectrum else BLANK,
+            _g_text(spectrum.plateau_g) if spectrum else BLANK,
             f"{spectrum.ts_s:.2f}" if spectrum else BLANK,
-            words("zones_short" if zone.shortfall_s else "zones_covered") if spectrum else BLANK,
+            words(beside_the_code(zone)) if spectrum else BLANK,
         ]
 
-    widths = (3, 1.5, 1.3, 1.4, 1.5, 1.8, 1.2, 1.8, 1.3, 2)
-    rows, note = list(map(cells, zones)), words("zones_note")
-    draft.table(caption, words.cells("zones_head"), rows, widths, note=note)
+    widths = (3, 1.5, 1.3, 1.4, 1.5, 1.8, 1.5, 1.8, 1.3, 2)
+    rows, notes = list(map(cells, zones)), [words("zones_note")]
+    for zone in zones:
+        if names := worst_holes(zone.holes, words, literal):
+            name = literal(words.zone_name(zone))
+            notes.append(words("zones_worst_holes", name=name, names=names))
+    if any(zone.spectrum and beside_the_code(zone) == "zones_covered_in_doubt" for zone in zones):
+        notes.append(words("zones_in_doubt"))
+    draft.table(caption, words.cells("zones_head"), rows, widths, note=" ".join(notes))
+
+
+def _g_text(value_g: float) -> str:
+    """Round a half upward, as a query does: 0.825 is a hair less in binary, and would go down."""
+    return f"{value_g + 1e-9:.2f}"
 
 
 def write_pages(draft: Draft) -> None:
@@ -92,17 +117,20 @@ def write_pages(draft: Draft) -> None:
         (max(*one.high90_g, *one.design_g, *one.code_g) for one in spectra), default=0
     )
     follows_text = "zones" not in draft.outline.appendices or not draft.outline.zones_tabled_in_text
+    pairs = disagreements.compared_periods(draft.study)
     for number, zone in enumerate(zones):
         if zone.spectrum and (number or follows_text):
             draft.out.end_section()
         name = literal(words.zone_name(zone))
         draft.section(name)
-        text = zone_sentences(zone, draft.manifest, words)
+        text = zone_sentences(zone, draft.manifest, words, literal)
         size = words(
             "zone_size", area=figures_text(zone.row["area_km2"], 2), n=zone.row["stations"]
         )
         draft.prose(size, text.ground, _class_shares(draft, zone))
-        draft.prose(text.buildings, text.shortfall)
+        doubted = disagreements.doubted_in(zone, pairs) if zone.spectrum else []
+        doubt = words("zone_periods", names=draft.names(doubted, 4)) if doubted else ""
+        draft.prose(text.buildings, text.shortfall, doubt, text.floor)
         _pictures(draft, zone, top_g)
         _quantities(draft, zone, name)
         if zone.spectrum:
@@ -162,7 +190,7 @@ def _ordinates(draft: Draft, spectrum: ZoneSpectrum, name: str) -> None:
         words("zone_plot_code", label=literal(spectrum.code_class)): spectrum.code_g,
     }
     rows = [
-        [label, *(f"{x:.2f}" for x in np.interp(_PERIODS_S, spectrum.periods_s, values_g))]
+        [label, *(_g_text(x) for x in np.interp(_PERIODS_S, spectrum.periods_s, values_g))]
         for label, values_g in curves.items()
     ]
     corners = {"t0": f"{spectrum.t0_s:.2f}", "ts": f"{spectrum.ts_s:.2f}"}
@@ -171,5 +199,5 @@ def _ordinates(draft: Draft, spectrum: ZoneSpectrum, name: str) -> None:
         [words("zone_plot_period"), *(f"{period:g}" for period in _PERIODS_S)],
         rows,
         (4.4, *[1] * len(_PERIODS_S)),
-        note=words("zone_ordinates_note", plateau=f"{spectrum.plateau_g:.2f}", **corners),
+        note=words("zone_ordinates_note", plateau=_g_text(spectrum.plateau_g), **corners),
     )
