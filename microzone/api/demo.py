@@ -40,6 +40,7 @@ _STATIONS_A_BOREHOLE = 10
 _BOREHOLE_LN_SIGMA = 0.05
 _STATIONS_AN_SPT_HOLE, _FEWEST_SPT_HOLES = 6, 5
 _MAP_NAME = "synthetic-basin"
+_MODELS, _CELL_M = 40_000, 300
 _CONTENTS = {
     "README.txt": "This note",
     "recordings": "Noise computed from the invented ground, under the network code SY",
@@ -71,7 +72,7 @@ band = [0.3, 20]
 frequencies = 128
 
 [invert]
-models = 40000
+models = {models}
 seed = {seed}
 
 [response]
@@ -80,7 +81,7 @@ realisations = 10
 [build]
 region = "tehran"
 name = "{name}"
-resolution = 300
+resolution = {cell_m}
 """
 _NO_INPUTS = ("README.txt", "truth.csv", "survey", "maps", FIGURE_FILE, "scores.json")
 _WARNING = """SYNTHETIC DATA
@@ -173,8 +174,7 @@ def demo(
         contents = "".join(f"{name:<16}{holds}\n" for name, holds in _CONTENTS.items())
         folder.write("README.txt", _WARNING + contents)
         positions = _write_field_data(folder, basin, stations, survey_rng, progress)
-        ignored = "\n".join(f'"{name}" = "ignore"' for name in _NO_INPUTS)
-        folder.write(DECISIONS_FILE, _DECISIONS.format(ignored=ignored, seed=seed, name=_MAP_NAME))
+        folder.write(DECISIONS_FILE, _decisions(seed))
         folder.commit()
         progress("Preparing the inversion", 0, 1)
         _compile_inversion(basin.models(positions["lon"], positions["lat"])[0])
@@ -192,6 +192,12 @@ def demo(
         record = asdict(result) | {"maps": maps.relative_to(out).as_posix(), "seed": seed}
         folder.write("scores.json", json.dumps({"synthetic": True} | record, indent=2) + "\n")
     return drawn_by(result, {"comparison": draw})
+
+
+def _decisions(seed: int) -> str:
+    ignored = "\n".join(f'"{name}" = "ignore"' for name in _NO_INPUTS)
+    search = {"models": _MODELS, "seed": seed}
+    return _DECISIONS.format(ignored=ignored, name=_MAP_NAME, cell_m=_CELL_M, **search)
 
 
 def _write_field_data(
