@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from microzone.atlas import shown
 from microzone.atlas.answer import OTHER_CLASSES, liquefaction_caution
 from microzone.atlas.folder import MapFolder
+from microzone.atlas.holes import WorseHoles, worse_holes
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
 from microzone.atlas.nearby import is_near
 from microzone.atlas.siting import FAULT_KEYS, ZONE_KEYS, Siting
@@ -62,6 +63,8 @@ def empty_columns(count: int, folders: tuple[MapFolder, ...]) -> Columns:
             columns |= estimate(name)
     columns |= blank(*STATION_COLUMNS, "map", "other_maps") | numbers("no_peak_probability")
     columns |= blank(*MEASURED_COLUMNS, "mapped_site_class")
+    if any(folder.nearby.has_holes for folder in folders):
+        columns |= blank(*WorseHoles._fields)
     if any(folder.manifest.local_notes for folder in folders):
         columns |= blank("local_notes")
     if "surface_pga" in columns:
@@ -130,6 +133,12 @@ def fill_columns(
         columns[column][rows] = _labels(scheme, scheme.number(classed_ms))
     columns["f0_kind"][rows[~np.isnan(columns["f0"][rows])]] = manifest.f0_kind
 
+    for place, (row, nearby) in enumerate(zip(rows, around, strict=True)):
+        if nearby.holes_here:
+            lpi = float(cells["lpi"][place]) if "lpi" in cells else None
+            worse = worse_holes(nearby.holes_here, lpi, float(mapped_ms[place]), manifest.scheme)
+            for column, value in worse._asdict().items():
+                columns[column][row] = value
     if "surface_pga" in cells:
         untrusted = np.array([nearby.by_flagged_analysis for nearby in around], dtype=bool)
         columns["shaking_warning"][rows[untrusted]] = Words()("short_flagged")

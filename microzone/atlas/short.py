@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from microzone.atlas import shown
+from microzone.atlas.holes import worse_hole_sentences, worse_holes
 from microzone.atlas.layers import QUANTITIES
 from microzone.atlas.liquefaction import chance_text, scenario_label, station_liquefaction
 from microzone.atlas.siting import fault_distance_text, setback_warning, zone_name, zone_sentence
@@ -57,7 +58,7 @@ def short_answer(
     synthetic = [words("short_synthetic")] if reading.manifest.synthetic else []
     untrusted = [words("short_flagged")] if reading.untrusted else []
     opening = [*synthetic, _place(answer, words), *setback_warning(answer, words)]
-    opening += [*untrusted, *_measured_here(reading, words)]
+    opening += [*untrusted, *_measured_here(reading, words), *_worse_here(reading, answer, words)]
     closing = [*_cautions(reading, words), *_spectrum(reading, zone, words)]
     lines = [
         *(Line([text]) for text in opening),
@@ -126,7 +127,7 @@ def _siting(answer: Mapping[str, Any], words: Words) -> list[str]:
     if name := zone_name(answer, words):
         lines.append(zone_sentence(_clipped(name, _MOST_ZONE_WORDS), words))
     if answer["fault"] is not None:
-        distance = fault_distance_text(answer["fault_distance_m"])
+        distance = fault_distance_text(answer["fault_distance_m"], words)
         lines.append(words("short_fault", fault=_clipped(answer["fault"]), distance=distance))
     return lines
 
@@ -144,6 +145,15 @@ def _measured_here(reading: Reading, words: Words) -> list[str]:
     if scheme.label(own_ms) != scheme.label(mapped_ms):
         text += " " + words("short_softer", label=scheme.label(min(own_ms, mapped_ms)))
     return [text]
+
+
+def _worse_here(reading: Reading, answer: Mapping[str, Any], words: Words) -> list[str]:
+    holes = [
+        x | {"station": _clipped(x.get("station"), 2)} for x in map(dict, reading.nearby.holes_here)
+    ]
+    scheme = reading.manifest.scheme
+    found = worse_holes(holes, answer["lpi"], answer["vs30"], scheme)
+    return worse_hole_sentences(found, scheme, words)
 
 
 def _class_row(reading: Reading, words: Words) -> list[Line]:
@@ -240,7 +250,7 @@ def _nearest(reading: Reading, words: Words) -> list[str]:
     if not (station := reading.station):
         return []
     here = reading.nearby.measured_here or {}
-    distance = f"{shown.distance_text(station['distance_km'])} km"
+    distance = words("kilometres", value=shown.distance_text(station["distance_km"]))
     values = []
     # A Vs30 that was measured here has led the answer already.
     if station.get("vs30") and station.get("station") != here.get("station"):

@@ -57,15 +57,15 @@ def zone_sentence(name: str, say: Words) -> str:
     return f"{name}." if has_heading else say("short_zone", zone=name)
 
 
-def fault_distance_text(distance_m: float) -> str:
+def fault_distance_text(distance_m: float, say: Words) -> str:
     """Write a distance in metres, or from 2 km on in kilometres.
 
-    >>> [fault_distance_text(distance_m) for distance_m in (85.0, 1999.0, 2460.0)]
+    >>> [fault_distance_text(distance_m, Words()) for distance_m in (85.0, 1999.0, 2460.0)]
     ['85 m', '1999 m', '2.5 km']
     """
     if distance_m < 2000:
-        return f"{distance_m:.0f} m"
-    return f"{shown.distance_text(distance_m / 1000)} km"
+        return say("metres", value=f"{distance_m:.0f}")
+    return say("kilometres", value=shown.distance_text(distance_m / 1000))
 
 
 def setback_warning(answer: Mapping[str, Any], say: Words) -> list[str]:
@@ -82,7 +82,7 @@ def siting_sentences(answer: Mapping[str, Any], say: Words) -> list[str]:
         sentences.append(zone_sentence(name, say))
     if answer["fault"] is None:
         return sentences
-    distance = fault_distance_text(answer["fault_distance_m"])
+    distance = fault_distance_text(answer["fault_distance_m"], say)
     sentences.append(say("short_fault", fault=answer["fault"], distance=distance))
     sentences += setback_warning(answer, say)
     if answer["within_fault_setback"] is False:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from microzone.atlas import shown
+from microzone.atlas.holes import worse_hole_sentences, worse_holes
 from microzone.atlas.layers import SHAKING
 from microzone.atlas.liquefaction import (
     liquefaction_cautions,
@@ -208,6 +209,7 @@ def paragraphs(
     """Word the long answer, a topic to a paragraph, and a line to each row of a table."""
     manifest = reading.manifest
     shaking = _shaking(reading, say)
+    worse = worse_holes(reading.nearby.holes_here, answer["lpi"], answer["vs30"], manifest.scheme)
     surface = surface_lines(spectrum, say) if spectrum else []
     notes = [getattr(note, say.language) for note in manifest.notes]
     topics = [
@@ -216,6 +218,7 @@ def paragraphs(
         siting_sentences(answer, say),
         [say("short_flagged"), say("flagged_nearby")] if reading.untrusted else [],
         _measured_here(reading, say),
+        worse_hole_sentences(worse, manifest.scheme, say),
         _class(reading, say),
         _vs30(reading, say),
         _frequency(reading, say),

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from affine import Affine
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from rasterio.features import geometry_mask
 
 from microzone.errors import InputError, LimitError
@@ -33,6 +33,8 @@ _MOST_CELLS_A_SIDE = 600
 _LEAST_MARGIN_M = 250
 _LONE_STATION_MARGIN_M = 2000
 _WIDEST_UTM_DEGREES = 6
+_STRAIGHT_M = 500  # an edge this long bends by under a centimetre between systems
+_GRAZE_M = 0.5  # an outline that enters a cell by less only touches it, within rounding
 _ROUND_METRES = [step * 10**power for power in range(6) for step in (1, 2, 2.5, 5)]
 _ROUND_ARC_SECONDS = [0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 15, 30, 60, 120, 180, 300, 600, 900, 1800]
 _NO_ANTIMERIDIAN = "A map cannot cross the 180° meridian: map each side with --region W,S,E,N."
@@ -51,7 +53,7 @@ class Region:
     water: shapely.Geometry | None = None
 
     def mask(self, block: Block) -> NDArray[np.bool_]:
-        """Which cells of a block are mapped: those that touch both the outline and land."""
+        """Which cells of a block are mapped: those that reach into the outline, and touch land."""
         rows, columns = block
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         grid, cell = self.grid, self.grid.cell
@@ -112,6 +114,10 @@ class Region:
         # A straight edge in degrees is a curve on a projected grid.
         dense = shapely.segmentize(areas, 0.01 if self.grid.crs != _DEGREES else 360)
         projected = shapely.transform(dense, self._from_degrees.transform, interleaved=False)
+        if self.outline is not None and self.grid.crs != _DEGREES:
+            inner = projected[0].buffer(-min(_GRAZE_M, self.grid.cell / 20), join_style="mitre")
+            if not inner.is_empty:
+                projected[0] = inner
         return [shapely.geometry.mapping(area) for area in projected]
 
 
@@ -150,9 +156,16 @@ def choose_region(
     if keyword == "auto":
         return Region(name or "survey", _grid_for(_box_around(lon, lat), resolution_m))
     if keyword and Path(spec).exists():
-        from microzone.geography.vectors import read_polygons  # GeoPandas is slow to load.
+        from microzone.geography.vectors import read_placed_polygons  # GeoPandas is slow to load.
 
-        outline = read_polygons(spec, crs).union_all()
+        areas, footprint = read_placed_polygons(Path(spec), crs)
+        if (drawn_in := CRS(footprint.crs)).is_projected:
+            # An edge that is straight where it was drawn is a curve in degrees.
+            step = _STRAIGHT_M / drawn_in.axis_info[0].unit_conversion_factor
+            drawn = areas.geometry.to_crs(drawn_in).segmentize(step)
+            outline = drawn.to_crs(_DEGREES).make_valid(method="structure").union_all()
+        else:
+            outline = areas.union_all()
         if _crosses_antimeridian(shapely.get_coordinates(outline)[:, 0]):
             raise InputError(f"{spec} spans more than half the world. {_NO_ANTIMERIDIAN}")
         return outlined_region(name or Path(spec).stem, outline, resolution_m)

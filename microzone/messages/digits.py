@@ -2,9 +2,11 @@
 
 import re
 
-# A name keeps its digits: Vs30, BH-12, 12A, "Stewart 2014". The group is any other number.
+# A name keeps its digits: Vs30, BH-12, 12A, "Stewart 2014", EPSG:4326.
+# The group is any other number.
 NUMBER_PATTERN = (
-    r"[A-Za-z][A-Za-z0-9_./-]*(?:(?<![0-9]) [0-9][0-9.]*(?![0-9.]*[%٪]))?"
+    r"(?:EPSG|epsg|ESRI):[0-9]+"
+    r"|[A-Za-z][A-Za-z0-9_./-]*(?:(?<![0-9]) [0-9][0-9.]*(?![0-9.]*[%٪]))?"
     r"|[0-9]+[A-Za-z][A-Za-z0-9]*|([0-9]+(?:,[0-9]{3}\b)*(?:\.[0-9]+)*%?)"
 )
 _PERSIAN = str.maketrans("0123456789%", "۰۱۲۳۴۵۶۷۸۹٪")

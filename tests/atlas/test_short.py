@@ -92,7 +92,7 @@ def test_the_worst_cases_fit_and_hide_nothing_that_matters(language):
         found = answer(
             dict.fromkeys(QUANTITIES, 0.8) | {"vs30": 376},
             station,
-            Nearby(here, 0.01 if here else 9.0, 0.3, 0.3, 0.3, 0.2),
+            Nearby(here, 0.01 if here else 9.0, 0.3, 0.3, 0.3, 0.2, [station | {"lpi": 67.0}]),
             zone,
             others,
             {"no_peak_probability": 0.3, "class2800_by_peak": 4, "vs30_sigma": 0.9},
@@ -106,6 +106,7 @@ def test_the_worst_cases_fit_and_hide_nothing_that_matters(language):
         text = found.text(language)
         assert len(text.split()) <= MOST_WORDS, text
         needed = ["short_deep_or_soft", "short_south_tehran", "short_flagged", "short_screening"]
+        assert words.digits(words("station_lpi", value="67")) in text
         if synthetic:
             needed.append("short_synthetic")
         if not here:

@@ -1,3 +1,4 @@
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -104,3 +105,14 @@ def test_far_and_swapped_stations_are_told_apart():
         check_stations_near(tehran, [35.7, 35.6], [51.4, 51.3])
     with pytest.raises(InputError, match="--region auto"):
         check_stations_near(tehran, [139.7], [35.7])
+
+
+@pytest.mark.parametrize(
+    ("across_m", "beyond_m", "cells"),
+    [(4000, 0, 40 * 30), (20_000, 0, 200 * 30), (4000, 2, 40 * 31)],
+)
+def test_cells_that_only_touch_the_outline_are_not_mapped(tmp_path, across_m, beyond_m, cells):
+    edge = shapely.box(620_000, 4_030_000 - beyond_m, 620_000 + across_m, 4_033_000)
+    gpd.GeoSeries([edge], crs="EPSG:32639").to_file(tmp_path / "edge.gpkg")
+    region = choose_region(str(tmp_path / "edge.gpkg"), [], [], resolution_m=100)
+    assert region.mask((slice(0, region.grid.height), slice(0, region.grid.width))).sum() == cells

@@ -47,3 +47,14 @@ def test_the_whole_hole_travels_through_the_survey_folder(respond, tmp_path):
     assert (hole.spt.counted.tolist(), hole.spt.drive_m[1]) == ([12, 50, 20], 0.2)
     assert hole.soil.at("uscs", hole.spt.top_m).tolist() == ["SM", "CL", "CL"]
     assert stations.table["vs30_method"][0] == "spt"
+
+
+@pytest.mark.parametrize(("count", "warned"), [(1, False), (2, True), (10, False)])
+def test_a_range_from_few_realisations_is_called_unreliable(tmp_path, recwarn, count, warned):
+    (tmp_path / "log.csv").write_text(vs_log())
+    settings = microzone.ResponseSettings(hazard="high", realisations=count, linear=True)
+    done = microzone.site_response(
+        tmp_path / "log.csv", out=tmp_path / "out", settings=settings, workers=1
+    )
+    assert ("ranges are unreliable" in str([one.message for one in recwarn])) == warned
+    assert ("ranges are unreliable" in str(done.results["B1"].get("response_warnings"))) == warned

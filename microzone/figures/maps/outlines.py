@@ -105,7 +105,8 @@ class Outlines:
             trace = shapely.LineString(self._basemap.on_page(names.frame, max(lines, key=len)))
             for share in (0.5, 0.3, 0.7, 0.15, 0.85):
                 spot = trace.interpolate(share, normalized=True).coords[0]
-                if names.add(name[:_LETTERS], spot, 6.5, sides=OVER[1:], colour=_FAULT):
+                sides = sides_clear_of(trace, share)
+                if names.add(name[:_LETTERS], spot, 6.5, sides=sides, colour=_FAULT):
                     named.add(name)
                     break
 
@@ -119,6 +120,16 @@ class Outlines:
             self._drawn.append((points, mark | {"ms": 3 * width}))
         if lines or len(points):
             self.entries.append(Entry(words, line | {"lw": max(width, 0.7)} if lines else mark))
+
+
+def sides_clear_of(trace: shapely.LineString, share: float) -> list[tuple[int, int]]:
+    """Give the two sides of a point along a trace on which the trace does not cross a name."""
+    ends = trace.interpolate(np.clip([share - 0.05, share + 0.05], 0, 1), normalized=True)
+    east, north = np.diff(shapely.get_coordinates(ends), axis=0)[0]
+    # The normal to the trace, to the nearest eighth of a turn.
+    angle = np.round(np.arctan2(east, -north) / (np.pi / 4)) * np.pi / 4
+    across, up = round(np.cos(angle)), round(np.sin(angle))
+    return [(across, up), (-across, -up)]
 
 
 def area_outline(shapes: Shapes) -> Outline:

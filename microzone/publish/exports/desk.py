@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from microzone.atlas import shown
+from microzone.atlas.holes import WorseHoles, worse_hole_sentences
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.siting import zone_name
 from microzone.atlas.wording import vs30_rests_on
@@ -113,6 +114,8 @@ def _remarks(answer: Mapping[str, Any], manifest: Manifest, say: Words) -> list[
                 station=answer["measured_here"],
             )
         )
+    worse = WorseHoles(*map(answer.get, WorseHoles._fields))
+    remarks += worse_hole_sentences(worse, manifest.scheme, say)
     if basis := answer["vs30_basis"]:
         remarks.append(say("desk_rests_on", basis=say(vs30_rests_on(basis, manifest))))
     else:

@@ -41,6 +41,7 @@ from microzone.study.survey_folder import (
 from microzone.tables.writing import plain_rows
 
 _NO_PROFILE = "It has no profile. Give it a Vs or SPT log, or invert its curve."
+_FEWEST_RUNS = 10  # for a sigma within about a quarter: its error is 1 / √(2 (runs − 1))
 
 
 class Analyses(NamedTuple):
@@ -80,7 +81,9 @@ def response_step(
         )
         outcomes = {task.name: outcome for task, outcome in done}
         _warn_of_assumptions(rows, outcomes, shared.settings)
-        results = {name: _result_row(outcome) for name, outcome in outcomes.items()}
+        if doubt := _few_runs(shared):
+            warn(doubt, Gravity.UNSAFE)
+        results = {name: _result_row(outcome, doubt) for name, outcome in outcomes.items()}
         survey = logged.survey(folder, made_up=made_up)
         lost = logged.in_place and survey.response.keys() - results.keys()
         survey.response = {name: Stored(row) for name, row in results.items()}
@@ -162,9 +165,20 @@ def _site(row: Row, sources: list[Path]) -> Site:
     return replace(site, ensemble=ensemble, shared_ln_sigma=math.sqrt(max(sigma**2 - spread**2, 0)))
 
 
-def _result_row(outcome: Outcome) -> Row:
+def _few_runs(shared: Shared) -> str:
+    """The warning that the ranges rest on too few runs, or nothing. One realisation has none."""
+    asked, motions = shared.settings.realisations, len(shared.shakings)
+    if asked == 1 or math.ceil(asked / motions) * motions >= _FEWEST_RUNS:
+        return ""
+    return (
+        f"With only {asked} realisations, the sigmas and 90% ranges are unreliable, and may be "
+        f"far too narrow. Give --realisations {_FEWEST_RUNS} or more."
+    )
+
+
+def _result_row(outcome: Outcome, doubt: str) -> Row:
     columns = {name: value for name, value in outcome.row.items() if name != "extended"}
-    return columns | {"response_warnings": " ".join(outcome.warnings) or None}
+    return columns | {"response_warnings": " ".join([*outcome.warnings, doubt]).strip() or None}
 
 
 def _warn_of_assumptions(rows: pd.DataFrame, done: dict[str, Outcome], how: GroundSettings) -> None:

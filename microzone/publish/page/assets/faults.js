@@ -34,11 +34,11 @@ function nearestFault(collection, lat, lon, setback) {
   return { fault, fault_distance_m: distance, fault_setback_m: setback, within_fault_setback: setback ? distance <= setback : null };
 }
 
-const faultDistanceText = (metres) => (metres < 2000 ? `${metres} m` : `${distanceText(metres / 1000)} km`);
+const faultDistanceText = (metres, words) => (metres < 2000 ? words.say("metres", { value: String(metres) }) : words.say("kilometres", { value: distanceText(metres / 1000) }));
 
 function faultLines({ fault }, words) {
   if (!fault) return [];
-  const values = { fault: isolated(fault.fault), distance: `\u2066${faultDistanceText(fault.fault_distance_m)}\u2069`, setback: String(fault.fault_setback_m) };
+  const values = { fault: isolated(fault.fault), distance: faultDistanceText(fault.fault_distance_m, words), setback: String(fault.fault_setback_m) };
   const outside = fault.within_fault_setback === false ? ` ${words.say("outside_setback", values)}` : "";
   return [
     fault.within_fault_setback && el("p", { class: "caution", "data-field": "within_fault_setback" }, words.say("short_within_setback", values)),

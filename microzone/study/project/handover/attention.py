@@ -56,7 +56,8 @@ class Harm(IntEnum):
     WEAK = 1  # the evidence is poor, and nothing contradicts it
     WRONG = 2  # the map may be wrong there, on the safe side or on either
     DROPPED = 3
-    UNSAFE = 4
+    UNSAFE = 4  # if the value is wrong, the map is on the unsafe side
+    SMOOTHED = 5  # even if it is right, the map shows better ground than was found there
 
 
 class Doubt(NamedTuple):
@@ -76,15 +77,16 @@ class _Compared(NamedTuple):
     least_factor: float
     unsafe_sign: int  # 1 if too high a value is on the unsafe side, -1 if too low, 0 if neither
     offset: float = 0.0  # added to what may be zero
+    if_worse: Harm = Harm.WRONG  # of a value on the other side, which the map smooths away
 
 
 _COMPARED = {
-    "vs30": _Compared("Vs30", " m/s", 1.5, 1),
+    "vs30": _Compared("Vs30", " m/s", 1.5, 1, if_worse=Harm.SMOOTHED),
     "fpeak": _Compared("peak", " Hz", 3, 1),
     "f0": _Compared("lowest peak", " Hz", 3, 0),
-    "water_table": _Compared("depth to water", " m", 3, 1, offset=1),
+    "water_table": _Compared("depth to water", " m", 3, 1, offset=1, if_worse=Harm.UNSAFE),
     "bedrock_depth": _Compared("depth to rock", " m", 4, -1, offset=1),
-    "lpi": _Compared("LPI", "", 4, -1, offset=LPI_LIMITS[0]),
+    "lpi": _Compared("LPI", "", 4, -1, offset=LPI_LIMITS[0], if_worse=Harm.SMOOTHED),
 }
 
 
@@ -157,12 +159,13 @@ def _unlike_neighbours(stations: pd.DataFrame) -> Iterator[Doubt]:
         ln_values = np.log(values.to_numpy() + how.offset)
         around = neighbours_of_outliers(points_km, ln_values, how.least_factor)
         for row in np.flatnonzero(~np.isnan(around)):
-            misfit, usual = ln_values[row] - around[row], math.exp(around[row]) - how.offset
+            misfit = ln_values[row] - around[row]
+            usual = max(0.0, round(math.exp(around[row]) - how.offset, 3))
             reason = (
                 f"Its {how.words} is {rounded(values.iloc[row]):g}{how.unit}, where its "
-                f"neighbours have about {rounded(round(usual, 6), 2):g}."
+                f"neighbours have about {rounded(usual, 2):g}."
             )
-            harm = Harm.UNSAFE if misfit * how.unsafe_sign > 0 else Harm.WRONG
+            harm = Harm.UNSAFE if misfit * how.unsafe_sign > 0 else how.if_worse
             size, station = abs(misfit) / math.log(how.least_factor), stations["station"].iloc[row]
             yield Doubt(harm, size, f"unlike {name}", station, reason, name in ("fpeak", "f0"))
 

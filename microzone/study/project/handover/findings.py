@@ -17,16 +17,18 @@ from microzone.geography.grid import Grid
 from microzone.geography.positions import earth_centred_km
 from microzone.problems import some
 from microzone.publish.report.study import Study
+from microzone.publish.zones.reading import Zone, zones_of
 from microzone.site.basis import BASES, HIGH_SUPPORT
 from microzone.site.evidence import kind_of
 from microzone.study.maps.comparing import class_changes, class_numbers
-from microzone.study.project.handover.results import Results, cut, numbers, rounded
+from microzone.study.project.handover.results import Results, cut, numbers, rounded, users_columns
 from microzone.study.project.record import MAP
 from microzone.views import counted
 
 _MOST_LETTERS = 99
 _LIKELY = 0.5
 _MOVED_KM = 0.001
+_SAME_DEGREES = 1e-6  # about 0.1 m
 _SAME_SHARE = 0.001  # of a value: a station that differs by less has not changed
 # What each quantity is called in a line of text.
 _WORDS = {
@@ -71,7 +73,9 @@ def changes_between(old: Path, new: Path) -> list[str]:
         lines = [
             _station_changes(Results(old).stations, Results(new).stations),
             _ground_changes(before, after),
-            f"{_liquefaction_change(before, after)} {_layer_changes(before, after)}",
+            " ".join(
+                say(before, after) for say in (_zone_changes, _liquefaction_change, _layer_changes)
+            ),
         ]
     except (MicrozoneError, RasterioError, OSError, ValueError, LookupError, TypeError):
         lines = ["The last results cannot be read, so these are not compared with them."]
@@ -152,10 +156,16 @@ def _footing(study: Study) -> str:
         return f"Stations carry {_WORDS[name]} on {carried}."
     shares = study.class_shares("vs30_basis", len(BASES.labels))
     nearby, guessed = (shares[BASES.labels.index(label)] for label in ("stations", "prior"))
-    count = sum(bool(one.own.get("vs30")) and kind_of(one.own).measured for one in study.stations)
+    kinds = [kind_of(one.own) for one in study.stations if one.own.get("vs30")]
+    inferred = {
+        "dispersion curve": sum(kind.validates for kind in kinds),
+        "SPT log": sum(kind.logged for kind in kinds),
+    }
     line = "No Vs30 was measured"
-    if count:
+    if count := sum(kind.measured for kind in kinds):
         line = f"Vs30 rests on {counted(count, 'measurement')} over {_percent(nearby)}"
+    elif sources := [counted(count, noun) for noun, count in inferred.items() if count]:
+        line = f"Vs30 is from {' and '.join(sources)}"
     if guessed and not _liquefiable(study):  # which takes the rest of the line
         line += f"; {_percent(guessed)} of the map rests on terrain or a trend"
     return f"{line}."
@@ -234,6 +244,29 @@ def _ground_changes(before: Study, after: Study) -> str:
     if redrawn:
         parts.append(f"{counted(len(redrawn), 'map')} changed: {some(redrawn, 2)}.")
     return " ".join(parts)
+
+
+def _zone_changes(before: Study, after: Study) -> str:
+    old, new = (
+        {zone.name: zone for zone in zones_of(one.folder.path, one.manifest)}
+        for one in (before, after)
+    )
+    shared = old.keys() & new.keys()
+    counts = {
+        "new": len(new.keys() - shared),
+        "gone": len(old.keys() - shared),
+        "edited": sum(not _is_same_zone(old[name], new[name]) for name in shared),
+    }
+    parts = [f"{count} {how}" for how, count in counts.items() if count]
+    return f"Zones changed: {', '.join(parts)}." if parts else ""
+
+
+def _is_same_zone(old: Zone, new: Zone) -> bool:
+    is_labelled_alike = (old.name_fa, users_columns(old.row)) == (
+        new.name_fa,
+        users_columns(new.row),
+    )
+    return is_labelled_alike and old.outline.hausdorff_distance(new.outline) < _SAME_DEGREES
 
 
 def _is_same_map(before: Study, after: Study, name: str) -> bool:

@@ -1,9 +1,10 @@
 """A folder of results as tables, for whatever is made from it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from microzone.tables.survey import STATIONS_FILE
 from microzone.tables.writing import unguarded
 
 _NAMES = dict.fromkeys(["station", "name", "zone", "file"], str)  # "007" is no number
+_ZONE_LABELS = ("f0_kind", "f0_weak_estimate", "liquefaction_caution", "synthetic", "name_fa")
 
 
 @dataclass
@@ -93,6 +95,13 @@ def marked(rows: pd.DataFrame, name: str) -> pd.Series:
 def having(rows: pd.DataFrame, *names: str) -> pd.Series:
     """Mark the rows that have a value in any of these columns."""
     return rows.reindex(columns=names).notna().any(axis=1)
+
+
+def users_columns(zone: Mapping[str, Any]) -> dict[str, Any]:
+    """Give the part of a zone's record that came from the user's file: it follows our figures."""
+    names = list(zone)
+    after = names[names.index("mapped_share") + 1 :] if "mapped_share" in zone else []
+    return {name: zone[name] for name in after if name not in _ZONE_LABELS}
 
 
 def are_holes(stations: pd.DataFrame) -> pd.Series:

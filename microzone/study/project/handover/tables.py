@@ -14,6 +14,7 @@ from microzone.disk import write_whole
 from microzone.messages import Words
 from microzone.problems import by_kind
 from microzone.publish.gis.metadata import CAUTION, licence_of
+from microzone.publish.gis.vectors import distinct_names
 from microzone.publish.zones.reading import SPECTRA_FILE, Zone, zones_of
 from microzone.publish.zones.wording import zone_sentences
 from microzone.site.evidence import KINDS
@@ -31,6 +32,7 @@ from microzone.study.project.handover.results import (
     marked,
     numbers,
     rounded,
+    users_columns,
 )
 from microzone.study.project.handover.systems import handed_system, system_name
 from microzone.study.project.record import MAP, TABLES, StudyRecord
@@ -46,6 +48,11 @@ _NOTES = (
     "value was given with no error. A lower bound may be exceeded by any amount.",
     "The range of an H/V frequency is that of the mean over the recording's windows. The ground "
     "a few metres away may differ by more.",
+    "A station's range of shaking is only the spread of its realisations. It leaves out the "
+    "error of the rock's motion and of the method, and is unreliable with fewer than 10.",
+    "A hole's range of LPI or settlement is only that of its resistance and its shaking. It "
+    "leaves out the error of the water's depth, the log and the strain model. Where the strains "
+    "are at their limit it closes on one value, which does not make that value certain.",
     "A zone's values are the map's, over its mapped part, and are not for any one site.",
 )
 
@@ -61,8 +68,7 @@ def write_tables(results: Path, record: StudyRecord) -> None:
         "H-V": _peaks(found.peaks),
         "Site response": _analyses(found.analyses),
         "Liquefaction": _assessments(found.assessments),
-        "Zones": _areas(pd.DataFrame([zone.row for zone in zones]), "zone", manifest)
-        | _proposals(zones, manifest),
+        "Zones": _zones(zones, manifest),
         "Zone spectra": _zone_spectra(found.table(f"{MAP}/{SPECTRA_FILE}")),
         "Districts": _areas(found.table(f"{MAP}/districts.csv"), "district", manifest),
         "Files": _files(record),
@@ -248,6 +254,14 @@ def _areas(rows: pd.DataFrame, key: str, manifest: Manifest) -> Columns:
         "Has an LPI (% of the area)": percent("lpi_mapped_share"),
         "Its ground": column(rows, "description"),
     }
+
+
+def _zones(zones: list[Zone], manifest: Manifest) -> Columns:
+    ours = _areas(pd.DataFrame([zone.row for zone in zones]), "zone", manifest)
+    ours |= _proposals(zones, manifest)
+    own = pd.DataFrame([users_columns(zone.row) for zone in zones])
+    names = distinct_names(own.columns, {header.lower() for header in ours})
+    return ours | {name: own[given] for name, given in zip(names, own.columns, strict=True)}
 
 
 def _proposals(zones: list[Zone], manifest: Manifest) -> Columns:

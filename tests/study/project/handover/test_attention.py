@@ -3,7 +3,7 @@ import json
 from microzone.problems import left_out
 from microzone.study.project.handover.attention import stations_to_review
 from microzone.study.project.record import StepRecord
-from tests.study.project.handover.conftest import change_stations, write_rows
+from tests.study.project.handover.conftest import change_stations, holes, write_rows
 
 NOISE = {"fpeak": 3.0, "hvsr_source": "noise", "sesame_clarity": "YYYYYN"}
 
@@ -33,7 +33,7 @@ def test_the_unsafe_side_comes_first_then_what_was_dropped(results, record):
     problems = [left_out("M9", "It is empty " + 30 * "and so "), left_out("<i>odd.csv", "No.")]
     record.steps["hvsr"] = StepRecord("", "H/V", problems)
     listed = stations_to_review(results, record)
-    assert list(listed) == ["B42", "M9", "M2", "M3", "B11", "007"]
+    assert list(listed) == ["B11", "B42", "M9", "M2", "M3", "007"]
     assert listed["B42"] == "Its Vs30 is 450 m/s, where its neighbours have about 250."
     assert max(map(len, listed.values())) < 85
 
@@ -85,3 +85,13 @@ def test_a_station_with_no_position_is_listed(results, record):
     among_sound(results)
     write_rows(results / "map/account.csv", {"name": "M7", "verdict": "no position"})
     assert stations_to_review(results, record) == {"M7": "It has no position, so it is on no map."}
+
+
+def test_a_hole_far_worse_than_its_neighbours_comes_first(results, record):
+    firm = {"vs30": 250, "lpi": 0, "water_table": 1}
+    even = dict.fromkeys(holes()["station"], firm)
+    change_stations(results, **even)
+    change_stations(results, B11={"lpi": 30}, B42={"water_table": 40})
+    listed = stations_to_review(results, record)
+    assert list(listed) == ["B11", "B42"]
+    assert listed["B11"] == "Its LPI is 30, where its neighbours have about 0."

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -13,8 +14,7 @@ def share(pattern, line):
 def test_half_the_town_is_soft_and_liquefiable(town):
     classes, ranges, rest = lines = findings_of(town)
     assert max(map(len, lines)) < 100
-    # The map has every cell that touches its 6 km², so at most one more all around.
-    assert 6 <= float(re.search(r"([\d.]+) km²", classes)[1]) <= 3.2 * 2.2
+    assert "over 6 km²" in classes
     assert [share(rf"\b{label}", classes) for label in ("II", "III")] == pytest.approx(
         [50, 50], abs=7
     )
@@ -49,7 +49,7 @@ def test_stiffer_ground_changes_class_and_a_lost_layer_is_said(town, mapped):
     assert stations.startswith("Stations: 1 removed (B53), 23 changed.")
     assert float(ground.split()[0]) == pytest.approx(1, abs=0.3)  # one column of 0.5 by 2 km
     assert "from III to II" in ground
-    assert layers == "Maps lost: LPI."
+    assert layers == "Zones changed: 2 gone. Maps lost: LPI."
 
 
 @pytest.mark.parametrize(
@@ -63,3 +63,21 @@ def test_damaged_old_results_are_not_compared(town, results, file):
 
 def test_missing_old_results_are_not_compared(town, tmp_path):
     assert "cannot be read" in changes_between(tmp_path / "none", town)[0]
+
+
+@pytest.mark.parametrize(
+    ("edit", "said"), [({"zone": "Riverside"}, "1 new, 1 gone"), ({"remark": "fill"}, "1 edited")]
+)
+def test_edited_zones_are_a_change(town, results, edit, said):
+    zones = json.loads((path := results / "map/zones.geojson").read_bytes())
+    zones["features"][0]["properties"] |= edit
+    path.write_text(json.dumps(zones))
+    assert changes_between(town, results) == [f"Zones changed: {said}."]
+
+
+@pytest.mark.parametrize(
+    ("method", "said"), [("spt", "SPT logs"), ("inversion", "dispersion curves")]
+)
+def test_vs30_from_logs_or_dispersion_is_said_to_be(results, method, said):
+    change_stations(results, **{name: {"vs30_method": method} for name in holes()["station"]})
+    assert f"Vs30 is from 24 {said}." in findings_of(results)[2]

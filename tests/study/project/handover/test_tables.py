@@ -1,3 +1,4 @@
+import json
 import math
 import shutil
 
@@ -50,3 +51,13 @@ def test_text_stays_text(results, record):
 def test_synthetic_sheets_say_so(peaks_only, record, tmp_path):
     names = list(sheets(shutil.copytree(peaks_only, tmp_path / "copy"), record))
     assert names == ["SYNTHETIC Stations", "SYNTHETIC H-V", "SYNTHETIC Files", "Notes"]
+
+
+def test_the_zones_keep_the_users_columns_and_ranges_say_what_they_leave_out(results, record):
+    zones = json.loads((path := results / "map/zones.geojson").read_bytes())
+    zones["features"][0]["properties"] |= {"remark": "old fill", "Stations": "mine"}
+    path.write_text(json.dumps(zones))
+    book = sheets(results, record)
+    assert book["Zones"].set_index("Zone").loc["007", "remark"] == "old fill"
+    assert book["Zones"]["Stations"].tolist() == [12, 12]
+    assert "closes on one value" in book["Notes"].to_csv()
