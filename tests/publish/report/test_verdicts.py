@@ -38,8 +38,9 @@ def town(sigma=0.2, support=0.8, stations=(), files=None, runs=None, **layers):
     def make(parent):
         given = {"rock_pga": lambda row, _: 0.3 + 0 * row} if "surface_pga" in layers else {}
         if "lpi" in layers:
-            chance = norm.sf(np.sqrt(5), np.sqrt(layers["lpi"]), sigma)
-            given["lpi_over_5"] = lambda row, _: chance + 0 * row
+            given["lpi_over_5"] = lambda row, _: norm.sf(
+                np.sqrt(5), np.sqrt(values(None, "lpi", row, None)[0]), sigma
+            )
         folder, manifest = make_folder(
             parent, width=12, height=12, quantities=layers, values=values, given=given, **fields
         )
@@ -188,7 +189,7 @@ VERDICTS = [
     ("extended in a straight line", analysed({"response_rock": "so it is extended"}), analysed()),
     ("is more likely than not on 100%", liquefied(6), liquefied(4)),
     ("nowhere more likely than not", liquefied(4), liquefied(6)),
-    ("it is very high (over 15)", liquefied(own={"lpi": 15.1}), liquefied(own={"lpi": 15})),
+    ("is very high (over 15)", liquefied(own={"lpi": 15.1}), liquefied(own={"lpi": 15})),
     ("High: over 5", liquefied(own={"lpi": 5.1}), liquefied(own={"lpi": 5})),
     ("Not cleared", liquefied(own={"lpi_is_lower_bound": True}), liquefied()),
     ("Low: up to 5", liquefied(), liquefied(own={"lpi_is_lower_bound": True})),

@@ -106,6 +106,7 @@ def test_holes_with_only_an_lpi_are_zoned_by_it(tmp_path):
     folder = towns.built(tmp_path, holes, zones="auto")
     worst, *_, best = (zone.row["description"] for zone in zones_of(folder, Manifest.read(folder)))
     assert "potential is very high" in worst and "potential is low" in best
+    assert "over 15 (very high) at" in worst and "over 15" not in best
 
 
 def test_a_count_needs_zones_to_draw(tmp_path):
