@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from microzone.atlas.manifest import GridRecord, Manifest, Note
+from microzone.atlas.placing import staged_folder
 from microzone.geography.grid import Grid
 from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.classes import EUROCODE_8, NEHRP, STANDARD_2800
@@ -140,6 +141,21 @@ def make_folder(
     stations = make_stations(manifest).to_json(drop_id=True, ensure_ascii=False)
     (folder / "stations.geojson").write_text(stations, encoding="utf-8")
     return folder, manifest
+
+
+def place_map(parent, region, vs30, crs="EPSG:32639"):
+    """Put a map of one Vs30 in place as a build does, with a record of each file."""
+
+    def values(grid, quantity, row, column):
+        return [np.full(row.shape, value, dtype=float) for value in (vs30, 0.125, 0.75)]
+
+    with staged_folder(parent / region) as staging:
+        made, _ = make_folder(staging, region, crs, quantities=("vs30",), values=values)
+        for file in made.iterdir():
+            file.rename(staging / file.name)
+        made.rmdir()
+        (staging / "microzone.gpkg").write_bytes(b"a stand-in for the GeoPackage")
+    return parent / region
 
 
 def folder_with_sesame(parent, stored):

@@ -4,6 +4,7 @@ No file stays open, since on Windows that would stop a rebuild. Instead each rea
 folder still holds the build that was opened.
 """
 
+import hashlib
 import json
 import math
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ from microzone.atlas.manifest import (
     STATIONS_FILE,
     ZONES_FILE,
     Manifest,
+    WordedFolderError,
     damaged,
 )
 from microzone.atlas.nearby import NearbyIndex
@@ -32,7 +34,7 @@ from microzone.atlas.placing import target_of
 from microzone.atlas.siting import SitingIndex
 from microzone.atlas.station_file import read_station_file
 from microzone.atlas.zones import ZoneIndex
-from microzone.errors import MapFolderError
+from microzone.messages import Notice
 from microzone.numeric import Array
 from microzone.site.quantities import LIQUEFACTION
 
@@ -41,8 +43,13 @@ _BOUNDS_MARGIN_DEGREES = 0.05
 Stamp = tuple[int, int, int, int]
 
 
-class RebuiltError(MapFolderError):
+class RebuiltError(WordedFolderError):
     """The folder was replaced while it was being read."""
+
+
+def replaced(folder: Path) -> RebuiltError:
+    """Make the error for a folder that was replaced while it was being read."""
+    return RebuiltError(Notice("map_replaced", folder=str(folder)))
 
 
 def stamp_of(folder: Path) -> Stamp | None:
@@ -62,7 +69,7 @@ class MapFolder:
         self.name, self.stamp = target_of(path).name, stamp_of(path)
         with self.same_build(MANIFEST_FILE):
             self.manifest = Manifest.read(path)
-            self._check_files()
+        self.check_files()
         self.bands: dict[str, slice] = {}
         self._depth = 0
         self._layers = {
@@ -123,6 +130,13 @@ class MapFolder:
         return points[has_data], values[has_data]
 
     @cached_property
+    def build(self) -> str:
+        """Names the build by its content, so that every copy of the folder has the same name."""
+        manifest = self.manifest
+        identity = repr((manifest.created, manifest.grid, manifest.files))
+        return hashlib.sha256(identity.encode()).hexdigest()
+
+    @cached_property
     def stations(self) -> StationIndex:
         with self.same_build(STATIONS_FILE):
             return StationIndex(read_station_file(self.path)["features"], self.manifest.layers)
@@ -135,7 +149,7 @@ class MapFolder:
     @cached_property
     def siting(self) -> SitingIndex:
         with self.same_build(ZONES_FILE):
-            has_zones = (self.path / ZONES_FILE).is_file()
+            has_zones = ZONES_FILE in self.manifest.files or (self.path / ZONES_FILE).is_file()
             zones = ZoneIndex(self._features(ZONES_FILE)) if has_zones else None
         with self.same_build(FAULTS_FILE):
             faults = FaultIndex(self._features(FAULTS_FILE)) if self.manifest.faults else None
@@ -205,7 +219,7 @@ class MapFolder:
                     if (tif.count, *tif.shape) != shape or not np.allclose(
                         tif.transform[:6], expected, rtol=0, atol=grid.cell * 1e-6
                     ):
-                        raise damaged(self.path, f"{file} is not on the manifest's grid")
+                        raise damaged(self.path, Notice("damage_off_grid", file=file))
                     values = tif.read(window=((top, bottom), (left, right)))
                     block[..., bands] = np.moveaxis(values, 0, -1)
         block[block == NODATA] = np.nan
@@ -218,7 +232,8 @@ class MapFolder:
                 cells[name][cells[name] == NO_CLASS] = np.nan
         return block
 
-    def _check_files(self) -> None:
+    def check_files(self) -> None:
+        """Raise if a file that answers are read from is missing, or a raster has another size."""
         layers = self.manifest.layers
         quantities = [name for name in QUANTITIES if name in layers]
         if not quantities:
@@ -226,15 +241,23 @@ class MapFolder:
         for name in (f"{name}_{kind}" for name in quantities for kind in ("sigma", "support")):
             if name not in layers:
                 raise damaged(self.path, f"{MANIFEST_FILE} lacks the layer {name}")
-        rasters = [LAYERS[name].file for name in layers if name in LAYERS]
-        for file in (*rasters, STATIONS_FILE):
-            if not (self.path / file).is_file():
-                raise damaged(self.path, f"{file} is missing")
-        for file in rasters:
-            size = (self.path / file).stat().st_size
-            built = self.manifest.files.get(file, {}).get("bytes", size)
-            if size != built:
-                raise damaged(self.path, f"{file} has {size} bytes, and the build wrote {built}")
+        with self.same_build(MANIFEST_FILE):
+            for name in layers:
+                if name in LAYERS:
+                    self.check_size(LAYERS[name].file)
+            self._check_present(STATIONS_FILE)
+
+    def check_size(self, file: str) -> None:
+        """Raise if a file is missing, or has another size than the build wrote."""
+        self._check_present(file)
+        size = (self.path / file).stat().st_size
+        built = self.manifest.files.get(file, {}).get("bytes", size)
+        if size != built:
+            raise damaged(self.path, Notice("damage_size", file=file, size=size, built=built))
+
+    def _check_present(self, file: str) -> None:
+        if not (self.path / file).is_file():
+            raise damaged(self.path, Notice("damage_missing", file=file))
 
     @contextmanager
     def same_build(self, file: str) -> Iterator[None]:
@@ -242,12 +265,11 @@ class MapFolder:
         try:
             yield
         except (OSError, ValueError, LookupError, TypeError) as error:
-            raise damaged(
-                self.path, f"{file} cannot be read ({error.__cause__ or error})"
-            ) from error
+            reason = Notice("damage_unreadable", file=file, cause=str(error.__cause__ or error))
+            raise damaged(self.path, reason) from error
         finally:
             # A map that stood aside is cleared away as soon as its successor is in place.
             target = target_of(self.path)
             succeeded = target != self.path and stamp_of(target) is not None
             if succeeded or self.stamp is None or stamp_of(self.path) != self.stamp:
-                raise RebuiltError(f"The map in {self.path} changed while it was read. Try again.")
+                raise replaced(self.path)

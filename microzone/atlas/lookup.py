@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -16,15 +17,15 @@ from microzone.atlas.batches import NEAREST_STATIONS, answers_of, shares_of
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot, other_map
 from microzone.atlas.columns import Columns, empty_columns, fill_columns
-from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
-from microzone.atlas.layers import LAYERS, QUANTITIES
-from microzone.atlas.manifest import MANIFEST_FILE, Manifest, damaged
+from microzone.atlas.folder import MapFolder, RebuiltError
+from microzone.atlas.manifest import Manifest
 from microzone.atlas.nearby import Nearby
-from microzone.atlas.placing import previous_of, target_of
+from microzone.atlas.opening import Folders, Opened, open_folders
 from microzone.atlas.spectra import spectra_columns
 from microzone.atlas.view import maps_view, page_frame
 from microzone.calls import public
 from microzone.errors import InputError, MapFolderError, OutsideMapsError
+from microzone.messages import Notice, NoticeError
 from microzone.numeric import Array
 from microzone.site.design_spectrum import hazard_zone
 from microzone.views import Drawings, Result, View
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
 
 _ATTEMPTS = 8  # each lost attempt means that a build finished during it
 
-Folders = tuple[MapFolder, ...]
 _Found = TypeVar("_Found")
 
 
@@ -57,9 +57,18 @@ class Atlas(Result):
     def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 256) -> None:
         self.path = Path(path).expanduser().resolve()
         self._cache = BlockCache(int(cache_mb * 2**20))
-        self._folders: Folders = ()
+        self._opened = Opened((), {})
         self._refreshing = threading.Lock()
         self.refresh()
+
+    @property
+    def _folders(self) -> Folders:
+        return self._opened.folders
+
+    @property
+    def damage(self) -> dict[str, MapFolderError]:
+        """Why each folder that the last refresh could not open cannot answer, by its name."""
+        return dict(self._opened.damage)
 
     @property
     def folders(self) -> dict[str, MapFolder]:
@@ -75,15 +84,13 @@ class Atlas(Result):
     def refresh(self) -> bool:
         """Pick up maps that were rebuilt, added or removed, and say whether there were any.
 
-        If a folder is damaged this raises, and the atlas keeps the build of it that it had.
+        If a folder is damaged this raises. Until it is mended or removed, so does every question
+        that does not name a sound `region`: no other map may stand in for it.
         """
-        with self._refreshing:
-            for _ in range(_ATTEMPTS - 1):
-                try:
-                    return self._reopen()
-                except RebuiltError:
-                    continue
-            return self._reopen()
+        before = self._folders
+        if damage := self._reopen().damage:
+            raise _afresh(next(iter(damage.values())))
+        return self._folders != before
 
     @public
     def query(
@@ -246,75 +253,40 @@ class Atlas(Result):
         return f"<p>{escape(note)}</p>{drawn}"
 
     def _from_one_build(self, work: Callable[[Folders], _Found], region: str | None) -> _Found:
+        if self._opened.damage and region not in self.folders:
+            self._reopen()  # it may have been mended
         for _ in range(_ATTEMPTS - 1):
             try:
-                return work(self._named(region))
+                return work(self.asked(region))
             except RebuiltError:
-                self.refresh()
-        return work(self._named(region))
+                self._reopen()
+        return work(self.asked(region))
 
-    def _named(self, region: str | None) -> Folders:
+    def asked(self, region: str | None = None) -> Folders:
+        """Give the maps that a question goes to: `region`, or all. Raise if one is damaged."""
+        folders, damage = self._opened
+        if named := tuple(folder for folder in folders if folder.name == region):
+            return named
+        if damage and (region is None or region in damage or not folders):
+            raise _afresh(damage.get(region or "") or next(iter(damage.values())))
         if region is None:
-            return self._folders
-        if region not in (folders := self.folders):
-            raise InputError(
-                f"There is no map {str(region)[:100]!r}. Name one of: {', '.join(folders)}."
-            )
-        return (folders[region],)
+            return folders
+        names = ", ".join(folder.name for folder in folders)
+        raise NoticeError(Notice("map_unknown", name=repr(str(region)[:100]), names=names))
 
-    def _reopen(self) -> bool:
-        held = {(folder.path, folder.stamp): folder for folder in self._folders}
-        try:
-            paths = _find_folders(self.path)
-        except OSError as error:
-            raise MapFolderError(f"Cannot read {self.path}: {error.strerror}.") from error
-        folders, trouble = [], None
-        for path in paths:
-            try:
-                folders.append(held.get((path, stamp_of(path))) or MapFolder(path, self._cache))
-            except MapFolderError as error:
-                trouble = trouble or error
-                folders += [one for one in self._folders if one.name == target_of(path).name]
-        folders.sort(key=lambda folder: str(folder.manifest.created), reverse=True)
-        folders.sort(key=lambda folder: (folder.manifest.synthetic, folder.manifest.cell_m))
-        before, self._folders = self._folders, tuple(folders)
-        if trouble:
-            raise trouble
-        return self._folders != before
+    def _reopen(self) -> Opened:
+        with self._refreshing:
+            for _ in range(_ATTEMPTS - 1):
+                with suppress(RebuiltError):
+                    self._opened = open_folders(self.path, self._folders, self._cache)
+                    return self._opened
+            self._opened = open_folders(self.path, self._folders, self._cache)
+            return self._opened
 
 
-def _whole_map(target: Path) -> Path | None:
-    # The target is tried again in case a swap ended between the first two looks.
-    places = (target, previous_of(target.resolve()), target)
-    return next((place for place in places if (place / MANIFEST_FILE).is_file()), None)
-
-
-def _find_folders(root: Path) -> list[Path]:
-    if single := _whole_map(root):
-        return [single]
-    if root.is_file():
-        raise MapFolderError(f"{root} is a file. Name the folder that holds the maps.")
-    names = {target_of(entry).name for entry in root.iterdir()} if root.is_dir() else set()
-    targets = [root / name for name in sorted(names) if not name.startswith(".")]
-    found = []
-    for target in targets:
-        if folder := _whole_map(target):
-            found.append(folder)
-        else:
-            _refuse_headless(target)
-    if not found:
-        _refuse_headless(root)
-        raise MapFolderError(
-            f"There are no maps in {root}. Make them with `microzone build`, "
-            "or name their folder with --maps."
-        )
-    return found
-
-
-def _refuse_headless(folder: Path) -> None:
-    """Passing over such a folder would let a coarser map answer in silence."""
-    if any((folder / LAYERS[f"{name}_support"].file).is_file() for name in QUANTITIES):
-        raise damaged(folder, f"{MANIFEST_FILE} is missing")
+def _afresh(error: MapFolderError) -> MapFolderError:
+    """A kept error gains a traceback, and its frames, each time that it is raised."""
+    return error.with_traceback(None)
 
 
 def _axes(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:

@@ -174,12 +174,22 @@ class NewerFormatError(MapFolderError):
     """A later Microzone wrote the folder."""
 
 
-def damaged(folder: Path, reason: str) -> MapFolderError:
+class WordedFolderError(MapFolderError):
+    """Its `notice` says the same in any language."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice.text())
+        self.notice = notice
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.notice,)
+
+
+def damaged(folder: Path, reason: Notice | str) -> MapFolderError:
     """Make the error for a damaged map folder."""
-    return MapFolderError(
-        f"The map in {folder} is damaged: {reason}. "
-        "Make it again with `microzone build`, or move the folder away."
-    )
+    if isinstance(reason, str):
+        reason = Notice("damage_other", cause=reason)
+    return WordedFolderError(Notice("map_damaged", folder=str(folder), reason=reason))
 
 
 def _local_note(record: Any) -> LocalNote:

@@ -11,9 +11,10 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import FileResponse, JSONResponse, StreamingResponse
 from starlette.types import Message, Receive, Scope, Send
 
-from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
+from microzone.atlas.folder import MapFolder, replaced, stamp_of
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE
 from microzone.atlas.station_file import holds_text_flags, read_station_file
+from microzone.server.integrity import check_whole, public_files_whole
 from microzone.server.regions import folder_of, published_files
 from microzone.server.schemas import FeatureCollection, problems
 
@@ -83,6 +84,7 @@ class _BuildFile(FileResponse):
 def stations(request: Request, region: str) -> Response:
     """The stations behind a map, as GeoJSON points."""
     folder = folder_of(request, region)
+    check_whole(folder, STATIONS_FILE)
     with folder.same_build(STATIONS_FILE):
         if holds_text_flags(folder.path):
             return GeoJSONResponse(read_station_file(folder.path))
@@ -107,6 +109,7 @@ def download(request: Request, region: str, name: str) -> Response:
 def whole_folder(request: Request, region: str) -> Response:
     """Every file that the build wrote, as a folder in a zip. The QGIS project needs them all."""
     folder = folder_of(request, region)
+    public_files_whole(folder)
     found = {name: _own_file(folder, name) for name in published_files(folder.manifest)}
     paths = {f"{region}/{name}": file[0] for name, file in found.items() if file}
     headers = {"cache-control": "no-cache"}
@@ -129,6 +132,7 @@ def _send(request: Request, region: str, name: str) -> Response:
     )
     if name not in published_files(folder.manifest):
         raise absent
+    check_whole(folder, name)
     if not (found := _own_file(folder, name)):
         raise absent
     path, status = found
@@ -191,4 +195,4 @@ def _names(header: str, etag: str) -> bool:
 
 def _check_build(folder: MapFolder) -> None:
     if stamp_of(folder.path) != folder.stamp:
-        raise RebuiltError(f"The map {folder.manifest.region} is being replaced. Try again.")
+        raise replaced(folder.path)

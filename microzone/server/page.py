@@ -9,8 +9,13 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from microzone.atlas import Atlas
+from microzone.atlas.folder import replaced
 from microzone.errors import OutsideMapsError
+from microzone.messages import LANGUAGES
 from microzone.publish.page import served
+from microzone.server.integrity import troubles
+from microzone.server.refusals import worded
+from microzone.server.watching import build_tag
 
 router = APIRouter(include_in_schema=False)
 
@@ -26,12 +31,25 @@ def index(request: Request) -> Response:
 @router.get("/page/maps")
 def maps(request: Request) -> Response:
     atlas: Atlas = request.app.state.atlas
-    described = served.describe_maps(atlas.regions)
+    # Named first: if a build ends between the two, the page finds itself stale and starts again.
+    build, regions = build_tag(atlas), atlas.regions
+    if not regions:
+        atlas.asked()  # raises the reason
+    described = served.describe_maps(regions) | {"build": build}
     if basemap := request.app.state.basemap:
         told = ("url", "attribution", "min_zoom", "max_zoom")
         described["basemap"] = {name: getattr(basemap, name) for name in told}
     content = json.dumps(described, separators=(",", ":"), allow_nan=False)
     return _revalidated(request, content.encode(), "application/json")
+
+
+@router.get("/page/state")
+def state(request: Request, response: Response) -> dict[str, Any]:
+    """What an open page keeps asking: which build is served, and what is damaged."""
+    atlas: Atlas = request.app.state.atlas
+    response.headers["Cache-Control"] = "no-store"
+    said = [{code: worded(error, atlas, code) for code in LANGUAGES} for error in troubles(atlas)]
+    return {"build": build_tag(atlas), "troubles": said}
 
 
 @router.get("/page/point", response_model=None)
@@ -49,7 +67,7 @@ def point(
         return None
     if manifest := atlas.regions.get(answer["map"]):
         return served.describe_answer(answer, answer["map"], manifest)
-    raise HTTPException(503, "The map was removed during this request. Ask again.")
+    raise replaced(atlas.path / answer["map"])
 
 
 @router.get("/page/{name}")

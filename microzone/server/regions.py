@@ -1,23 +1,30 @@
 """The maps being served: finding one by name, and describing them all."""
 
+from typing import Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Request
 
+from microzone.atlas import Atlas
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import MANIFEST_FILE, STATIONS_FILE, ZONES_FILE, Manifest
+from microzone.errors import InputError
+from microzone.server.integrity import troubles
+from microzone.server.refusals import language_of, worded
 from microzone.server.schemas import Health, LayerInfo, Region, problems
 
 router = APIRouter(tags=["Regions"])
 
 
 def folder_of(request: Request, region: str) -> MapFolder:
-    """The current build of a region, or a 404 that names the regions."""
-    folders: dict[str, MapFolder] = request.app.state.atlas.folders
-    if region not in folders:
-        names = ", ".join(folders)
-        raise HTTPException(404, f"There is no region {region[:100]!r}. The regions: {names}.")
-    return folders[region]
+    """The current build of a region, its damage, or a 404 that names the regions."""
+    atlas: Atlas = request.app.state.atlas
+    try:
+        return atlas.asked(region)[0]
+    except InputError:
+        names = ", ".join(atlas.folders)
+        detail = f"There is no region {region[:100]!r}. The regions: {names}."
+        raise HTTPException(404, detail) from None
 
 
 def published_files(manifest: Manifest) -> list[str]:
@@ -29,11 +36,12 @@ def published_files(manifest: Manifest) -> list[str]:
 
 
 @router.get("/healthz", summary="Whether the server is up")
-async def health(request: Request) -> Health:
-    """`degraded` means that a folder cannot be opened, and the maps last opened still answer."""
-    trouble = request.app.state.watcher.trouble
-    regions = list(request.app.state.atlas.folders)
-    return Health(status="degraded" if trouble else "ok", regions=regions, detail=trouble)
+def health(request: Request) -> Health:
+    """`degraded` means that a map or one of its files is damaged. `regions` are those that open."""
+    atlas: Atlas = request.app.state.atlas
+    detail = " ".join(worded(error, atlas, language_of(request)) for error in troubles(atlas))
+    status: Literal["ok", "degraded"] = "degraded" if detail else "ok"
+    return Health(status=status, regions=list(atlas.folders), detail=detail or None)
 
 
 @router.get("/api/regions", summary="The regions and their layers")
@@ -43,7 +51,9 @@ async def list_regions(request: Request) -> list[Region]:
     return [_described(request, name, manifest) for name, manifest in regions.items()]
 
 
-@router.get("/api/regions/{region}", summary="One region and its layers", responses=problems(404))
+@router.get(
+    "/api/regions/{region}", summary="One region and its layers", responses=problems(404, 503)
+)
 async def one_region(request: Request, region: str) -> Region:
     return _described(request, region, folder_of(request, region).manifest)
 

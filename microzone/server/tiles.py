@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from html import escape
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 
 from microzone import __version__
 from microzone.atlas.folder import MapFolder, RebuiltError
+from microzone.errors import MapFolderError
 from microzone.server.regions import folder_of
 from microzone.server.tile_images import (
     MAX_ZOOM,
@@ -26,7 +28,8 @@ from microzone.server.tile_relief import draw_relief, has_relief
 router = APIRouter(tags=["tiles"])
 
 _NOT_FOUND: dict[int | str, dict[str, Any]] = {
-    404: {"description": "No such region, layer or tile"}
+    404: {"description": "No such region, layer or tile"},
+    503: {"description": "The map is damaged or is being replaced"},
 }
 _PNG: dict[int | str, dict[str, Any]] = {
     200: {"content": {"image/png": {}}},
@@ -65,7 +68,8 @@ def tile(
     try:
         return _tile_response(request, region, layer, z, x, y)
     except RebuiltError:
-        request.app.state.atlas.refresh()
+        with suppress(MapFolderError):  # damage to this map is raised again below
+            request.app.state.atlas.refresh()
         return _tile_response(request, region, layer, z, x, y)
 
 
@@ -117,7 +121,8 @@ def _folder_with(request: Request, region: str, layer: str) -> MapFolder:
 def _tile_response(request: Request, region: str, layer: str, z: int, x: int, y: int) -> Response:
     folder = _folder_with(request, region, layer)
     # The page stacks every map, and asks that each show only where it is the one that answers.
-    among = list(request.app.state.atlas.folders.values()) * ("stacked" in request.query_params)
+    stacked = request.app.state.atlas.asked() if "stacked" in request.query_params else ()
+    among = list(stacked) if len(stacked) > 1 else []
     identity = repr((__version__, [one.stamp for one in (folder, *among)], region, layer, z, x, y))
 
     def draw() -> bytes:

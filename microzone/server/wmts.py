@@ -86,6 +86,9 @@ def _wanted_tile(request: Request, keys: Keys) -> tuple[str, str, int, int, int]
     """Region, layer, zoom, column and row."""
     layers = layer_identifiers(request.app.state.atlas.regions)
     if _required(keys, "LAYER") not in layers:
+        for name in request.app.state.atlas.damage:
+            if keys["LAYER"].startswith(f"{name}_"):
+                request.app.state.atlas.asked(name)  # raises its damage
         raise _not_among("LAYER", layers)
     _check_choice(keys, "STYLE", ["default"])
     _check_choice(keys, "FORMAT", ["image/png"])

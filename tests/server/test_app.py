@@ -66,7 +66,7 @@ def test_other_sites_may_read(served):
     assert response.headers["access-control-allow-origin"] == "*"
 
 
-def test_maps_come_and_go_and_a_damaged_one_stops_no_other(served, tmp_path):
+def test_maps_come_and_go_and_none_stands_in_for_a_damaged_one(served, tmp_path):
     client, _ = served
     other, _ = make_folder(tmp_path, "other", "EPSG:4326")
     assert client.get("/healthz").json()["regions"] == ["plain", "other"]
@@ -75,6 +75,7 @@ def test_maps_come_and_go_and_a_damaged_one_stops_no_other(served, tmp_path):
     health = client.get("/healthz").json()
     assert health["status"] == "degraded" and "broken" in health["detail"]
     assert str(tmp_path) not in health["detail"]
-    assert client.get("/api/point?lat=35.7&lon=51.4").status_code == 200
+    assert client.get("/api/point?lat=35.7&lon=51.4").status_code == 503
+    assert client.get("/api/point?lat=35.7&lon=51.4&region=plain").status_code == 200
     shutil.rmtree(tmp_path / "broken")
     assert client.get("/healthz").json() == {"status": "ok", "regions": ["plain"], "detail": None}

@@ -13,7 +13,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from microzone.atlas.captions import folder_title, layer_title, synthetic_prefix
-from microzone.atlas.folder import MapFolder, RebuiltError, stamp_of
+from microzone.atlas.folder import MapFolder, replaced, stamp_of
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE, Manifest, damaged
 from microzone.disk import replacing
 from microzone.figures.colours import palette, png, shades
@@ -90,7 +90,7 @@ def _document(folder: MapFolder, lattice: Grid, tiles: list[Block], names: list[
     for drawn in manifest.overlays:
         _add_features(document, folder, drawn["name"], drawn["file"])
     if stamp_of(folder.path) != folder.stamp:
-        raise RebuiltError(f"The map in {folder.path} was rebuilt during the export. Try again.")
+        raise replaced(folder.path)
     return tostring(root, encoding="utf-8", xml_declaration=True)
 
 
