@@ -21,6 +21,8 @@ _SLOW = (
     "tests/mapping/test_promises.py",
     "tests/publish/page/",
     "tests/publish/zones/test_drawing.py",
+    "tests/server/test_deployed.py",
+    "tests/server/test_live_page.py",
     "tests/server/test_page.py",
     "tests/server/test_running.py",
     "tests/test_every_command.py",

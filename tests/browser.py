@@ -81,14 +81,16 @@ def launch():
 class MapPage:
     """`tab` is Playwright's page, opened on a file's path or on the address of a test's server.
 
-    No request goes anywhere else: each is noted and given an empty reply.
+    No request goes anywhere else, but to the test's second server `also`:
+    each is noted and given an empty reply.
     """
 
-    def __init__(self, tab, path):
+    def __init__(self, tab, path, also=None):
         self.tab, self.requests, self.errors = tab, [], []
         address = path if isinstance(path, str) else path.resolve().as_uri()
         home = address.partition("#")[0]
-        tab.route(lambda url: not url.startswith(home), self._intercept)
+        allowed = (home, f"{also}/") if also else home
+        tab.route(lambda url: not url.startswith(allowed), self._intercept)
         tab.on("pageerror", lambda error: self.errors.append(str(error)))
         tab.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
         tab.goto(address)
@@ -135,11 +137,11 @@ class MapPage:
 
 
 @contextmanager
-def open_page(browser, path, width=1280, height=800, **options):
+def open_page(browser, path, width=1280, height=800, also=None, **options):
     """A `MapPage`. On leaving, it must have made no request and logged no error."""
     context = browser.new_context(viewport={"width": width, "height": height}, **options)
     try:
-        page = MapPage(context.new_page(), path)
+        page = MapPage(context.new_page(), path, also)
         yield page
         assert page.requests == []
         assert page.errors == []

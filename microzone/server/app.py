@@ -8,7 +8,7 @@ from starlette.middleware.cors import CORSMiddleware
 
 from microzone import __version__
 from microzone.atlas import open_maps
-from microzone.server import batch, files, page, point, regions, tiles, wmts
+from microzone.server import batch, docs, files, page, point, regions, tiles, wmts
 from microzone.server.basemap import open_basemap
 from microzone.server.basemap import router as basemap_router
 from microzone.server.refusals import add_refusals
@@ -28,6 +28,7 @@ def create_app(
         version=__version__,
         summary="Vs30, resonance frequency and Standard 2800 site class, with their uncertainty.",
         root_path=root_path,
+        docs_url=None,  # FastAPI's own loads its scripts from the internet
         redoc_url=None,
         responses=problems(422),
     )
@@ -36,7 +37,7 @@ def create_app(
     app.state.batch_turn = CapacityLimiter(1)  # tables are read one at a time, to bound memory
     app.state.workbook_turn = CapacityLimiter(1)  # a large one takes minutes, so they queue apart
     # Routes are tried in order, so the busiest come first.
-    for module in (point, tiles, wmts, regions, batch, files, page):
+    for module in (point, tiles, wmts, regions, batch, files, page, docs):
         app.include_router(module.router)
     app.include_router(basemap_router)
     add_refusals(app)
@@ -46,6 +47,12 @@ def create_app(
         allow_origins=["*"],
         allow_methods=["GET", "HEAD", "POST"],
         allow_headers=["*"],
-        expose_headers=["Accept-Ranges", "Content-Range", "ETag", "Microzone-Warnings"],
+        expose_headers=[
+            "Accept-Ranges",
+            "Content-Range",
+            "ETag",
+            "Microzone-Warnings",
+            "Microzone-Rows",
+        ],
     )
     return app

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import time
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +17,8 @@ from microzone.publish.page import served
 from microzone.server.integrity import troubles
 from microzone.server.refusals import worded
 from microzone.server.watching import build_tag
+
+_TROUBLES_KEPT_S = 2
 
 router = APIRouter(include_in_schema=False)
 
@@ -48,8 +51,15 @@ def state(request: Request, response: Response) -> dict[str, Any]:
     """What an open page keeps asking: which build is served, and what is damaged."""
     atlas: Atlas = request.app.state.atlas
     response.headers["Cache-Control"] = "no-store"
-    said = [{code: worded(error, atlas, code) for code in LANGUAGES} for error in troubles(atlas)]
-    return {"build": build_tag(atlas), "troubles": said}
+    build = build_tag(atlas)
+    said = _worded_troubles(atlas, build, time.monotonic() // _TROUBLES_KEPT_S)
+    return {"build": build, "troubles": said}
+
+
+@lru_cache(maxsize=1)
+def _worded_troubles(atlas: Atlas, build: str, period: float) -> list[dict[str, str]]:
+    """A map may have thousands of files, so all open pages share one look at them a `period`."""
+    return [{code: worded(error, atlas, code) for code in LANGUAGES} for error in troubles(atlas)]
 
 
 @router.get("/page/point", response_model=None)

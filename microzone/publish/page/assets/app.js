@@ -1,6 +1,7 @@
 const OPACITY_OVER_STREETS = 55;
 const PANES = { land: 150, values: 300, relief: 320, borders: 350, stations: 450, vectors: 460 };
 const FOUND_CELL_PX = 4; // a place that was searched for is shown with cells at least this wide
+const PRINT_PATIENCE_MS = 15000;
 
 /**
  * The page. All that it knows of the maps comes from `source`:
@@ -14,7 +15,9 @@ const FOUND_CELL_PX = 4; // a place that was searched for is shown with cells at
  *   fileAddress(info, file)  where one of `info.downloads` is
  *   plotsFor(station)     a promise of the popup plots of that station's map, if it has any
  *   answer(lat, lon, only)   a promise of {info, codes, stations}: the map that answers, the cell's
- *                         codes by layer and the nearest stations; or of null outside every map
+ *                         codes by layer and the nearest stations; or of null outside every map.
+ *                         Its error may have a `reason` to show, or the `key` of a phrase
+ *   confirm()             if the maps can change: a promise that ends only if these are still the latest
  */
 class App {
   constructor(map, source, strings) {
@@ -78,6 +81,7 @@ class App {
     const { map, words } = this;
     map.on("click", ({ latlng }) => this.pick(latlng));
     map.on("moveend", () => this.changed());
+    map.on("popupopen", ({ popup }) => labelCloseButton(popup, words));
     map.getContainer().addEventListener("keydown", ({ key, target }) => {
       if (key === "Enter" && target === map.getContainer()) this.pick(map.getCenter());
     });
@@ -87,6 +91,7 @@ class App {
     byId("language").onclick = () => {
       words.language = words.language === "fa" ? "en" : "fa";
       this.translate();
+      if (this.asked?.failure) this.answer(this.asked); // the server words its own reason
     };
     byId("region").onchange = () => {
       this.fitRegion();
@@ -214,6 +219,13 @@ class App {
     this.changed();
   }
 
+  /** Ask again for every tile that comes from the source's server. */
+  redraw() {
+    this.showLayer();
+    this.showRelief();
+    if (this.source.basemap && this.streets.shown) this.streets.tiles.remove().addTo(this.map);
+  }
+
   /** A street map has hills of its own, or does better without. */
   showRelief() {
     this.overlay.shade(byId("show-relief").checked && !this.streets.shown, this.only);
@@ -235,6 +247,7 @@ class App {
     if (station) this.openStation(station);
     byId("position").value = ownDigits(`${position.lat}, ${position.lng}`);
     this.ask({ position });
+    this.reveal();
   }
 
   /** `read` says how typed coordinates were understood, and `place` is one that was chosen by name. */
@@ -244,38 +257,55 @@ class App {
     else if (position) this.approach(position);
     if (station) this.openStation(station);
     this.ask({ position, problem, read, place });
+    this.reveal();
   }
 
   async openStation(station) {
-    const options = { minWidth: 220, maxWidth: 280, maxHeight: Math.min(260, this.map.getSize().y / 2) };
-    const popup = L.popup(options).setLatLng([station.lat, station.lon]);
+    const popup = L.popup(popupRoom(this.map)).setLatLng([station.lat, station.lon]);
     popup.setContent(stationPopup(station, this.described, this.words)).openOn(this.map);
     const [plots, answer] = await Promise.all([this.source.plotsFor(station), this.source.answer(station.lat, station.lon, this.only).catch(() => null)]);
-    if (plots?.[station.station]?.log) L.setOptions(popup, roomForLog(this.map));
     const [figures, file] = [stationFigures(station, plots, this.words), plots?.[station.station]?.liquefaction];
     if (file) figures.push(holeFigure(this.source.figureAddress(station, file), this.words));
     if (popup.isOpen()) popup.setContent(stationPopup(station, this.described, this.words, figures, answer));
   }
 
-  /** `asked` is {position}, {problem}, or nothing to clear the card. */
-  async ask(asked) {
+  /** `asked` is {position}, {problem}, or nothing. The card is cleared at once, as the pin moves. */
+  ask(asked) {
     this.asked = asked;
-    byId("card").setAttribute("aria-busy", "true");
     if (asked?.position) {
       this.pin.setLatLng(asked.position).addTo(this.map);
-      this.changed();
-      try {
-        asked.answer = await this.source.answer(asked.position.lat, asked.position.lng, this.only);
-        if (!asked.answer) asked.swapped = !asked.place && !asked.read && (await this.swapped(asked.position));
-      } catch {
-        asked.problem = "no_server";
-      }
+      asked.waiting = true;
+      this.answer(asked);
     } else {
       this.pin.remove();
     }
-    if (asked !== this.asked) return; // a later click has overtaken this one
     this.showCard();
-    byId("card").setAttribute("aria-busy", "false");
+  }
+
+  /** Fill in the `answer` to what was asked, or whether it looks `swapped`, or its `failure`. */
+  async answer(asked) {
+    const attempt = (this.attempt = {});
+    let found;
+    try {
+      const answer = await this.source.answer(asked.position.lat, asked.position.lng, this.only);
+      found = { answer, failure: null };
+      if (!answer) found.swapped = !asked.place && !asked.read && (await this.swapped(asked.position));
+    } catch (failure) {
+      found = { failure };
+    }
+    if (asked !== this.asked || attempt !== this.attempt) return; // a later click has overtaken this one
+    if (found.failure && found.failure.message === asked.failure?.message) return;
+    Object.assign(asked, found, { waiting: false });
+    this.showCard();
+    if (asked.revealed) this.reveal();
+  }
+
+  /** Bring the answer into view: the card beside the map, or on a phone its one line under the map. */
+  reveal() {
+    const [glance, card] = ["glance", "card"].map(byId);
+    this.asked.revealed = Boolean(this.asked.waiting); // once more, when the answer has its size
+    const parts = glance.offsetParent ? [glance] : [card.firstChild, card.querySelector(".verdict, [data-field=message]")];
+    for (const part of parts) part?.scrollIntoView({ block: "nearest" });
   }
 
   /** The position with its two numbers exchanged, if a map answers there. */
@@ -297,7 +327,11 @@ class App {
       const near = this.gazetteer.whereabouts(position, zone, words);
       const openStation = (station) => this.openStation(station);
       content = answerCard(answer, { position, near, zone, quantity: byId("layer").value, hazard, opened: this.opened, openStation }, words);
-    } else if (asked?.position && "swapped" in asked) {
+    } else if (asked?.failure) {
+      content = [messageLine(failureText(asked.failure, words), "caution")];
+    } else if (asked?.waiting) {
+      content = [messageLine(words.say("waiting"), "muted")];
+    } else if (asked?.position) {
       const go = (position) => {
         byId("position").value = ownDigits(`${position.lat}, ${position.lng}`);
         this.go({ position });
@@ -305,9 +339,12 @@ class App {
       content = offMapCard(asked, this.only ? [this.only] : source.regions, this.gazetteer, go, words);
     } else {
       const key = asked?.problem ?? "hint";
-      content = [el("p", { class: key === "hint" ? "muted" : "caution", "data-field": "message" }, words.say(key))];
+      content = [messageLine(words.say(key), key === "hint" ? "muted" : "caution")];
     }
     const read = asked?.read ? [el("p", { class: "caution", "data-field": "read" }, words.say("utm_read", { zone: utmName(asked.read, words) }))] : [];
+    // While it waits the card keeps its height, so that the panel does not jump at each click.
+    byId("card").style.minBlockSize = asked?.waiting ? `${byId("card").offsetHeight}px` : "";
+    byId("card").setAttribute("aria-busy", Boolean(asked?.waiting));
     byId("card").replaceChildren(...read, ...content);
     byId("actions").hidden = !answer;
     byId("glance").hidden = !asked;
@@ -325,9 +362,12 @@ class App {
   }
 
   async print() {
-    this.map.closePopup().panTo(this.asked.position, { animate: false });
-    while (this.overlay.isLoading()) await new Promise(requestAnimationFrame);
-    window.print();
+    const { asked } = this;
+    this.map.closePopup().panTo(asked.position, { animate: false });
+    const deadline = Date.now() + PRINT_PATIENCE_MS;
+    while (this.overlay.isLoading() && Date.now() < deadline) await new Promise(requestAnimationFrame);
+    await this.source.confirm?.();
+    if (asked === this.asked) window.print();
   }
 
   translate() {

@@ -9,6 +9,12 @@ const field = (name, text) => el("bdi", { "data-field": name }, text instanceof 
 
 const sentence = (text, style = "words") => text && el("p", { class: style, "data-sentence": "" }, text);
 
+/** What the card says in place of an answer. */
+const messageLine = (text, style) => el("p", { class: style, "data-field": "message" }, verbatim(text));
+
+/** Why a source gave nothing: the server's own reason, if it gave one. */
+const failureText = ({ reason, key = "no_answer" }, words) => reason ?? words.say(key);
+
 /** The class, its probability, and what it rests on. A measurement on the spot comes first. */
 function classSection(reading) {
   const { codes, words, info: { scheme, class_layer: layer } } = reading;

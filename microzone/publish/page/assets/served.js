@@ -1,29 +1,28 @@
-// Every address here is relative, so that the page works under any path prefix.
-
-async function fetchJson(address) {
-  const response = await fetch(address);
-  if (!response.ok) throw new Error(`${address}: ${response.status}`);
-  return response.json();
-}
-
 const mapFileAddress = (info, file) => `files/${[info.name, ...file.split("/")].map(encodeURIComponent).join("/")}`;
-
-/** The stations come by their own route, which reads an older folder's flags rightly. */
-function fetchMapFile(info, file) {
-  const address = file === "stations.geojson" ? `api/regions/${encodeURIComponent(info.name)}/stations` : mapFileAddress(info, file);
-  return fetchJson(`${address}?v=${encodeURIComponent(info.created)}`);
-}
 
 /** The app's source for a page that asks `microzone serve`. */
 class ServedSource {
-  constructor({ regions, geography, basemap }) {
-    Object.assign(this, { regions, geography, basemap, water: [], stations: [], zones: [], overlays: [], missing: [] });
+  constructor({ build, regions, geography, basemap }) {
+    Object.assign(this, { build, regions, geography, basemap, water: [], stations: [], zones: [], overlays: [], missing: [] });
     Object.assign(this, { faults: [], setback: [], plotted: [], plots: new Map() });
+    Object.assign(this, { failedTile: null, onTileError: () => {} });
   }
 
-  /** A file that fails to arrive is named on the page, and the rest still works. */
+  /** An address at which the server gives this page's build, or nothing. */
+  pinned(path, parameters = {}) {
+    return `${path}?${new URLSearchParams({ ...parameters, build: this.build })}`;
+  }
+
+  /** The stations come by their own route, which reads an older folder's flags rightly. */
+  fetchFile(info, file) {
+    const path = file === "stations.geojson" ? `api/regions/${encodeURIComponent(info.name)}/stations` : mapFileAddress(info, file);
+    return request(this.pinned(path), undefined, TIMING.file_ms);
+  }
+
+  /** A file that the server refuses is named on the page, and the rest still works. */
   async loadVectors() {
-    const load = (info, file) => fetchMapFile(info, file).catch(() => {
+    const load = (info, file) => this.fetchFile(info, file).catch((error) => {
+      if (!error.reason) throw error;
       this.missing.push(`${info.name}/${file}`);
       return { type: "FeatureCollection", features: [] };
     });
@@ -53,21 +52,21 @@ class ServedSource {
     return this;
   }
 
-  /** Fetched when first needed. Two maps may each have a station of one name. */
-  /** The map that has a station's plots. */
+  /** The map that has a station's plots. Two maps may each have a station of one name. */
   mapOf(station) {
     const here = ({ name, lat, lon }) => name === station.station && Math.hypot(lat - station.lat, lon - station.lon) < 1e-5;
     return this.plotted.find(here)?.info;
   }
 
   figureAddress(station, file) {
-    return mapFileAddress(this.mapOf(station), file);
+    return this.pinned(mapFileAddress(this.mapOf(station), file));
   }
 
+  /** Fetched when first needed. */
   async plotsFor(station) {
     const info = this.mapOf(station);
     if (info && !this.plots.has(info)) {
-      this.plots.set(info, fetchMapFile(info, info.plots).catch(() => void this.plots.delete(info)));
+      this.plots.set(info, this.fetchFile(info, info.plots).catch(() => void this.plots.delete(info)));
     }
     return this.plots.get(info);
   }
@@ -80,8 +79,12 @@ class ServedSource {
   }
 
   tiles(info, { name }, stacked, options) {
-    const address = `tiles/${encodeURIComponent(info.name)}/${name}/{z}/{x}/{y}.png?v=${encodeURIComponent(info.created)}${stacked ? "&stacked" : ""}`;
-    return L.tileLayer(address, { bounds: boundsOf(info), pane: "values", maxNativeZoom: 18, maxZoom: 22, ...options });
+    const address = this.pinned(`tiles/${encodeURIComponent(info.name)}/${name}/{z}/{x}/{y}.png`, stacked ? { stacked: 1 } : {});
+    const tiles = L.tileLayer(address, { bounds: boundsOf(info), pane: "values", maxNativeZoom: 18, maxZoom: 22, ...options });
+    return tiles.on("tileerror", ({ tile }) => {
+      this.failedTile = tile.src;
+      this.onTileError();
+    });
   }
 
   veil(info, quantity, stacked) {
@@ -96,24 +99,39 @@ class ServedSource {
     return file.endsWith(".zip") ? `files/${encodeURIComponent(file)}` : mapFileAddress(info, file);
   }
 
-  async answer(lat, lon, only) {
-    const answer = await fetchJson(`page/point?${new URLSearchParams({ lat, lon, ...(only && { region: only.name }) })}`);
-    const current = !answer || this.regions.some(({ name, created }) => name === answer.info.name && created === answer.info.created);
-    if (!current) location.reload(); // the maps were rebuilt; the address restores the rest
-    return answer;
+  answer(lat, lon, only) {
+    return request(this.pinned("page/point", { lat, lon, ...(only && { region: only.name }) }));
+  }
+
+  async confirm() {
+    await this.watch.look();
+  }
+}
+
+/** Wait for the maps, for as long as it takes, and say meanwhile why they do not come. */
+async function loadSource(words) {
+  const tell = (text, style) => byId("card").replaceChildren(messageLine(text, style));
+  tell(words.say("waiting"), "muted");
+  for (;;) {
+    try {
+      return await new ServedSource(await request("page/maps")).loadVectors();
+    } catch (error) {
+      tell(failureText(error, words), "caution");
+      await pause(TIMING.poll_ms);
+    }
   }
 }
 
 async function startServed() {
   const words = new Words(STRINGS);
-  try {
-    const source = await new ServedSource(await fetchJson("page/maps")).loadVectors();
-    const container = document.body.appendChild(el("div"));
-    const app = new App(L.map(container, { center: [0, 0], zoom: 3, zoomSnap: 0.25, minZoom: 3, maxZoom: 20 }), source, STRINGS);
-    offerUpload(app);
-    return app;
-  } catch (error) {
-    byId("card").append(el("p", { class: "caution", dir: "auto" }, words.say("no_server")));
-    throw error;
-  }
+  words.language = readAddress().language ?? words.language;
+  Object.assign(document.documentElement, { lang: words.language, dir: words.direction });
+  const source = await loadSource(words);
+  const container = document.body.appendChild(el("div"));
+  const app = new App(L.map(container, { center: [0, 0], zoom: 3, zoomSnap: 0.25, minZoom: 3, maxZoom: 20 }), source, STRINGS);
+  offerUpload(app);
+  byId("api").hidden = false;
+  source.watch = new Watch(app);
+  source.watch.run();
+  return app;
 }

@@ -8,7 +8,7 @@ class Stack {
     const { source } = this;
     for (const tiles of this.drawn) tiles.remove();
     const regions = only ? [only] : source.regions;
-    const stacked = regions.length > 1;
+    const stacked = !only;
     this.drawn = regions.toReversed().flatMap((info) => {
       const layer = layerOf(info, name);
       if (!layer) return [];
@@ -21,7 +21,7 @@ class Stack {
   shade(shown, only) {
     for (const tiles of this.shaded) tiles.remove();
     const regions = only ? [only] : this.source.regions;
-    this.shaded = shown ? regions.map((info) => this.source.relief(info, regions.length > 1)).filter(Boolean) : [];
+    this.shaded = shown ? regions.map((info) => this.source.relief(info, !only)).filter(Boolean) : [];
     for (const tiles of this.shaded) tiles.addTo(this.map);
   }
 
