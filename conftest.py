@@ -25,6 +25,7 @@ _SLOW = (
     "tests/server/test_live_page.py",
     "tests/server/test_page.py",
     "tests/server/test_running.py",
+    "tests/server/test_sites.py",
     "tests/test_every_command.py",
     "tests/test_guides.py",
     "tests/test_notebook.py",

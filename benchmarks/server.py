@@ -19,6 +19,7 @@ import psutil
 from rio_tiler.constants import WEB_MERCATOR_TMS
 
 from benchmarks.measure import MICROZONE, command_cost
+from benchmarks.release import release_environment
 from benchmarks.report import heading, row, verdict
 
 HOST = "127.0.0.1"
@@ -37,12 +38,16 @@ def titiler() -> Any:
 
 
 @contextmanager
-def serving(*command: str) -> Iterator[tuple[int, psutil.Process]]:
+def serving(
+    *command: str, environment: dict[str, str] | None = None
+) -> Iterator[tuple[int, psutil.Process]]:
     with socket.socket() as probe:
         probe.bind((HOST, 0))
         port = probe.getsockname()[1]
     quiet = subprocess.DEVNULL
-    with subprocess.Popen([*command, "--port", str(port)], stdout=quiet, stderr=quiet) as server:
+    with subprocess.Popen(
+        [*command, "--port", str(port)], stdout=quiet, stderr=quiet, env=environment
+    ) as server:
         try:
             for _ in range(300):
                 with socket.socket() as probe:
@@ -127,23 +132,49 @@ def endure(port: int, server: psutil.Process) -> None:
         rate(port, np.random.default_rng(lap).permutation(paths).tolist())
         row(f"{lap * len(paths):,}", f"{server.memory_info().rss / 2**20:.0f}")
 
-    heading("Server: one request for 100,000 points", "Format", "Seconds")
+
+def batch_cost(
+    port: int, server: psutil.Process, media_type: str, body: str
+) -> tuple[float, float]:
+    """The seconds of one request, by the clock and of the server's CPU."""
+    headers = {"Content-Type": media_type, "Accept": media_type}
+    request = urllib.request.Request(f"http://{HOST}:{port}/api/points", body.encode(), headers)
+    start, cpu_start = time.perf_counter(), sum(server.cpu_times()[:2])
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+        while reply.read(1 << 20):
+            pass
+    return time.perf_counter() - start, sum(server.cpu_times()[:2]) - cpu_start
+
+
+def batches(ours: tuple[int, psutil.Process], release: tuple[int, psutil.Process]) -> None:
+    """Time 100,000 points in one request, beside the last release. Each is the best of two."""
+    heading(
+        "Server: 100,000 points, in seconds (and of CPU)",
+        *("Format", "Last release", "Microzone", "Share", "Target", "MB after"),
+    )
     many = points("iran", 100_000)
-    for media_type, body in (
-        ("application/json", json.dumps({"points": [{"lat": y, "lon": x} for x, y in many]})),
-        ("text/csv", "lat,lon\n" + "".join(f"{lat},{lon}\n" for lon, lat in many)),
+    records = json.dumps({"points": [{"lat": lat, "lon": lon} for lon, lat in many]})
+    table = "lat,lon\n" + "".join(f"{lat},{lon}\n" for lon, lat in many)
+    for media_type, body, most in (
+        ("application/json", records, 1 / 3),
+        ("text/csv", table, 1 / 2),
     ):
-        headers = {"Content-Type": media_type, "Accept": media_type}
-        request = urllib.request.Request(f"http://{HOST}:{port}/api/points", body.encode(), headers)
-        start = time.perf_counter()
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
-            reply.read()
-        row(media_type, f"{time.perf_counter() - start:.1f}")
+        runs = [[batch_cost(*one, media_type, body) for one in (release, ours)] for _ in range(2)]
+        before, now = np.min(runs, axis=0)
+        shares = now / before
+        row(
+            media_type,
+            *(f"{seconds:.2f} ({cpu:.2f})" for seconds, cpu in (before, now, shares)),
+            f"{most:.2f}: {verdict(shares.max() <= most)}",
+            f"{ours[1].memory_info().rss / 2**20:.0f}",
+        )
 
 
 def main() -> None:
-    with TemporaryDirectory() as maps:
+    with TemporaryDirectory() as maps, TemporaryDirectory() as release_maps:
         command_cost([MICROZONE, "build", "--out", maps])
+        earlier = [sys.executable, "-P", "-m", "microzone"]
+        command_cost([*earlier, "build", "--out", release_maps], release_environment())
         uvicorn = [sys.executable, "-m", "uvicorn", "--no-access-log", "--factory"]
         # titiler's own advice for speed.
         tuned = [
@@ -158,6 +189,9 @@ def main() -> None:
         ):
             compare(Path(maps), ours, peer)
             endure(ours, process)
+            command = [*earlier, "serve", "--maps", release_maps]
+            with serving(*command, environment=release_environment()) as release:
+                batches((ours, process), release)
 
 
 if __name__ == "__main__":

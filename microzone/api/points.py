@@ -1,16 +1,23 @@
 """Look up every point of a table in the maps."""
 
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from microzone.atlas import Atlas
 from microzone.disk import write_whole
 from microzone.errors import Gravity, InputError, OutsideMapsError, warn
-from microzone.publish.exports.points import OUTSIDE, answered, points_json, points_workbook
-from microzone.tables import read_table, table_from_frame, write_csv
+from microzone.publish.exports.points import (
+    OUTSIDE,
+    Outcome,
+    answered,
+    points_json,
+    points_workbook,
+)
+from microzone.tables import write_csv
+from microzone.tables.sites import Sites, read_sites
 
 
 def query_points(
@@ -21,24 +28,15 @@ def query_points(
     columns: Mapping[str, str] | None = None,
     hazard: str | None = None,
     region: str | None = None,
+    language: str = "en",
 ) -> pd.DataFrame:
     """The table's own columns, then `status` and the answers. No row is dropped or moved.
 
     A column of the table that has the name of an answer gets the prefix `input_`.
     """
-    read: Any = table_from_frame if isinstance(source, pd.DataFrame) else read_table
-    table = read(source, [], positions="required", crs=crs, columns=columns)
-    answers = answered(atlas, table.frame, hazard, region)
-    outside = answers["region"].isna()
-    if outside.any():
-        first = answers[outside].iloc[0]
-        place = table.where(table.frame.index[outside.argmax()])
-        why = _why_outside(atlas, first["lat"], first["lon"], region)
-        warn(
-            f"{outside.sum()} of {len(answers)} points are {OUTSIDE}, and are marked so under "
-            f"status. The first is {place}. {why}",
-            Gravity.DROPPED,
-        )
+    sites = read_sites(source, crs=crs, columns=columns)
+    answers, outcome = answered(atlas, sites, hazard, region, language)
+    _warn_of_misses(atlas, sites, outcome, region)
     if answers["synthetic"].any():
         warn("Some answers come from a SYNTHETIC map. See the column synthetic.", Gravity.UNSAFE)
     return answers
@@ -61,6 +59,31 @@ def write_points(table: pd.DataFrame, path: Path, atlas: Atlas, language: str = 
         write_whole(path, points_workbook(table, atlas, language=language))
     else:
         write_csv(table, path)
+
+
+def _warn_of_misses(atlas: Atlas, sites: Sites, outcome: Outcome, region: str | None) -> None:
+    count, outside = len(outcome.status), outcome.status == OUTSIDE
+    if outside.any():
+        first = int(outside.argmax())
+        why = _why_outside(atlas, sites.lat[first], sites.lon[first], region)
+        warn(
+            f"{outside.sum()} of {count} points are {OUTSIDE}, and are marked so under "
+            f"status. The first is {sites.sheet.at(first)}. {why}",
+            Gravity.DROPPED,
+        )
+    if (unplaced := ~outside & (outcome.status != "ok")).any():
+        warn(
+            f"{sites.sheet.at_all(unplaced)}: no usable position, so no answer for "
+            f"{unplaced.sum()} of {count} rows. See the column status_reason.",
+            Gravity.DROPPED,
+        )
+    if outcome.looks_swapped:
+        options = " ".join(f"--column {shlex.quote(one)}" for one in sites.swapping_columns)
+        warn(
+            f"The two coordinates look swapped: exchanged, {outcome.swappable} of {count} rows "
+            f"would be on a map. To read them so, give {options}.",
+            Gravity.DROPPED,
+        )
 
 
 def _why_outside(atlas: Atlas, lat: float, lon: float, region: str | None) -> str:

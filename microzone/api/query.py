@@ -112,7 +112,7 @@ def query(
     out
         Also write the answers for `points` to this .csv, .xlsx or .json.
     language
-        That of a workbook's short first sheet: en or fa.
+        That of `status_reason` and of a workbook's short first sheet: en or fa.
 
     Returns
     -------
@@ -146,7 +146,9 @@ def query(
     if out is not None:
         check_destination(Path(out), points)
     atlas = open_maps(maps)
-    table = query_points(atlas, points, crs=crs, columns=columns, hazard=hazard, region=region)
+    table = query_points(
+        atlas, points, crs=crs, columns=columns, hazard=hazard, region=region, language=language
+    )
     if out is not None:
         write_points(table, Path(out), atlas, language)
     return table

@@ -58,29 +58,41 @@ def shares_of(folders: Sequence[MapFolder], lat: Array, lon: Array) -> list[Shar
     return shares
 
 
+class Step(NamedTuple):
+    """Some of the points that one map answers, and for each the other maps that cover it."""
+
+    share: Share
+    rows: NDArray[np.intp]
+    values: NDArray[np.float32]
+    others: list[list[dict[str, Any]]]
+
+
+def steps_between(shares: list[Share], start: int, stop: int) -> Iterator[Step]:
+    """Give each map's part of the points from `start` to before `stop`."""
+    others: dict[int, list[dict[str, Any]]] = defaultdict(list)
+    parts = [slice(*np.searchsorted(share.rows, [start, stop])) for share in shares]
+    for (folder, *_, rows, values, own), part in zip(shares, parts, strict=True):
+        passed = ~own[part]
+        for row, cell in zip(rows[part][passed], values[part][passed].tolist(), strict=True):
+            others[row].append(other_map(folder.name, folder.manifest, folder.cell_of(cell) or {}))
+    for share, part in zip(shares, parts, strict=True):
+        own = share.answers[part]
+        rows, values = share.rows[part][own], share.values[part][own]
+        if rows.size:
+            yield Step(share, rows, values, [others.get(row, []) for row in rows.tolist()])
+
+
 def answers_of(
     shares: list[Share], lat: Array, lon: Array, zone: str | None
 ) -> Iterator[Answer | None]:
     """Answers are made a step at a time, since each takes a few kilobytes."""
     for start in range(0, len(lat), _POINTS_A_STEP):
         stop = min(start + _POINTS_A_STEP, len(lat))
-        step: dict[int, Answer] = {}
-        others: dict[int, list[dict[str, Any]]] = defaultdict(list)
-        parts = [slice(*np.searchsorted(share.rows, [start, stop])) for share in shares]
-        for (folder, *_, rows, values, own), part in zip(shares, parts, strict=True):
-            passed = ~own[part]
-            for row, cell in zip(rows[part][passed], values[part][passed].tolist(), strict=True):
-                others[row].append(
-                    other_map(folder.name, folder.manifest, folder.cell_of(cell) or {})
-                )
-        for share, part in zip(shares, parts, strict=True):
-            own = share.answers[part]
-            rows, values = share.rows[part][own], share.values[part][own]
-            if rows.size:
-                beside = [others.get(row, []) for row in rows]
-                answers = _answers(share, values, lat[rows], lon[rows], zone, beside)
-                step.update(zip(rows.tolist(), answers, strict=True))
-        yield from map(step.get, range(start, stop))
+        made: dict[int, Answer] = {}
+        for share, rows, values, others in steps_between(shares, start, stop):
+            answers = _answers(share, values, lat[rows], lon[rows], zone, others)
+            made.update(zip(rows.tolist(), answers, strict=True))
+        yield from map(made.get, range(start, stop))
 
 
 def _answers(

@@ -1,5 +1,6 @@
 """The answers for many points, as a column for each key."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from microzone.atlas.answer import OTHER_CLASSES, liquefaction_caution
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.holes import WorseHoles, worse_holes
 from microzone.atlas.layers import LAYERS, MEDIANS, Layer, layers_for
-from microzone.atlas.nearby import is_near
+from microzone.atlas.manifest import Manifest
+from microzone.atlas.nearby import Nearby, is_near
 from microzone.atlas.siting import FAULT_KEYS, ZONE_KEYS, Siting
 from microzone.atlas.wording import JUDGED_LAYERS, Reading
 from microzone.messages import Words
@@ -104,8 +106,9 @@ def fill_columns(
     lat, lon = columns["lat"][rows], columns["lon"][rows]
     around = folder.nearby.around_each(lat, lon)
     measured = [nearby.measured_here for nearby in around]
+    on_station = np.flatnonzero([station is not None for station in measured])
     for column, key in MEASURED_COLUMNS.items():
-        columns[column][rows] = [station and station.get(key) for station in measured]
+        columns[column][rows[on_station]] = [(measured[at] or {}).get(key) for at in on_station]
     mapped_ms = cells.get("vs30", np.full(len(rows), np.nan))
     classed_ms = np.fmin(mapped_ms, columns["measured_here_vs30"][rows].astype(float))
     near_peak = np.array([is_near(nearby.peak_km) for nearby in around], dtype=bool)
@@ -114,7 +117,7 @@ def fill_columns(
         if layer.kind in ("chance", "input") and name in cells:
             columns[name][rows] = cells[name]
         elif layer.kind == "class" and layer.quantity in cells and not layer.given:
-            columns[name][rows] = _labels(layer.scheme, layer.values(classed))
+            columns[name][rows] = labels_of(layer.scheme, layer.values(classed))
         elif layer.kind == "probability" and name in cells:
             prefixes = {name, "site_class_probability" if name == f"{lead}_probability" else name}
             for prefix in prefixes:
@@ -127,10 +130,12 @@ def fill_columns(
             for ending, part in zip(_ENDINGS, parts, strict=True):
                 columns[name + ending][rows] = part
     columns["site_class"][rows] = columns[lead][rows]
-    columns["mapped_site_class"][rows] = _labels(manifest.scheme, manifest.scheme.number(mapped_ms))
+    columns["mapped_site_class"][rows] = labels_of(
+        manifest.scheme, manifest.scheme.number(mapped_ms)
+    )
     columns["site_class_scheme"][rows] = manifest.scheme.name
     for column, scheme in OTHER_CLASSES.items():
-        columns[column][rows] = _labels(scheme, scheme.number(classed_ms))
+        columns[column][rows] = labels_of(scheme, scheme.number(classed_ms))
     columns["f0_kind"][rows[~np.isnan(columns["f0"][rows])]] = manifest.f0_kind
 
     for place, (row, nearby) in enumerate(zip(rows, around, strict=True)):
@@ -152,24 +157,38 @@ def fill_columns(
         noted, notes = rows[note.holds_at(lat, lon)], columns["local_notes"]
         notes[noted] = [f"{had} {note.en}" if had else note.en for had in notes[noted]]
 
-    sitings = folder.siting.at(lat, lon)
-    for key in columns.keys() & Siting._fields:
-        columns[key][rows] = [getattr(siting, key) for siting in sitings]
+    if folder.siting.zones or folder.siting.faults:
+        sitings = folder.siting.at(lat, lon)
+        for key in columns.keys() & Siting._fields:
+            columns[key][rows] = [getattr(siting, key) for siting in sitings]
 
     stations = _nearest_stations(folder, lat, lon)
     for column, key in STATION_COLUMNS.items():
-        columns[column][rows] = [station and station.get(key) for station in stations]
+        columns[column][rows] = [station and station[key] for station in stations]
+    for key, judged in judgements(manifest, cells, stations, around).items():
+        columns[key][rows] = judged
+
+
+def judgements(
+    manifest: Manifest,
+    cells: Mapping[str, NDArray[Any]],
+    stations: Sequence[Mapping[str, Any] | None],
+    around: Sequence[Nearby],
+) -> dict[str, list[Any]]:
+    """Judge what each point's values rest on, and whether its ground is deep or soft."""
     judged = [name for name in JUDGED_LAYERS if name in cells]
     codes = [shown.encode(name, cells[name]).tolist() for name in judged]
-    readings = [
-        Reading(manifest, dict(zip(judged, cell, strict=True)), station, nearby)
-        for *cell, station, nearby in zip(*codes, stations, around, strict=True)
-    ]
-    for judgement in ("vs30_basis", "f0_basis", "deep_or_soft"):
-        columns[judgement][rows] = [getattr(reading, judgement) for reading in readings]
+    vs30_bases, f0_bases, deep_or_soft = [], [], []
+    for *cell, station, nearby in zip(*codes, stations, around, strict=True):
+        reading = Reading(manifest, dict(zip(judged, cell, strict=True)), station, nearby)
+        vs30_bases.append(reading.vs30_basis)
+        f0_bases.append(reading.f0_basis)
+        deep_or_soft.append(reading.deep_or_soft)
+    return {"vs30_basis": vs30_bases, "f0_basis": f0_bases, "deep_or_soft": deep_or_soft}
 
 
-def _labels(scheme: ClassScheme, numbers: NDArray[np.uint8]) -> NDArray[np.object_]:
+def labels_of(scheme: ClassScheme, numbers: NDArray[np.uint8]) -> NDArray[np.object_]:
+    """Give the label of each class number, and None for 0."""
     return np.array([None, *scheme.labels], dtype=object)[numbers]
 
 
@@ -178,8 +197,6 @@ def _nearest_stations(folder: MapFolder, lat: Array, lon: Array) -> list[dict[st
     if not records:
         return [None] * len(lat)
     keys = (*STATION_COLUMNS.values(), "below_relation_limit")
-    indices, distances_km = folder.stations.nearest(lat, lon)
-    return [
-        {key: records[index].get(key) for key in keys} | {"distance_km": distance_km}
-        for index, distance_km in zip(indices.flat, distances_km[:, 0].tolist(), strict=True)
-    ]
+    indices, distances_km = (one[:, 0].tolist() for one in folder.stations.nearest(lat, lon))
+    brief = {index: {key: records[index].get(key) for key in keys} for index in set(indices)}
+    return [brief[at] | {"distance_km": km} for at, km in zip(indices, distances_km, strict=True)]

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microzone.atlas.answer import Answer
-from microzone.atlas.batches import NEAREST_STATIONS, answers_of, shares_of
+from microzone.atlas.batches import NEAREST_STATIONS, Share, answers_of, shares_of
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.choosing import answering, knowledge, measured_on_the_spot, other_map
 from microzone.atlas.columns import Columns, empty_columns, fill_columns
@@ -287,6 +287,14 @@ class Atlas(Result):
 def _afresh(error: MapFolderError) -> MapFolderError:
     """A kept error gains a traceback, and its frames, each time that it is raised."""
     return error.with_traceback(None)
+
+
+def shared_out(
+    atlas: Atlas, lat: Array, lon: Array, hazard: str | None, region: str | None
+) -> tuple[list[Share], str | None]:
+    """Read from one build the cells that answer many points, and name the hazard zone."""
+    shares = atlas._from_one_build(lambda folders: shares_of(folders, lat, lon), region)
+    return shares, _zone(hazard)
 
 
 def _axes(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:

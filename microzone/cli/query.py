@@ -6,11 +6,12 @@ import sys
 import textwrap
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
 from microzone.cli.options import AsJson, Columns, Config, Crs, Maps
+from microzone.cli.position import typed_position
 from microzone.errors import InputError
 from microzone.messages import Words
 from microzone.settings import column_map
@@ -26,6 +27,7 @@ def query(
         str | None,
         Argument(metavar="LON", help="Longitude in degrees, or with --crs the northing."),
     ] = None,
+    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,  # lat 35 lon 51
     maps: Maps = Path("maps"),
     region: Annotated[
         str | None,
@@ -58,7 +60,7 @@ def query(
     config: Config = None,
 ) -> None:
     """Give the site class, Vs30 and resonance frequency at a point, or at a table of points."""
-    for text in (lat, lon):
+    for text in (lat, lon, *(more or ())):
         # Unknown options reach us as arguments, the price of accepting negative numbers.
         if text and text.startswith("-") and text.lstrip("-")[:1].isalpha():
             raise InputError(f"There is no option {text}. See microzone query --help.")
@@ -71,15 +73,9 @@ def query(
         return
     if column or out:
         raise InputError("--column and --out go with --points FILE.")
-    if lat is not None and lon is None and lat.count(",") == 1 and (crs or lat.count(".") == 2):
-        lat, lon = lat.split(",")  # as copied from a web map
-    if lat is None or lon is None:
-        raise InputError(
-            "Give a latitude and a longitude, as in microzone query 35.70 51.39, or --points FILE."
-        )
+    place = typed_position([text for text in (lat, lon, *(more or ())) if text is not None], crs)
     from microzone.api.query import query
 
-    place = _coordinate(lat, "lat", crs), _coordinate(lon, "lon", crs)
     answer = query(*place, maps=maps, hazard=hazard, region=region, crs=crs)
     if as_json:
         print(json.dumps(answer.to_dict(), indent=2))
@@ -87,19 +83,6 @@ def query(
         print(_fitted(answer.text(language, verbose=True), between="\n\n"))
     else:
         print(_fitted(answer.text(language), between="\n"), Words(language)("short_more"))
-
-
-def _coordinate(text: str, axis: Literal["lat", "lon"], crs: str | None) -> float:
-    try:
-        return float(text.removesuffix(",").replace("٫", "."))  # Python reads Persian digits
-    except ValueError:
-        if crs:
-            raise InputError(
-                f"{text!r} is no easting or northing. Give a plain number, such as 535000.5."
-            ) from None
-        from microzone.tables import parse_coordinate
-
-        return parse_coordinate(text, axis)
 
 
 def _fitted(text: str, between: str) -> str:
@@ -152,3 +135,6 @@ def _many_points(
         sys.stdout.write(points_json(table))
     else:
         write_csv(table, sys.stdout)
+    answered = int((table["status"] == "ok").sum())
+    counts = Words()("upload_counted", answered=answered, unanswered=len(table) - answered)
+    print(counts, file=sys.stderr)

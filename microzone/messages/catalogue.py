@@ -26,6 +26,7 @@ TOPICS = (
     "report",
     "handover",
     "zones",
+    "tables",
     "server",
 )
 

@@ -9,27 +9,33 @@ import pandas as pd
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
-from pydantic_core import to_json
 
-from microzone.atlas import Answer
-from microzone.errors import held_warnings
+from microzone.atlas.batches import Share, steps_between
+from microzone.atlas.lookup import shared_out
+from microzone.errors import InputError, LimitError, held_warnings
+from microzone.publish.exports.answers_json import answers_json, encoded
 from microzone.publish.exports.points import (
-    OUTSIDE,
+    Outcome,
     answered,
+    covered,
     nested_records,
+    outcome_of,
     own_columns,
     plain_records,
     points_workbook,
 )
 from microzone.server.point import HAZARD_PARAMETER, REGION_PARAMETER, one_hazard
 from microzone.server.schemas import AnsweredPoint, BriefPoint, OutsidePoint, problems
-from microzone.server.uploads import MAX_BODY_BYTES, MAX_POINTS, Upload, points_of, upload_of
+from microzone.server.uploads import MAX_BODY_BYTES, MAX_POINTS, Upload, sites_of, upload_of
 from microzone.settings import column_map
 from microzone.tables import write_csv
+from microzone.tables.sites import Sites
+from microzone.tables.wording import in_language
 
-_ROWS_A_PIECE = 1000
-_MOST_WARNINGS, _LONGEST_WARNING = 3, 200  # proxies refuse long headers
-_NO_ANSWER = dict.fromkeys(AnsweredPoint.model_fields) | {"status": OUTSIDE}
+_ROWS_A_PIECE, _CSV_ROWS_A_PIECE = 1000, 20_000
+# Proxies refuse long headers.
+_MOST_WARNINGS, _LONGEST_WARNING, _WARNINGS_BYTES, _SWAP_BYTES = 3, 200, 2400, 600
+_NO_ANSWER = dict.fromkeys(AnsweredPoint.model_fields) | {"status_reason": None}
 _BINARY = {"type": "string", "format": "binary"}
 _POINT = {
     "type": "object",
@@ -93,40 +99,45 @@ async def many_points(
         list[str] | None, Query(description="OURS=THEIRS, such as lat=Northing. Repeatable.")
     ] = None,
     language: Annotated[
-        Literal["en", "fa"], Query(description="That of a workbook's short first sheet.")
+        Literal["en", "fa"], Query(description="Of reasons, refusals and a workbook's first sheet.")
     ] = "en",
 ) -> Response:
     """One result a point, in order, with the sender's own columns and a `status`.
 
-    Anything that was assumed in reading the table is told in the header `Microzone-Warnings`.
+    A row with no answer has its `status_reason`. The header `Microzone-Rows` counts the rows
+    `answered` and `unanswered`; where the coordinates look swapped, its `swap` has the values of
+    `column` that exchange them. `Microzone-Warnings` tells what was assumed in reading the table.
     """
     hazard, region = one_hazard(request.query_params), request.query_params.get("region")
-    upload = await upload_of(request)
-    kind = format or _wanted_format(request, upload)
     columns, atlas = column_map(column), request.app.state.atlas
 
-    def work() -> Response:
-        points, news = _read(upload, crs, columns)
-        headers = _warning_header(news)
+    def work(upload: Upload, kind: str) -> Response:
+        with held_warnings() as caught:
+            sites = sites_of(upload, crs, columns)
+        news = [in_language(one.message, language, "table_assumed") for one in caught]
+        if kind == "json" and detail == "full":
+            shares, zone = shared_out(atlas, sites.lat, sites.lon, hazard, region)
+            outcome = outcome_of(atlas, sites, covered(shares, len(sites.lat)), region, language)
+            pieces = _json_list(_full(sites, outcome, shares, zone))
+        else:
+            table, outcome = answered(atlas, sites, hazard, region, language)
+            pieces = _csv_pieces(table) if kind == "csv" else _json_list(_brief(table))
+        headers = _warning_header(news) | _rows_header(sites, outcome)
         if kind == "xlsx":
-            table = answered(atlas, points, hazard, region)
             content = points_workbook(table, atlas, news, language)
             headers["Content-Disposition"] = 'attachment; filename="answers.xlsx"'
             return Response(content, headers=headers, media_type=_XLSX)
-        if kind == "csv":
-            pieces = _csv_pieces(answered(atlas, points, hazard, region))
-        elif detail == "brief":
-            pieces = _json_list(
-                map(nested_records, _parts(answered(atlas, points, hazard, region)))
-            )
-        else:
-            answers = atlas.answers(points["lat"], points["lon"], hazard=hazard, region=region)
-            pieces = _json_list(_full(points, answers, hazard))
         return StreamingResponse(pieces, headers=headers, media_type=_MEDIA_TYPES[kind])
 
     state = request.app.state
-    turn: CapacityLimiter = state.workbook_turn if kind == "xlsx" else state.batch_turn
-    return await to_thread.run_sync(work, limiter=turn)
+    try:
+        upload = await upload_of(request)
+        kind = format or _wanted_format(request, upload)
+        turn: CapacityLimiter = state.workbook_turn if kind == "xlsx" else state.batch_turn
+        return await to_thread.run_sync(work, upload, kind, limiter=turn)
+    except InputError as error:
+        refusal = LimitError if isinstance(error, LimitError) else InputError
+        raise refusal(in_language(error.args[-1], language, "table_refused")) from error
 
 
 def _wanted_format(request: Request, upload: Upload) -> str:
@@ -136,43 +147,56 @@ def _wanted_format(request: Request, upload: Upload) -> str:
     return "json" if upload.is_json else "csv"
 
 
-def _read(
-    upload: Upload, crs: str | None, columns: dict[str, str]
-) -> tuple[pd.DataFrame, list[str]]:
-    """The points, and the reader's warnings."""
-    with held_warnings() as caught:
-        points = points_of(upload, crs, columns)
-    return points, [problem.message for problem in caught]
-
-
 def _warning_header(news: list[str]) -> dict[str, str]:
-    header = json.dumps([one[:_LONGEST_WARNING] for one in news[:_MOST_WARNINGS]])
-    return {"Microzone-Warnings": header.replace("\x7f", " ")} if news else {}
+    told = [one[:_LONGEST_WARNING] for one in news[:_MOST_WARNINGS]]
+    while len(json.dumps(told)) > _WARNINGS_BYTES:
+        told.pop()
+    return {"Microzone-Warnings": json.dumps(told).replace("\x7f", " ")} if news else {}
 
 
-def _parts(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    for start in range(0, max(len(table), 1), _ROWS_A_PIECE):
-        yield table.iloc[start : start + _ROWS_A_PIECE]
+def _rows_header(sites: Sites, outcome: Outcome) -> dict[str, str]:
+    rows: dict[str, Any] = {"answered": outcome.answered, "unanswered": outcome.unanswered}
+    if outcome.looks_swapped and len(json.dumps(sites.swapping_columns)) <= _SWAP_BYTES:
+        rows["swap"] = sites.swapping_columns
+    return {"Microzone-Rows": json.dumps(rows).replace("\x7f", " ")}
+
+
+def _parts(table: pd.DataFrame, rows: int) -> Iterator[pd.DataFrame]:
+    for start in range(0, len(table), rows):
+        yield table.iloc[start : start + rows]
+
+
+def _brief(table: pd.DataFrame) -> Iterator[list[bytes]]:
+    for part in _parts(table, _ROWS_A_PIECE):
+        yield list(map(encoded, nested_records(part)))
 
 
 def _full(
-    points: pd.DataFrame, answers: Iterator[Answer | None], hazard: str | None
-) -> Iterator[list[dict[str, Any]]]:
-    blank = {key: v for key, v in _NO_ANSWER.items() if hazard or key != "design_spectrum"}
-    table = own_columns(points, blank)
-    table[["lat", "lon"]] = points[["lat", "lon"]].to_numpy()
-    for part in _parts(table):
-        yield [
-            own | blank | own if answer is None else own | {"status": "ok"} | answer.to_dict()
-            for own, answer in zip(plain_records(part), answers, strict=False)
-        ]
+    sites: Sites, outcome: Outcome, shares: list[Share], zone: str | None
+) -> Iterator[list[bytes]]:
+    blank = {key: v for key, v in _NO_ANSWER.items() if zone or key != "design_spectrum"}
+    for part in _parts(own_columns(sites.own, blank), _ROWS_A_PIECE):
+        start, stop = part.index[0], part.index[-1] + 1
+        records = plain_records(part)
+        texts = [encoded(own)[:-1] + b"," if own else b"{" for own in records]
+        for step in steps_between(shares, start, stop):
+            places = (step.rows - start).tolist()
+            openings = [texts[place] for place in places]
+            answers = answers_json(step, sites.lat[step.rows], sites.lon[step.rows], zone, openings)
+            for place, answer in zip(places, answers, strict=True):
+                texts[place] = answer
+        for row, status in enumerate(outcome.status[start:stop], start):
+            if status != "ok":
+                point = {"lat": float(sites.lat[row]), "lon": float(sites.lon[row])}
+                point |= {"status": status, "status_reason": outcome.reasons[row]}
+                texts[row - start] += encoded(point | blank | point)[1:]
+        yield texts
 
 
-def _json_list(parts: Iterator[list[dict[str, Any]]]) -> Iterator[bytes]:
-    opening = b"["
-    for records in parts:
-        yield opening + to_json(records, inf_nan_mode="null", fallback=str)[1:-1]
-        opening = b","
+def _json_list(parts: Iterator[list[bytes]]) -> Iterator[bytes]:
+    yield b"["
+    for number, objects in enumerate(parts):
+        yield b",".join([b"", *objects] if number else objects)
     yield b"]"
 
 
@@ -182,7 +206,7 @@ def _csv_pieces(table: pd.DataFrame) -> Iterator[bytes]:
     is_ascii = all(str(word).isascii() for column in (table.columns, *words) for word in column)
     header = _csv_text(table.iloc[:0])
     yield header.encode("ascii" if is_ascii else "utf-8-sig", "replace")
-    for part in _parts(table):
+    for part in _parts(table, _CSV_ROWS_A_PIECE):
         yield _csv_text(part).removeprefix(header).encode(errors="replace")
 
 

@@ -245,13 +245,14 @@ class AnsweredPoint(PointAnswer):
 
 
 class OutsidePoint(BaseModel):
-    """No map has data here, and every value is null."""
+    """The row has no answer, and every value is null."""
 
     model_config = ConfigDict(extra="allow")
 
-    status: Literal["outside the maps"]
-    lat: float
-    lon: float
+    status: Literal["outside the maps", "no position", "bad position"]
+    status_reason: str = Field(description="Why, in the request's `language`.")
+    lat: float | None
+    lon: float | None
     region: None
 
 

@@ -5,16 +5,18 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 from fastapi import HTTPException, Request
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
-from microzone.errors import InputError
-from microzone.tables import read_table
+from microzone.errors import InputError, LimitError
+from microzone.tables.limits import Limits, limited_to
+from microzone.tables.sites import Sites, read_sites
+from microzone.tables.wording import worded
 
 MAX_BODY_BYTES = 20_000_000
 MAX_POINTS = 200_000
+LIMITS = Limits(expanded_bytes=300_000_000, rows=MAX_POINTS, cells=5_000_000, characters=40_000_000)
 _SHAPES = (
     'Send {"points": [{"lat": 35.7, "lon": 51.39}]}, a list of [lat, lon] pairs, GeoJSON points, '
     "or a table with the columns lat and lon."
@@ -34,30 +36,26 @@ async def upload_of(request: Request) -> Upload:
     media_type = request.headers.get("content-type", "").lower()
     if media_type.startswith("multipart/form-data"):
         content, name = await _form_file(request, content)
+    if not content.strip() and media_type.startswith("multipart/form-data"):
+        raise InputError(worded("table_empty", name=name))
     if not content.strip():
         raise InputError(f"The request has no points. {_SHAPES}")
     is_json = media_type.startswith("application/json") or bool(_JSON_START.match(content))
     return Upload(content, name, is_json)
 
 
-def points_of(upload: Upload, crs: str | None, columns: dict[str, str]) -> pd.DataFrame:
-    """`lat` and `lon` in degrees, and the sender's other columns."""
-    content = upload.content
-    if upload.is_json:
-        document = _parsed(content)
-        if not _is_geojson(document):
-            document = _records(document)
-            if not document:
-                return pd.DataFrame({"lat": [], "lon": []})
-        try:
-            content = json.dumps(document, ensure_ascii=False).encode(errors="replace")
-        except RecursionError as error:
-            raise InputError(f"The JSON is nested too deeply. {_SHAPES}") from error
-    table = read_table(
-        content, [], positions="required", crs=crs, columns=columns, name=upload.name
-    )
-    _check_count(len(table.frame))
-    return table.frame
+def sites_of(upload: Upload, crs: str | None, columns: dict[str, str]) -> Sites:
+    """Read an upload, within the server's limits on what it unpacks to."""
+    source: bytes | list[dict[str, Any]] = upload.content
+    if upload.is_json and not _is_geojson(document := _parsed(upload.content)):
+        source = _records(document)
+    try:
+        with limited_to(LIMITS):
+            sites = read_sites(source, crs=crs, columns=columns, name=upload.name)
+    except RecursionError as error:
+        raise InputError(f"The JSON is nested too deeply. {_SHAPES}") from error
+    _check_count(len(sites.lat))
+    return sites
 
 
 async def _form_file(request: Request, body: bytes) -> tuple[bytes, str]:
@@ -92,7 +90,7 @@ def _records(document: Any) -> list[dict[str, Any]]:
     if not isinstance(document, list):
         raise InputError(f"The JSON holds no list of points. {_SHAPES}")
     _check_count(len(document))
-    return [_record(point, number) for number, point in enumerate(document, 1)]
+    return list(map(_record, document))
 
 
 def _rows_of_columns(document: dict[str, Any]) -> list[dict[str, Any]]:
@@ -106,21 +104,18 @@ def _rows_of_columns(document: dict[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)]
 
 
-def _record(point: Any, number: int) -> dict[str, Any]:
-    if isinstance(point, dict) and point:
+def _record(point: Any) -> dict[str, Any]:
+    """What is neither an object nor a pair keeps its row, which then has no position."""
+    if isinstance(point, dict):
         return point
     if isinstance(point, list) and len(point) == 2:
         return {"lat": point[0], "lon": point[1]}
-    raise InputError(f"Point {number} has no latitude and longitude. {_SHAPES}")
+    return {} if point is None else {"point": point}
 
 
 async def _limited_body(request: Request) -> bytes:
     """A declared size is refused unread, and a chunked body as soon as it passes the limit."""
-    too_large = HTTPException(
-        413,
-        f"The request is larger than the limit of {MAX_BODY_BYTES / 1e6:g} MB. "
-        "Remove the columns that are not needed, or send the points in parts.",
-    )
+    too_large = LimitError(worded("request_too_large", mb=MAX_BODY_BYTES // 10**6))
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > MAX_BODY_BYTES:
         raise too_large
@@ -134,8 +129,4 @@ async def _limited_body(request: Request) -> bytes:
 
 def _check_count(points: int) -> None:
     if points > MAX_POINTS:
-        raise HTTPException(
-            413,
-            f"The request has {points:,} points, and the limit is {MAX_POINTS:,}. "
-            "Send them in parts.",
-        )
+        raise LimitError(worded("request_too_many", n=points, most=MAX_POINTS))

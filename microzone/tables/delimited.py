@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from microzone.errors import InputError
-from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
-from microzone.tables.layout import HEADER_SEARCH_ROWS, cut_sheet, find_start, is_comment
+from microzone.tables.layout import cut_sheet, find_start, is_comment
+from microzone.tables.limits import HEADER_SEARCH_ROWS, check_content, check_shape
 from microzone.tables.sheet import Sheet
+from microzone.tables.wording import worded
 
 # In order of preference: a comma is the likeliest of the first three to be part of a number.
 _DELIMITERS = ("\t", ";", ",", "|", "؛", "،", "  ", " ")
@@ -40,14 +41,18 @@ def read_delimited(text: str, name: str, wanted: Wanted, headerless: Sequence[st
         if start and (best is None or start.merit[:4] > best[0].merit[:4]):
             best = start, delimiter, numbers[start.index], rows[: start.index]
     if best is None:
-        problem = "has no header row" if text.strip() else "is empty"
-        raise InputError(f"{name} {problem}. Its first row should name the columns.")
+        raise InputError(worded("table_no_header" if text.strip() else "table_empty", name=name))
     start, delimiter, first_line, above = best
+    if delimiter in _SPACED_CELL:
+        check_content(name, cells=sum(len(line.split()) for line in lines))
+    else:
+        check_content(name, cells=text.count(delimiter))
     # Titles need not obey the rules of quoting.
     lines[: first_line - 1] = [""] * (first_line - 1)
     rows, numbers = _split(lines, delimiter, name, strict=True)
     start = replace(start, index=first_line - 1)
-    return replace(cut_sheet(name, rows, numbers, start, delimiter), above=above)
+    sheet = cut_sheet(name, rows, numbers, start, delimiter, every_row=wanted.every_row)
+    return replace(sheet, above=above)
 
 
 def _leaves_whole(rows: list[list[str]], delimiter: str) -> bool:
@@ -84,10 +89,7 @@ def _split(
         if not strict and '"' in lines[stray]:
             mended = [*lines[:stray], lines[stray].replace('"', ""), *lines[stray + 1 :]]
             return _split(mended, delimiter, name, strict=False)
-        raise InputError(
-            f'{name}, row {numbers[-1]}: a quote (") opens a cell and is not closed. '
-            "Close it or remove it."
-        ) from None
+        raise InputError(worded("table_open_quote", name=name, row=str(numbers[-1]))) from None
     return rows, numbers[:-1]
 
 

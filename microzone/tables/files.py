@@ -9,32 +9,10 @@ from typing import Any
 
 from microzone.encoding import guess_encoding, warn_if_garbled
 from microzone.errors import InputError, LimitError
-
-MAX_FILE_BYTES = 100_000_000
-MAX_EXPANDED_BYTES = 500_000_000
-MAX_ARCHIVE_MEMBERS = 10_000
-MAX_ROWS = 2_000_000
-MAX_COLUMNS = 2_000
-MAX_CELLS = 30_000_000
+from microzone.tables.limits import check_size, current_limits
+from microzone.tables.wording import worded
 
 _QUOTED_OR_UNSEEN = re.compile("(\"[^\"\n]*\"|'[^'\n]*')|[\u00a0\u200b\u200e\u200f\u202a-\u202f]")
-_SAVE_AS = "Save it as CSV UTF-8 or as an Excel workbook (.xlsx)."
-
-
-def check_size(size_bytes: int, name: str) -> None:
-    if size_bytes > MAX_FILE_BYTES:
-        raise LimitError(
-            f"{name} is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB. "
-            "Remove the columns that are not needed, or split it."
-        )
-
-
-def check_shape(rows: int, columns: int, name: str) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise LimitError(
-            f"{name} is over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or "
-            f"{MAX_CELLS:,} cells. Remove what is not needed, or split it."
-        )
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,7 +23,7 @@ def read_bytes(path: Path) -> bytes:
         check_size(size, str(path))
         with path.open("rb") as stream:
             # A pipe has no size to check beforehand.
-            data = stream.read(size or MAX_FILE_BYTES + 1)
+            data = stream.read(size or current_limits().file_bytes + 1)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
@@ -61,11 +39,10 @@ def open_archive(data: bytes, name: str) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = archive.infolist()
     expanded = sum(member.file_size for member in members)
-    if expanded > MAX_EXPANDED_BYTES or len(members) > MAX_ARCHIVE_MEMBERS:
-        raise LimitError(
-            f"{name} expands to more than the limit of {MAX_EXPANDED_BYTES / 1e6:g} MB or "
-            f"{MAX_ARCHIVE_MEMBERS:,} files. Save the table alone, as CSV."
-        )
+    limits = current_limits()
+    if expanded > limits.expanded_bytes or len(members) > limits.members:
+        most_mb = limits.expanded_bytes // 10**6
+        raise LimitError(worded("table_expands", name=name, mb=most_mb, members=limits.members))
     return archive
 
 
@@ -76,12 +53,10 @@ def decode(data: bytes, name: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"{name} is not text in a known encoding (see line {line}). {_SAVE_AS}"
-        ) from None
+        raise InputError(worded("table_encoding", name=name, line=str(line))) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{name} is not a text file, or is damaged. {_SAVE_AS}")
+        raise InputError(worded("table_not_text", name=name))
     warn_if_garbled(text, encoding, name)
     text = re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
     # Text copied from a README keeps its code fence.

@@ -8,10 +8,13 @@ from pathlib import Path, PurePosixPath
 from microzone.errors import InputError, MicrozoneError
 from microzone.tables import vectors, workbooks
 from microzone.tables.delimited import read_delimited
-from microzone.tables.files import check_size, decode, open_archive, read_bytes
+from microzone.tables.files import decode, open_archive, read_bytes
 from microzone.tables.headers import Wanted
+from microzone.tables.limits import check_content, check_size
 from microzone.tables.opendocument import ods_grids
 from microzone.tables.sheet import Sheet
+from microzone.tables.sizing import check_ods
+from microzone.tables.wording import worded
 
 _ZIP, _XLS, _GEOPACKAGE, _SHAPEFILE = (
     b"PK\3\4",
@@ -30,10 +33,8 @@ def _reading(name: str, kind: str) -> Iterator[None]:
     except (MicrozoneError, MemoryError, ImportError, Warning):
         raise
     except Exception as error:
-        raise InputError(
-            f"{name} cannot be read as {kind} ({str(error)[:200]}). It may be damaged or have a "
-            "password: save it again, or export it as CSV."
-        ) from error
+        cause = str(error)[:200]
+        raise InputError(worded("table_damaged", name=name, kind=kind, cause=cause)) from error
 
 
 def load_sheet(
@@ -55,8 +56,9 @@ def load_sheet(
             parts = _files_beside(source) if isinstance(source, Path) else {}
             return vectors.read_shapefile(parts | {".shp": data}, name)
     if data.startswith(b"%PDF"):
-        raise InputError(f"{name} is a PDF. Copy its table into a spreadsheet, and save that.")
+        raise InputError(worded("table_is_pdf", name=name))
     text = decode(data, name)
+    check_content(name, characters=len(text))
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         with _reading(name, "GeoJSON"):
             return vectors.read_geojson(text, name)
@@ -87,18 +89,17 @@ def _load_archive(
             grids = list(workbooks.xlsx_grids(data, name))
             return workbooks.choose_sheet(grids, name, wanted, headerless)
         if PurePosixPath("content.xml") in members:
+            check_ods(archive, members[PurePosixPath("content.xml")], name)
             with archive.open(members[PurePosixPath("content.xml")]) as content:
                 grids = list(ods_grids(content, name))
             return workbooks.choose_sheet(grids, name, wanted, headerless)
         tables = [path for path in members if path.suffix in (".shp", *_ZIPPED_TABLES)]
         if len(tables) != 1:
-            raise InputError(
-                f"{name} is an archive with {len(tables)} tables that can be read. Give one "
-                "table: CSV, a workbook (.xlsx or .ods), or one zipped Shapefile."
-            )
+            raise InputError(worded("table_archive", name=name, n=len(tables)))
         if tables[0].suffix == ".shp":
-            paths = map(tables[0].with_suffix, vectors.SHAPEFILE_PARTS)
-            parts = {path.suffix: archive.read(members[path]) for path in paths if path in members}
+            paths = [p for p in map(tables[0].with_suffix, vectors.SHAPEFILE_PARTS) if p in members]
+            check_size(max(archive.getinfo(members[path]).file_size for path in paths), name)
+            parts = {path.suffix: archive.read(members[path]) for path in paths}
             if not parts[".shp"].startswith(_SHAPEFILE):
                 raise InputError(f"{name}: its .shp file is damaged. Export it again.")
             return vectors.read_shapefile(parts, name)

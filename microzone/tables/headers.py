@@ -69,6 +69,7 @@ class Wanted:
         everything = self.fields + self.position_fields
         self._tiers = {field.name: _tiers(field) for field in everything}
         self.every_sheet = False
+        self.every_row = False  # none is left out as a footnote, or refuses the whole
         self.takes_choices = chosen is not None
         choices = dict(chosen or {})
         asked = [choices.pop(ours) for ours in list(choices) if header_key(ours) == "sheet"]
@@ -169,8 +170,14 @@ def _holds_values(cells: Cells) -> bool:
 
 
 def list_headers(headers: Sequence[str]) -> str:
+    """Name a table's columns in a sentence."""
+    return f"Its columns are {quoted_headers(headers)}."
+
+
+def quoted_headers(headers: Sequence[str]) -> str:
+    """List the first of a table's headers."""
     more = f" and {len(headers) - 40} more" if len(headers) > 40 else ""
-    return f"Its columns are {', '.join(map(quoted, headers[:40])) or 'none'}{more}."
+    return f"{', '.join(map(quoted, headers[:40])) or 'none'}{more}"
 
 
 def _only_column(

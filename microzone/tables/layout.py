@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from microzone.errors import Gravity, InputError, warn
-from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
+from microzone.tables.limits import HEADER_SEARCH_ROWS, check_shape
 from microzone.tables.merged import merged_header
 from microzone.tables.numerals import MISSING_MARKERS, parse_numeral
 from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.slips import are_slips
 from microzone.tables.text import cell_text, fold, quoted
 from microzone.tables.units import known_unit
 
-HEADER_SEARCH_ROWS = 200
 Row = Sequence[Any]
 # A spreadsheet's error, such as #DIV/0!, opens a row of data and not a comment.
 _COMMENT = re.compile(r"\s*(#(?!\d|N/A|[A-Z][A-Z/0]*[!?])|//|%)")
@@ -103,13 +103,13 @@ def _is_unit(cell: str) -> bool:
     return bool(known_unit(cell) or re.fullmatch(r"g|gal|c?m/s(?:ec)?(?:\^?2|²)", cell))
 
 
-def _is_units_row(row: Row) -> bool:
+def _is_units_row(row: Row, needs_a_unit: bool = False) -> bool:
     cells = [cell_text(cell) for cell in row]
     others = [cell for cell in cells if not _is_unit(cell)]
     if any(_is_number(cell) or re.match(r"\D?\d.*\d", cell) for cell in others):
         return False
     # The first cell alone proves nothing: a station may be called M or S.
-    return any(map(_is_unit, cells[1:])) or cells[0][:1] in ("(", "[")
+    return any(map(_is_unit, cells[1:])) or (not needs_a_unit and cells[0][:1] in ("(", "["))
 
 
 def _headers(row: Row) -> list[str]:
@@ -120,12 +120,27 @@ def _headers(row: Row) -> list[str]:
 
 
 def cut_sheet(
-    name: str, rows: Sequence[Row], numbers: Sequence[int], start: Start, delimiter: str = ""
+    name: str,
+    rows: Sequence[Row],
+    numbers: Sequence[int],
+    start: Start,
+    delimiter: str = "",
+    *,
+    every_row: bool = False,
 ) -> Sheet:
-    """The table that begins at `start`. `numbers` are the rows' numbers as the user sees them."""
+    """The table that begins at `start`. `numbers` are the rows' numbers as the user sees them.
+
+    With `every_row`, what might be a footnote or a row that was commented out is a row of data.
+    """
     first = start.index if start.names else start.index + 1
     kept = [i for i in range(first, len(rows)) if _has_content(rows[i])]
-    kept = _without_comments(name, rows, numbers, kept)
+    if every_row:
+        width = len(rows[start.index])
+        kept = [
+            i for i in kept if not (is_comment(rows[i]) and _is_remark(rows[i], width, delimiter))
+        ]
+    else:
+        kept = _without_comments(name, rows, numbers, kept)
     if start.names:
         opening = rows[first]
         if {"lat", "lon"} <= set(start.names):
@@ -137,17 +152,20 @@ def cut_sheet(
         headers = _headers(start.merged or header)
         # Files that were pasted together repeat their header.
         kept = [i for i in kept if rows[i] != header]
-        if kept and _is_units_row(rows[kept[0]]):
+        if kept and _is_units_row(rows[kept[0]], every_row):
             labels = [cell_text(cell).strip("()[]") for cell in rows[kept.pop(0)]]
             headers = [
                 f"{text} ({label})" if text and label.strip("-") else text
                 for text, label in zip_longest(headers, labels, fillvalue="")
             ]
-    kept = _without_footer(name, rows, numbers, kept, len(_filled(headers)))
+    if not every_row:
+        kept = _without_footer(name, rows, numbers, kept, len(_filled(headers)))
     body = [rows[i] for i in kept]
     row_numbers = np.asarray(numbers, dtype=np.int64)[kept]
-    if delimiter:
-        _check_widths(name, body, row_numbers, len(headers), delimiter)
+    ragged = _ragged_rows(body, len(headers), delimiter) if delimiter else []
+    if ragged and not (every_row and are_slips(len(ragged), len(body) - len(ragged))):
+        place = f"{name}, row {row_numbers[ragged[0]]}"
+        raise _ragged_error(place, len(body[ragged[0]]), len(headers), delimiter)
     check_shape(len(body), max(map(len, [headers, *body])), name)
     names: list[str] = []
     columns: list[Cells] = []
@@ -156,7 +174,13 @@ def cut_sheet(
         if text or _filled(cells or ()):
             names.append(text or f"column {place}")
             columns.append(cells or ("",) * len(body))
-    return Sheet(name, names, columns, row_numbers, delimiter=delimiter, above=rows[: start.index])
+    above = rows[: start.index]
+    return Sheet(name, names, columns, row_numbers, delimiter=delimiter, above=above, ragged=ragged)
+
+
+def _is_remark(row: Row, width: int, delimiter: str) -> bool:
+    """Whether a line of text that opens as a comment is one, and no site named as in #B."""
+    return bool(delimiter) and len(row) != width and sum(map(_is_number, row)) < 2
 
 
 def _has_content(row: Row) -> bool:
@@ -194,17 +218,22 @@ def _without_footer(
     return kept
 
 
-def _check_widths(name: str, body: list[Row], numbers: Any, width: int, delimiter: str) -> None:
-    spaced = delimiter.isspace() and delimiter != "\t"
-    for row, number in zip(body, numbers, strict=True):
-        if len(row) != width and (spaced or _filled(row[width:])):
-            remedy = (
-                "Where spaces part the cells, write - for an empty one and put text that has "
-                "spaces in quotes."
-                if spaced
-                else f"Put cells that hold {delimiter!r} in quotes, and name every column."
-            )
-            raise InputError(
-                f"{name}, row {number} has {len(row)} cells, but the table has {width} columns. "
-                f"{remedy}"
-            )
+def _is_spaced(delimiter: str) -> bool:
+    return delimiter.isspace() and delimiter != "\t"
+
+
+def _ragged_rows(body: list[Row], width: int, delimiter: str) -> list[int]:
+    spaced = _is_spaced(delimiter)
+    return [
+        at for at, row in enumerate(body) if len(row) != width and (spaced or _filled(row[width:]))
+    ]
+
+
+def _ragged_error(place: str, cells: int, width: int, delimiter: str) -> InputError:
+    remedy = (
+        "Where spaces part the cells, write - for an empty one and put text that has "
+        "spaces in quotes."
+        if _is_spaced(delimiter)
+        else f"Put cells that hold {delimiter!r} in quotes, and name every column."
+    )
+    return InputError(f"{place} has {cells} cells, but the table has {width} columns. {remedy}")

@@ -80,6 +80,8 @@ def plain_numbers(cells: Cells) -> Array | None:
     """The fast way, for a column of finite numbers with decimal points and empty cells."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
         return None if np.isinf(cells).any() else cells.astype(float)
+    if set(map(type, cells)) == {float}:
+        return plain_numbers(np.array(cells))
     with suppress(TypeError, ValueError):
         joined = "".join(cells)
         if not re.search(r"[^0-9.eE+\- ]", joined):
@@ -91,8 +93,9 @@ def plain_numbers(cells: Cells) -> Array | None:
 class NumberReader:
     """Reads a sheet's columns of numbers, and counts the missing-value markers in them."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, forgives_all: bool = False) -> None:
+        """With `forgives_all`, bad cells are slips even where they are most of their column."""
+        self.sheet, self.forgives_all = sheet, forgives_all
         self.decimal_mark = sheet_decimal_mark(sheet)
         self.has_slash_decimals = False
         self.units: dict[int, str] = {}  # by column, the unit that its numbers were read in
@@ -114,7 +117,8 @@ class NumberReader:
     ) -> bool:
         """Note a column's bad cells, by their positions, if they may be read as blank."""
         field = self._lenient_field
-        if not field or not are_slips(len(bad), max(good, self._least_good)):
+        are_few = are_slips(len(bad), max(good, self._least_good))
+        if not field or not (are_few or self.forgives_all):
             return False
         for at, cell in bad.items():
             row = int(self.sheet.rows[at])

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 
-from microzone.tables.files import check_shape
+from microzone.tables.limits import Tally, check_shape
 from microzone.tables.workbooks import Grid
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -18,7 +18,7 @@ _SPACES = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
 
 def ods_grids(content: IO[bytes], name: str) -> Iterator[Grid]:
     """The visible sheets of `content.xml`. Merged cells keep their value in the first alone."""
-    hidden_styles = set()
+    hidden_styles, tally = set(), Tally(name)
     rows: list[list[Any]] = []
     blank = width = 0
     for _, element in iterparse(content):
@@ -30,6 +30,8 @@ def ods_grids(content: IO[bytes], name: str) -> Iterator[Grid]:
             if row := _row(element, name):
                 width = max(width, len(row))
                 check_shape(len(rows) + blank + repeats, width, name)
+                tally.add_row(row, repeats)
+                tally.add(cells=blank)
                 rows += [[] for _ in range(blank)] + [row.copy() for _ in range(repeats)]
             # A formatted sheet ends in a million empty rows.
             blank = 0 if row else blank + repeats

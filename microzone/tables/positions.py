@@ -12,17 +12,19 @@ from pyproj.exceptions import ProjError
 from microzone.errors import InputError, UnknownCrsError, warn
 from microzone.numeric import Array
 from microzone.tables.coordinates import AXIS_NAME, LIMIT_DEG, Axis, parse_angle
-from microzone.tables.headers import Column
+from microzone.tables.headers import Column, quoted_headers
 from microzone.tables.numerals import NumberReader, reversed_slash_hint
 from microzone.tables.sheet import Sheet
 from microzone.tables.slips import Fault
 from microzone.tables.text import cell_text, fold, quoted
 from microzone.tables.values import SENTINELS
+from microzone.tables.wording import worded
 
 _BANDS = "cdefghjklmnpqrstuvwx"
 _BAND_HEIGHT_DEG = 8
 _KM_PER_DEGREE = 111.2
 _ONE_CITY_M = 100_000
+_NEAR_ZONES = 4  # Iran spans four, and a district's number is seldom so near to theirs
 _ZONE = re.compile(r"(?:utm)? ?(?:zone)? ?(\d\d?) ?(north|south|[c-hj-np-x])?")
 _GIVE_CRS = "Give their system with --crs; for Tehran (UTM zone 39 north) it is --crs EPSG:32639."
 _CHECK_CRS = "Check --crs, and that the two coordinates are not swapped."
@@ -90,30 +92,36 @@ def read_positions(
     in_metres = np.median(size) > 1000 or any(
         found[name].unit in ("m", "km", "ft") for name in used
     )
+    if (
+        given
+        and in_metres
+        and "utm_zone" in found
+        and _zones_overrule(pairs, found["utm_zone"], given)
+    ):
+        given = None
     if given and given.is_projected and (in_metres or not in_degrees):
         if size.max() <= 180 and not in_metres:
-            raise InputError(
-                f"{sheet.name}: the coordinates look like degrees, but {given.name} is projected. "
-                "Leave --crs out, or name the columns lat and lon."
-            )
+            raise InputError(worded("table_in_degrees", name=sheet.name, crs=given.name))
         lat, lon = _reproject(x, y, given)
         pairs.drop(pairs.present & ~_in_area(lat, lon, given), _outside(given))
     elif in_metres and given is None and "utm_zone" in found:
         lat, lon = _from_zones(pairs, found["utm_zone"])
         used = [*used, "utm_zone"]
     elif in_metres:
-        raise UnknownCrsError(
-            f"{sheet.name}: the coordinates look like metres, not degrees. {_GIVE_CRS}"
-        )
+        raise UnknownCrsError(worded("table_in_metres", name=sheet.name))
     else:
         _check_degrees(pairs)
         if used and not in_degrees and given is None:
-            warn(
-                f"{sheet.name}: {quoted(found['x'].header)} is read as longitude and "
-                f"{quoted(found['y'].header)} as latitude. If they are not, give --crs or --column."
-            )
+            headers = {axis: quoted(found[axis].header) for axis in "xy"}
+            warn(worded("table_xy_degrees", name=sheet.name, **headers))
         lat, lon = _reproject(x, y, given) if given and given.is_geographic else (y, x)
     return pairs.only_present(lat), pairs.only_present(lon), used
+
+
+def no_position_columns(sheet: Sheet, takes_choices: bool) -> InputError:
+    """Make the refusal of a table in which nothing places the rows."""
+    code = "table_choose_positions" if takes_choices else "table_no_positions"
+    return InputError(worded(code, name=sheet.name, headers=quoted_headers(sheet.headers)))
 
 
 def polygon_areas_km2(sheet: Sheet, crs: str | None) -> Array | None:
@@ -215,23 +223,63 @@ def _reversed_in_range(cells: Any, values: Array) -> Any:
     return present & (one_ending and present.sum() >= 3 and np.ptp(values[present]) > 5)
 
 
+def _zone_texts(sheet: Sheet, column: Column) -> Any:
+    return np.array([fold(cell_text(cell))[:20] for cell in sheet.columns[column.index]])
+
+
+def _is_south(band: str) -> bool:
+    return band == "south" or (len(band) == 1 and band < "n")
+
+
+def _zones_overrule(pairs: _Pairs, column: Column, given: CRS) -> bool:
+    """Whether the table names UTM zones other than `given`. A column that may do so is refused.
+
+    A column called zone may also hold districts, as 3 or 12C, which say nothing of the system.
+    """
+    sheet, own = pairs.numbers.sheet, given.utm_zone
+    is_named_utm = "utm" in column.header.lower()
+    certain, doubtful = [], []
+    for zone in np.unique(_zone_texts(sheet, column)[pairs.present]).tolist():
+        match = _ZONE.fullmatch(zone)
+        if not match or not 1 <= int(match[1]) <= 60:
+            continue
+        number, band = int(match[1]), match[2] or ""
+        apart = abs(number - int(own[:-1])) if own else 60
+        # 39S is a band of Iran, and also how many write the southern hemisphere.
+        agrees = band in ("", "s") or _is_south(band) == str(own).endswith("S")
+        if apart == 0 and agrees:
+            continue
+        is_near = apart <= _NEAR_ZONES
+        if is_named_utm or "utm" in zone or band in ("n", "north", "south") or (band and is_near):
+            certain.append(zone)
+        elif is_near:
+            doubtful.append(zone)
+    named = {"name": sheet.name, "header": quoted(column.header), "crs": given.name}
+    if certain:
+        warn(worded("table_own_zones", **named))
+    elif doubtful:
+        raise InputError(worded("table_zone_conflict", zones=", ".join(doubtful[:5]), **named))
+    return bool(certain)
+
+
 def _from_zones(pairs: _Pairs, column: Column) -> tuple[Array, Array]:
     x, y, sheet = pairs.x, pairs.y, pairs.numbers.sheet
     pairs = replace(pairs, columns=[*pairs.columns, column])
-    zones = np.array([fold(cell_text(cell))[:20] for cell in sheet.columns[column.index]])
+    zones, named = _zone_texts(sheet, column), {"name": sheet.name, "header": quoted(column.header)}
     lat, lon = np.full(len(x), np.nan), np.full(len(x), np.nan)
     distinct = np.unique(zones[~np.isnan(x)])
     # Across a true boundary of zones, the easting jumps by hundreds of kilometres.
     together = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y)) < _ONE_CITY_M
     if len(distinct) > 1 and together and all(map(str.isdigit, distinct)):
-        raise UnknownCrsError(
-            f"{sheet.name}: is {quoted(column.header)} ({', '.join(distinct[:5])}) a district "
-            "rather than a UTM zone? The coordinates lie together, and these zones would put them "
-            f"far apart. If they are UTM zones, write each as in 39N. Otherwise: {_GIVE_CRS}"
-        )
+        listed = ", ".join(distinct[:5])
+        raise UnknownCrsError(worded("table_zone_or_district", zones=listed, **named))
     matches = {zone: _ZONE.fullmatch(zone) for zone in distinct}
     known = {zone: match for zone, match in matches.items() if match and 1 <= int(match[1]) <= 60}
     unknown = pairs.present & ~np.isin(zones, list(known))
+    if (
+        not known and pairs.numbers.forgives_all
+    ):  # the table lacks its system, and no row is at fault
+        raise UnknownCrsError(worded("table_in_metres", name=sheet.name))
     pairs.drop(
         unknown,
         f"{quoted(zones[np.argmax(unknown)])} is no UTM zone, and the coordinates look like "
@@ -240,17 +288,13 @@ def _from_zones(pairs: _Pairs, column: Column) -> tuple[Array, Array]:
     for zone, match in known.items():
         rows = (zones == zone) & pairs.present
         band = match[2] or ""
-        south = band == "south" or (len(band) == 1 and band < "n")
-        crs = CRS.from_epsg((32700 if south else 32600) + int(match[1]))
+        crs = CRS.from_epsg((32700 if _is_south(band) else 32600) + int(match[1]))
         lat[rows], lon[rows] = _reproject(x[rows], y[rows], crs)
         pairs.drop(rows & ~_in_area(lat, lon, crs), _outside(crs))
         rows &= pairs.present
         if not band and rows.any():
-            warn(
-                f"{sheet.name}: {quoted(column.header)} {zone} is read as {crs.name}, near "
-                f"latitude {lat[rows][0]:.0f} and longitude {lon[rows][0]:.0f}. If it is a "
-                "district rather than a UTM zone, give --crs."
-            )
+            near = {"lat": f"{lat[rows][0]:.0f}", "lon": f"{lon[rows][0]:.0f}"}
+            warn(worded("table_bare_zone", zone=str(zone), crs=crs.name, **near, **named))
         # N is far more often "north" than the band at the equator.
         elif len(band) == 1 and band != "n":
             middle = -80 + _BAND_HEIGHT_DEG * (_BANDS.index(band) + 0.5)

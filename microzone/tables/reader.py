@@ -12,14 +12,15 @@ import pandas as pd
 from microzone.errors import Gravity, InputError, warn
 from microzone.tables.fields import OUTLINE, Field
 from microzone.tables.formats import load_sheet
-from microzone.tables.headers import Wanted, list_headers
+from microzone.tables.headers import Wanted
 from microzone.tables.numerals import NumberReader
-from microzone.tables.positions import polygon_areas_km2, read_positions
+from microzone.tables.positions import no_position_columns, polygon_areas_km2, read_positions
 from microzone.tables.sheet import Sheet
 from microzone.tables.slips import POSITION, Slip
 from microzone.tables.text import cell_text, fold, quoted
 from microzone.tables.values import extra_column, typed_column
-from microzone.tables.vectors import USE_POINTS, frame_sheet
+from microzone.tables.vectors import frame_sheet
+from microzone.tables.wording import worded
 
 Positions = Literal["no", "optional", "required"]
 # Right-to-left text stores the sign first too, and only draws it mirrored.
@@ -85,7 +86,7 @@ def read_table(
     wanted = Wanted(fields, columns, positions != "no")
     sheet = load_sheet(content, name, wanted, headerless)
     if not len(sheet.rows):
-        raise InputError(f"{sheet.name} has no rows of data. Put them under a row of headers.")
+        raise InputError(worded("table_no_rows", name=sheet.name))
     return _interpret(sheet, wanted, positions, crs, lenient=by_row, by_row=by_row)
 
 
@@ -131,14 +132,14 @@ def _interpret(
     areas_km2 = polygon_areas_km2(sheet, crs)
     if areas_km2 is not None and OUTLINE not in wanted.fields:
         where = sheet.at_all(~np.isnan(areas_km2))
-        raise InputError(f"{where}: the geometry is not a point. {USE_POINTS}")
+        raise InputError(worded("table_not_points", place=where))
     found = wanted.match(sheet)
-    worded, bounds, cells = {}, {}, list(sheet.columns)
+    in_words, bounds, cells = {}, {}, list(sheet.columns)
     for name, column in found.items():
         if words := column.field.words:
             own = cells[column.index]
             if any(said := [isinstance(cell, str) and fold(cell) in words for cell in own]):
-                worded[name] = sheet.rows[said].tolist()
+                in_words[name] = sheet.rows[said].tolist()
                 cells[column.index] = ["" if s else c for s, c in zip(said, own, strict=True)]
         if flag := column.field.bound_column:
             own = cells[column.index]
@@ -159,11 +160,7 @@ def _interpret(
         if positions == "required" and (absent := np.isnan(place["lat"])).any():
             raise InputError(f"{sheet.at_all(absent)}: no position. Give one, or remove the row.")
     elif positions == "required" or (positions == "optional" and found.keys() & {"lat", "lon"}):
-        option = ", or give --column lat=HEADER --column lon=HEADER" if wanted.takes_choices else ""
-        raise InputError(
-            f"{sheet.name} has no pair of position columns. {list_headers(sheet.headers)} Name "
-            f"them lat and lon (or x and y){option}."
-        )
+        raise no_position_columns(sheet, wanted.takes_choices)
     data = {}
     for name in asked:
         is_number = found[name].field.kind == "number"
@@ -198,7 +195,7 @@ def _interpret(
         name: unit for name, unit in units.items() if unit and found[name].field.kind == "number"
     }
     title = " ".join(cell_text(cell) for row in sheet.above for cell in row)
-    return Table(frame, sheet.name, headers, units, others, worded, numbers.slips, by_row, title)
+    return Table(frame, sheet.name, headers, units, others, in_words, numbers.slips, by_row, title)
 
 
 def _report_markers(numbers: NumberReader) -> None:

@@ -32,6 +32,7 @@ class Sheet:
     title: str = ""  # in its workbook
     others: Sequence["Sheet"] = ()  # the rest of the workbook, where every sheet is wanted
     above: Sequence[Sequence[Any]] = ()  # the rows over the header
+    ragged: Sequence[int] = ()  # the rows, from 0, whose cells do not fit the header
 
     def at(self, index: int | np.integer[Any]) -> str:
         """The place of the `index`th row of data, for a message."""

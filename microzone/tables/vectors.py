@@ -2,9 +2,11 @@
 
 import json
 import re
+import sqlite3
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,14 +17,14 @@ import pandas as pd
 
 from microzone.encoding import dbf_encoding, named_encoding, warn_if_garbled
 from microzone.errors import Gravity, InputError, warn
-from microzone.tables.files import check_shape
 from microzone.tables.headers import Wanted
+from microzone.tables.limits import check_content, check_shape
 from microzone.tables.sheet import Cells, Points, Sheet
 from microzone.tables.text import quoted
+from microzone.tables.wording import worded
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NOWHERE = (np.nan, np.nan)
-USE_POINTS = "Give one point for each row; a GIS can make centroids."
 
 
 def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
@@ -57,26 +59,34 @@ def _points(geometries: Any, sheet: Sheet) -> Points | None:
     area[polygons], shapes[polygons] = shapely.area(whole), shapely.centroid(whole)
     counts = shapely.get_num_coordinates(shapes)
     if (counts > 1).any():
-        raise InputError(f"{sheet.at_all(counts > 1)}: the geometry is not a point. {USE_POINTS}")
+        raise InputError(worded("table_not_points", place=sheet.at_all(counts > 1)))
     xy = np.full((len(shapes), 2), np.nan)
     xy[counts == 1] = shapely.get_coordinates(shapes)
     return Points(xy[:, 0], xy[:, 1], geometries.crs, area) if counts.any() else None
 
 
-def _records_sheet(
-    name: str, records: list[dict[str, Any]], positions: list[Any], crs: str | None
+def records_sheet(
+    name: str,
+    records: list[dict[str, Any]],
+    positions: list[Any] | None = None,
+    crs: str | None = None,
 ) -> Sheet:
+    """Make a sheet with a row for each record, and for each a geometry's x and y if it has one."""
     headers = list(dict.fromkeys(key for record in records for key in record))
     check_shape(len(records), len(headers), name)
     columns: list[Cells] = [[_cell(record.get(key)) for record in records] for key in headers]
-    xy = np.array(positions, dtype=float).reshape(len(records), 2)
+    xy = np.array(positions or [_NOWHERE], dtype=float).reshape(-1, 2)
     points = None if np.isnan(xy).all() else Points(xy[:, 0], xy[:, 1], crs)
-    return Sheet(name, headers, columns, np.arange(1, len(records) + 1), points)
+    return Sheet(name, list(map(_cell, headers)), columns, np.arange(1, len(records) + 1), points)
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return value
+    if isinstance(value, str):  # JSON may spell half of a surrogate pair
+        return value if value.isascii() else value.encode(errors="replace").decode()
     if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False)
+        return _cell(json.dumps(value, ensure_ascii=False))
     if isinstance(value, int) and abs(value) > sys.float_info.max:  # JSON sets no limit
         return str(value)
     return "" if value is None else value
@@ -86,7 +96,7 @@ def read_geojson(text: str, name: str) -> Sheet:
     """GeoJSON, or a plain JSON list of records."""
     document = json.loads(text)
     if isinstance(document, list):
-        return _records_sheet(name, document, [_NOWHERE] * len(document), None)
+        return records_sheet(name, document)
     features = [document] if document.get("type") == "Feature" else document["features"]
     records, positions = [], []
     area = np.full(len(features), np.nan)
@@ -98,13 +108,13 @@ def read_geojson(text: str, name: str) -> Sheet:
         elif geometry["type"] in ("Polygon", "MultiPolygon"):
             position, area[number - 1] = _centre_and_area(geometry, f"{name}, row {number}")
         elif geometry["type"] != "Point":
-            raise InputError(f"{name}, row {number}: the geometry is not a point. {USE_POINTS}")
+            raise InputError(worded("table_not_points", place=f"{name}, row {number}"))
         identity = {"id": feature["id"]} if isinstance(feature.get("id"), str) else {}
         records.append(identity | (feature.get("properties") or {}))
         positions.append(position[:2])
     crs = (document.get("crs") or {}).get("properties", {}).get("name")
     in_degrees = all(not abs(float(x)) > 360 for x, _ in positions)
-    sheet = _records_sheet(name, records, positions, crs or ("EPSG:4326" if in_degrees else None))
+    sheet = records_sheet(name, records, positions, crs or ("EPSG:4326" if in_degrees else None))
     return replace(sheet, points=sheet.points and replace(sheet.points, area=area))
 
 
@@ -148,7 +158,7 @@ def read_xml_points(text: str, name: str) -> Sheet:
             f"{name}: {len(placemarks) - len(records)} placemark(s) are not points; left out.",
             Gravity.DROPPED,
         )
-    return _records_sheet(name, records, positions, "EPSG:4326")
+    return records_sheet(name, records, positions, "EPSG:4326")
 
 
 def read_geopackage(data: bytes, name: str, wanted: Wanted) -> Sheet:
@@ -171,11 +181,25 @@ def read_geopackage(data: bytes, name: str, wanted: Wanted) -> Sheet:
             )
         info = pyogrio.read_info(path, layer=chosen, force_feature_count=True)
         check_shape(info["features"], len(info["fields"]), name)
+        check_content(name, characters=_layer_characters(path, chosen, info["fields"]))
         frame = pyogrio.read_dataframe(path, layer=chosen)
     # A GeoPackage without a CRS declares a placeholder.
     if (crs := getattr(frame, "crs", None)) and crs.name.lower().startswith("undefined"):
         frame = frame.set_crs(None, allow_override=True)
     return frame_sheet(frame, name)
+
+
+def _layer_characters(path: Path, layer: str, fields: Iterable[str]) -> int:
+    """A view can repeat one long text on every row, so the file's size says nothing."""
+
+    def named(identifier: str) -> str:
+        return '"' + identifier.replace('"', '""') + '"'
+
+    totals = ", ".join(f"total(length({named(field)}))" for field in fields)
+    if not totals:
+        return 0
+    with closing(sqlite3.connect(path)) as database:
+        return int(sum(database.execute(f"SELECT {totals} FROM {named(layer)}").fetchone()))
 
 
 def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
@@ -197,8 +221,11 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Sheet:
     with tempfile.TemporaryDirectory() as folder:
         for suffix in parts.keys() - {".cpg"}:
             (Path(folder) / f"table{suffix}").write_bytes(parts[suffix])
-        frame = pyogrio.read_dataframe(Path(folder) / "table.shp", encoding=encoding)
-    check_shape(len(frame), len(frame.columns), name)
+        path = Path(folder) / "table.shp"
+        info = pyogrio.read_info(path, encoding=encoding, force_feature_count=True)
+        check_shape(info["features"], len(info["fields"]), name)
+        check_content(name, characters=len(parts[".dbf"]) - parts[".dbf"].count(b" "))
+        frame = pyogrio.read_dataframe(path, encoding=encoding)
     if encoding != named:
         texts = (cell for cell in frame.to_numpy().flat if isinstance(cell, str))
         warn_if_garbled(" ".join(texts), encoding, name)

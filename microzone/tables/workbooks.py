@@ -8,18 +8,25 @@ from dataclasses import replace
 from typing import Any
 
 from microzone.errors import Gravity, InputError, warn
-from microzone.tables.files import check_shape
+from microzone.tables.files import open_archive
 from microzone.tables.headers import Wanted
 from microzone.tables.layout import Start, cut_sheet, find_start
+from microzone.tables.limits import Limits, Tally, check_shape
 from microzone.tables.sheet import Sheet
+from microzone.tables.sizing import check_xlsx
 from microzone.tables.text import quoted
+from microzone.tables.wording import worded
 
 Grid = tuple[str, list[list[Any]]]
 
 
 def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
+    """The visible sheets of an .xlsx file, which is first held to the limits unread."""
+    with open_archive(data, name) as archive:
+        check_xlsx(archive, name)
     import openpyxl
 
+    tally = Tally(name)
     with warnings.catch_warnings():
         # These are about styles and extensions, which do not matter here.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -41,7 +48,10 @@ def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
                 rows.append(row)
                 if row:
                     width = max(width, len(row))
-                check_shape(len(rows), width if row else 1, name)
+                    tally.add_row(row)
+                # A formatted sheet may end in a million empty rows, but in no more.
+                if row or len(rows) > Limits().rows:
+                    check_shape(len(rows), width, name)
             grids.append((sheet.title, rows))
         book.close()
     yield from grids
@@ -57,9 +67,11 @@ def _as_shown(value: Any, number_format: str | None) -> Any:
 
 
 def xls_grids(data: bytes, name: str) -> Iterator[Grid]:
+    """The visible sheets of an .xls file."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True)
+    tally = Tally(name)
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -68,10 +80,14 @@ def xls_grids(data: bytes, name: str) -> Iterator[Grid]:
             return bool(cell.value)
         return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    for sheet in book.sheets():
+    for number in range(book.nsheets):
+        sheet = book.sheet_by_index(number)
         if sheet.visibility == 0:
             check_shape(sheet.nrows, sheet.ncols, name)
+            for row in range(sheet.nrows):
+                tally.add_row(sheet.row_values(row))
             yield sheet.name, [[value(cell) for cell in row] for row in sheet.get_rows()]
+        book.unload_sheet(number)
 
 
 def choose_sheet(
@@ -85,13 +101,13 @@ def choose_sheet(
             has_data = any(any(row) for row in rows[start.index + 1 :])
             candidates.append(((has_data, start.merit[0], bool(start.names)), title, rows, start))
     if not candidates:
-        raise InputError(
-            f"{name} has no sheet with a table. Its first row should name the columns."
-        )
+        raise InputError(worded("table_no_sheet", name=name))
 
     def cut(title: str, rows: list[list[Any]], start: Start) -> Sheet:
         label = name if len(grids) == 1 else f"{name}, sheet {quoted(title)}"
-        return replace(cut_sheet(label, rows, range(1, len(rows) + 1), start), title=title)
+        numbers = range(1, len(rows) + 1)
+        sheet = cut_sheet(label, rows, numbers, start, every_row=wanted.every_row)
+        return replace(sheet, title=title)
 
     if wanted.every_sheet:
         first, *others = (cut(*candidate[1:]) for candidate in candidates)
@@ -101,10 +117,7 @@ def choose_sheet(
     least = min(merit, (True, 2, False))
     rivals = [quoted(c[1]) for c in candidates if c[0] >= least and c[1] != title]
     if rivals:
-        remedy = "give --column sheet=NAME" if wanted.takes_choices else "move it to the front"
-        warn(
-            f"{name}: only the sheet {quoted(title)} is read, though {', '.join(rivals)} could "
-            f"also be the table. To read another, {remedy}.",
-            Gravity.DROPPED,
-        )
+        code = "table_choose_sheet" if wanted.takes_choices else "table_one_sheet"
+        listed = ", ".join(rivals)
+        warn(worded(code, name=name, title=quoted(title), rivals=listed), Gravity.DROPPED)
     return cut(title, rows, start)

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -24,13 +24,22 @@ _ROWS_A_PIECE = 1000
 _NOTE_LETTERS, _LINE_POINTS = 110, 16
 _HEADER_LINES = 3  # of a header in words
 _NO_DATE = datetime(2000, 1, 1)  # so that the same tables give the same file
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_NEGATIVE_DECIMAL = re.compile(r"-[0-9]+\.[0-9]+")  # which no spreadsheet runs
+_FIRST_EXCEL_YEAR = 1901
 _ROUNDED = "[>=100]0.0;[>=1]0.00;0.000"
 
 
-def _guarded(cell: object) -> object:
-    return (
-        f"'{cell}" if isinstance(cell, str) and NEEDS_APOSTROPHE.match(cell.lstrip(" ")) else cell
-    )
+def _csv_cell(cell: object) -> str:
+    if type(cell) is float:
+        return "" if math.isnan(cell) else repr(cell)
+    if not isinstance(cell, str):
+        text = "" if pd.isna(cell) is True else str(cell)  # type: ignore[call-overload]
+    elif NEEDS_APOSTROPHE.match(cell.lstrip(" ")) and not _NEGATIVE_DECIMAL.fullmatch(cell):
+        text = f"'{cell}"
+    else:
+        text = cell
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def unguarded(cell: str) -> str:
@@ -38,14 +47,31 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and NEEDS_APOSTROPHE.match(cell[1:].lstrip(" ")) else cell
 
 
+def _csv_column(values: pd.Series) -> list[str]:
+    """Each distinct value is written once, since a long table repeats most of them."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf":
+        distinct, places = np.unique(values.to_numpy(), return_inverse=True)
+        # NumPy alone knows a float32's shortest digits, and Python is quicker for the rest.
+        is_short = distinct.dtype == np.float32
+        shown = distinct.astype(str).tolist() if is_short else map(str, distinct.tolist())
+        texts = np.array(list(shown), dtype=object)
+        texts[np.isnan(distinct)] = ""
+        return texts[places].tolist()
+    if values.dtype.kind in "mM":
+        values = values.astype(str).where(values.notna())
+    cells = np.asarray(values.array, dtype=object).tolist()
+    is_text = isinstance(values.dtype, pd.StringDtype)
+    kinds = {str} if is_text else set(map(type, cells)) - {type(None)}
+    if len(kinds) > 1 or not kinds <= {str, bool, int, float}:  # 1, 1.0 and True are one key
+        return list(map(_csv_cell, cells))
+    written = {cell: _csv_cell(cell) for cell in set(cells)}
+    return list(map(written.__getitem__, cells))
+
+
 def _csv_text(frame: pd.DataFrame) -> str:
-    safe = pd.DataFrame(frame).copy()
-    for place, dtype in enumerate(safe.dtypes):
-        if dtype.kind == "O":
-            safe.isetitem(place, safe.iloc[:, place].astype(object).map(_guarded))
-    buffer = io.StringIO()
-    safe.rename(columns=_guarded).to_csv(buffer, index=False, lineterminator="\n")
-    return buffer.getvalue()
+    columns = [[_csv_cell(name), *_csv_column(values)] for name, values in frame.items()]
+    # An empty line would be no row.
+    return "".join([(",".join(row) or '""') + "\n" for row in zip(*columns, strict=True)]) or "\n"
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -163,6 +189,10 @@ def _fill_sheet(
     over_numbers = book.add_format(look | {"align": "right", "indent": 2})
     truth = book.add_format({"num_format": '"TRUE";;"FALSE"', "align": "left"})  # not 1 and 0
     short = book.add_format({"num_format": _ROUNDED})
+    dated = {
+        kind: book.add_format({"num_format": shape, "align": "center" if style else "left"})
+        for kind, shape in ((date, "yyyy-mm-dd"), (datetime, "yyyy-mm-dd hh:mm:ss"))
+    }
     styles = [short if name in rounded else style for name in frame]
     for column, (name, values) in enumerate(frame.items()):
         shown = [] if name in rounded else _cells(values.iloc[:_ROWS_A_PIECE])
@@ -189,6 +219,9 @@ def _fill_sheet(
                     page.write_boolean(row, column, cell, truth)
                 elif _is_excel_number(cell):
                     page.write_number(row, column, cell, styles[column])
+                elif _is_excel_date(cell):
+                    kind = datetime if isinstance(cell, datetime) else date
+                    page.write_datetime(row, column, cell, dated[kind])
                 else:
                     _write_text(page, row, column, str(cell), style)
 
@@ -205,6 +238,12 @@ def _is_excel_number(cell: object) -> bool:
     if isinstance(cell, float):
         return math.isfinite(cell)
     return isinstance(cell, int) and abs(cell) < _EXCEL_WHOLE_NUMBERS
+
+
+def _is_excel_date(cell: object) -> bool:
+    """Excel has no time zones, and would misread a Solar Hijri year."""
+    is_local = getattr(cell, "tzinfo", None) is None
+    return isinstance(cell, date) and is_local and cell.year >= _FIRST_EXCEL_YEAR
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any = None) -> None:

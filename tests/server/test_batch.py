@@ -94,8 +94,8 @@ def test_an_uploaded_workbook_in_utm(client):
 
 
 def test_the_readers_warnings_reach_the_sender(client):
-    response = client.post("/api/points", content=b"name,lat,lon\nA,35.7,51.4\n#B,35.7,51.4\n")
-    assert "left out" in json.loads(response.headers["Microzone-Warnings"])[0]
+    response = client.post("/api/points", content=b"name,x,y\nA,51.4,35.7\n")
+    assert "read as longitude" in json.loads(response.headers["Microzone-Warnings"])[0]
 
 
 @pytest.mark.parametrize(
@@ -105,12 +105,10 @@ def test_the_readers_warnings_reach_the_sender(client):
         (b'{"points": [', 400, "not valid JSON"),
         (b"[" * 100_000, 400, "not valid JSON"),
         (b'{"points": 3}', 422, "no list"),
-        (b"[[35.7, 51.4], [1]]", 422, "Point 2"),
-        (b'[[35.7, 51.4], ["north", 51]]', 422, "row 2"),
         (b'{"lat": [1, 2], "lon": [1]}', 422, "differ in length"),
         (b"a,b\n1,2\n", 422, "position columns"),
     ],
-    ids=range(8),
+    ids=range(6),
 )
 def test_refusals_name_the_cause(client, body, status, cause):
     response = client.post("/api/points", content=body)

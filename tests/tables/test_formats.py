@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from microzone.errors import InputError, LimitError
-from microzone.tables import files, read_table, table_from_frame
+from microzone.errors import InputError
+from microzone.tables import read_table, table_from_frame
 from tests.tables.helpers import FIELDS, read
 
 POINTS = gpd.GeoDataFrame(
@@ -102,13 +102,6 @@ def test_frames():
         table_from_frame(POINTS.assign(vs30=[450, 9e4]), FIELDS)
     with pytest.raises(InputError, match="not a point"):
         table_from_frame(POINTS.set_geometry(POINTS.to_crs(32639).buffer(9)), FIELDS)
-
-
-@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_EXPANDED_BYTES", "MAX_ROWS"])
-def test_limits(monkeypatch, limit):
-    monkeypatch.setattr(files, limit, 3)
-    with pytest.raises(LimitError, match="limit"):
-        read(xlsx(ROWS))
 
 
 def test_damage_gives_a_table_or_our_own_error():

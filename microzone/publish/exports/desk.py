@@ -45,9 +45,16 @@ def _identifying(own: pd.DataFrame) -> pd.DataFrame:
     naming = [
         place
         for place, (_, cells) in enumerate(own.items())
-        if cells.notna().any() and not (cells.dtype.kind == "f" and (cells.dropna() % 1).any())
+        if cells.notna().any() and not _has_fractions(cells)
     ]
     return own.iloc[:, naming[:_MOST_OWN_COLUMNS]]
+
+
+def _has_fractions(cells: pd.Series) -> bool:
+    if cells.dtype.kind not in "fO":
+        return False
+    numbers = pd.to_numeric(cells.dropna().astype(str), errors="coerce")
+    return bool(numbers.notna().all() and (numbers % 1).any())
 
 
 def _row(answer: Mapping[str, Any], maps: Mapping[str, Manifest], say: Words) -> dict[str, Any]:
@@ -55,7 +62,7 @@ def _row(answer: Mapping[str, Any], maps: Mapping[str, Manifest], say: Words) ->
     if answer["lat"] is not None and answer["lon"] is not None:
         row["position"] = f"{answer['lat']:.5f}, {answer['lon']:.5f}"
     if answer["map"] is None:
-        return row | {"remarks": say("desk_outside")}
+        return row | {"remarks": f"{say('row_unanswered')} {answer['status_reason']}"}
     manifest = maps[answer["map"]]
     if "zone" in answer:
         row["zone"] = zone_name(answer, say)

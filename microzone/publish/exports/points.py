@@ -2,36 +2,98 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from microzone.atlas import Atlas
+from microzone.atlas.batches import Share
 from microzone.atlas.columns import MEASURED_COLUMNS, STATION_COLUMNS
 from microzone.atlas.layers import LAYERS
-from microzone.messages import LANGUAGES, Words
+from microzone.atlas.lookup import shared_out
+from microzone.messages import LANGUAGES, Notice, Words
 from microzone.publish.exports.desk import desk_sheet
+from microzone.tables.sites import Sites
+from microzone.tables.wording import in_language
 from microzone.tables.writing import Handout, sheets_bytes
 
-OUTSIDE = "outside the maps"
+OUTSIDE, NO_POSITION, BAD_POSITION = "outside the maps", "no position", "bad position"
 _CHANCES = [name for name, layer in LAYERS.items() if layer.kind == "probability"]
+_TIMES = (date, time, timedelta)  # JSON has none, so they are written as in a CSV
 _DISTANCES = ("nearest_station_distance_km", "measured_here_distance_km")
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """Each row's status, and the reason of each that has no answer.
+
+    `swappable` counts the unanswered rows that would be on a map with their coordinates swapped.
+    """
+
+    status: NDArray[np.object_]
+    reasons: NDArray[np.object_]
+    answered: int
+    swappable: int
+
+    @property
+    def unanswered(self) -> int:
+        return len(self.status) - self.answered
+
+    @property
+    def looks_swapped(self) -> bool:
+        """Whether the whole table would fare better with its two columns exchanged."""
+        return self.swappable > self.answered
+
+
+def covered(shares: Iterable[Share], count: int) -> NDArray[np.bool_]:
+    """Mark which of `count` points some map answers."""
+    marks = np.zeros(count, dtype=bool)
+    for share in shares:
+        marks[share.rows] = True
+    return marks
+
+
+def outcome_of(
+    atlas: Atlas, sites: Sites, has_answer: NDArray[np.bool_], region: str | None, language: str
+) -> Outcome:
+    """Say in `language` why each row without an answer has none."""
+    say, missed = Words(language), np.flatnonzero(~has_answer)
+    status = np.full(len(has_answer), "ok", dtype=object)
+    reasons = np.full(len(has_answer), None, dtype=object)
+    status[missed], reasons[missed] = OUTSIDE, say("row_outside")
+    unplaced = np.isnan(sites.lat)
+    status[unplaced], reasons[unplaced] = NO_POSITION, say("row_empty")
+    for row, fault in sites.faults.items():
+        status[row], reasons[row] = BAD_POSITION, in_language(fault, language, "table_refused")
+    swappable = missed
+    if missed.size:
+        lat, lon = (axis[missed] for axis in sites.swapped())
+        swappable = missed[covered(shared_out(atlas, lat, lon, None, region)[0], len(missed))]
+        reasons[swappable] += f" {say('row_swapped')}"
+    return Outcome(status, reasons, int(has_answer.sum()), len(swappable))
+
+
 def answered(
-    atlas: Atlas, points: pd.DataFrame, hazard: str | None = None, region: str | None = None
-) -> pd.DataFrame:
+    atlas: Atlas,
+    sites: Sites,
+    hazard: str | None = None,
+    region: str | None = None,
+    language: str = "en",
+) -> tuple[pd.DataFrame, Outcome]:
     """The table's own columns, then `status` and the answers. No row is dropped or moved."""
-    answers = pd.DataFrame(
-        atlas.query_many(points["lat"], points["lon"], hazard=hazard, region=region)
-    )
-    answers.insert(2, "status", answers["region"].isna().map({True: OUTSIDE, False: "ok"}))
-    return pd.concat([own_columns(points, [*answers, *_CHANCES]), answers], axis=1)
+    answers = pd.DataFrame(atlas.query_many(sites.lat, sites.lon, hazard=hazard, region=region))
+    outcome = outcome_of(atlas, sites, answers["region"].notna().to_numpy(), region, language)
+    answers.insert(2, "status", outcome.status)
+    answers.insert(3, "status_reason", outcome.reasons)
+    return pd.concat([own_columns(sites.own, [*answers, *_CHANCES]), answers], axis=1), outcome
 
 
-def own_columns(points: pd.DataFrame, answer_names: Iterable[str]) -> pd.DataFrame:
-    """All but the position. A column that has the name of an answer gets the prefix `input_`."""
-    own = points.drop(columns=["lat", "lon"]).reset_index(drop=True)
+def own_columns(own: pd.DataFrame, answer_names: Iterable[str]) -> pd.DataFrame:
+    """Give a column that has the name of an answer the prefix `input_`."""
     taken = {name.casefold() for name in answer_names}
     while clashes := [name for name in own if str(name).casefold() in taken]:
         free = f"input_{clashes[0]}"
@@ -43,9 +105,17 @@ def own_columns(points: pd.DataFrame, answer_names: Iterable[str]) -> pd.DataFra
 
 def plain_records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Each row as Python's own values, with None for what is missing."""
-    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    plain = table.astype(object).where(table.notna(), None)
+    for name, cells in plain.items():
+        if any(issubclass(kind, _TIMES) for kind in set(map(type, cells.tolist()))):
+            plain[name] = pd.Series([_timeless(x) for x in cells], cells.index, dtype=object)
+    rows = plain.to_numpy().tolist()
     names = [str(name) for name in table]
     return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _timeless(cell: Any) -> Any:
+    return str(cell) if isinstance(cell, _TIMES) else cell
 
 
 def nested_records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -71,7 +141,9 @@ def points_workbook(
     """
     used = set(table["map"].dropna())
     maps = {name: manifest for name, manifest in atlas.regions.items() if name in used}
-    notes = []
+    count = int((table["status"] == "ok").sum())
+    counts = Notice("upload_counted", answered=count, unanswered=len(table) - count)
+    notes = [counts.text(language), ""]
     for say in map(Words, LANGUAGES):
         notes += [f"{say('synthetic')} ({name})" for name, one in maps.items() if one.synthetic]
         notes += [say("caution"), say("columns_meaning"), say("support_meaning")]

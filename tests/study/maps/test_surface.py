@@ -19,6 +19,7 @@ from microzone.site.amplification import LAYER_COLUMNS, SPECTRUM_PERIODS_S, ln_s
 from microzone.site.spectrum_text import spectrum_text
 from tests.browser import latin, launch, open_page
 from tests.commands import run
+from tests.publish.test_answers_json import assert_equal_to_single_answers
 from tests.serving import serving
 
 PERIODS_S = np.array(SPECTRUM_PERIODS_S)
@@ -145,3 +146,7 @@ def test_the_page_gives_the_same_spectrum(maps, built, language, served):
             check(f"{url}/")
     else:
         check(built / "index.html")
+
+
+def test_many_answers_as_json_have_their_own_shaking(built):
+    assert_equal_to_single_answers(built, "low")

@@ -22,19 +22,21 @@ function offerUpload(app) {
 
   const tell = (...content) => byId("uploaded").replaceChildren(...content.filter(Boolean));
   const caution = (text) => text && el("p", { class: "caution", dir: "auto" }, verbatim(text));
-  let [latest, answers] = [null, null];
-  async function send(file) {
+  let [latest, answers] = [0, null];
+  /** `columns` are the server's own offer of how to read swapped coordinates. */
+  async function send(file, columns = []) {
     if (!file) return;
-    latest = file;
+    const turn = ++latest; // the same file may be sent twice
     const name = { file: isolated(file.name) };
     tell(el("p", { class: "muted" }, words.say("upload_busy", name)));
     const body = new FormData();
     body.append("file", file);
-    const query = new URLSearchParams({ format: "xlsx", language: words.language, ...(zones.value && { crs: `EPSG:${zones.value}` }), ...(app.only && { region: app.only.name }) });
+    const query = new URLSearchParams({ format: "xlsx", language: words.language, ...(zones.value && { crs: `EPSG:${zones.value}` }), ...(app.only && { region: app.only.name }), ...(app.hazard && { hazard: app.hazard }) });
+    for (const column of columns) query.append("column", column);
     try {
       const response = await fetch(`api/points?${query}`, { method: "POST", body });
-      const content = await (response.ok ? response.blob() : response.json());
-      if (file !== latest) return;
+      const content = await (response.ok ? response.blob() : response.json().catch(() => ({ detail: `${response.status} ${response.statusText}` }))); // a proxy's refusal is no JSON
+      if (turn !== latest) return;
       if (!response.ok) {
         const needsZone = !zones.value && content.detail.includes("--crs");
         tell(caution(words.say("upload_failed", name)), caution(withoutOptions(content.detail)), needsZone && caution(words.say("upload_needs_zone")));
@@ -45,10 +47,20 @@ function offerUpload(app) {
       const saved = `${file.name.replace(/\.[^.]*$/, "")}_answers.xlsx`;
       const link = el("a", { href: answers, download: saved }, el("bdi", {}, verbatim(saved)));
       const warnings = JSON.parse(response.headers.get("Microzone-Warnings") ?? "[]");
-      tell(el("p", { class: "words" }, `${words.say("upload_done")} `, link), ...warnings.map(withoutOptions).map(caution));
-      link.click();
+      const { answered, unanswered, swap } = JSON.parse(response.headers.get("Microzone-Rows"));
+      const counts = words.say("upload_counted", { answered: String(answered), unanswered: String(unanswered) });
+      const swapper = swap && el("button", { type: "button", id: "table-swap" }, words.say("upload_swap"));
+      if (swapper) swapper.onclick = () => send(file, swap);
+      tell(
+        el("p", { class: "words" }, `${words.say("upload_done")} `, link),
+        el("p", { class: unanswered ? "caution" : "words" }, unanswered ? `${counts} ${words.say("upload_reasons")}` : counts),
+        swap && el("p", { class: "caution" }, words.say("upload_swapped")),
+        swapper,
+        ...warnings.map(withoutOptions).map(caution),
+      );
+      if (!swap) link.click();
     } catch {
-      if (file === latest) tell(caution(words.say("upload_failed", name)), caution(words.say("no_server")));
+      if (turn === latest) tell(caution(words.say("upload_failed", name)), caution(words.say("no_server")));
     }
   }
 
