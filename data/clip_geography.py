@@ -43,8 +43,15 @@ LEAST_LAKE_KM2 = 300  # Smaller lakes are drawn too roughly, and many of them dr
 LEAST_POPULATION = 500
 
 PERSIAN_FORMS = str.maketrans("يىك", "ییک", "ًٌٍَُِّْ")
-# Where the choice by sound picks a rarer one of GeoNames' spellings.
-USUAL_SPELLINGS = {"Īlām": "ایلام", "Mahābād": "مهاباد"}
+# Where the choice by sound picks a rarer one of GeoNames' spellings, or finds none.
+USUAL_SPELLINGS = {
+    "Īlām": "ایلام",
+    "Mahābād": "مهاباد",
+    "Qarah Ẕīā’ od Dīn": "قره ضیاء الدین",
+    "Bāghestān": "باغستان",
+    "Pāsārgād": "پاسارگاد",
+}
+NEW_TOWN = re.compile("^(شهر جدید|شهرک) ")  # a title before the name itself
 PERSIAN_NAME = re.compile("[آابپتثجچحخدذرزژسشصضطظعغفقکگلمنوهیئ \u200c]+")
 CONSONANTS = str.maketrans(
     dict(
@@ -171,6 +178,9 @@ def persian_name(city: dict[str, Any]) -> str:
         return SequenceMatcher(None, consonants(name), consonants(city["name"])).ratio()
 
     alike = [name for name in votes if likeness(name) >= 0.75]
+    if not alike:
+        untitled = (NEW_TOWN.sub("", name) for name in votes)
+        alike = [name for name in untitled if likeness(name) == 1]
     return max(alike, key=lambda name: (likeness(name), votes[name], -len(name)), default="")
 
 
