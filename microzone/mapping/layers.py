@@ -29,6 +29,7 @@ from microzone.site.basis import (
 from microzone.site.evidence import ZONATION
 from microzone.site.quantities import FREQUENCIES, LIQUEFACTION
 from microzone.stations.account import least_for
+from microzone.stations.corrections import is_marked
 from microzone.stations.evidence import having
 
 
@@ -72,6 +73,17 @@ class FittedLayers:
         if quantity in LIQUEFACTION:  # with bounds alone, the fit says why there is no map
             return len(survey.evidence(quantity)) > 0
         return bool(np.sum(~survey.evidence(quantity).is_bound) >= least_for(quantity))
+
+    def lost_to_corrections(self, quantity: str) -> Notice | None:
+        """Say why a layer has too few stations, if it had enough until peaks were corrected."""
+        if quantity not in ("a0", "kg"):
+            return None
+        rows = self.survey.stations.reindex(columns=["corrected", "fpeak", quantity])
+        moved = rows["corrected"].map(is_marked) & rows["fpeak"].notna() & rows[quantity].isna()
+        left, least = len(self.survey.evidence(quantity)), least_for(quantity)
+        if left < least <= left + moved.sum():
+            return Notice("why_peaks_corrected", least=least, n=left)
+        return None
 
     def validate(self, quantity: str) -> None:
         """Score a layer by random folds and by blocks, or record why it cannot be."""

@@ -30,6 +30,8 @@ def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = No
     layers = FittedLayers(survey)
     for quantity in FITTED:
         if not layers.can_map(quantity):
+            if why := layers.lost_to_corrections(quantity):
+                layers.left_out[quantity] = why
             continue
         try:
             layers.models[quantity] = survey.fit(quantity)
