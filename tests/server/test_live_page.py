@@ -91,6 +91,14 @@ def test_an_idle_page_follows_a_rebuild(browser, maps, server):
         page.errors.clear()
 
 
+def test_no_box_keeps_a_tick_that_its_layer_loses_on_a_reload(browser, server):
+    """Firefox restores a box unless told not to. The page reads only these two when it starts."""
+    with open_page(browser, server.url) as page:
+        restored = "#display > label [type=checkbox]:not([autocomplete=off])"
+        names = page.tab.eval_on_selector_all(restored, "all => all.map((box) => box.id)")
+        assert names == ["show-veil", "show-relief"]
+
+
 def test_a_report_of_a_replaced_build_is_not_printed(browser, maps, server):
     with open_page(browser, server.url + AT_SITE) as page:
         wait_for_class(page, "II")
