@@ -164,8 +164,8 @@ def cut_sheet(
     row_numbers = np.asarray(numbers, dtype=np.int64)[kept]
     ragged = _ragged_rows(body, len(headers), delimiter) if delimiter else []
     if ragged and not (every_row and are_slips(len(ragged), len(body) - len(ragged))):
-        place = f"{name}, row {row_numbers[ragged[0]]}"
-        raise _ragged_error(place, len(body[ragged[0]]), len(headers), delimiter)
+        where = f"{name}, row {row_numbers[ragged[0]]}"
+        raise _ragged_error(where, len(body[ragged[0]]), len(headers), delimiter)
     check_shape(len(body), max(map(len, [headers, *body])), name)
     names: list[str] = []
     columns: list[Cells] = []

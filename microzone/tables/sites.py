@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from microzone.tables.text import cell_text
 from microzone.tables.vectors import frame_sheet, records_sheet
 from microzone.tables.wording import Worded, worded
 
-Source = Path | str | bytes | pd.DataFrame | list[dict[str, Any]]
+Source: TypeAlias = Path | str | bytes | pd.DataFrame | list[dict[str, Any]]
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 

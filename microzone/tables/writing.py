@@ -34,7 +34,7 @@ def _csv_cell(cell: object) -> str:
     if type(cell) is float:
         return "" if math.isnan(cell) else repr(cell)
     if not isinstance(cell, str):
-        text = "" if pd.isna(cell) is True else str(cell)  # type: ignore[call-overload]
+        text = "" if pd.isna(cell) is True else str(cell)
     elif NEEDS_APOSTROPHE.match(cell.lstrip(" ")) and not _NEGATIVE_DECIMAL.fullmatch(cell):
         text = f"'{cell}"
     else:

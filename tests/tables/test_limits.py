@@ -12,6 +12,7 @@ from microzone.errors import LimitError
 from microzone.tables import formats
 from microzone.tables.limits import Limits, limited_to
 from microzone.tables.sites import read_sites
+from tests.tables.test_formats import xls
 
 TEXT = "x" * 100
 FRAME = pd.DataFrame({"name": [TEXT] * 300, "lat": 35.7, "lon": 51.4})  # 30,000 characters of names
@@ -53,6 +54,7 @@ def tables(tmp_path_factory):
         "csv": text,
         "zip": zipped({"a.csv": text}),
         "xlsx": (folder / "a.xlsx").read_bytes(),
+        "xls": xls([list(FRAME), *FRAME.to_numpy().tolist()]),
         "ods": ods(repeated=False),
         "repeated ods": ods(repeated=True),
         "gpkg": (folder / "a.gpkg").read_bytes(),
@@ -60,7 +62,9 @@ def tables(tmp_path_factory):
     }
 
 
-@pytest.mark.parametrize("kind", ["csv", "zip", "xlsx", "ods", "repeated ods", "gpkg", "shp"])
+@pytest.mark.parametrize(
+    "kind", ["csv", "zip", "xlsx", "xls", "ods", "repeated ods", "gpkg", "shp"]
+)
 def test_every_format_is_held_to_what_it_unpacks_to(tables, kind):
     with limited_to(Limits(rows=300, cells=1000, characters=50_000)):
         assert read_sites(tables[kind]).own["name"].tolist() == [TEXT] * 300
@@ -69,7 +73,7 @@ def test_every_format_is_held_to_what_it_unpacks_to(tables, kind):
             read_sites(tables[kind])
 
 
-@pytest.mark.parametrize("limit", Limits._fields[:3] + ("rows", "cells", "characters"))
+@pytest.mark.parametrize("limit", [name for name in Limits._fields if name != "columns"])
 def test_a_workbook_is_refused_before_a_cell_is_read(tables, monkeypatch, limit):
     monkeypatch.delattr(openpyxl, "load_workbook")
     most = 20_000 if limit == "characters" else 3

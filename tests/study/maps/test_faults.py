@@ -18,6 +18,7 @@ from microzone.server.app import create_app
 from microzone.site.classes import ASCE_7_22
 from tests.browser import launch, open_page
 from tests.commands import run
+from tests.publish.test_answers_json import assert_equal_to_single_answers
 from tests.release.surface import TABLE, ZONE
 from tests.serving import serving
 
@@ -139,3 +140,7 @@ def test_what_cannot_be_faults_is_refused(home, tmp_path):
     ):
         result = run("build", home / "table.csv", "--out", tmp_path, *options)
         assert result.status != 0 and said in result.err
+
+
+def test_many_answers_as_json_have_their_own_zone_and_fault(home):
+    assert_equal_to_single_answers(home / "map", "high")

@@ -23,6 +23,7 @@ from microzone.atlas.answer import shown_codes
 from microzone.server.app import create_app
 from tests.browser import launch, open_page
 from tests.fields import scatter
+from tests.publish.test_answers_json import assert_equal_to_single_answers
 from tests.serving import serving
 
 LOOSE, DENSE, FAR = (36.49, 52.33), (36.445, 52.33), (36.47, 52.44)
@@ -169,3 +170,7 @@ def test_both_pages_show_what_a_query_does(folder):
                 page.tab.route("**/figures/holes/*", lambda route: route.continue_())
                 width, text = page.tab.evaluate(_POPUP)
                 assert width == 64 and "hammer energy" in text and "may be higher" in text
+
+
+def test_many_answers_as_json_have_their_own_liquefaction(folder):
+    assert_equal_to_single_answers(folder, None)
