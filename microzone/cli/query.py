@@ -27,7 +27,9 @@ def query(
         str | None,
         Argument(metavar="LON", help="Longitude in degrees, or with --crs the northing."),
     ] = None,
-    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,  # lat 35 lon 51
+    more: Annotated[
+        list[str] | None, Argument(hidden=True, metavar="WORD")
+    ] = None,  # lat 35 lon 51
     maps: Maps = Path("maps"),
     region: Annotated[
         str | None,

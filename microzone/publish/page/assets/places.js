@@ -59,10 +59,12 @@ function fullName(place, words) {
   return place.town ? words.say("near_district", { district: name, town: place.town[words.language] }) : isolated(name);
 }
 
+const placeOfRow = ([en, fa, lat, lon, kind, city, ...aliases]) => ({ kind, city, en, fa: fa || en, lat, lon, aliases, position: L.latLng(lat, lon) });
+
 /** Towns and districts, the largest first, and the user's zones. Each has `kind`, `en`, `fa` and `position`. */
 class Gazetteer {
   constructor(rows, zones) {
-    this.places = rows.map(([en, fa, lat, lon, kind, city, ...aliases]) => ({ kind, city, en, fa: fa || en, lat, lon, aliases, position: L.latLng(lat, lon) }));
+    this.places = rows.map(placeOfRow);
     this.zones = zones.map((zone) => ({ kind: "zone", en: zone.name, fa: zone.names.fa, aliases: [], position: zone.inside, bounds: zone.bounds, zone }));
     for (const district of this.places.filter(({ kind }) => kind === "district")) {
       district.town = this.places.find((place) => place.kind === "town" && distanceKm(district.lat, district.lon, place) < PARENT_KM);

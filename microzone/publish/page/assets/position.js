@@ -10,6 +10,13 @@ const ANGLE = new RegExp(
   String.raw`^([nsew]?) ?([-+]?)(${NUMBER})(?:(?: ?[°:] ?| )(${NUMBER})(?:(?: ?[':] ?| )(${NUMBER}) ?"?| ?')?| ?°)? ?([nsew]?)$`,
 );
 
+const AXIS = "(latitude|lat|عرض|longitude|long|lon|lng|طول)(?: جغرافیایی)?\\.? ?[:=]? ?";
+const LABELLED = new RegExp(`^${AXIS}(.+?)[ ,&]*${AXIS}(.+)$`);
+// Metres have six or seven digits, so no degrees with a decimal comma look like this. Nor may it start among decimals.
+const GROUPED_METRES = /(?<![\d.]|\d,)(?:[1-9]([,.'٬ ])\d{3}\1|[1-9]\d\d[,.'٬ ])\d{3}(?!\d)/g;
+
+const withoutThousands = (text) => text.replace(GROUPED_METRES, (number) => number.replace(/\D/g, ""));
+
 const latinDigits = (text) => text.replace(/[۰-۹٠-٩]/g, (digit) => digit.charCodeAt(0) % 16);
 
 function plainPosition(typed) {
@@ -39,10 +46,23 @@ function pairAngles(first, second) {
   return Math.abs(lat.degrees) <= 90 && Math.abs(lon.degrees) <= 180 ? L.latLng(lat.degrees, lon.degrees) : null;
 }
 
+/** Angles that are named, in either order, as in "lat 35.7 lon 51.39". A hemisphere must suit its name. */
+function labelledPosition([, firstName, first, secondName, second]) {
+  const angles = {};
+  for (const [name, text] of [[firstName, first], [secondName, second]]) {
+    const [axis, letters] = /^(lat|عرض)/.test(name) ? ["lat", "ns"] : ["lon", "ew"];
+    const angle = parseAngle(text.replace(/(?<=\d),(?=\d)/, "."));
+    if (angle && letters.includes(angle.letter)) angles[axis] = { degrees: angle.degrees };
+  }
+  return pairAngles(angles.lat, angles.lon);
+}
+
 /** Decimal degrees, or degrees, minutes and seconds, in Latin, Persian or Arabic digits; or null. */
 function parsePosition(typed) {
   if (typed.length > 120) return null;
   const text = plainPosition(typed);
+  const labelled = LABELLED.exec(text);
+  if (labelled) return labelledPosition(labelled);
   const decimalCommas = /^([-+]?\d+),(\d+),? ([-+]?\d+),(\d+)$/.exec(text);
   const halves = decimalCommas ? [1, 3].map((at) => `${decimalCommas[at]}.${decimalCommas[at + 1]}`) : text.split(",");
   if (halves.length > 1) return halves.length === 2 ? pairAngles(...halves.map(parseAngle)) : null;

@@ -27,7 +27,9 @@ function fromUtm({ zone, southern }, easting, northing) {
 
 /** {position, read}, where `read` is the zone taken; or {problem}; or null if it is no UTM. `info` is the map at hand. */
 function parseUtm(typed, info) {
-  const text = plainPosition(typed).replace(/utm|zone|زون/g, " ").replace(/(\d),(\d{1,2})(?=\s|$)(?! ?[c-x]?$)/g, "$1.$2").replace(/[,:=]/g, " ").replace(/\s+/g, " ").trim();
+  // In "535000,3950000,39" the last number is a zone. Elsewhere a comma before one or two digits is a decimal mark.
+  const decimals = (found, whole, part, at, all) => (/\d{6},\d{6,7},\d\d?$/.test(all) ? found : `${whole}.${part}`);
+  const text = withoutThousands(plainPosition(typed)).replace(/utm|zone|زون/g, " ").replace(/(\d),(\d{1,2})(?=\s|$)(?! [c-x]$)/g, decimals).replace(/[,:=]/g, " ").replace(/\s+/g, " ").trim();
   const found = UTM_TEXT.exec(text);
   if (!found || (found[1] && found[5])) return null;
   const [zone, letter] = found[1] ? [found[1], found[2]] : [found[5], found[6]];
