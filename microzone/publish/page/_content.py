@@ -33,6 +33,8 @@ from microzone.messages.digits import NUMBER_PATTERN
 from microzone.numeric import LEAST_EXPONENT, ROOT_STEPS, Z_90
 from microzone.publish.gis.looks import FAULT_COLOUR
 from microzone.publish.gis.metadata import mapped_chance
+from microzone.publish.page._columns import DOUBTS, INTERNAL_COLUMNS
+from microzone.publish.page._geography import persian_town_name
 from microzone.publish.page._grids import deflated
 from microzone.site.amplification import VS30_RANGE_MS, site_term_rules
 from microzone.site.basis import BASES, NEARBY_KM, THRESHOLDS
@@ -51,7 +53,15 @@ _ESSENTIAL_COLUMNS = {
     *("synthetic", "below_relation_limit", "class_conflict", "site_class", "inverted_from"),
     *("vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "response_flags"),
     *("peak_assumed", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound"),
+    *("sesame_reliable", "sesame_clear", "unresolved", "corrected", "correction_note"),
+    *("liquefaction_gravel", *DOUBTS),
     *(name for names in EVIDENCE_COLUMNS.values() for name in names),
+}
+# The page says these as the report and the figures do. By topic, how their keys begin.
+_BORROWED = {
+    "report": ("sheet_unreliable", "sheet_unclear", "flag_", "unresolved_", "credit_"),
+    "notices": ("why_unresolved",),
+    "figures": ("quoted_",),
 }
 
 
@@ -59,6 +69,8 @@ def strings() -> dict[str, dict[str, str]]:
     """Each string as {en, fa}: the query's sentences, and the page's own labels."""
     sentences = topic("answers") | topic("labels") | topic("page")
     sentences |= {"found_zone": sentences["zone"], "column_site_class": sentences["site_class"]}
+    for name, starts in _BORROWED.items():
+        sentences |= {key: said for key, said in topic(name).items() if key.startswith(starts)}
     for name, evidence in KINDS.items():
         sentences[f"method_{name}"] = {"en": evidence.english, "fa": evidence.persian}
     for name, layer in LAYERS.items():
@@ -101,6 +113,8 @@ def rules() -> dict[str, Any]:
         "lpi_classes": {"limits": LAYERS["lpi"].limits, "keys": LPI_CLASSES},
         "bases": BASES.labels,
         "evidence_columns": EVIDENCE_COLUMNS,
+        "internal_columns": INTERNAL_COLUMNS,
+        "doubts": DOUBTS,
         "inferred_kinds": [name for name, kind in KINDS.items() if not kind.validates],
         "logged_kinds": [name for name, kind in KINDS.items() if kind.logged],
         "ellipsoid": {"radius_m": WGS84_RADIUS_M, "flattening": WGS84_FLATTENING},
@@ -150,6 +164,7 @@ def describe(manifest: Manifest, name: str) -> dict[str, Any]:
     return {
         "name": name,
         "region": manifest.region,
+        "region_fa": persian_town_name(manifest.region, tuple(manifest.bounds)),
         "bounds": manifest.bounds,
         "crs": manifest.grid.crs,
         "cell_m": int(manifest.cell_m + 0.5),

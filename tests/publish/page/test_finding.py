@@ -203,20 +203,11 @@ def test_the_report_has_a_location_map_and_the_folded_details(page):
     page.tab.emulate_media(media="screen")
 
 
-def test_streets_are_asked_for_only_by_the_button_which_is_remembered(page):
-    def reload():
-        page.tab.reload()
-        page.wait_until_drawn()
-
-    assert page.requests == []
-    with page.tab.expect_request("https://tile.openstreetmap.org/**"):
-        page.tab.click("#streets")  # `page` answers every request itself, with no picture
-    page.tab.wait_for_selector("#streets-failed")
-    reload()
-    assert page.tab.get_attribute("#streets", "aria-pressed") == "true"
-    assert "OpenStreetMap" in page.tab.inner_text(".leaflet-control-attribution")
-    page.tab.wait_for_selector("#streets-failed")
+def test_a_page_on_disk_asks_for_no_streets_and_says_how_to_get_them(page):
+    page.tab.evaluate("localStorage.setItem('microzone.streets', 'on')")  # by an earlier release
+    page.tab.reload()
+    page.wait_until_drawn()
     page.tab.click("#streets")
-    page.requests.clear()
-    reload()
+    assert "microzone serve" in page.tab.inner_text("#streets-on-disk")
+    assert page.tab.get_attribute("#streets", "aria-pressed") == "false"
     assert page.requests == []

@@ -1,10 +1,26 @@
 // What the panel says of a map as a whole.
 
-const regionName = ({ region }, words) => (words.has(`region_${region}`) ? words.say(`region_${region}`) : region);
+function regionName({ region, region_fa: persian }, words) {
+  if (words.has(`region_${region}`)) return words.say(`region_${region}`);
+  return (words.language === "fa" && persian) || region;
+}
+
+/** A stored line, with the English that we ourselves put in it turned to the page's language. */
+function requoted(text, words) {
+  const quoted = Object.entries(words.table).filter(([key]) => key.startsWith("quoted_"));
+  return quoted.reduce((sofar, [, phrase]) => sofar.replaceAll(phrase.en, phrase[words.language]), text);
+}
+
+/** What a credit is for is translated, and whom it names stays as published. */
+function creditLine(line, words) {
+  const [, subject, names] = /^(.+?): (.*)$/s.exec(line) ?? [];
+  if (words.language === "en" || !subject) return verbatim(line);
+  return [termText("credit", subject.replace("'", ""), words), ": ", el("bdi", {}, verbatim(requoted(names, words)))];
+}
 
 function mapNotes(info, missing, words) {
   const texts = [
-    ...info.notes.map((note) => note[words.language]),
+    ...info.notes.map((note) => requoted(note[words.language], words)),
     ...(info.coarsened ? [words.say("coarsened", info.coarsened)] : []),
     ...(info.stations_trimmed ? [words.say("stations_trimmed")] : []),
     ...missing.map((file) => words.say("not_shown", { file: isolated(file) })),
@@ -18,7 +34,7 @@ function mapNotes(info, missing, words) {
 
 function mapCredits(info, words) {
   const made = words.say("made", { version: isolated(ownDigits(info.version)), date: isolated(ownDigits(info.created.slice(0, 10))), cell: info.cell_m });
-  const lines = [...info.credits.map(verbatim), words.say("page_credits"), made];
+  const lines = [...info.credits.map((line) => creditLine(line, words)), words.say("page_credits"), made];
   return [el("h2", { class: "heading" }, words.say("sources")), el("ul", {}, lines.map((line) => el("li", { dir: "auto" }, line)))];
 }
 

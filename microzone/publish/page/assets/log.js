@@ -30,13 +30,6 @@ const STRATA_PATTERNS = {
   rock: ["#d9b8b0", "M0 3h6M3 0v6"],
 };
 
-/** A popup's options, so that a log shows whole, below the map's buttons. */
-function roomForLog(map) {
-  const buttons = 54;
-  const frame = 52;
-  return { maxHeight: Math.max(130, Math.min(380, map.getSize().y - buttons - frame)), autoPanPaddingTopLeft: [5, buttons] };
-}
-
 function logText(across, down, anchor, text, colour = "#222") {
   return svg("text", { x: across, y: down, "text-anchor": anchor, fill: colour, "font-size": 8 }, ownDigits(text));
 }
@@ -66,7 +59,7 @@ function logFigure(log, station, words) {
     levels.filter((name) => log[name] <= log.depth).map((name) =>
       logPath(`M${left} ${y(log[name])}H${width - 10}`, LOG_COLOURS[name], { class: name, "stroke-dasharray": name === "water" ? "4 2" : "none" })),
     log.water <= log.depth ? svg("polygon", { points: `${waterAt},${y(log.water)} ${waterAt - 4},${y(log.water) - 7} ${waterAt + 4},${y(log.water) - 7}`, fill: "#fff", stroke: LOG_COLOURS.water }) : [],
-    station.synthetic === true ? svg("text", { class: "stamp", transform: `translate(${width / 2} ${(top + bottom) / 2}) rotate(-25)`, "text-anchor": "middle", "font-size": 30, "font-weight": "bold", opacity: 0.18 }, "SYNTHETIC") : [],
+    station.synthetic === true ? svg("text", { class: "stamp", transform: `translate(${width / 2} ${(top + bottom) / 2}) rotate(-25)`, "text-anchor": "middle", "font-size": 30, "font-weight": "bold", opacity: 0.18 }, words.say("synthetic_stamp")) : [],
   );
   const keys = [
     ...levels.map((name) => [LOG_COLOURS[name], name === "water" ? "▽" : "──", words.say(`log_${name}_at`, { m: log[name] })]),

@@ -57,7 +57,8 @@ function curveFigure({ hz, ratio, ln_sigma: sigma }, station, words, width) {
   });
   const peaks = [...new Set([station.fpeak, station.f0])].filter((value) => value >= low && value <= high && value);
   const peak = station.fpeak ?? station.f0;
-  const caption = peak ? words.say("curve_peak", { hz: Number(peak.toPrecision(3)) }) : words.say("curve_no_peak");
+  let caption = words.say(station.unresolved ? "curve_unresolved" : "curve_no_peak");
+  if (peak) caption = words.say("curve_peak", { hz: Number(peak.toPrecision(3)) });
   const picture = svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": caption },

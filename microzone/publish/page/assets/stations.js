@@ -1,7 +1,5 @@
 const STATION_HIT_PX = 8;
 const CROWD_PX = 32;
-const STATION_LEADING = ["vs30", "vs30_sigma", "vs30_method", "fpeak", "f0", "a0", "kg", "lpi", "settlement_cm", "lsn"];
-const STATION_UNLISTED = ["station", "lat", "lon", "distance_km", "drawn_class", "curve", "figure", "calibrate", "synthetic", "class_conflict", "below_relation_limit", "vs30_lower_bound", "bedrock_depth_lower_bound", "water_table_lower_bound", "no_peak", "response_figure", "spectrum", "response_flags", "rock_sa", "surface_sa", "lpi_is_lower_bound", "lpi_lower_bound", "settlement_cm_lower_bound", "liquefaction_gravel", "liquefaction_figure", "liquefaction_tests"];
 
 /** The centre of a zone in an earlier zonation, which is no station. */
 const isZonation = (station) => station.vs30_method === "zonation";
@@ -87,56 +85,4 @@ function stationsLayer(stations, schemeShown) {
     return found;
   };
   return layer;
-}
-
-/** A station's popup. `figures` are elements to show above its values: a curve, a profile. `answer` is the map's there. */
-function stationPopup(station, info, words, figures = [], answer = null) {
-  const rows = [...new Set([info.class_layer, ...STATION_LEADING, ...Object.keys(station)])]
-    .filter((name) => name !== "site_class" || name === info.class_layer)
-    .filter((name) => !STATION_UNLISTED.includes(name) && (station[name] ?? "") !== "")
-    .map((name) => [
-      words.has(`column_${name}`) ? words.say(`column_${name}`) : name,
-      el("bdi", {}, name !== "vs30" && station[`${name}_lower_bound`] === true ? "> " : "", stationValue(name, station[name], words, info.scheme)),
-    ]);
-  const cautions = ["synthetic", "below_relation_limit", "class_conflict", "vs30_lower_bound", "no_peak", "lpi_is_lower_bound", "liquefaction_gravel"]
-    .filter((flag) => station[flag] === true)
-    .concat(isZonation(station) ? ["zonation"] : [])
-    .map((flag) => words.say(`station_${flag}`))
-    .concat(RULES.liquefaction.some((name) => typeof station[name] === "number") ? [words.say("short_liquefaction")] : []);
-  const [own, mapped] = [station.vs30, answer?.codes.vs30].map((vs30) => vs30 && classLabel(info.scheme, vs30));
-  const differs = own && mapped && own !== mapped && words.say("station_differs", { own, mapped });
-  const againstMap = [differs, peakVs30Text([station], answer?.info ?? info, words)].filter(Boolean).join(" ");
-  return el(
-    "div",
-    { class: "station", dir: words.direction },
-    el("h2", {}, el("bdi", {}, verbatim(station.station))),
-    station.response_flags && el("p", { class: "caution", "data-field": "untrusted" }, words.say("station_untrusted", { flags: isolated(station.response_flags) })),
-    el("p", { class: "muted" }, positionText(station.lat, station.lon)),
-    againstMap && el("p", { class: "caution" }, againstMap),
-    figures,
-    facts(rows),
-    cautions.map((text) => el("p", { class: "caution" }, text)),
-  );
-}
-
-/** A hole's figure of liquefaction, which is a file of the map's folder. A page that travels alone has none. */
-function holeFigure(address, words) {
-  const picture = el("img", { src: address, alt: words.say("hole_figure") });
-  picture.style.width = "100%";
-  const figure = el("figure", { class: "plot hole" }, el("a", { href: address, target: "_blank", rel: "noopener" }, picture), el("figcaption", { class: "muted" }, words.say("hole_figure")));
-  picture.onerror = () => figure.remove();
-  return figure;
-}
-
-function stationValue(name, value, words, scheme) {
-  if (/^liquefaction_(method|log|shaking|assumed)$/.test(name) && typeof value === "string") {
-    return value.split(" ").map((code) => (words.has(`${name}_${code}`) ? words.say(`${name}_${code}`) : code)).join(words.say("separator"));
-  }
-  if (name === "vs30_method" && words.has(`method_${value}`)) return words.say(`method_${value}`);
-  if (name === "response_method" && words.has(`response_by_${value}`)) return words.say(`response_by_${value}`);
-  if (name === "vs30_relation" && words.has(`relation_${value}`)) return words.say(`relation_${value}`);
-  if (name === "vs30" && typeof value === "number") return vs30Text(value, scheme);
-  if (typeof value === "object") return JSON.stringify(value);
-  if (typeof value !== "number" || Number.isInteger(value)) return String(value);
-  return String(Number(value.toPrecision(words.has(`column_${name}`) ? 4 : 10)));
 }

@@ -123,7 +123,7 @@ function overlayLayer(map, { name, features }, index) {
     const rows = Object.entries(propagatedFrom.feature?.properties ?? {}).filter(([, value]) => (value ?? "") !== "")
       .map(([key, value]) => [key, el("bdi", {}, typeof value === "object" ? JSON.stringify(value) : String(value))]);
     const content = el("div", { class: "station", dir: "auto" }, el("h2", {}, name), facts(rows));
-    map.openPopup(content, latlng, { minWidth: 180, maxWidth: 280, maxHeight: 260 });
+    map.openPopup(content, latlng, popupRoom(map));
   });
   return Object.assign(layer, { title: name, colour });
 }
