@@ -105,7 +105,8 @@ def _answers(
 ) -> Iterator[Answer]:
     folder = share.folder
     grades = grades_of({name: values[:, bands.start] for name, bands in folder.bands.items()})
-    graded = np.column_stack(np.broadcast_arrays(*grades.values())).tolist()
+    # A map of liquefaction alone has no grades.
+    graded = np.reshape(list(grades.values()), (len(grades), len(values))).T.tolist()
     nearest = share.stations.around_each(lats, lons, NEAREST_STATIONS)
     around = share.nearby.around_each(lats, lons)
     points = lats.tolist(), lons.tolist()
