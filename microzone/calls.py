@@ -104,6 +104,8 @@ def public(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Valu
             if wrong := _wrong_kind(function, arguments, given):
                 raise InputError(wrong) from error
             raise
+        finally:
+            caller = None  # a frame that holds itself would keep the result in memory
         if hasattr(type(result), "_call"):
             vars(result)["_call"] = call
         return result
