@@ -30,6 +30,7 @@ _SLOW = (
     "tests/test_guides.py",
     "tests/test_notebook.py",
     "tests/api/",
+    "tests/app/test_screens.py",
     "tests/study/",
 )
 _WRITERS = {"demo": "demo", "build": "maps"}  # a public function, and its example's folder

@@ -10,6 +10,7 @@ import pytest
 
 from microzone.cli import COMMANDS
 from tests.api.test_attenuation import write_records
+from tests.app.sessions import opened
 from tests.commands import run
 from tests.noise import resonant_noise
 from tests.plane_waves import plane_waves, ring, worst_error
@@ -176,3 +177,11 @@ def test_study(tmp_path):
     folder = write_project(tmp_path / "town", recordings=1)
     assert done("study", folder, "--workers", 1, "--json").json()["findings"]
     assert (folder / "results/index.html").is_file()
+
+
+def test_app(tmp_path):
+    holes(range(3)).to_csv(tmp_path / "spt.csv", index=False)
+    with opened(tmp_path) as app:
+        assert b"<title>Microzone" in app.get("")
+        assert app.edit("settings", "hazard", "high")[0] == 200
+        assert len(app.get("api/found")["map"]["points"]) == 3

@@ -15,7 +15,7 @@ from microzone import __version__
 from microzone.errors import MicrozoneError, Problem, listening
 
 COMMANDS = (
-    "study",
+    *("study", "app"),
     *("build", "query", "validate", "hvsr", "array", "invert", "ellipticity", "spectra"),
     *("section", "attenuation", "calibrate", "suggest", "serve", "demo", "export", "check"),
     *("update", "response", "liquefaction", "report"),

@@ -18,16 +18,8 @@ from microzone.messages.digits import in_digits_of
 LANGUAGES = ("en", "fa")
 # In the order in which they are searched, so that a query reads only the first few.
 TOPICS = (
-    "answers",
-    "labels",
-    "notices",
-    "figures",
-    "page",
-    "report",
-    "handover",
-    "zones",
-    "tables",
-    "server",
+    *("answers", "labels", "notices", "figures", "page", "report"),
+    *("handover", "zones", "tables", "server", "app"),
 )
 
 Phrase = dict[str, str]  # its text in each language

@@ -131,7 +131,7 @@ def serve(
         server_header=False,
         timeout_graceful_shutdown=_SHUTDOWN_PATIENCE_S,
     )
-    listener = _listen(host, port, config.backlog)
+    listener = listen(host, port, config.backlog)
     shown_host = f"[{host}]" if ":" in host else host
     url = f"http://{shown_host}:{listener.getsockname()[1]}{prefix}/"
     if background:
@@ -172,7 +172,8 @@ def _prefix(root_path: str) -> str:
     return f"/{name}" if name else ""
 
 
-def _listen(host: str, port: int, backlog: int) -> socket.socket:
+def listen(host: str, port: int, backlog: int) -> socket.socket:
+    """Take a port, or say why it cannot be had."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     # asyncio turns off Nagle's delay only on sockets that name their protocol.
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.errors import Gravity, InputError, warn
-from microzone.stations.columns import F0, FPEAK, UNRESOLVED, listed
+from microzone.stations.columns import F0, FPEAK, NO_PEAK, UNRESOLVED, listed
 from microzone.stations.results import VS30_COLUMNS, take_inversion, take_response, without_blanks
 from microzone.tables import STATION, Field, name_key, read_table, safe_filename
 from microzone.tables.survey import CORRECTIONS_FILE, FAILURES_FILE, STATIONS_FILE
@@ -18,6 +18,7 @@ _VALUES = ("fpeak", "f0", "a0", "lat", "lon")
 _FIELDS = (
     STATION,
     Field("exclude", "flag", ("excluded", "reject", "drop", "حذف")),
+    Field("flat", "flag", ("no peak", "تخت")),
     FPEAK,
     F0,
     Field("a0", "number", positive=True),
@@ -37,7 +38,7 @@ def corrections_file(table: Path) -> Path | None:
 def read_corrections(path: Path) -> pd.DataFrame:
     """Read one row a station, indexed by the key of its name."""
     table = read_table(path, _FIELDS, positions="optional")
-    rows = table.frame.reindex(columns=["station", "exclude", *_VALUES, "note"])
+    rows = table.frame.reindex(columns=["station", "exclude", "flat", *_VALUES, "note"])
     if (unnamed := rows["station"].isna()).any():
         raise InputError(f"{table.where(unnamed.idxmax())} names no station. Give its name.")
     keys = rows["station"].map(name_key)
@@ -45,7 +46,10 @@ def read_corrections(path: Path) -> pd.DataFrame:
         raise InputError(f"{table.where(twice.idxmax())} corrects a station again. Keep one row.")
     if (crossed := rows["f0"] > rows["fpeak"]).any():
         raise InputError(f"{table.where(crossed.idxmax())}: f0, the fundamental, is above fpeak.")
-    rows["exclude"] = rows["exclude"].astype("boolean").fillna(False).astype(bool)
+    for flag in ("exclude", "flat"):
+        rows[flag] = rows[flag].astype("boolean").fillna(False).astype(bool)
+    if (both := rows["flat"] & rows[["fpeak", "f0", "a0"]].notna().any(axis=1)).any():
+        raise InputError(f"{table.where(both.idxmax())} is flat and has a peak. Keep one.")
     # A station that has left the table is still known by its curve, or by its failure.
     stems = {name_key(curve.stem) for curve in path.parent.glob("curves/*.hv")}
     renamed = [name_key(x) for x in rows["station"] if name_key(safe_filename(x)) in stems]
@@ -110,10 +114,12 @@ def apply_corrections(
     old = stations.reindex(columns=["fpeak", "f0", "a0", "curve", "figure", "corrected"])
     kept = ~given["exclude"].isin([True])
     repicked = kept & (_differs(given, old, "fpeak") | _differs(given, old, "f0"))
+    flat = given["flat"].isin([True])
+    repicked |= kept & flat & old["fpeak"].notna()
     new = with_corrections(_without_inversions(stations, repicked), given)
 
     had_amplitude = old["a0"].notna() | old["curve"].notna()
-    undone = old["corrected"].map(is_marked) & given[list(_VALUES)].isna().all(axis=1)
+    undone = old["corrected"].map(is_marked) & given[list(_VALUES)].isna().all(axis=1) & ~flat
     for rows, news in (
         (
             given["fpeak"].notna() & had_amplitude & new["a0"].isna(),
@@ -121,7 +127,7 @@ def apply_corrections(
             "them, give a0 in {}.",
         ),
         (
-            repicked & old["figure"].notna(),
+            repicked & ~flat & old["figure"].notna(),
             "The figure and the review page of {} do not show what {} says. Run hvsr again.",
         ),
         (undone, "The table holds a correction of {} that {} no longer has. Run hvsr again."),
@@ -147,11 +153,26 @@ def with_corrections(stations: pd.DataFrame, given: pd.DataFrame) -> pd.DataFram
         _clear(stations, moved & (stations["vs30_method"] == "peak"), VS30_COLUMNS)
     for name in _VALUES:
         stations[name] = given[name].astype(float).fillna(stations[name])
-    stations["corrected"] = given[list(_VALUES)].notna().any(axis=1)
+    flat = given["flat"].isin([True])
+    if flat.any():
+        _call_flat(stations, flat, sesame)
+    stations["corrected"] = given[list(_VALUES)].notna().any(axis=1) | flat
     if given["lat"].notna().any() or _POSITION_CORRECTED in stations:
         stations[_POSITION_CORRECTED] = given["lat"].notna()
     stations["correction_note"] = given["note"]
     return stations[~given["exclude"].isin([True])]
+
+
+def _call_flat(stations: pd.DataFrame, flat: pd.Series, sesame: list[str]) -> None:
+    """Take these stations' peaks away, with all that came of them."""
+    _clear(
+        stations, flat, ["fpeak", "f0", "f0_sigma", "kg", UNRESOLVED, *_OF_THE_OLD_PEAK, *sesame]
+    )
+    if "vs30_method" in stations:
+        _clear(stations, flat & (stations["vs30_method"] == "peak"), VS30_COLUMNS)
+    if "peaks" in stations:
+        stations["peaks"] = stations["peaks"].mask(flat, 0)
+    stations[NO_PEAK] = stations.reindex(columns=[NO_PEAK])[NO_PEAK].astype(object).mask(flat, True)
 
 
 def _differs(given: pd.DataFrame, stations: pd.DataFrame, column: str) -> pd.Series:

@@ -94,6 +94,11 @@ class SiteTable:
     def names(self) -> set[str]:
         return {name for names in self._names.values() for name in names}
 
+    @property
+    def places(self) -> pd.DataFrame:
+        """Each row's `station`, `lat` and `lon`."""
+        return self._rows[["station", "lat", "lon"]]
+
     def visits(self) -> list[Visit]:
         """The rows that have both a start and an end."""
         visits = []

@@ -18,7 +18,7 @@ from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.roles import Stock
 from microzone.tables import name_key
 
-_COLUMNS = ["station", "exclude", "fpeak", "f0", "a0", "lat", "lon", "note"]
+_COLUMNS = ["station", "exclude", "flat", "fpeak", "f0", "a0", "lat", "lon", "note"]
 _SAME_DEPTH_M = 0.011
 
 Corrections = Mapping[str, Correction]  # by the station's name, as the user spelt it
@@ -32,7 +32,7 @@ def corrections_in(decisions: Decisions, stock: Stock) -> Corrections:
             cells = without_blanks(row)
             name = cells.pop("station")
             found[name_key(name)] = name, Correction(**cells)
-    found |= {name_key(name): (name, one) for name, one in decisions.stations.items()}
+    found |= {name_key(name): (name, one) for name, one in decisions.corrections.items()}
     return dict(found.values())
 
 

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, TypeVar, get_origin
@@ -46,6 +46,8 @@ class Correction(Settings):
     """The keys of one station's entry in `[study.stations]`."""
 
     exclude: Annotated[bool, Option()] = False
+    flat: Annotated[bool, Option()] = False
+    accepted: Annotated[bool, Option()] = False  # a person has looked at it
     fpeak: Annotated[float | None, Option(within=(0.01, 200), hint="in Hz")] = None
     f0: Annotated[float | None, Option(within=(0.01, 200), hint="in Hz")] = None
     a0: Annotated[float | None, Option(above=0)] = None
@@ -56,6 +58,8 @@ class Correction(Settings):
 
     def check(self) -> None:
         self.require("lon", (self.lat is None) == (self.lon is None), "given together with lat")
+        has_peak = self.fpeak or self.f0 or self.a0
+        self.require("flat", not (self.flat and has_peak), "left out where a peak is given")
         in_order = not (self.f0 and self.fpeak) or self.f0 <= self.fpeak
         self.require("f0", in_order, "no higher than fpeak, since it is the fundamental")
 
@@ -89,6 +93,17 @@ class Decisions:
         keys = {key: value for key, value in own.items() if key not in ("files", "stations")}
         settings = _made(StudySettings, keys, folder, str(place), overruling=flags)
         return cls(folder, settings, as_on_disk(folder, files), stations, steps)
+
+    @property
+    def ignored(self) -> list[str]:
+        """The names of the files and folders to pass over."""
+        return [name for name, choice in self.files.items() if choice.role == "ignore"]
+
+    @property
+    def corrections(self) -> dict[str, Correction]:
+        """The stations' entries, as far as they change anything."""
+        own = {name: replace(one, accepted=False) for name, one in self.stations.items()}
+        return {name: one for name, one in own.items() if one != Correction()}
 
     def of_step(self, step: str, kind: type[_Settings], **usual: Any) -> _Settings:
         """Give a step's settings: those of its table, and elsewhere the `usual` ones."""

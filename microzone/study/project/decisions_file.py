@@ -39,7 +39,7 @@ _HEAD = """\
 [study.stations]
 # Corrections and exclusions, by station or hole. For example:
 # M05 = {{ exclude = true, note = "The battery died" }}
-# M12 = {{ fpeak = 1.8 }}                  # also f0, a0, and lat with lon
+# M12 = {{ fpeak = 1.8 }}                  # also f0, a0, flat = true, and lat with lon
 # BH-03 = {{ leave-out = [6.0] }}          # the blow counts at these depths
 """
 
@@ -75,6 +75,8 @@ def editing(
     spent = [line for key, line in _examples().items() if key in document.get("study", {})]
     lines = [line for line in tomlkit.dumps(document).splitlines() if line not in spent]
     new = "\n".join([*lines, "", *renew(notes)]).rstrip("\n") + "\n"
+    if (read_text(path) if path.is_file() and path.stat().st_size else "") != old:
+        raise InputError(f"{path} was saved by another program just now. Try again.")
     if new.splitlines() != old.splitlines():
         write_whole(path, new.encode())
 

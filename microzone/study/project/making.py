@@ -25,12 +25,13 @@ from microzone.study.project.listing import DECISIONS_FILE, Listing
 from microzone.study.project.measuring import measure
 from microzone.study.project.record import GIS, INDEX, MAP, PLATES, REPORTS, TABLES, StudyRecord
 from microzone.study.project.roles import ROLES, UNUSED, Question, Stock
-from microzone.study.project.run import RESULTS, Plan, Request, Studied, stamp_of
+from microzone.study.project.run import RESULTS, Plan, Request, Studied, bases_of, stamp_of
 from microzone.study.project.stages import Made, Stages
 from microzone.study.project.stock.taking import take_stock
 from microzone.study.reporting import write_report_files
 from microzone.study.runner import Runner, worker_count
 from microzone.study.settings import HvsrSettings, InvertSettings
+from microzone.tables import name_key
 from microzone.views import counted
 
 _EVIDENCE = ("recording", "curve", "array", "dispersion", "logs", "stations")
@@ -51,7 +52,7 @@ def make_results(
     record_decisions(folder, request.flags, stock, gone, decisions.files)
     if stock.questions:
         raise QuestionsError(_asking(folder, stock.questions), list(map(asdict, stock.questions)))
-    stamp = _stamp(request, decisions, listing, stock)
+    recorded = _as_recorded(decisions, stock)
 
     with _staging(out) as (staged, cut_short):
         stages = Stages(folder, staged, [out, cut_short], last, runner)
@@ -63,9 +64,12 @@ def make_results(
         _report(stages, decisions)
 
         settings, made = asdict(decisions.settings), stages.steps["map"].facts
-        record = StudyRecord(folder.name, settings, list(stock.items), stages.steps, stamp=stamp)
+        record = StudyRecord(folder.name, settings, list(stock.items), stages.steps)
+        record.stamp, record.bases = stamp_of(recorded, listing), bases_of(recorded, listing)
         record.synthetic, record.wanting = made["synthetic"], _wanting(ground, made["tested"])
         record.findings, record.attention = findings_of(staged), stations_to_review(staged, record)
+        for name in [name for name in record.attention if name_key(name) in _accepted(decisions)]:
+            del record.attention[name]
         if last:
             record.changes = changes_between(out, staged) if "map" in stages.ran else []
         _hand_over(stages, decisions, record)
@@ -109,14 +113,21 @@ def _stock(request: Request, decisions: Decisions, listing: Listing) -> Stock:
     return take_stock(listing, decisions, hvsr, request.progress)
 
 
-def _stamp(request: Request, decisions: Decisions, listing: Listing, stock: Stock) -> str:
-    """The stamp that the next run will find, now that study.toml has the roles too."""
-    now = Decisions.of(request.folder, read_tables(request.folder), request.flags)
+def _as_recorded(decisions: Decisions, stock: Stock) -> Decisions:
+    """The decisions as the next run will read them, now that study.toml has the roles too.
+
+    Any other edit since they were read is left out, since it is not in these results.
+    """
+    now = Decisions.of(decisions.folder, read_tables(decisions.folder), {})
     roles = {item.name: item.choice for item in stock.items}
-    added = {name: roles[name] for name in roles.keys() & now.files.keys() - decisions.files.keys()}
-    # Somebody may have edited the file since it was read, and that edit is not in these results.
-    is_ours = now == replace(decisions, files={**decisions.files, **added})
-    return stamp_of(now, listing) if is_ours else ""
+    added = {
+        name: roles[name] for name in now.files if name in roles and name not in decisions.files
+    }
+    return replace(decisions, files={**decisions.files, **added})
+
+
+def _accepted(decisions: Decisions) -> set[str]:
+    return {name_key(name) for name, one in decisions.stations.items() if one.accepted or one.flat}
 
 
 def _refuse_no_evidence(folder: Path, stock: Stock) -> None:

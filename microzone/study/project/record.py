@@ -44,6 +44,7 @@ class StudyRecord:
     changes: list[str] = field(default_factory=list)  # from the run before
     synthetic: bool = False
     stamp: str = ""  # of the code, the decisions and the files' sizes and dates
+    bases: dict[str, str] = field(default_factory=dict)  # the same, by kind
     version: str = __version__
     format_version: int = FORMAT_VERSION
 

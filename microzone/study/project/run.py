@@ -73,15 +73,32 @@ def stamp_of(decisions: Decisions, listing: Listing) -> str:
         if isinstance(text, str) and (path := decisions.folder / text).is_file()
         if (status := path.stat())
     ]
-    text = repr((code_version(), asdict(decisions), listing.stamp, outside))
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    return _digest((code_version(), asdict(decisions), listing.stamp, outside))
+
+
+def bases_of(decisions: Decisions, listing: Listing) -> dict[str, str]:
+    """Hash each kind of thing that results rest on, so that a change can say what it outdates."""
+    own, corrections = decisions.settings, decisions.corrections.items()
+    peaks = {name: one for name, one in corrections if one.flat or one.fpeak or one.f0}
+    bases = {
+        "files": (listing.stamp, sorted(decisions.files.items()), own.crs),
+        "options": (code_version(), decisions.steps, own.invert_hv),
+        "peaks": sorted(peaks.items()),
+        "stations": sorted(pair for pair in corrections if pair[0] not in peaks),
+        "shaking": (own.hazard, own.magnitude),
+        "cover": (own.title, own.title_fa, own.client, own.author, own.revision),
+    }
+    return {name: _digest(basis) for name, basis in bases.items()}
+
+
+def _digest(values: object) -> str:
+    return hashlib.sha256(repr(values).encode(errors="replace")).hexdigest()
 
 
 def _look(request: Request) -> tuple[Decisions, Listing]:
     folder = request.folder
     decisions = Decisions.of(folder, read_tables(folder), request.flags)
-    ignored = [name for name, choice in decisions.files.items() if choice.role == "ignore"]
-    listing = list_folder(folder, request.out, ignored)
+    listing = list_folder(folder, request.out, decisions.ignored)
     if not listing.names:
         raise InputError(
             f"{folder} holds no files. Put the project's recordings, logs and positions in it, in "
