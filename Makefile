@@ -22,7 +22,7 @@ test-lowest: .venv/.installed-test
 test-install: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/installed.sh
 
-BENCHMARKS ?= accuracy relation thickness boreholes learning kriging commands suite server hvsr fk transfer \
+BENCHMARKS ?= app accuracy relation thickness boreholes learning kriging commands suite server hvsr fk transfer \
 	inversion calibration_hv calibration_joint spectra response recorded liquefaction
 
 bench: .venv/.installed-bench .venv/.installed-test
