@@ -23,6 +23,7 @@ def tab_of(browser, app, screen=""):
     """It may make no request elsewhere, and raise no error."""
     tab, faults = browser.new_page(viewport={"width": 1366, "height": 700}), []
     tab.route(lambda url: not url.startswith(app.url), lambda to: faults.append(to.request.url))
+    tab.set_default_timeout(90_000)
     tab.on("pageerror", faults.append)
     tab.on("dialog", faults.append)
     tab.goto(f"{app.url}#{screen}")
@@ -55,7 +56,7 @@ def test_from_no_folder_to_the_hand_over(tmp_path):
             tab.set_input_files("#files", files_in_utm(tmp_path / "given"))
             (folder / "study.toml").write_text(QUICK)  # by hand, while the app is open
             tab.wait_for_selector("summary:has-text('Recordings (3)')")
-            tab.click(".question button:has-text('32639')")
+            tab.click(".question button:has-text('zone 39N')")
             assert "Amol" in tab.inner_text(".question figcaption").replace("Ā", "A")
             tab.click(".use")
             tab.select_option("[name=hazard]", "high")

@@ -2,7 +2,7 @@
 import { html } from "./vendor/preact.js";
 import { page, say } from "./shared.js";
 
-const MOST_NAMES = 70;
+const MOST_NAMES = 40;
 
 /** A function from [lon, lat] to a box of this size that holds all the `places`. */
 function fitted(places, width, height, margin) {
@@ -39,7 +39,7 @@ export function Plan({ map }) {
       })}
     </svg>
     <figcaption>
-      ${map.points.length > 0 && say(map.town ? "app_near" : "app_far", where)}
+      ${map.points.length > 0 && say(!map.town ? "app_far" : map.town.km < 2 ? "app_at" : "app_near", where)}
       <span class="recording"> ● </span>${say("app_key_recording")}<span class="hole"> ▲ </span>${say("app_key_hole")}
     </figcaption>
   </figure>`;

@@ -21,11 +21,12 @@ function statusOf(entry) {
   return entry.accepted ? "accepted" : null;
 }
 
-function Sesame({ station }) {
+function Sesame({ station, peakHz }) {
   const part = (name, verdict, marks) => html`<div>
     <b class=${verdict === false ? "unsafe" : ""}>${say(`app_${name}`)}: ${say(verdict ? "app_yes" : verdict === false ? "app_no" : "app_unknown")}</b>
     ${[...marks].map((mark, at) => html`<div class=${mark === "N" ? "unsafe" : "muted"}>${MARKS[mark]} ${say(`app_criterion_${name}_${at}`)}</div>`)}</div>`;
-  if (!station.reliability) return html`<p class="muted">${say("app_no_sesame")}</p>`;
+  // The tests were of the peak that the last run had.
+  if (!station.reliability || peakHz !== station.fpeak) return html`<p class="muted">${say("app_no_sesame")}</p>`;
   return html`<div class="sesame">${part("reliable", station.reliable, station.reliability)}${part("clear", station.clear, station.clarity)}</div>`;
 }
 
@@ -45,7 +46,7 @@ function Station({ name, entry, build, change, keys }) {
     <div>
       <p id="peak"><b>${peakHz ? say("app_peak", { hz: Number(peakHz.toPrecision(3)) }) : say("app_no_peak")}</b> <span class="muted">${say("app_click")}</span></p>
       <${Curve} curve=${station.curve} ...${{ peakHz, band, pick }} />
-      <${Sesame} station=${station} />
+      <${Sesame} station=${station} peakHz=${peakHz} />
       ${station.remarks.map((text) => html`<p class="doubt" dir="auto">${text}</p>`)}
     </div>
     <div>${station.neighbours.filter((one) => one.curve).map((one) => html`<figure>

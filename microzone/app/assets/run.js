@@ -10,7 +10,8 @@ function stepName(name) {
 
 function Steps({ job }) {
   const steps = new Map();
-  for (const step of job.steps) {
+  // A step that has no name of its own is shown only while it lasts.
+  for (const step of job.steps.filter((one, at) => stepName(one.name) !== say("app_step_other") || at === job.steps.length - 1)) {
     steps.delete(stepName(step.name));
     steps.set(stepName(step.name), step);
   }
@@ -26,7 +27,8 @@ function Steps({ job }) {
 function Problems({ build }) {
   const groups = useAsked("api/problems", build).data ?? [];
   return groups.map(({ name, problems }) => html`<details class="problems" open=${!name && problems.length < 6}>
-    <summary class=${problems[0].gravity}>${name ? html`<${Verbatim}>${name}<//>` : say("app_whole_study")} (${number(problems.length)})</summary>
+    <summary class=${problems[0].gravity}>${name ? html`<${Verbatim}>${name}<//>` : say("app_whole_study")} (${number(problems.length)})
+      <small dir="auto">${problems[0].text.replace(`${name}: `, "")}</small></summary>
     ${problems.map((one) => html`<p dir="auto" class=${one.gravity}>${one.text}</p>`)}
   </details>`);
 }

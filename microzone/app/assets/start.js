@@ -73,13 +73,13 @@ function ownAnswer(question, text, files) {
 }
 
 function Question({ question, files, state, decide }) {
-  const [answer, setAnswer] = useState(null);
+  const [answer, setAnswer] = useState(question.answers.length === 1 ? question.answers[0] : null); // shown, and not yet given
   const preview = useAsked(answer && "api/preview", state.stock, answer);
   const give = () => decide(...["settings", "files"].flatMap((table) => Object.entries(answer[table]).map(([name, value]) => [table, name, () => value])));
   const own = (event) => (event.preventDefault(), setAnswer(ownAnswer(question, event.target.own.value, files)));
   return html`<div class="question">
     <h3>${say(hasPhrase(`app_ask_${question.kind}`) ? `app_ask_${question.kind}` : "app_ask_role")}</h3>
-    <p><${Verbatim}>${question.files.slice(0, 4).join(", ")}<//></p>
+    <p><${Verbatim}>${question.files[0]}<//>${question.files.slice(1, 4).map((name) => html`<br /><${Verbatim}>${name}<//>`)}</p>
     <details open=${question.kind !== "crs"}><summary>${say("app_details")}</summary><p dir="auto">${question.text}</p></details>
     <p class="row">${question.answers.map((one) => html`<button aria-pressed=${one.label === answer?.label} onClick=${() => setAnswer(one)}><${Verbatim}>${one.label}<//></button>`)}</p>
     ${["crs", "position"].includes(question.kind) && html`<form class="row" onSubmit=${own}>
@@ -88,7 +88,7 @@ function Question({ question, files, state, decide }) {
     ${answer && !preview.data && html`<${Pending} asked=${preview} />`}
     ${preview.data && html`
       ${Object.entries(preview.data.values).map(([header, values]) => html`<p class="values" dir="auto"><b>${header}</b>: ${values.join(", ")}</p>`)}
-      <button class="main use" onClick=${give}>${say("app_use", { answer: answer.label })}</button>
+      <p><button class="main use" onClick=${give}>${say("app_use")}</button></p>
       <${Plan} map=${preview.data.map} />`}
   </div>`;
 }
