@@ -11,10 +11,10 @@ from PIL import Image
 
 import microzone
 from docs.scripts.reader import GUIDES, ROOT, Reader, excerpt
-from microzone.cli import COMMANDS
 from microzone.figures.raster import Canvas
 from tests.commands import run
 from tests.serving import serving
+from tests.test_public import WITH_FUNCTIONS
 
 BLANK = Image.new("RGB", (60, 40))
 QUICKER = {
@@ -22,6 +22,8 @@ QUICKER = {
     "demo": ["--workers", 1, "--stations", 12],
     "hvsr": ["--workers", 1],
     "invert": ["--workers", 1, "--models", 1000, "--layers", 2],
+    "liquefaction": ["--workers", 1],
+    "study": ["--workers", 1],
     "response": ["--workers", 1, "--realisations", 2],
 }
 
@@ -82,6 +84,20 @@ def test_start(follow):
     assert answers["vs30"]["North"] > answers["vs30"]["South"]
 
 
+def test_the_demo_is_a_project_folder(follow):
+    printed = follow("docs/study.md")
+    assert "boreholes.csv" in printed["study demo --plan"]
+    assert printed["study demo"].startswith("SYNTHETIC")
+    assert "lpi" in microzone.open_maps("demo/results/map").regions["map"].layers
+
+
+def test_liquefaction(follow):
+    follow("docs/liquefaction.md")
+    holes = pd.read_csv("assessed/stations.csv", index_col="station")
+    assert holes["lpi"]["L1"] > 15 and holes["lpi"]["L3"] == 0
+    assert holes["lpi_is_lower_bound"].tolist() == [False, True, False]
+
+
 def test_boreholes_lead_to_amplification(follow):
     follow("docs/boreholes.md")
     holes = pd.read_csv("response/stations.csv", index_col="station")
@@ -123,7 +139,7 @@ def test_the_python_guide_names_a_function_for_every_command():
     functions = {}
     for commands, names in re.findall(r"^\| (`.*`) \| (`.*`) \|$", page, re.MULTILINE):
         functions |= zip(re.findall(r"\w+", commands), re.findall(r"\w+", names), strict=True)
-    assert {functions.get(command, command) for command in COMMANDS} <= set(microzone.__all__)
+    assert {functions.get(command, command) for command in WITH_FUNCTIONS} <= set(microzone.__all__)
 
 
 def test_the_persian_quick_start(follow):

@@ -17,6 +17,7 @@ from PIL import Image, ImageChops, ImageOps
 
 from docs.scripts.reader import GUIDES, ROOT, Reader
 from microzone.cli import main as microzone
+from tests.app.sessions import opened
 from tests.browser import launch, open_page
 from tests.qgis import run_in_qgis
 
@@ -99,6 +100,13 @@ def _pictures() -> Iterator[tuple[str, Image.Image]]:
             with open_page(browser, address, width=1100, height=700) as page:
                 page.card()
                 yield name, Image.open(io.BytesIO(page.tab.screenshot())).convert("RGB")
+        tab = browser.new_page(viewport={"width": 1200, "height": 700})
+        tab.goto(Path("demo/results/index.html").resolve().as_uri())
+        yield "study", Image.open(io.BytesIO(tab.screenshot())).convert("RGB")
+        with opened(Path("demo")) as app:
+            tab.goto(f"{app.url}#review")
+            tab.wait_for_selector("[data-station]")
+            yield "app", Image.open(io.BytesIO(tab.screenshot())).convert("RGB")
 
     run_in_qgis(_EXPORT_LAYOUT, Path("maps/tehran/microzone.qgz").resolve(), Path.cwd() / "a3.png")
     yield "qgis", _figure("a3.png")

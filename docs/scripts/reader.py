@@ -19,8 +19,8 @@ ROOT = Path(__file__).resolve().parents[2]
 # In reading order: a later page may use what an earlier one made.
 GUIDES = (
     "README.md",
-    *(f"docs/{name}.md" for name in ("start", "boreholes", "liquefaction", "recordings")),
-    *(f"docs/{name}.md" for name in ("zones", "publish", "python")),
+    *(f"docs/{name}.md" for name in ("start", "study", "boreholes", "liquefaction")),
+    *(f"docs/{name}.md" for name in ("recordings", "zones", "publish", "python")),
     "docs/quickstart-fa.md",
 )
 
