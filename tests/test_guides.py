@@ -121,6 +121,13 @@ def test_recordings_lead_to_a_map_and_the_next_places(follow):
     assert Path("maps/basin/suggestions.gpx").read_text(encoding="utf-8").count("<wpt") == 5
 
 
+def test_zones(follow):
+    follow("docs/zones.md")
+    (table,) = Path("maps").glob("*/zone_spectra.csv")
+    spectra = pd.read_csv(table)
+    assert (spectra["design_g"] >= 0.799 * spectra["code_g"]).all()
+
+
 def test_publish(follow):
     printed = follow("docs/start.md", "docs/publish.md")
     assert "/api/point" in printed["serve"]

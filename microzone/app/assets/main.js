@@ -72,7 +72,8 @@ function App() {
   Object.assign(document.documentElement, { lang: language, dir: language === "fa" ? "rtl" : "ltr" });
   if (!state) return null;
   const running = state.job?.state === "running";
-  const shown = Object.hasOwn(SCREENS, screen) ? screen : running ? "run" : "start";
+  if (running && !screen) location.hash = "run"; // a tab that opens on a run stays with it
+  const shown = Object.hasOwn(SCREENS, screen) ? screen : "start";
   const Screen = !state.folder ? Open : SCREENS[shown];
   const run = async () => (await act("api/run")) && (location.hash = "run");
   const stale = state.results?.stale ?? [];
