@@ -13,7 +13,6 @@ from microzone.app.refusal import RefusalError
 from microzone.site.design_spectrum import hazard_zone
 from microzone.study.project.decisions import Decisions
 from microzone.study.project.decisions_file import editing, inline, set_setting, table_in
-from microzone.tables import name_key
 
 
 class Edit(BaseModel):
@@ -49,17 +48,13 @@ def apply_edits(folder: Path, edits: Sequence[Edit]) -> None:
             hazard_zone(hazard)
 
 
-def spelling_of(station: str, decisions: Decisions) -> str:
-    """Give the name under which `study.toml` has a station, which the user may have typed."""
-    return next((one for one in decisions.stations if name_key(one) == name_key(station)), station)
-
-
 def _set_entry(table: Any, edit: Edit) -> None:
     if not isinstance(edit.value or {}, dict):
         raise RefusalError(422, "app_bad_request")
     given = {key.replace("_", "-"): value for key, value in _filled(edit.value or {}).items()}
     key = next((one for one in table if one.replace("\\", "/") == edit.name), edit.name)
-    if not given:
+    has_comment = key in table and "#" in tomlkit.dumps({key: table[key]})
+    if not given and not has_comment:  # or else an empty entry keeps it
         table.pop(key, None)
     elif list(given) == ["role"]:
         table[key] = given["role"]

@@ -41,14 +41,23 @@ def found_in(listing: Listing, decisions: Decisions) -> dict[str, Any]:
 
 def preview_of(listing: Listing, decisions: Decisions, answer: Answer) -> dict[str, Any]:
     """Show what an answer would make of the files, without giving it."""
-    settings = replace(decisions.settings, **answer.settings)
-    tried = replace(decisions, settings=settings, files={**decisions.files, **answer.files})
+    tried = _answered(decisions, answer)
+    stock = _stock(listing, tried)
+    if others := [one for one in stock.questions if one.answers and one.kind != "crs"]:
+        for question in others:  # only so that their files' stations can be drawn
+            tried = _answered(tried, question.answers[0])
+        stock = _stock(listing, _answered(tried, answer) if answer.files else tried)
     values = {
         header: _first_values(decisions, name, header)
         for name, choice in answer.files.items()
         for header in choice.columns.values()
     }
-    return {"map": _map(_stock(listing, tried), tried), "values": values}
+    return {"map": _map(stock, tried), "values": values}
+
+
+def _answered(decisions: Decisions, answer: Answer) -> Decisions:
+    settings = replace(decisions.settings, **answer.settings)
+    return replace(decisions, settings=settings, files={**decisions.files, **answer.files})
 
 
 def _stock(listing: Listing, decisions: Decisions) -> Stock:

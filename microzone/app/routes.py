@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from starlette.background import BackgroundTask
 from starlette.requests import ClientDisconnect
 
-from microzone.app.edits import Edit, apply_edits, spelling_of
+from microzone.app.edits import Edit, apply_edits
 from microzone.app.finding import preview_of
 from microzone.app.project import Project
 from microzone.app.refusal import RefusalError
@@ -25,6 +25,7 @@ from microzone.study.project.decisions import Decisions, read_tables
 from microzone.study.project.listing import RECORD_FILE
 from microzone.study.project.record import MAP, StudyRecord
 from microzone.study.project.roles import ROLES, Answer
+from microzone.tables import name_key
 
 _ASSETS = Path(__file__).with_name("assets")
 _TYPES = {".js": "text/javascript", ".css": "text/css"}  # Windows's registry may say otherwise
@@ -167,8 +168,9 @@ def _add_review(app: FastAPI, session: Session) -> None:
         project = session.project
         decisions = Decisions.of(project.folder, read_tables(project.folder), {})
         lists = {"curves": project.review.stations(), "holes": project.review.holes()}
+        typed = {name_key(name): name for name in decisions.stations}  # as study.toml has them
         for one in (*lists["curves"], *lists["holes"]):
-            one["entry"] = spelling_of(one["name"], decisions)
+            one["entry"] = typed.get(name_key(one["name"]), one["name"])
         return lists
 
     @app.get("/api/curve")

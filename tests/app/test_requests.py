@@ -94,8 +94,11 @@ def test_a_hands_edit_is_kept_and_a_stale_tab_is_told(app, folder):
     assert "M2 = { exclude = true }  # a pump" in path.read_text()
 
     status, said = app.edit("stations", "M1", {"flat": True})  # this tab has not seen the peak
-    assert (status, "not saved" in said["en"]) == (409, True)
+    assert (status, "changed elsewhere" in said["en"]) == (409, True)
     assert app.edit("stations", "M1", {"note": 'a "b"\n#> c'}, was={"fpeak": 2.5})[0] == 200
+    assert app.edit("stations", "M2", None, was={"exclude": True})[0] == 200
+    assert app.edit("stations", "M2", {"exclude": True})[0] == 200
+    assert "# a pump" in path.read_text()
     study = tomllib.loads(path.read_text())["study"]
     assert study["stations"] == {"M1": {"note": 'a "b"\n#> c'}, "M2": {"exclude": True}}
 

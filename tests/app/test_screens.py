@@ -102,6 +102,15 @@ def test_from_no_folder_to_the_hand_over(tmp_path):
     with launch() as browser, opened(folder) as app, tab_of(browser, app, "review") as tab:
         tab.click(".list button:has-text('M0')")
         assert tab.input_value("[name=note]") == MARKUP
+        with tab_of(browser, app, "review") as other:  # it saves while this one is typing
+            other.click(".list button:has-text('M0')")
+            tab.fill("[name=note]", "mine")
+            other.fill("[name=note]", "theirs")
+            other.keyboard.press("Enter")
+            tab.wait_for_selector("[name=note][title=theirs]")
+            tab.keyboard.press("Enter")
+            assert "not saved" in tab.inner_text("#notice")
+            assert "theirs" in (folder / "study.toml").read_text()
         tab.click("#stale button")
         microzone.run_study(by_command, workers=1)
         tab.wait_for_selector("#job[data-state=finished]", timeout=300_000)

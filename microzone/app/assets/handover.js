@@ -29,7 +29,7 @@ export function HandOver({ state, language }) {
     </section>
     <section>
       <${Zones} build=${results.build} language=${language} />
-      ${language === "en" && results.findings.map((line) => html`<p>${line}</p>`)}
+      ${results.findings.map((line) => html`<p dir="auto">${line}</p>`)}
     </section>
   </div>`;
 }

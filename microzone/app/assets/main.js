@@ -21,12 +21,13 @@ function App() {
 
   const inTurn = (work) => (queue.current = queue.current.then(work, work));
   const take = (fresh) => {
+    if (latest.current?.fault && !fresh.fault) setNotice((old) => old?.unsaved && { unsaved: old.unsaved });
     if (JSON.stringify(fresh) !== JSON.stringify(latest.current)) setState((latest.current = fresh));
   };
   const refresh = () => ask("api/state").then((fresh) => (take(fresh), setLost(null)), setLost);
 
   /** Make a request that changes something. `body` may be a function, which is called in its turn. */
-  const act = (path, body = {}) =>
+  const act = (path, body = {}, unsaved = null) =>
     inTurn(async () => {
       try {
         const fresh = await ask(path, typeof body === "function" ? body() : body);
@@ -34,7 +35,7 @@ function App() {
         await (fresh ? take(fresh) : refresh());
         return true;
       } catch (error) {
-        setNotice(error);
+        setNotice({ en: error.en, fa: error.fa, unsaved });
         await refresh();
         return false;
       }
@@ -49,7 +50,7 @@ function App() {
         const was = Object.hasOwn(entries, name) ? entries[name] : null;
         return { table, name, was, value: change(was) };
       }));
-    if (!(await act("api/edits", listed))) return false;
+    if (!(await act("api/edits", listed, changes[0][1]))) return false;
     const now = latest.current.decisions;
     undone.current.push(edits.map(({ table, name, was }) => ({ table, name, was: now[table][name] ?? null, value: was })));
     return true;
@@ -65,6 +66,7 @@ function App() {
   useEffect(() => {
     const poll = () => inTurn(refresh).then(() => setTimeout(poll, 1000));
     poll();
+    addEventListener("beforeunload", (event) => document.querySelector("[data-unsaved]") && event.preventDefault());
     addEventListener("hashchange", () => setScreen(location.hash.slice(1)));
   }, []);
 
@@ -77,7 +79,7 @@ function App() {
   const Screen = !state.folder ? Open : SCREENS[shown];
   const run = async () => (await act("api/run")) && (location.hash = "run");
   const stale = state.results?.stale ?? [];
-  const trouble = lost ?? notice;
+  const reason = !lost && !state.fault && notice?.[language];
   return html`
     <header>
       <h1>Microzone ${state.name && html`<span title=${state.folder}><${Verbatim}>${state.name}<//></span>`}</h1>
@@ -85,8 +87,10 @@ function App() {
       <button id="language" onClick=${() => setLanguage(language === "fa" ? "en" : "fa")}>${language === "fa" ? "English" : "فارسی"}</button>
     </header>
     ${state.results?.synthetic && html`<p class="banner synthetic">${say("app_synthetic")}</p>`}
-    ${trouble && html`<p class="banner fault" role="alert" id="notice"><span dir="auto">${trouble[language]}</span>
-      ${!lost && html`<button onClick=${() => setNotice(null)}>${say("app_close")}</button>`}</p>`}
+    ${lost && html`<p class="banner fault" role="alert">${lost[language]}</p>`}
+    ${notice && html`<p class="banner fault" role="alert" id="notice">
+      ${notice.unsaved && html`<b>${say("app_unsaved", { name: notice.unsaved })}</b>`}<span dir="auto">${reason}</span>
+      <button onClick=${() => setNotice(null)}>${say("app_close")}</button></p>`}
     ${state.fault && html`<p class="banner fault" role="alert" dir="auto">${state.fault}</p>`}
     ${stale.length > 0 && !running && html`<p class="banner stale" id="stale">
       ${say("app_stale", { parts: stale.map((part) => say(`app_part_${part}`)).join(say("app_comma")) })}

@@ -1,6 +1,6 @@
 // The third screen: judge each H/V curve, and each hole's tests.
 import { html, useEffect, useLayoutEffect, useRef, useState } from "./vendor/preact.js";
-import { Pending, Verbatim, number, say, useAsked } from "./shared.js";
+import { Pending, Verbatim, number, say, unlessChanged, useAsked } from "./shared.js";
 import { Curve, maxima } from "./curve.js";
 import { Field } from "./start.js";
 
@@ -16,7 +16,7 @@ const MARKS = { Y: "✓", N: "✗", "?": "?" };
 function statusOf(entry) {
   if (entry.exclude) return "rejected";
   if (entry.flat) return "flat";
-  if (entry.fpeak) return "moved";
+  if (entry.fpeak || entry.f0) return "moved";
   if (entry.leave_out) return "left_out";
   return entry.accepted ? "accepted" : null;
 }
@@ -37,15 +37,21 @@ function Station({ name, entry, build, change, keys }) {
   if (!station) return html`<div class="waiting"><${Pending} asked=${asked} /></div>`;
   if (!station.curve) return html`<p class="fault">${say("app_no_curve")}</p>`;
   const peakHz = entry.flat ? null : (entry.fpeak ?? station.fpeak);
-  const pick = (point) => point && change({ ...UNJUDGED, fpeak: point.hz, a0: point.ratio, f0: entry.f0 <= point.hz ? entry.f0 : null });
+  const lowest = entry.f0 ?? (station.f0 < station.fpeak ? station.f0 : null);
+  const lowestHz = lowest && lowest < peakHz ? lowest : null;
+  // A rejection holds until it is taken back.
+  function pick(point, isLowest) {
+    if (point && isLowest) change({ f0: Math.min(point.hz, peakHz ?? point.hz), flat: false });
+    else if (point) change({ fpeak: point.hz, a0: point.ratio, f0: entry.f0 <= point.hz ? entry.f0 : null, flat: false, accepted: false });
+  }
   const peaks = maxima(station.curve);
   keys.current.ArrowLeft = () => pick(peaks.findLast((one) => one.hz < 0.999 * (peakHz ?? Infinity)));
   keys.current.ArrowRight = () => pick(peaks.find((one) => one.hz > 1.001 * (peakHz ?? 0)));
   const band = [station.curve.hz[0], station.curve.hz.at(-1)];
   return html`<div class="station" data-station=${name}>
     <div>
-      <p id="peak"><b>${peakHz ? say("app_peak", { hz: Number(peakHz.toPrecision(3)) }) : say("app_no_peak")}</b> <span class="muted">${say("app_click")}</span></p>
-      <${Curve} curve=${station.curve} ...${{ peakHz, band, pick }} />
+      <p id="peak"><b>${peakHz ? say("app_peak", { hz: Number(peakHz.toPrecision(3)) }) : say("app_no_peak")} ${lowestHz && say("app_lowest", { hz: Number(lowestHz.toPrecision(3)) })}</b> <span class="muted">${say("app_click")}</span></p>
+      <${Curve} curve=${station.curve} ...${{ peakHz, lowestHz, band, pick }} />
       <${Sesame} station=${station} peakHz=${peakHz} />
       ${station.remarks.map((text) => html`<p class="doubt" dir="auto">${text}</p>`)}
     </div>
@@ -62,7 +68,7 @@ function Hole({ hole, entry, build, change, language }) {
   const toggle = (depth) => change({ leave_out: leftOut.includes(depth) ? leftOut.filter((one) => one !== depth) : [...leftOut, depth] });
   return html`${hole.remark && html`<p class="doubt" dir="auto">${hole.remark}</p>`}
     <div class="hole-log">
-      ${hole.tests && !hole.gone && html`<img key=${hole.name} alt=${hole.name} src="api/log.png?${new URLSearchParams({ hole: hole.name, language, build })}" />`}
+      ${hole.gone ? html`<p>${say("app_absent")}</p>` : html`<img key=${hole.name} alt=${hole.name} src="api/log.png?${new URLSearchParams({ hole: hole.name, language, build })}" />`}
       ${tests.length > 0 && html`<table><tr><th>${say("app_depth")}</th><th>${say("app_blows")}</th><th>${say("app_used")}</th></tr>
         ${tests.map(([depth, blows]) => html`<tr><td>${number(depth)}</td><td><${Verbatim}>${blows ?? "–"}<//></td>
           <td><input type="checkbox" data-depth=${depth} aria-label=${say("app_used")} checked=${!leftOut.includes(depth)} onChange=${() => toggle(depth)} /></td></tr>`)}</table>`}
@@ -71,8 +77,14 @@ function Hole({ hole, entry, build, change, language }) {
 
 export function Review({ state, decide, undo, language }) {
   const build = state.results?.build;
-  const asked = useAsked(build && "api/review", build);
-  const [chosen, setChosen] = useState({});
+  const entries = state.decisions.stations;
+  // A name that was typed by hand may be a station's in another spelling, which only the app can tell.
+  const known = useRef(new Set());
+  const strangers = Object.keys(entries).filter((name) => !known.current.has(name));
+  const asked = useAsked(build && "api/review", [build, strangers]);
+  const listed = asked.data ?? asked.earlier;
+  const [chosen, setChosen] = useState(JSON.parse(sessionStorage.chosen ?? "{}"));
+  sessionStorage.chosen = JSON.stringify(chosen);
   const keys = useRef({});
   useLayoutEffect(() => {
     // By the key's place, so that a Persian keyboard works too.
@@ -89,14 +101,13 @@ export function Review({ state, decide, undo, language }) {
   }, []);
   useEffect(() => document.querySelector(".list [aria-current]")?.scrollIntoView({ block: "nearest" }), [chosen]);
   if (!build) return html`<p>${say("app_no_results")}</p>`;
-  if (!asked.data) return html`<${Pending} asked=${asked} />`;
+  if (!listed) return html`<${Pending} asked=${asked} />`;
 
-  const entries = state.decisions.stations;
-  const known = new Set([...asked.data.curves, ...asked.data.holes].map((one) => one.entry));
+  known.current = new Set([...listed.curves, ...listed.holes].map((one) => one.entry));
   // An excluded hole has left the results, and must still be here to be taken back.
-  const gone = Object.keys(entries).filter((name) => !known.has(name)).map((name) => ({ name, entry: name, tests: [], gone: true }));
-  const lists = { curves: asked.data.curves, holes: [...asked.data.holes, ...gone] };
-  const kind = chosen.kind ?? (lists.curves.length ? "curves" : "holes");
+  const absent = Object.keys(entries).filter((name) => !known.current.has(name) && statusOf(entries[name]));
+  const lists = { ...listed, absent: absent.map((name) => ({ name, entry: name, tests: [], gone: true })) };
+  const kind = lists[chosen.kind]?.length ? chosen.kind : lists.curves.length ? "curves" : "holes";
   const list = lists[kind];
   if (!list.length) return html`<p>${say("app_nothing_to_review")}</p>`;
   const at = Math.max(0, list.findIndex((one) => one.name === chosen.name));
@@ -105,7 +116,12 @@ export function Review({ state, decide, undo, language }) {
   const entry = entryOf(current);
   const go = (to) => list[to] && setChosen({ kind, name: list[to].name });
   const change = (values) => decide(["stations", current.entry, (was) => ({ ...was, ...values })]);
-  const judge = (verdict) => (change(VERDICTS[verdict].entry), go(at + 1));
+  async function judge(verdict) {
+    if (verdict !== "reject") go(at + 1); // a rejection stays, for its reason
+    if (!(await change(VERDICTS[verdict].entry))) go(at);
+  }
+  const saveNote = (note, seen) => decide(["stations", current.entry, (was) => unlessChanged(current.name, seen, was?.note, { ...was, note })]);
+  const noteOn = say("app_note", { name: current.name });
   const takeBack = async () => {
     const name = await undo();
     go(list.findIndex((one) => one.entry === name));
@@ -135,7 +151,7 @@ export function Review({ state, decide, undo, language }) {
         ${verdicts.map((verdict) => html`<button id=${verdict} onClick=${() => judge(verdict)}>${say(`app_do_${verdict}`)} <kbd>${VERDICTS[verdict].key}</kbd></button>`)}
         <button id="undo" onClick=${takeBack}>${say("app_undo")} <kbd>U</kbd></button>
         <button id="reset" disabled=${!statusOf(entry)} onClick=${() => change({ ...UNJUDGED, ...NO_PEAK, leave_out: [] })}>${say("app_reset")}</button>
-        <${Field} key=${current.name} name="note" placeholder=${say("app_note")} aria-label=${say("app_note")} value=${entry.note} save=${(note) => change({ note })} />
+        <${Field} key=${current.name} name="note" placeholder=${noteOn} aria-label=${noteOn} value=${entry.note} save=${saveNote} />
       </div>
       ${kind === "curves" ? html`<${Station} name=${current.name} ...${{ entry, build, change, keys }} />` : html`<${Hole} hole=${current} ...${{ entry, build, change, language }} />`}
     </section>

@@ -28,6 +28,13 @@ export async function ask(path, body, method = body === undefined ? "GET" : "POS
   throw Object.assign(new Error(texts.en), texts);
 }
 
+/** The change of a field from `seen`, which is refused if it has become something else meanwhile. */
+export function unlessChanged(name, seen, now, value) {
+  if ((seen ?? null) === (now ?? null)) return value;
+  const texts = Object.entries(RULES.phrases.app_conflict).map(([language, text]) => [language, text.replace("{name}", () => name)]);
+  throw Object.assign(new Error("conflict"), Object.fromEntries(texts));
+}
+
 /** Ask again whenever `path` or `when` changes. Gives {} meanwhile, and then {data} or {error}. */
 export function useAsked(path, when, body) {
   const key = JSON.stringify([path, when, body]);

@@ -1,6 +1,6 @@
 // The first screen: choose a folder, add files, answer the questions, and set the earthquake.
 import { html, useState } from "./vendor/preact.js";
-import { Pending, RULES, Verbatim, ask, hasPhrase, number, say, typed, useAsked } from "./shared.js";
+import { Pending, RULES, Verbatim, ask, hasPhrase, number, say, typed, unlessChanged, useAsked } from "./shared.js";
 import { Plan } from "./plan.js";
 
 const HAZARDS = ["very-high", "high", "moderate", "low"];
@@ -73,7 +73,7 @@ function ownAnswer(question, text, files) {
 }
 
 function Question({ question, files, state, decide }) {
-  const [answer, setAnswer] = useState(question.answers.length === 1 ? question.answers[0] : null); // shown, and not yet given
+  const [answer, setAnswer] = useState(question.kind === "crs" && question.answers.length === 1 ? question.answers[0] : null); // shown, and not yet given
   const preview = useAsked(answer && "api/preview", state.stock, answer);
   const give = () => decide(...["settings", "files"].flatMap((table) => Object.entries(answer[table]).map(([name, value]) => [table, name, () => value])));
   const own = (event) => (event.preventDefault(), setAnswer(ownAnswer(question, event.target.own.value, files)));
@@ -83,7 +83,7 @@ function Question({ question, files, state, decide }) {
     <details open=${question.kind !== "crs"}><summary>${say("app_details")}</summary><p dir="auto">${question.text}</p></details>
     <p class="row">${question.answers.map((one) => html`<button aria-pressed=${one.label === answer?.label} onClick=${() => setAnswer(one)}><${Verbatim}>${one.label}<//></button>`)}</p>
     ${["crs", "position"].includes(question.kind) && html`<form class="row" onSubmit=${own}>
-      <label>${say(`app_own_${question.kind}`)} <input name="own" dir="ltr" required placeholder=${question.kind === "crs" ? "EPSG:32639" : "36.47 52.35"} /></label>
+      <label>${say(`app_own_${question.kind}`)} <input name="own" onInput=${() => setAnswer(null)} dir="ltr" required placeholder=${question.kind === "crs" ? "EPSG:32639" : "36.47 52.35"} /></label>
       <button>${say("app_show")}</button></form>`}
     ${answer && !preview.data && html`<${Pending} asked=${preview} />`}
     ${preview.data && html`
@@ -93,22 +93,27 @@ function Question({ question, files, state, decide }) {
   </div>`;
 }
 
-/** A field that keeps what is being typed, and saves it on leaving. */
+/** A field that keeps what is being typed until it is saved. `save` also gets the value that typing began on. */
 export function Field({ value, save, ...attributes }) {
-  const [text, setText] = useState(null);
-  const done = async (event) => (await save(event.target.value.trim()), setText(null));
-  return html`<input dir="auto" ...${attributes} value=${text ?? value ?? ""} onInput=${(event) => setText(event.target.value)} onChange=${done} />`;
+  const [draft, setDraft] = useState(null);
+  const type = (event) => setDraft({ text: event.target.value, seen: draft && !draft.refused ? draft.seen : value });
+  async function done(event) {
+    const text = event.target.value;
+    const isSaved = await save(text.trim(), draft ? draft.seen : value);
+    setDraft((now) => (now && now.text !== text ? now : isSaved ? null : { ...now, text, refused: true }));
+  }
+  return html`<input dir="auto" ...${attributes} data-unsaved=${draft && "yes"} title=${value} value=${draft?.text ?? value ?? ""} onInput=${type} onChange=${done} />`;
 }
 
 function Settings({ state, decide }) {
   const settings = state.decisions.settings;
-  const set = (name, value) => decide(["settings", name, () => value || null]);
+  const set = (name, value, seen) => decide(["settings", name, (now) => unlessChanged(name, seen, now, value || null)]);
   const field = (name, read = String) => html`<label>${say(`app_set_${name}`)}
-    <${Field} name=${name} value=${settings[name]} save=${(text) => set(name, text && (read(text) || text))} /></label>`;
+    <${Field} name=${name} value=${settings[name]} save=${(text, seen) => set(name, text && (read(text) || text), seen)} /></label>`;
   const hazards = [...new Set([...HAZARDS, settings.hazard ?? HAZARDS[0]])];
   return html`<div class="settings">
       <label>${say("app_set_hazard")}
-        <select name="hazard" value=${settings.hazard ?? ""} onChange=${(event) => set("hazard", event.target.value)}>
+        <select name="hazard" value=${settings.hazard ?? ""} onChange=${(event) => set("hazard", event.target.value, settings.hazard)}>
           <option value="">${say("app_not_set")}</option>
           ${hazards.map((zone) => html`<option value=${zone}>${HAZARDS.includes(zone) ? say(`app_hazard_${zone}`) : zone}</option>`)}
         </select></label>

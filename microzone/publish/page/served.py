@@ -40,7 +40,8 @@ def page_files() -> dict[str, tuple[bytes, str]]:
     """Content and media type by name. `index.html` looks for the others under `page/`."""
     page = asset("served.html").replace("<!-- layout -->", asset("layout.html"))
     app = (
-        f"{scripts('upload', 'connection', 'served')}\nconst STRINGS = {script_json(_content.strings())};\n"
+        f"{scripts('upload', 'connection', 'served')}\n"
+        f"const STRINGS = {script_json(_content.strings())};\n"
         "window.microzone = startServed();\n"
     )
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", asset("vendor/leaflet.js"))
