@@ -31,7 +31,7 @@ class Guard:
         if refusal := self._refusal(scope):
             await PlainTextResponse(refusal, 403)(scope, receive, send_guarded)
         else:
-            await self._app(scope | {"root_path": f"/{self._token}"}, receive, send_guarded)
+            await self._app({**scope, "root_path": f"/{self._token}"}, receive, send_guarded)
 
     def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)

@@ -137,7 +137,7 @@ def _each(values: Sequence[Any]) -> Texts:
 
 
 def _where(holds: NDArray[np.bool_], value: Any) -> Texts:
-    return _labels(np.where(holds, value, None).tolist())  # type: ignore[call-overload]
+    return _labels([value if own else None for own in holds.tolist()])
 
 
 def _holds(cells: Cells, name: str, count: int) -> NDArray[np.bool_]:
@@ -252,8 +252,9 @@ def _liquefaction_cautions(folder: MapFolder, cells: Cells, count: int) -> Texts
 def _notes(folder: MapFolder, lat: Array, lon: Array) -> Texts:
     local, general = folder.manifest.local_notes, folder.manifest.notes
     cases = _by_case([note.holds_at(lat, lon) for note in local], len(lat))
+    everywhere = [note.en for note in general]
     notes = {
-        case: tuple(note.en for note in (*compress(local, case), *general)) for case in set(cases)
+        case: (*(note.en for note in compress(local, case)), *everywhere) for case in set(cases)
     }
     texts = {case: encoded(sentences) for case, sentences in notes.items()}
     return list(map(texts.__getitem__, cases))
