@@ -67,6 +67,7 @@ title = "An invented basin"
 {ignored}
 
 [hvsr]
+geometry = "positions.csv"
 window = 30
 band = [0.3, 20]
 frequencies = 128

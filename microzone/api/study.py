@@ -56,7 +56,7 @@ def run_study(
     Examples
     --------
     >>> import microzone
-    >>> plan = microzone.run_study("demo", plan=True)
+    >>> plan = microzone.run_study("demo/", plan=True)
     >>> plan["questions"], plan["steps"][0]
     ([], 'H/V')
     """

@@ -32,7 +32,7 @@ def survey(tmp_path_factory):
     home = tmp_path_factory.mktemp("response")
     (home / "holes.csv").write_text(HOLES)
     command = "response", home / "holes.csv", "--out", home / "out", "--hazard", "low", *QUICK
-    result = run(*command)
+    result = run(*command, "--verbose")
     assert result.status == 0, result.err
     return home, command, result
 

@@ -48,7 +48,7 @@ def test_the_workbook_has_the_answers_of_the_csv_and_the_cautions(maps, tmp_path
     notes = " ".join(note or "" for (note,) in sheets["Notes"])
     said = [Words(language)(key) for language in LANGUAGES for key in ("caution", "synthetic")]
     assert all(sentence in notes for sentence in (*said, NOTE.en, NOTE.fa))
-    assert list(sheets) == ["SYNTHETIC Summary", "SYNTHETIC Answers", "Notes"]
+    assert list(sheets) == ["SYNTHETIC Answers", "SYNTHETIC Summary", "Notes"]
     assert openpyxl.load_workbook(out).active.freeze_panes == "B2"
 
     client = TestClient(create_app(maps))
@@ -85,3 +85,16 @@ def test_libreoffice_shows_what_was_typed(tmp_path):
 def test_what_excel_cannot_hold_is_refused(cells, said):
     with pytest.raises(LimitError, match=said):
         workbook_bytes(pd.DataFrame({"a": cells}), "A")
+
+
+@pytest.mark.parametrize(("zones", "language"), [("auto", "en"), (None, "fa")])
+def test_the_short_sheet_leads_for_planning_and_in_persian(tmp_path, zones, language):
+    folder, manifest = make_folder(tmp_path / "maps")
+    manifest.settings["zones"] = zones
+    manifest.write(folder)
+    (tmp_path / "sites.csv").write_bytes(TABLE)
+    options = "--points", tmp_path / "sites.csv", "--language", language
+    assert run("query", "--maps", folder, *options, "--out", tmp_path / "a.xlsx").status == 0
+    assert next(iter(rows_of((tmp_path / "a.xlsx").read_bytes()))).endswith(
+        Words(language)("desk_sheet")
+    )

@@ -15,8 +15,10 @@ from microzone.atlas.batches import Share
 from microzone.atlas.columns import MEASURED_COLUMNS, STATION_COLUMNS
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.lookup import shared_out
+from microzone.atlas.manifest import Manifest
 from microzone.messages import LANGUAGES, Notice, Words
 from microzone.publish.exports.desk import desk_sheet
+from microzone.publish.zones.reading import AUTO
 from microzone.tables.sites import Sites
 from microzone.tables.wording import in_language
 from microzone.tables.writing import Handout, sheets_bytes
@@ -132,6 +134,11 @@ def points_json(table: pd.DataFrame) -> str:
     return "[\n" + ",\n".join(lines) + "\n]\n"
 
 
+def _is_for_planning(manifest: Manifest) -> bool:
+    """Whether a map has what a permit desk asks about: our zones, faults or liquefaction."""
+    return bool(manifest.settings.get("zones") == AUTO or manifest.faults or manifest.liquefaction)
+
+
 def points_workbook(
     table: pd.DataFrame, atlas: Atlas, warnings: Sequence[str] = (), language: str = "en"
 ) -> bytes:
@@ -162,8 +169,11 @@ def points_workbook(
     answers = table.iloc[:, table.columns.get_loc("status") :]
     say = Words(language)
     short = say("desk_sheet")
+    sheets = {short: desk_sheet(table, maps, say), "Answers": table}
+    if not (say.persian or any(map(_is_for_planning, atlas.regions.values()))):
+        sheets = dict(reversed(sheets.items()))  # programs read a plain map's answers by position
     return sheets_bytes(
-        {short: desk_sheet(table, maps, say), "Answers": table},
+        sheets,
         handout=Handout(short, say("caution"), right_to_left=say.persian),
         notes=[*notes, *warnings],
         rounded=[*answers.select_dtypes("float32"), *_DISTANCES],

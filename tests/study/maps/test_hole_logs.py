@@ -96,9 +96,10 @@ def test_both_pages_draw_the_log_on_a_phone(built):
             with open_page(browser, address, width=375, locale=locale) as page:
                 page.search("BH1")
                 assert page.tab.text_content(".log .refusal text") == refusal
-                clay, water, whole = (
-                    page.tab.locator(f".log {part}").first.bounding_box()
-                    for part in (".stratum rect", ".water", "svg")
+                # At one instant, since the map may still be panning to the popup.
+                clay, water, whole = page.tab.evaluate(
+                    "all => all.map(one => document.querySelector(one).getBoundingClientRect())",
+                    [f".log {part}" for part in (".stratum rect", ".water", "svg")],
                 )
                 assert water["y"] == pytest.approx(clay["y"] + clay["height"] / 2, abs=3)
                 assert whole["x"] >= 0 and whole["x"] + whole["width"] <= 375

@@ -272,7 +272,9 @@ def _proposals(zones: list[Zone], manifest: Manifest) -> Columns:
         "Design plateau (g)": numbers(rows, "design_plateau_g"),
         "Plateau from (s)": numbers(rows, "design_t0_s"),
         "Plateau to (s)": numbers(rows, "design_ts_s"),
-        "Beside the code": pd.Series([text.shortfall or None for text in texts]),
+        "Beside the code": pd.Series(
+            [f"{one.shortfall} {one.floor}".strip() or None for one in texts]
+        ),
         "Buildings": pd.Series([text.buildings for text in texts]),
     }
 
