@@ -89,9 +89,9 @@ def built(tables, tmp_path_factory):
 @pytest.mark.slow
 def test_both_pages_draw_the_log_on_a_phone(built):
     with launch() as browser, serving(built.parent) as url:
-        for address, locale, refusal in (
-            (built / "index.html", "en", "50/12"),
-            (f"{url}/", "fa", "۵۰/۱۲"),
+        for address, locale, refusal, stamp in (
+            (built / "index.html", "en", "50/12", "SYNTHETIC"),
+            (f"{url}/", "fa", "۵۰/۱۲", "ساختگی"),
         ):
             with open_page(browser, address, width=375, locale=locale) as page:
                 page.search("BH1")
@@ -103,7 +103,7 @@ def test_both_pages_draw_the_log_on_a_phone(built):
                 )
                 assert water["y"] == pytest.approx(clay["y"] + clay["height"] / 2, abs=3)
                 assert whole["x"] >= 0 and whole["x"] + whole["width"] <= 375
-                assert page.tab.text_content(".log .stamp") == "SYNTHETIC"
+                assert page.tab.text_content(".log .stamp") == stamp
                 page.search("CPT")
                 page.tab.wait_for_selector(".log .series-qc", state="attached")
 
