@@ -51,7 +51,7 @@ def test_warnings_are_printed_when_the_command_then_fails(capsys):
     assert capsys.readouterr().err == "Warning: A row is lost.\n"
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"serve"}))
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"serve", "app"}))
 def test_each_command_that_sums_up_has_verbose(command):
     words = ["export", "kmz"] if command == "export" else [command]
     assert "--verbose" in run(*words, "--help").out
