@@ -16,7 +16,7 @@ from microzone.tables.headers import Column, quoted_headers
 from microzone.tables.numerals import NumberReader, reversed_slash_hint
 from microzone.tables.sheet import Sheet
 from microzone.tables.slips import Fault
-from microzone.tables.text import cell_text, fold, quoted
+from microzone.tables.text import cell_text, fold, header_key, quoted
 from microzone.tables.values import SENTINELS
 from microzone.tables.wording import worded
 
@@ -26,6 +26,8 @@ _KM_PER_DEGREE = 111.2
 _ONE_CITY_M = 100_000
 _NEAR_ZONES = 4  # Iran spans four, and a district's number is seldom so near to theirs
 _ZONE = re.compile(r"(?:utm)? ?(?:zone)? ?(\d\d?) ?(north|south|[c-hj-np-x])?")
+_SYSTEM_HEADERS = ("epsg", "epsgcode", "crs", "srid", "srs")
+_EPSG = re.compile(r"(?:epsg ?:? ?)?(\d{4,5})")
 _GIVE_CRS = "Give their system with --crs; for Tehran (UTM zone 39 north) it is --crs EPSG:32639."
 _CHECK_CRS = "Check --crs, and that the two coordinates are not swapped."
 
@@ -102,6 +104,7 @@ def read_positions(
     if given and given.is_projected and (in_metres or not in_degrees):
         if size.max() <= 180 and not in_metres:
             raise InputError(worded("table_in_degrees", name=sheet.name, crs=given.name))
+        _refuse_other_systems(pairs, given)
         lat, lon = _reproject(x, y, given)
         pairs.drop(pairs.present & ~_in_area(lat, lon, given), _outside(given))
     elif in_metres and given is None and "utm_zone" in found:
@@ -260,6 +263,19 @@ def _zones_overrule(pairs: _Pairs, column: Column, given: CRS) -> bool:
     elif doubtful:
         raise InputError(worded("table_zone_conflict", zones=", ".join(doubtful[:5]), **named))
     return bool(certain)
+
+
+def _refuse_other_systems(pairs: _Pairs, given: CRS) -> None:
+    """A row that names its own system must not be read in another."""
+    sheet = pairs.numbers.sheet
+    for header, cells in zip(sheet.headers, sheet.columns, strict=False):
+        if header_key(header) not in _SYSTEM_HEADERS:
+            continue
+        texts = {fold(cell_text(cells[row])) for row in np.flatnonzero(pairs.present).tolist()}
+        codes = {int(match[1]) for match in map(_EPSG.fullmatch, texts) if match}
+        if others := sorted(codes - {given.to_epsg() or 0}):
+            named = {"name": sheet.name, "header": quoted(header), "crs": given.name}
+            raise InputError(worded("table_other_system", epsg=str(others[0]), **named))
 
 
 def _from_zones(pairs: _Pairs, column: Column) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 import pytest
 
 from microzone.errors import InputError
-from microzone.tables import parse_coordinate
+from microzone.tables import parse_coordinate, read_table
 from tests.tables.helpers import read
 
 
@@ -73,3 +73,12 @@ def test_optional_positions_may_be_absent():
     assert "lat" not in read("station,vs30\nA,450\n", positions="optional")
     frame = read("station,lat,lon\nA,,\nB,35,51\n", positions="optional")
     assert frame.lat.isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize("code", ["32640", "EPSG:32640"])
+def test_a_row_that_names_another_system_is_not_moved_to_the_given_one(code):
+    table = f"name,x,y,EPSG\nA,535283,3950745,32639\nB,535283,3950745,{code}\n".encode()
+    with pytest.raises(InputError, match="names EPSG:32640"):
+        read_table(table, [], positions="required", crs="EPSG:32639")
+    alike = table.replace(b"32640", b"32639")
+    assert len(read_table(alike, [], positions="required", crs="EPSG:32639").frame) == 2

@@ -48,8 +48,8 @@ def list_folder(folder: Path, out: Path, ignored: Collection[str]) -> Listing:
         names += (prefix + file for file in files if not file.startswith(_HIDDEN))
         if len(names) > MOST_FILES:
             raise LimitError(
-                f"{folder} holds more than {MOST_FILES:,} files, by the time that {root} is "
-                "counted. Name the project's own folder, or pass over a large one in "
+                f"{folder} holds more than {MOST_FILES:,} files (the count passed that in "
+                f"{Path(root).name}). Name the project's own folder, or pass over a large one in "
                 f'{DECISIONS_FILE}, under [study.files], as in "photos" = "ignore".'
             )
         entered = []

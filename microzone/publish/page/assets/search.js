@@ -134,6 +134,7 @@ class Search {
   submit() {
     const text = this.input.value;
     const typed = this.coordinates(text);
+    if (typed) this.offer([]);
     if (typed) return this.app.go(typed);
     const found = this.find(text);
     // A mistyped position must not land on a station whose number it happens to resemble.

@@ -29,6 +29,7 @@ function offerUpload(app) {
     const turn = ++latest; // the same file may be sent twice
     const name = { file: isolated(file.name) };
     tell(el("p", { class: "muted" }, words.say("upload_busy", name)));
+    const zone = zones.value && zones.selectedOptions[0].textContent; // it may be left from the last table
     const body = new FormData();
     body.append("file", file);
     const query = new URLSearchParams({ format: "xlsx", language: words.language, ...(zones.value && { crs: `EPSG:${zones.value}` }), ...(app.only && { region: app.only.name }), ...(app.hazard && { hazard: app.hazard }) });
@@ -54,6 +55,7 @@ function offerUpload(app) {
       tell(
         el("p", { class: "words" }, `${words.say("upload_done")} `, link),
         el("p", { class: unanswered ? "caution" : "words" }, unanswered ? `${counts} ${words.say("upload_reasons")}` : counts),
+        zone && el("p", { class: "words" }, words.say("upload_read_in", { zone })),
         swap && el("p", { class: "caution" }, words.say("upload_swapped")),
         swapper,
         ...warnings.map(withoutOptions).map(caution),
