@@ -87,7 +87,7 @@ def test_the_folder_holds_the_same_evidence_as_its_input(survey):
 def test_a_second_run_resumes_from_the_saved_settings(survey, monkeypatch):
     home, command, first = survey
     monkeypatch.setattr("microzone.study.response.station.respond", None)
-    again = run(*command[:4], "--config", home / "out/settings.toml", "--workers", 1)
+    again = run(*command[:4], "--config", home / "out/settings.toml", "--workers", 1, "--verbose")
     assert again.out == first.out
 
 
