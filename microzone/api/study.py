@@ -51,14 +51,13 @@ def run_study(
     -------
     StudyResult or StudyPlan
         A dictionary with the keys of `--json`. A result also has the paths `out` and `map`, and
-        `plot(layer)` draws a layer.
+        `plot(layer)` draws a layer. A plan has no figure.
 
     Examples
     --------
     >>> import microzone
-    >>> plan = microzone.run_study("demo/", plan=True)
-    >>> plan["questions"], plan["steps"][0]
-    ([], 'H/V')
+    >>> microzone.run_study("demo/", plan=True)["steps"][0]
+    'H/V'
     """
     folder = Path(folder).expanduser()
     results = Path(out).expanduser() if out else folder / "results"
