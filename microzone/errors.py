@@ -84,6 +84,12 @@ def warn(message: str, gravity: Gravity = Gravity.DOUBT, *, kind: str = "") -> N
         warnings.warn(message, MicrozoneWarning, stacklevel=2)
 
 
+def pass_on(problems: Sequence[Problem]) -> None:
+    """Warn of problems that were held."""
+    for problem in problems:
+        warn(problem.message, problem.gravity, kind=problem.kind)
+
+
 def current_listener() -> Listener | None:
     """Give the listener that takes this thread's warnings, if there is one."""
     return _listener.get()

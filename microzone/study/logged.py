@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from microzone.errors import InputError, Problem, held_warnings, warn
+from microzone.errors import InputError, held_warnings, pass_on, warn
 from microzone.problems import some
 from microzone.stations.boreholes.files import log_files
 from microzone.stations.boreholes.hole import Hole
@@ -108,17 +108,12 @@ def _read_each(paths: Sequence[Path], options: FileOptions) -> tuple[Inputs, Fai
         files = [file for path in paths for file in _files_of(path)]
         faults = {file: why for file in files if (why := _fault_of(file, options))}
         if not 0 < len(faults) < len(files):
-            _say(held)
+            pass_on(held)
             raise
         sound = [file for file in files if file not in faults]
         return read_inputs(*sound, **reading)[0], [(one.name, why) for one, why in faults.items()]
-    _say(held)
+    pass_on(held)
     return inputs, []
-
-
-def _say(problems: Sequence[Problem]) -> None:
-    for problem in problems:
-        warn(problem.message, problem.gravity, kind=problem.kind)
 
 
 def _files_of(path: Path) -> list[Path]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from microzone.errors import Gravity, InputError, held_warnings, warn
+from microzone.errors import Gravity, InputError, held_warnings, pass_on, warn
 from microzone.stations.boreholes.dry import with_dry_marks
 from microzone.stations.boreholes.equipment import EQUIPMENT, equipment_under, with_equipment
 from microzone.stations.boreholes.fields import HOLE, LOG_FIELDS, OF_TESTS
@@ -128,8 +128,7 @@ class LogReader:
         others = [one for one in sheets if not any(one is log for log in logs)]
         if not any(map(_has_positions, others)):
             logs = [with_titled_position(log) for log in logs]
-        for problem in held:
-            warn(problem.message, problem.gravity, kind=problem.kind)
+        pass_on(held)
         columns = {k: v for k, v in columns.items() if header_key(k) != "sheet"}
         parts, tables = [], []
         placed = bool(logs) and all(log.found.keys() & {"lon", "x"} for log in logs)

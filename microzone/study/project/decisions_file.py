@@ -1,7 +1,7 @@
 """Writing `study.toml`. The user's keys, comments and order stay; we only add, or set a flag."""
 
 import textwrap
-from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -48,7 +48,7 @@ def record_decisions(
     folder: Path, flags: Mapping[str, Any], stock: Stock, gone: list[str], known: Collection[str]
 ) -> None:
     """Enter the flags and each new file's role, and note what is open, unused or `gone`."""
-    with editing(folder, lambda _: _notes(stock, gone)) as document:
+    with editing(folder, _notes(stock, gone)) as document:
         for name, value in flags.items():
             set_setting(document, name, value)
         files = table_in(document, "files")
@@ -58,14 +58,13 @@ def record_decisions(
 
 
 @contextmanager
-def editing(
-    folder: Path, renew: Callable[[list[str]], list[str]] = list
-) -> Iterator[tomlkit.TOMLDocument]:
-    """Give `study.toml` to change, and write it whole. `renew` gives its notes from the old."""
+def editing(folder: Path, notes: list[str] | None = None) -> Iterator[tomlkit.TOMLDocument]:
+    """Give `study.toml` to change, and write it whole. Any `notes` replace those that it has."""
     path = folder / DECISIONS_FILE
-    old = read_text(path) if path.is_file() and path.stat().st_size else ""
+    old = _text_of(path)
     lines = (old or _first_text()).splitlines()
-    notes = [line for line in lines if line.startswith(_NOTE.strip())]
+    if notes is None:
+        notes = [line for line in lines if line.startswith(_NOTE.strip())]
     kept = "\n".join(line for line in lines if not line.startswith(_NOTE.strip()))
     try:
         document = tomlkit.parse(kept.strip("\n") + "\n")
@@ -74,11 +73,15 @@ def editing(
     yield document
     spent = [line for key, line in _examples().items() if key in document.get("study", {})]
     lines = [line for line in tomlkit.dumps(document).splitlines() if line not in spent]
-    new = "\n".join([*lines, "", *renew(notes)]).rstrip("\n") + "\n"
-    if (read_text(path) if path.is_file() and path.stat().st_size else "") != old:
+    new = "\n".join([*lines, "", *notes]).rstrip("\n") + "\n"
+    if _text_of(path) != old:
         raise InputError(f"{path} was saved by another program just now. Try again.")
     if new.splitlines() != old.splitlines():
         write_whole(path, new.encode())
+
+
+def _text_of(path: Path) -> str:
+    return read_text(path) if path.is_file() and path.stat().st_size else ""
 
 
 def set_setting(document: tomlkit.TOMLDocument, name: str, value: Any) -> None:

@@ -67,9 +67,9 @@ def make_results(
         record = StudyRecord(folder.name, settings, list(stock.items), stages.steps)
         record.stamp, record.bases = stamp_of(recorded, listing), bases_of(recorded, listing)
         record.synthetic, record.wanting = made["synthetic"], _wanting(ground, made["tested"])
-        record.findings, record.attention = findings_of(staged), stations_to_review(staged, record)
-        for name in [name for name in record.attention if name_key(name) in _accepted(decisions)]:
-            del record.attention[name]
+        record.findings, accepted = findings_of(staged), _accepted(decisions)
+        doubts = stations_to_review(staged, record).items()
+        record.attention = {name: why for name, why in doubts if name_key(name) not in accepted}
         if last:
             record.changes = changes_between(out, staged) if "map" in stages.ran else []
         _hand_over(stages, decisions, record)

@@ -1,4 +1,4 @@
-"""A study from start to end. With nothing changed, it loads no scientific library."""
+"""A study from start to end. With nothing changed, it loads no pandas, SciPy or ObsPy."""
 
 import hashlib
 from collections.abc import Mapping
