@@ -16,11 +16,11 @@ from urllib.parse import quote
 
 import numpy as np
 import psutil
-from rio_tiler.constants import WEB_MERCATOR_TMS
 
 from benchmarks.measure import MICROZONE, command_cost
 from benchmarks.release import release_environment
 from benchmarks.report import heading, row, verdict
+from microzone.server.tile_cells import WEB_MERCATOR_TMS
 
 HOST = "127.0.0.1"
 CONNECTIONS = 4

@@ -4,13 +4,11 @@ from collections.abc import Mapping
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement
 
-from rio_tiler.constants import WEB_MERCATOR_TMS
-
 from microzone.atlas.layers import LAYERS
 from microzone.atlas.manifest import Manifest
 from microzone.server.feature_info import INFO_FORMATS
 from microzone.server.ows import OWS, add, document
-from microzone.server.tile_cells import TILE_PIXELS
+from microzone.server.tile_cells import TILE_PIXELS, WEB_MERCATOR_TMS
 from microzone.server.tile_images import detail_zoom, layer_title, tile_layers
 
 CAPABILITIES_PATH = "wmts/1.0.0/WMTSCapabilities.xml"

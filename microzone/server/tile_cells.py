@@ -4,12 +4,14 @@ import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import morecantile
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import Transformer
 
 from microzone.atlas.manifest import Manifest
 
+WEB_MERCATOR_TMS = morecantile.tms.get("WebMercatorQuad")
 TILE_PIXELS = 256
 _NODES = 17  # a side: a projection is smooth enough to interpolate between so many
 

@@ -8,8 +8,6 @@ import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from rasterio.windows import Window
-from rio_tiler.constants import WEB_MERCATOR_TMS
-from rio_tiler.reader import read
 
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.captions import synthetic_prefix
@@ -18,7 +16,7 @@ from microzone.atlas.folder import MapFolder
 from microzone.atlas.layers import LAYERS, NODATA, QUANTITIES, TILE_CELLS
 from microzone.atlas.manifest import Manifest
 from microzone.figures.colours import SHADES, Shades, palette, png, shades
-from microzone.server.tile_cells import TILE_PIXELS, tile_cells
+from microzone.server.tile_cells import TILE_PIXELS, WEB_MERCATOR_TMS, tile_cells
 
 MAX_ZOOM = 22
 RELIEF = "relief"
@@ -156,8 +154,8 @@ def _read(folder: MapFolder, layer: str, step: int, row: int, column: int) -> np
         rasterio.open(folder.path / file, driver="GTiff") as raster,
     ):
         window = Window(left, top, width, height)
-        height, width = math.ceil(height / step), math.ceil(width / step)
-        return read(raster, window=window, height=height, width=width).array
+        shape = (raster.count, math.ceil(height / step), math.ceil(width / step))
+        return np.ma.masked_equal(raster.read(window=window, out_shape=shape), raster.nodata)
 
 
 @cache

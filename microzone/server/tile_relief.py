@@ -8,13 +8,12 @@ from morecantile import Tile
 from rasterio.enums import Resampling
 from rasterio.transform import from_bounds
 from rasterio.vrt import WarpedVRT
-from rio_tiler.constants import WEB_MERCATOR_TMS
 
 from microzone.atlas.cache import BlockCache
 from microzone.atlas.folder import MapFolder
 from microzone.atlas.manifest import RELIEF_FILE
 from microzone.figures.colours import Shades, png
-from microzone.server.tile_cells import TILE_PIXELS
+from microzone.server.tile_cells import TILE_PIXELS, WEB_MERCATOR_TMS
 from microzone.server.tile_images import empty_tile
 
 # The hillshade is the palette's index: 0 is no data, and 255 is flat ground.
