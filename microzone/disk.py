@@ -17,6 +17,8 @@ from microzone.errors import InputError
 
 _PARTIAL = re.compile(r"\.[0-9a-f]{16}\.partial")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# Unless long paths are switched on, Windows takes 259 characters for a file and 247 for a folder.
+_LONGEST_PATH = 247 if os.name == "nt" else None
 
 
 class Ledger:
@@ -70,6 +72,21 @@ def stop_if_disk_full(error: BaseException | None) -> None:
                 f"results and in {gettempdir()}, and run it again. Earlier results are unchanged."
             ) from error
         error = error.__cause__ or error.__context__
+
+
+def explained(error: BaseException, message: str) -> str:
+    """Give an error's message, with the remedy if a path too long for Windows may lie behind it."""
+    cause: BaseException | None = error
+    while _LONGEST_PATH and cause is not None:
+        names = (cause.filename, cause.filename2) if isinstance(cause, OSError) else ()
+        length = max((len(str(Path(str(name)).absolute())) for name in names if name), default=0)
+        if length > _LONGEST_PATH:
+            return (
+                f"{message} The path has {length} characters, which may be too many for Windows. "
+                r"Move the folder to a short one, such as D:\study."
+            )
+        cause = cause.__cause__ or cause.__context__
+    return message
 
 
 @contextmanager

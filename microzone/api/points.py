@@ -1,6 +1,8 @@
 """Look up every point of a table in the maps."""
 
+import os
 import shlex
+import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -78,12 +80,17 @@ def _warn_of_misses(atlas: Atlas, sites: Sites, outcome: Outcome, region: str | 
             Gravity.DROPPED,
         )
     if outcome.looks_swapped:
-        options = " ".join(f"--column {shlex.quote(one)}" for one in sites.swapping_columns)
+        options = " ".join(f"--column {_quoted(one)}" for one in sites.swapping_columns)
         warn(
             f"The two coordinates look swapped: exchanged, {outcome.swappable} of {count} rows "
             f"would be on a map. To read them so, give {options}.",
             Gravity.DROPPED,
         )
+
+
+def _quoted(word: str) -> str:
+    """Windows's command prompt takes single quotes for part of the word."""
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
 
 
 def _why_outside(atlas: Atlas, lat: float, lon: float, region: str | None) -> str:

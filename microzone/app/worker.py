@@ -7,6 +7,7 @@ import threading
 from typing import Any
 
 import microzone
+from microzone.disk import explained
 from microzone.errors import Gravity, MicrozoneError, Problem, listening
 
 
@@ -14,7 +15,7 @@ def main(work: str, folder: str) -> None:
     """Run the `study` or the `demo` of a folder."""
     lines = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's chatter is no report
-    threading.Thread(target=_end_with_the_app, daemon=True).start()
+    threading.Thread(target=_end_with_the_app, args=(_taken_input(),), daemon=True).start()
 
     def report(**event: Any) -> None:
         print(json.dumps(event), file=lines, flush=True)
@@ -33,14 +34,24 @@ def main(work: str, folder: str) -> None:
             else:
                 microzone.run_study(folder, progress=progress)
     except (MicrozoneError, OSError) as error:
-        report(failed=str(error))
+        report(failed=explained(error, str(error)))
     else:
         report(finished=True)
 
 
-def _end_with_the_app() -> None:
-    """The app holds our standard input open for as long as it lives."""
-    os.read(sys.stdin.fileno(), 1)
+def _taken_input() -> int:
+    """Take the app's pipe off standard input.
+
+    Libraries look at that as they load, and on Windows the look waits for any read in progress.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    return pipe
+
+
+def _end_with_the_app(pipe: int) -> None:
+    """The app holds the pipe open for as long as it lives."""
+    os.read(pipe, 1)
     os._exit(1)
 
 

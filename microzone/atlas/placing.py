@@ -9,6 +9,7 @@ import errno
 import os
 import re
 import shutil
+import stat
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -23,12 +24,17 @@ _PREVIOUS_SUFFIX = ".previous"
 _FULL_DISK_BYTES = 4 * 2**20
 
 # On Windows a folder cannot be renamed while a reader or a virus scanner has a file in it open.
+_OPEN_FILES_HOLD_FOLDERS = os.name == "nt"
 _RENAME_PATIENCE_S = 10.0
 # SQLite's leftovers would corrupt the new file, but may hold a user's edits: they are set aside.
 _COMPANION_ENDINGS = ("-wal", "-shm", "-journal")
 # A GIS derives statistics, overviews and indexes from a file, and would show them for the next.
 _SIDECAR = re.compile(r"(.+?)(?:\.aux\.xml|\.ovr|\.ovr\.aux\.xml|\.vat\.dbf|\.vat\.cpg)")
 _INDEX_SUFFIXES = (".qix", ".sbn", ".sbx")  # of a Shapefile
+
+
+class OpenFileError(PermissionError):
+    """Another program has a file open, so its folder cannot be replaced."""
 
 
 class FolderKind(NamedTuple):
@@ -71,6 +77,7 @@ def staged_folder(target: Path) -> Iterator[Path]:
     """
     with held_folder(target) as target:
         _own_manifest(target)  # a newer format is refused before the work, not after it
+        refuse_open_files(target)
         staging = _staging_of(target)
         staging.mkdir()
         try:
@@ -99,6 +106,11 @@ def held_folder(target: Path, kind: FolderKind = _MAP) -> Iterator[Path]:
         with _sole_builder(target):
             _finish_interrupted(target, _staging_of(target), kind)
             yield target
+    except OpenFileError as error:
+        raise kind.error(
+            f"{error} is open in another program, such as Excel, Word or QGIS. Close it, and run "
+            "this again. What was there is still whole."
+        ) from error
     except OSError as error:
         raise kind.error(
             f"Cannot write the {kind.noun} {target}: {error}. What was there is still whole. Check "
@@ -108,6 +120,19 @@ def held_folder(target: Path, kind: FolderKind = _MAP) -> Iterator[Path]:
 
 def _staging_of(target: Path) -> Path:
     return target.parent / f".{target.name}.staging"
+
+
+def refuse_open_files(target: Path) -> None:
+    """Raise if an open file would keep a held folder from being replaced, and name it."""
+    if not _OPEN_FILES_HOLD_FOLDERS:
+        return
+    for path in (target / name for name in file_names(target)):
+        try:
+            _rename(path, path)  # it changes nothing, and is refused as any rename would be
+        except PermissionError as error:
+            raise OpenFileError(str(path)) from error
+        except FileNotFoundError:  # a program's lock file, which has gone meanwhile
+            continue
 
 
 def refuse_synthetic_over_real(target: Path) -> None:
@@ -168,6 +193,7 @@ def _place(staging: Path, target: Path) -> None:
 
 def put_in_place(staging: Path, target: Path, kind: FolderKind) -> None:
     """Let a whole folder replace a held one, whose user's files it takes over."""
+    refuse_open_files(target)
     for name in file_names(staging):
         with (staging / name).open("rb+") as file:
             os.fsync(file.fileno())
@@ -221,7 +247,8 @@ def _link_users_files(target: Path, staging: Path, kind: FolderKind) -> None:
         if not (left or ledger.is_ours(name)):
             with suppress(OSError):  # then it is moved after the swap
                 (staging / name).parent.mkdir(parents=True, exist_ok=True)
-                os.link(source, staging / name)
+                if source.stat().st_mode & stat.S_IWUSR:  # Windows deletes no read-only name
+                    os.link(source, staging / name)
 
 
 def _clear_away(previous: Path, target: Path, kind: FolderKind) -> None:

@@ -87,17 +87,17 @@ def main(arguments: list[str] | None = None) -> None:
             named = [name for name in COMMANDS if name in words]  # only these are loaded
             make_app(named or COMMANDS, flags=bool(named))(arguments, prog_name="microzone")
         except MicrozoneError as error:
-            _fail(str(error))
+            _fail(error, str(error))
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            _fail(
-                f"{place}{error.strerror or error}. Check the path, its permissions and the free "
-                "space."
-            )
+            remedy = "Check the path, its permissions and the free space."
+            _fail(error, f"{place}{error.strerror or error}. {remedy}")
 
 
-def _fail(message: str) -> NoReturn:
-    print(f"Error: {message}", file=sys.stderr)
+def _fail(error: Exception, message: str) -> NoReturn:
+    from microzone.disk import explained
+
+    print(f"Error: {explained(error, message)}", file=sys.stderr)
     sys.exit(2)

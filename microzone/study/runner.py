@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import multiprocessing
 import os
 import threading
 import time
@@ -124,7 +125,8 @@ def _content_digest(path: Path) -> str:
     if path.is_dir():
         return " ".join(_content_digest(path / name) for name in file_names(path))
     status = path.stat()
-    if time.time() - status.st_ctime < 2:  # a disk's clock may not tell two quick changes apart
+    changed = max(status.st_ctime, status.st_mtime)  # on Windows, ctime is the file's creation
+    if time.time() - changed < 2:  # a disk's clock may not tell two quick changes apart
         return file_digest(path)
     return _digest_once(path.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
@@ -202,6 +204,7 @@ def _until_a_worker_dies(tasks: dict[int, Task], workers: int) -> Iterator[tuple
         futures = {pool.submit(_attempt, task): number for number, task in tasks.items()}
         for future in as_completed(futures):
             yield futures.pop(future), future.result()
+        pool.shutdown()  # idle workers leave by themselves; to kill them takes an outside program
     except BrokenProcessPool:
         return
     finally:
@@ -213,9 +216,11 @@ def _start_worker(parent: int) -> None:
     gc.set_threshold(50_000)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        if os.name == "nt" and (process := multiprocessing.parent_process()):
+            process.join()  # there an orphan keeps its parent's number
+        else:
+            while os.getppid() == parent:
+                time.sleep(1)
         os._exit(1)
 
-    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

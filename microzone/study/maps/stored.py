@@ -159,7 +159,7 @@ def write_sources(folder: Path, target: Path, named: Sequence[str | Path | None]
     places = {}
     for path in filter(None, (covariate_file(name)[0] for name in named if name)):
         try:
-            places[path.name] = os.path.relpath(path.resolve(), target.resolve())
+            places[path.name] = Path(os.path.relpath(path.resolve(), target.resolve())).as_posix()
         except ValueError:  # on another drive
             continue
     if places:

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-from microzone.atlas.placing import put_in_place
+from microzone.atlas.placing import OpenFileError, put_in_place, refuse_open_files
 from microzone.errors import Gravity, InputError, Problem, QuestionsError
 from microzone.problems import left_out, some
 from microzone.publish.report.assembly import Cover
@@ -163,6 +163,7 @@ def _stock_made(stock: Stock, gone: list[str]) -> Made:
 @contextmanager
 def _staging(out: Path) -> Iterator[tuple[Path, Path]]:
     """Give an empty folder beside the results, and that of a run which was cut short."""
+    refuse_open_files(out)  # before the work, and not only after it
     staged, cut_short = (out.with_name(f".{out.name}.{end}") for end in ("making", "cut-short"))
     if staged.exists():
         shutil.rmtree(cut_short, ignore_errors=True)
@@ -170,6 +171,8 @@ def _staging(out: Path) -> Iterator[tuple[Path, Path]]:
     staged.mkdir()
     try:
         yield staged, cut_short
+    except OpenFileError:  # opened during the run, whose stations then serve the next
+        raise
     except Exception:  # an interruption is none, and leaves its stations for the next run
         shutil.rmtree(staged, ignore_errors=True)
         raise

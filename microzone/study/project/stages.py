@@ -59,7 +59,9 @@ class Stages:
     def key(self, files: Iterable[Path], *settings: object) -> str:
         """Hash the code, the files' content and the settings, wherever the folder lies."""
         files = [path for path in files if path.exists()]
-        text = repr((files, settings)).replace(_in_repr(self.folder), "")
+        text = repr((files, settings))
+        for spelling in (str(self.folder), self.folder.as_posix()):  # a path's repr has only /
+            text = text.replace(repr(spelling)[1:-1], "")
         return task_key(files, hashlib.sha256(text.encode()).hexdigest())
 
     def runner_for(self, place: str) -> Runner:
@@ -94,7 +96,3 @@ class Stages:
         for folder in (self.staged, self.folder):
             message = message.replace(f"{folder}{os.sep}", "")
         return problem._replace(message=message, kind=problem.kind.replace(str(self.folder), ""))
-
-
-def _in_repr(folder: Path) -> str:
-    return repr(str(folder))[1:-1]
