@@ -5,11 +5,15 @@ from contextlib import chdir
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
+import numpy as np
 import pandas as pd
 import pytest
+from disba import PhaseDispersion
 from PIL import Image
+from scipy.signal import lsim
 
 import microzone
+from docs.scripts import invent
 from docs.scripts.reader import GUIDES, ROOT, Reader, excerpt
 from microzone.figures.raster import Canvas
 from tests.commands import run
@@ -21,8 +25,10 @@ QUICKER = {
     "build": ["--resolution", 5000],
     "demo": ["--workers", 1, "--stations", 12],
     "hvsr": ["--workers", 1],
-    "invert": ["--workers", 1, "--models", 1000, "--layers", 2],
+    "invert survey": ["--workers", 1, "--models", 1000, "--layers", 2],
+    "invert site": ["--workers", 1],
     "liquefaction": ["--workers", 1],
+    "spectra": ["--workers", 1],
     "study": ["--workers", 1],
     "response": ["--workers", 1, "--realisations", 2],
 }
@@ -31,7 +37,7 @@ QUICKER = {
 def quickly(words):
     if words[0] == "serve":
         return ask_the_server(words[1:])
-    result = run(*words, *QUICKER.get(words[0], []))
+    result = run(*words, *QUICKER.get(" ".join(words[:2]), QUICKER.get(words[0], [])))
     assert result.status == 0, f"{words}: {result.err}"
     return result.out
 
@@ -119,6 +125,38 @@ def test_recordings_lead_to_a_map_and_the_next_places(follow):
     assert answer.f0_low90 < site["f0"] < answer.f0_high90
     assert answer.bedrock_depth_low90 < site["bedrock_depth"] < answer.bedrock_depth_high90
     assert Path("maps/basin/suggestions.gpx").read_text(encoding="utf-8").count("<wpt") == 5
+
+
+def test_an_array_gives_back_the_invented_ground(follow):
+    printed = follow("docs/profiles.md")
+    assert printed["invert site --position 35.60 51.42"].startswith("SYNTHETIC")
+    curve = pd.read_csv("site/dispersion.csv").sort_values("frequency", ascending=False)
+    thickness, vs, vp, density = invent.GROUND.T / 1000  # disba takes km and g/cm³
+    true = PhaseDispersion(thickness, vp, vs, density)(1 / curve["frequency"].to_numpy())
+    error_ms = np.abs(curve["velocity"] - 1000 * true.velocity)
+    assert curve["frequency"].min() < 5 < 20 < curve["frequency"].max()
+    assert (error_ms < 1.645 * curve["sigma"]).all()
+    assert np.median(error_ms / curve["velocity"]) < 0.02
+    site = pd.read_csv("site/stations.csv").iloc[0]
+    assert site["vs30"] == pytest.approx(30 / (10 / 200 + 20 / 350), rel=0.06)
+
+
+def test_strong_motion_gives_back_the_invented_shaking_and_q(follow):
+    follow("docs/strong-motion.md")
+    spectra = pd.read_csv("spectra/spectra/Q01.csv", index_col="period_s")
+    assert spectra["synthetic"].all()
+    east = invent.true_accelerations(0)[2]  # before the offset and the noise were added
+    assert spectra["h1_psa_ms2"][0] == pytest.approx(np.abs(east).max(), rel=0.005)
+    for period_s in (0.3, 1, 3):
+        omega = 2 * np.pi / period_s
+        oscillator = [omega**2], [1, 2 * 0.05 * omega, omega**2]
+        response = lsim(oscillator, east, np.arange(east.size) / invent.RATE_HZ)[1]
+        assert spectra["h1_psa_ms2"][period_s] == pytest.approx(np.abs(response).max(), rel=0.01)
+    assert len(list(Path("spectra/figures").glob("design_class-II_*"))) == 3  # by distance
+
+    law = pd.read_csv("q/q_fit.csv", index_col="component").loc["both"]
+    assert abs(law["q0"] - invent.Q0) < 1.645 * law["q0_sigma"] < 0.5 * invent.Q0
+    assert abs(law["exponent"] - invent.Q_EXPONENT) < 1.645 * law["exponent_sigma"] < 0.2
 
 
 def test_zones(follow):

@@ -33,11 +33,13 @@ _FIGURES = {
     "calibration": "calibration/thickness.png",
     "inversion": "survey/figures/SY001.inversion.png",
     "recordings-f0": "maps/basin/figures/f0.png",
+    "dispersion": "site/figures/dispersion.png",
+    "record": "spectra/figures/Q01.record.png",
     "python": "SY002.png",
     "variogram": "maps/iran/figures/vs30_variogram.png",
     "validation": "maps/iran/figures/vs30_validation.png",
 }
-_PLAIN = ("variogram", "validation")  # one panel each
+_PLAIN = ("variogram", "validation", "dispersion")  # one panel each
 _POINT = "at=35.7,51.39&view=35.7,51.36,11"
 _SCREENS = {"page": f"{_POINT}&lang=en", "page-fa": f"{_POINT}&layer=vs30&lang=fa"}
 _EXPORT_LAYOUT = """
