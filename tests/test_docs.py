@@ -1,11 +1,14 @@
 """The manual against the repository and the program. `make docs` checks the site's links."""
 
+import html
 import re
 from pathlib import Path
 
 import pytest
 
 import microzone
+from microzone.messages import topic
+from microzone.publish.report.chapters.references import in_full
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = sorted((ROOT / "docs").glob("*.md"))
@@ -46,6 +49,12 @@ def test_every_picture_is_shown_and_light():
     for picture in [*(ROOT / "docs/pictures").iterdir(), ROOT / "maps/previews/vs30.png"]:
         assert picture in shown
         assert picture.stat().st_size < 130_000, picture
+
+
+def test_the_bibliography_is_the_reports():
+    entries = re.findall(r"^- (.*)", prose(ROOT / "docs/bibliography.md"), re.MULTILINE)
+    listed = [html.unescape(re.sub(r"<(http\S+)>", r"\1", entry)) for entry in entries]
+    assert listed == sorted(map(in_full, topic("references").values()))
 
 
 def test_the_code_names_only_pages_that_exist():

@@ -11,13 +11,14 @@ def write(draft: Draft) -> None:
         return
     works = topic("references")
     draft.out.heading(draft.words("references"), 1)
-    for text in sorted(_in_full(works[name]) for name in draft.cited & works.keys()):
+    for text in sorted(in_full(works[name]) for name in draft.cited & works.keys()):
         draft.out.foreign(text, "Reference")
     if others := sorted(draft.cited - works.keys()):
         names = draft.words("semicolon").join(map(literal, others))
         draft.out.paragraph(draft.words("references_short", names=names), "Note")
 
 
-def _in_full(work: dict[str, str]) -> str:
+def in_full(work: dict[str, str]) -> str:
+    """Give a work's citation, as the report and the manual's bibliography print it."""
     authors = f"{work['authors']} ({work['year']})" if "year" in work else work["authors"]
     return f"{authors}. {work['title']}. {work['source']}."
