@@ -1,4 +1,9 @@
-"""Samples as columns of plain text or CSV, under any header or none."""
+"""Samples as columns of plain text or CSV, under any header or none.
+
+The rate may be written `Sampling rate: 100 Hz`, `fs = 100` or `dt = 10 ms`, the titles `Z N E`,
+`NS EW UD`, `EHZ` or `X Y Z`, and the unit in the titles or on a line `Units:`. A jump in a column
+of times is a gap.
+"""
 
 import math
 import re
