@@ -1,4 +1,7 @@
-"""A soil's shear strength, and the curves that rise to it."""
+"""A soil's shear strength, and the curves that rise to it.
+
+No coefficient was checked against its paper. All but `_FAST_LOADING` agree with other programs.
+"""
 
 import numpy as np
 
