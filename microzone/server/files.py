@@ -14,7 +14,7 @@ from starlette.types import Message, Receive, Scope, Send
 from microzone.atlas.folder import MapFolder, replaced, stamp_of
 from microzone.atlas.manifest import STATIONS_FILE, ZONES_FILE
 from microzone.atlas.station_file import holds_text_flags, read_station_file
-from microzone.server.integrity import check_whole, public_files_whole
+from microzone.server.integrity import public_files_whole
 from microzone.server.regions import folder_of, published_files
 from microzone.server.schemas import FeatureCollection, problems
 
@@ -84,7 +84,6 @@ class _BuildFile(FileResponse):
 def stations(request: Request, region: str) -> Response:
     """The stations behind a map, as GeoJSON points."""
     folder = folder_of(request, region)
-    check_whole(folder, STATIONS_FILE)
     with folder.same_build(STATIONS_FILE):
         if holds_text_flags(folder.path):
             return GeoJSONResponse(read_station_file(folder.path))
@@ -101,7 +100,10 @@ def zones(request: Request, region: str) -> Response:
 
 @router.get("/files/{region}/{name:path}", response_class=Response, responses=_FILE_RESPONSES)
 def download(request: Request, region: str, name: str) -> Response:
-    """A file that the build wrote, such as `vs30.tif` or `figures/vs30.png`. Takes ranges."""
+    """A file that the build wrote, such as `vs30.tif` or `figures/vs30.png`. Takes ranges.
+
+    Send its `ETag` in `If-Range` to be sure that all the ranges are of one build.
+    """
     return _send(request, region, name)
 
 
@@ -132,7 +134,7 @@ def _send(request: Request, region: str, name: str) -> Response:
     )
     if name not in published_files(folder.manifest):
         raise absent
-    check_whole(folder, name)
+    folder.check_whole(name)
     if not (found := _own_file(folder, name)):
         raise absent
     path, status = found
