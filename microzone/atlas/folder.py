@@ -9,7 +9,7 @@ import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ from microzone.atlas.placing import target_of
 from microzone.atlas.siting import SitingIndex
 from microzone.atlas.station_file import read_station_file
 from microzone.atlas.zones import ZoneIndex
+from microzone.disk import file_digest
 from microzone.messages import Notice
 from microzone.numeric import Array
 from microzone.site.quantities import LIQUEFACTION
@@ -61,11 +62,20 @@ def stamp_of(folder: Path) -> Stamp | None:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-class MapFolder:
-    """`bands` says where each layer lies along the last axis of the values returned."""
+@lru_cache(maxsize=2**16)
+def _digest(path: Path, *version: int) -> str:
+    """A file is read once, and again only when `version` says that it was written to."""
+    return file_digest(path)
 
-    def __init__(self, path: Path, cache: BlockCache) -> None:
-        self.path, self._cache = path, cache
+
+class MapFolder:
+    """`bands` says where each layer lies along the last axis of the values returned.
+
+    A `verified` folder holds each file that it reads to its checksum, and not only to its size.
+    """
+
+    def __init__(self, path: Path, cache: BlockCache, verified: bool = False) -> None:
+        self.path, self._cache, self._verified = path, cache, verified
         self.name, self.stamp = target_of(path).name, stamp_of(path)
         with self.same_build(MANIFEST_FILE):
             self.manifest = Manifest.read(path)
@@ -233,7 +243,7 @@ class MapFolder:
         return block
 
     def check_files(self) -> None:
-        """Raise if a file that answers are read from is missing, or a raster has another size."""
+        """Raise if a file that answers are read from is missing, or a raster has changed."""
         layers = self.manifest.layers
         quantities = [name for name in QUANTITIES if name in layers]
         if not quantities:
@@ -245,6 +255,7 @@ class MapFolder:
             for name in layers:
                 if name in LAYERS:
                     self.check_size(LAYERS[name].file)
+                    self._verify(LAYERS[name].file)
             self._check_present(STATIONS_FILE)
 
     def check_size(self, file: str) -> None:
@@ -255,6 +266,21 @@ class MapFolder:
         if size != built:
             raise damaged(self.path, Notice("damage_size", file=file, size=size, built=built))
 
+    def _verify(self, file: str) -> None:
+        written = self._verified and self.manifest.files.get(file, {}).get("sha256")
+        if not written:
+            return
+        self.check_size(file)
+        path = self.path / file
+        status = path.stat()
+        if _digest(path, status.st_ino, status.st_mtime_ns, status.st_ctime_ns) != written:
+            raise damaged(self.path, Notice("damage_changed", file=file))
+
+    def check_whole(self, file: str) -> None:
+        """Raise if the file of a verified folder differs from the manifest's record of it."""
+        with self.same_build(file):
+            pass
+
     def _check_present(self, file: str) -> None:
         if not (self.path / file).is_file():
             raise damaged(self.path, Notice("damage_missing", file=file))
@@ -264,6 +290,7 @@ class MapFolder:
         """What was read inside counts only if the folder has not been replaced since it opened."""
         try:
             yield
+            self._verify(file)  # after the read, so that nothing of a changed file is kept
         except (OSError, ValueError, LookupError, TypeError) as error:
             reason = Notice("damage_unreadable", file=file, cause=str(error.__cause__ or error))
             raise damaged(self.path, reason) from error

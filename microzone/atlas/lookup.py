@@ -54,6 +54,8 @@ class Atlas(Result):
     `plot("iran/vs30")` one of another.
     """
 
+    _verified = False  # checksums would have a single query read every raster whole
+
     def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 256) -> None:
         self.path = Path(path).expanduser().resolve()
         self._cache = BlockCache(int(cache_mb * 2**20))
@@ -278,10 +280,12 @@ class Atlas(Result):
         with self._refreshing:
             for _ in range(_ATTEMPTS - 1):
                 with suppress(RebuiltError):
-                    self._opened = open_folders(self.path, self._folders, self._cache)
-                    return self._opened
-            self._opened = open_folders(self.path, self._folders, self._cache)
-            return self._opened
+                    return self._open()
+            return self._open()
+
+    def _open(self) -> Opened:
+        self._opened = open_folders(self.path, self._folders, self._cache, self._verified)
+        return self._opened
 
 
 def _afresh(error: MapFolderError) -> MapFolderError:

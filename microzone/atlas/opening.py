@@ -21,7 +21,7 @@ class Opened(NamedTuple):
     damage: dict[str, MapFolderError]
 
 
-def open_folders(root: Path, held: Folders, cache: BlockCache) -> Opened:
+def open_folders(root: Path, held: Folders, cache: BlockCache, verified: bool) -> Opened:
     """Open the maps in `root`, reusing those in `held` that are still the same build."""
     try:
         paths = _find_folders(root)
@@ -33,7 +33,7 @@ def open_folders(root: Path, held: Folders, cache: BlockCache) -> Opened:
     folders, damage = [], {}
     for path in paths:
         try:
-            folders.append(_open_folder(path, known.get((path, stamp_of(path))), cache))
+            folders.append(_open_folder(path, known.get((path, stamp_of(path))), cache, verified))
         except RebuiltError:
             raise
         except MapFolderError as error:
@@ -43,13 +43,15 @@ def open_folders(root: Path, held: Folders, cache: BlockCache) -> Opened:
     return Opened(tuple(folders), damage)
 
 
-def _open_folder(path: Path, known: MapFolder | None, cache: BlockCache) -> MapFolder:
+def _open_folder(
+    path: Path, known: MapFolder | None, cache: BlockCache, verified: bool
+) -> MapFolder:
     if known:
         known.check_files()
         return known
     if _is_headless(path) and not _whole_map(target_of(path)):
         raise damaged(path, Notice("damage_missing", file=MANIFEST_FILE))
-    return MapFolder(path, cache)
+    return MapFolder(path, cache, verified)
 
 
 def _whole_map(target: Path) -> Path | None:

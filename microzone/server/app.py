@@ -7,10 +7,10 @@ from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from microzone import __version__
-from microzone.atlas import open_maps
 from microzone.server import batch, docs, files, page, point, regions, tiles, wmts
 from microzone.server.basemap import open_basemap
 from microzone.server.basemap import router as basemap_router
+from microzone.server.integrity import VerifiedAtlas
 from microzone.server.refusals import add_refusals
 from microzone.server.schemas import problems
 from microzone.server.watching import FreshMaps
@@ -32,7 +32,7 @@ def create_app(
         redoc_url=None,
         responses=problems(422),
     )
-    app.state.atlas = open_maps(maps)
+    app.state.atlas = VerifiedAtlas(maps)
     app.state.basemap = None if basemap is None else open_basemap(basemap)
     app.state.batch_turn = CapacityLimiter(1)  # tables are read one at a time, to bound memory
     app.state.workbook_turn = CapacityLimiter(1)  # a large one takes minutes, so they queue apart

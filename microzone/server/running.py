@@ -16,11 +16,11 @@ from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 from uvicorn.supervisors import Multiprocess
 
-from microzone.atlas import open_maps
 from microzone.calls import public
 from microzone.errors import InputError
 from microzone.server.app import create_app
 from microzone.server.basemap import open_basemap
+from microzone.server.integrity import VerifiedAtlas
 
 # Workers are fresh processes, and the environment is how settings reach them.
 _MAPS, _ROOT_PATH = "MICROZONE_SERVE_MAPS", "MICROZONE_SERVE_ROOT_PATH"
@@ -114,7 +114,7 @@ def serve(
     if not background and _in_event_loop():
         raise InputError("A notebook cannot wait on a server. Give background=True.")
     prefix, basemap = _prefix(root_path), None if basemap is None else str(basemap)
-    atlas = open_maps(maps)
+    atlas = VerifiedAtlas(maps)
     if basemap is not None:
         open_basemap(basemap)  # refused here, before any worker starts
     if not background:

@@ -155,3 +155,38 @@ def test_a_request_that_names_a_build_gets_nothing_of_another(client, maps, monk
 
     monkeypatch.setattr(tiles, "draw_tile", rebuild_meanwhile)
     assert client.get(f"{TILE}?build={build()}").status_code == 409
+
+
+def stiffen_in_place(town, wide):
+    """Write a sound raster of other values over the town's, at the same size."""
+    raster, other = town / "vs30.tif", (wide / "vs30.tif").read_bytes()
+    whole = raster.read_bytes()
+    assert len(other) <= len(whole)
+    raster.write_bytes(other.ljust(len(whole), b"\0"))
+    return whole
+
+
+@pytest.mark.parametrize("noticed_after_s", [0, 600])
+def test_nothing_is_answered_from_a_raster_overwritten_at_the_same_size(
+    tmp_path, monkeypatch, noticed_after_s
+):
+    monkeypatch.setattr(watching, "_LOOK_EVERY_S", noticed_after_s)
+    town = place_map(tmp_path / "maps", "town", 160)
+    client = TestClient(create_app(town.parent))
+    tile = TILE.replace("wide", "town")
+    assert client.get("/healthz").json()["status"] == "ok"
+    if not noticed_after_s:
+        assert client.get(POINT).json()["class2800"] == "IV"  # which is then in memory
+    whole = stiffen_in_place(town, place_map(tmp_path / "other", "town", 512))
+    assert client.get("/healthz").json()["status"] == "degraded"
+    for reply in (
+        client.get(POINT),
+        client.get("/page/point?lat=35.7&lon=51.4"),
+        client.post("/api/points", json=[[35.7, 51.4]]),
+        client.get(tile),
+    ):
+        assert reply.status_code == 503 and "vs30.tif has changed" in reply.text
+    with pytest.raises(MapFolderError, match=r"vs30\.tif has changed"):
+        create_app(town.parent)
+    (town / "vs30.tif").write_bytes(whole)
+    assert client.get(POINT).json()["class2800"] == "IV"
