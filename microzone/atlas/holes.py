@@ -1,4 +1,7 @@
-"""Holes on the spot whose own result is worse than the map's, which smooths them away."""
+"""Holes on the spot whose own result is worse than the map's, which smooths them away.
+
+`holes.js` finds the same on the page.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +14,7 @@ from microzone.site.evidence import kind_of
 from microzone.site.quantities import LPI_LIMITS
 
 # Within one class, a hole is materially worse beyond these factors.
-_LPI_FACTOR, _VS30_FACTOR = 1.25, 1.15
+WORSE_FACTORS = {"lpi": 1.25, "vs30": 1.15}
 
 Station = Mapping[str, Any]
 
@@ -43,7 +46,7 @@ def worse_holes(
     hole = min(filter(_has_logged_vs30, holes), key=lambda one: one["vs30"], default=None)
     if hole and vs30_ms and (own_ms := hole["vs30"]) < vs30_ms:
         is_softer_class = scheme.label(own_ms) != scheme.label(vs30_ms)
-        if is_softer_class or _VS30_FACTOR * own_ms < vs30_ms:
+        if is_softer_class or WORSE_FACTORS["vs30"] * own_ms < vs30_ms:
             found = found._replace(worse_vs30_hole=str(hole.get("station")), worse_vs30=own_ms)
     return found
 
@@ -75,4 +78,4 @@ def _has_logged_vs30(station: Station) -> bool:
 def _is_worse_lpi(own: float, mapped: float) -> bool:
     if any(mapped <= limit < own for limit in LPI_LIMITS):
         return True
-    return own > max(LPI_LIMITS[0], _LPI_FACTOR * mapped)
+    return own > max(LPI_LIMITS[0], WORSE_FACTORS["lpi"] * mapped)

@@ -210,3 +210,31 @@ def test_the_page_leads_to_docs_that_work_with_no_other_host(browser, server):
         schema = page.tab.evaluate("async () => (await fetch('openapi.json')).json()")
         forms = page.tab.eval_on_selector_all("form", "all => all.map((one) => one.dataset.path)")
         assert forms == list(schema["paths"])
+
+
+@pytest.mark.parametrize(
+    ("language", "said"), [("en", "no longer served"), ("fa", "دیگر در دسترس نیست")]
+)
+def test_the_card_says_that_its_map_is_gone_and_the_selector_follows(
+    browser, maps, server, language, said
+):
+    place_map(maps, "town", 160)
+    with open_page(browser, f"{server.url}{AT_SITE}&region=wide&lang={language}") as page:
+        wait_for_class(page, "IV")
+        assert page.tab.input_value("#region") == "town" and "gone" not in page.card()
+        page.tab.check("#only")
+        page.tab.select_option("#region", "wide")
+        wait_for_class(page, "II")
+        page.tab.select_option("#region", "town")
+        wait_for_class(page, "IV")
+        hurry(page)
+        shutil.rmtree(maps / "town")
+        wait_for_class(page, "II")
+        page.tab.reload()  # a folder that goes file by file may restart the page twice
+        wait_for_class(page, "II")
+        notice = page.card()["gone"]
+        assert said in notice and "town" in notice and "wide" in notice
+        assert said in page.tab.text_content("#glance")
+        assert page.tab.input_value("#region") == "wide" and not page.tab.is_checked("#only")
+        assert "gone" not in page.click(*OTHER_SITE, zoom=13)
+        page.errors.clear()

@@ -13,7 +13,7 @@ STREETS_HOST = "https://tile.openstreetmap.org"
 _APP_SCRIPTS = (
     *("dom", "shown", "wording", "card", "legend", "projection", "places", "labels", "stations"),
     *("plots", "log", "zones", "spectra", "position", "utm", "names", "search", "address", "about"),
-    *("popup", "surface", "nearby", "faults", "stack", "streets", "report", "app"),
+    *("popup", "surface", "nearby", "holes", "faults", "stack", "streets", "report", "app"),
 )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from microzone.atlas import shown, spectra
 from microzone.atlas.faults import WGS84_FLATTENING, WGS84_RADIUS_M
+from microzone.atlas.holes import WORSE_FACTORS
 from microzone.atlas.layers import FREQUENCY_TITLES, LAYERS, SHAKING, Layer, layers_for
 from microzone.atlas.liquefaction import LPI_CLASSES, scenario_label
 from microzone.atlas.local_notes import DISTRICT_RADII
@@ -126,6 +127,7 @@ def rules() -> dict[str, Any]:
         "flagged_km": FLAGGED_KM,
         "nearby_km": NEARBY_KM,
         "here_km": HERE_KM,
+        "worse_hole_factors": WORSE_FACTORS,
         "district_radii": DISTRICT_RADII,
         "z90": Z_90,
         "earth_radius_km": shown.EARTH_RADIUS_KM,

@@ -35,7 +35,11 @@ class App {
     this.listen();
   }
 
-  /** The region chosen. */
+  get mapsCanChange() {
+    return Boolean(this.source.confirm);
+  }
+
+  /** The region chosen. It follows the map that answers. */
   get info() {
     return this.source.regions[byId("region").selectedIndex];
   }
@@ -94,11 +98,14 @@ class App {
       if (this.asked?.failure) this.answer(this.asked); // the server words its own reason
     };
     byId("region").onchange = () => {
-      this.fitRegion();
+      // With one map at a time, the pin stays, so that their answers can be compared.
+      const position = this.asked?.position;
+      const stays = this.only && position && boundsOf(this.info).contains(position);
+      if (!stays) this.fitRegion();
       this.stations.redraw();
       this.showLayer();
       this.showRelief();
-      this.ask(null);
+      this.ask(stays ? { position } : null);
     };
     byId("only").onchange = () => {
       this.showLayer();
@@ -140,11 +147,12 @@ class App {
       byId(id).value = wanted.find((value) => offered.includes(value)) ?? offered[0];
     };
     select("region", region);
+    const gone = this.mapsCanChange && region !== this.info.name ? region : null;
     select("layer", layer, this.info.class_layer);
     this.words.language = language ?? this.words.language;
     this.stations.redraw();
     byId("show-veil").checked = veil;
-    byId("only").checked = only;
+    byId("only").checked = only && !gone;
     byId("opacity").value = opacity ?? this.usualOpacity;
     this.translate();
     this.map.invalidateSize();
@@ -155,7 +163,7 @@ class App {
     this.showLayer();
     this.showRelief();
     this.fade();
-    this.ask(at && { position: L.latLng(at) });
+    this.ask(at && { position: L.latLng(at), gone });
   }
 
   /** Bring the legend and the address up to date. */
@@ -181,7 +189,7 @@ class App {
       view: [centre.lat.toFixed(6), centre.lng.toFixed(6), map.getZoom()],
       lang: words.language,
       hazard: this.hazard,
-      region: regions.length > 1 ? this.info.name : null,
+      region: this.mapsCanChange ? (this.asked?.gone ?? this.info.name) : null,
       only: this.only && 1,
       veil: veiled ? null : 0,
       opacity: +byId("opacity").value === this.usualOpacity ? null : byId("opacity").value,
@@ -269,7 +277,10 @@ class App {
     if (popup.isOpen()) popup.setContent(stationPopup(station, this.described, this.words, figures, answer));
   }
 
-  /** `asked` is {position}, {problem}, or nothing. The card is cleared at once, as the pin moves. */
+  /**
+   * `asked` is {position}, {problem}, or nothing. The card is cleared at once, as the pin moves.
+   * Its `gone` names the map that the address had for that position, if it is served no more.
+   */
   ask(asked) {
     this.asked = asked;
     if (asked?.position) {
@@ -296,6 +307,10 @@ class App {
     if (asked !== this.asked || attempt !== this.attempt) return; // a later click has overtaken this one
     if (found.failure && found.failure.message === asked.failure?.message) return;
     Object.assign(asked, found, { waiting: false });
+    if (found.answer && found.answer.info.name !== this.info.name) {
+      byId("region").value = found.answer.info.name;
+      this.stations.redraw();
+    }
     this.showCard();
     if (asked.revealed) this.reveal();
   }
@@ -342,13 +357,15 @@ class App {
       content = [messageLine(words.say(key), key === "hint" ? "muted" : "caution")];
     }
     const read = asked?.read ? [el("p", { class: "caution", "data-field": "read" }, words.say("utm_read", { zone: utmName(asked.read, words) }))] : [];
+    const gone = goneLines(asked, words);
     // While it waits the card keeps its height, so that the panel does not jump at each click.
     byId("card").style.minBlockSize = asked?.waiting ? `${byId("card").offsetHeight}px` : "";
     byId("card").setAttribute("aria-busy", Boolean(asked?.waiting));
-    byId("card").replaceChildren(...read, ...content);
+    byId("card").replaceChildren(...gone, ...read, ...content);
     byId("actions").hidden = !answer;
     byId("glance").hidden = !asked;
-    byId("glance").textContent = answer ? glanceText(answer, words) : content.map((part) => part.textContent).join(" ");
+    const texts = (parts) => parts.map((part) => part.textContent);
+    byId("glance").textContent = [...texts(gone), ...(answer ? [glanceText(answer, words)] : texts(content))].join(" ");
     byId("notes").replaceChildren(...mapNotes(this.described, source.missing, words));
     byId("files").replaceChildren(...downloadLinks(source.regions.find(({ name }) => name === this.described.name) ?? this.info, source, words));
     byId("credits").replaceChildren(...mapCredits(this.described, words));

@@ -15,6 +15,13 @@ const messageLine = (text, style) => el("p", { class: style, "data-field": "mess
 /** Why a source gave nothing: the server's own reason, if it gave one. */
 const failureText = ({ reason, key = "no_answer" }, words) => reason ?? words.say(key);
 
+/** Say that the pin's map is gone, and which answers in its place. A damaged map gives its own reason. */
+function goneLines(asked, words) {
+  if (!asked?.gone || asked.waiting || asked.failure) return [];
+  const instead = asked.answer && ` ${words.say("map_instead", { name: isolated(asked.answer.info.name) })}`;
+  return [el("p", { class: "caution", "data-field": "gone" }, words.say("map_gone", { name: isolated(asked.gone) }), instead)];
+}
+
 /** The class, its probability, and what it rests on. A measurement on the spot comes first. */
 function classSection(reading) {
   const { codes, words, info: { scheme, class_layer: layer } } = reading;
@@ -139,12 +146,14 @@ function answerCard(answer, { position, near, zone, quantity, hazard, opened, op
   const sections = { median: ({ name }) => estimateSection(name, reading), class: (layer) => derivedClassSection(layer, reading) };
   sections.input = () => el("div", {}, reading.shakingSentences.map((text, n, all) => sentence(text, n === all.length - 1 ? "caution" : "words")));
   const place = { position: positionText(position.lat, position.lng), region: isolated(regionName(info, words)), cell: info.cell_m };
+  const worseHole = worseHoleSentence(answer, words);
   const spectra = spectraSection(answer, hazard, words);
   return [
     el("div", { class: "where" }, near && el("p", { "data-field": "near" }, near), el("p", { class: "muted", "data-field": "place" }, words.say("card_place", place))),
     info.synthetic && sentence(words.say("synthetic"), "caution"),
     ...faultLines(answer, words),
     reading.untrusted && el("p", { class: "caution" }, field("short_flagged", words.say("short_flagged")), " ", words.say("flagged_nearby")),
+    worseHole && el("p", { class: "caution", "data-field": "worse_hole" }, worseHole),
     ...classSection(reading),
     info.coarsened && el("p", { class: "caution" }, words.say("card_coarsened", info.coarsened)),
     ...[...new Set([...RULES.short_rows, quantity])].map((name) => RULES.layers[name].kind === "median" && briefEstimate(name, reading)),
@@ -190,5 +199,5 @@ function glanceText(answer, words) {
     words.say("card_class", { label: classLabel(info.scheme, new Reading(answer, words).classedVs30) }),
     nearby.measured_here ? words.say("glance_measured") : words.say("glance_chance", { percent: `\u2066${percentText(found.chances[found.index])}%\u2069` }),
   ] : [];
-  return ownDigits([info.synthetic && words.say("synthetic_stamp"), within, ...parts, words.say("glance_more")].filter(Boolean).join(" · "));
+  return ownDigits([info.synthetic && words.say("synthetic_stamp"), within, worseHoleSentence(answer, words), ...parts, words.say("glance_more")].filter(Boolean).join(" · "));
 }

@@ -14,8 +14,10 @@ function findNearby(everything, info, inCell) {
   const nearestKm = (holds) => ranked.find(([, station]) => holds(station))?.[0] ?? null;
   const isMeasured = (station) => Boolean(layerOf(info, "vs30")) && hasMeasuredVs30(station);
   const reachKm = Math.max(RULES.here_km, (2 * info.cell_m) / 1000);
+  const isHere = ([km, station]) => km <= reachKm && (km <= RULES.here_km || inCell(station));
   const [here] = ranked
-    .filter(([km, station]) => km <= reachKm && isMeasured(station) && !station.vs30_lower_bound && (km <= RULES.here_km || inCell(station)))
+    .filter(isHere)
+    .filter(([, station]) => isMeasured(station) && !station.vs30_lower_bound)
     .sort(([, one], [, other]) => one.vs30 - other.vs30);
   const peakHz = (station) => station[info.f0_kind ?? "fpeak"];
   return {
@@ -25,6 +27,7 @@ function findNearby(everything, info, inCell) {
     low_peak_km: nearestKm((station) => info.relation && peakHz(station) && peakHz(station) < info.relation.lowest_hz),
     analysis_km: nearestKm((station) => isEvidence(station, { layers: RULES.shaking.map((name) => ({ name })) })),
     flagged_km: everything.find(([, station]) => isFlagged(station))?.[0] ?? null,
+    holes_here: ranked.filter(isHere).map(([, station]) => station).filter(isHole),
   };
 }
 

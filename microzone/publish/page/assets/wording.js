@@ -196,8 +196,7 @@ class Reading {
       station.no_peak === true && words.say("station_flat"),
       ...["bedrock_depth", "water_table"].map((depth) => typeof station[depth] === "number"
         && words.say(station[`${depth}_lower_bound`] ? `station_beyond_${depth}` : `station_${depth}`, { value: valueText(depth, station[depth]) })),
-      typeof station.lpi === "number"
-        && words.say(station.lpi_is_lower_bound || station.lpi_lower_bound ? "station_beyond_lpi" : "station_lpi", { value: valueText("lpi", station.lpi) }),
+      hasLpi(station) && lpiText(station, words),
     ].filter(Boolean).join(words.say("separator"));
   }
 
