@@ -130,10 +130,12 @@ def cut_sheet(
 ) -> Sheet:
     """The table that begins at `start`. `numbers` are the rows' numbers as the user sees them.
 
-    With `every_row`, what might be a footnote or a row that was commented out is a row of data.
+    With `every_row`, what might be a footnote or a row that was commented out is a row of data,
+    and so is a blank row above the last, so that the rows stay level with the user's.
     """
     first = start.index if start.names else start.index + 1
     kept = [i for i in range(first, len(rows)) if _has_content(rows[i])]
+    blank = _blank_rows(rows, first, kept) if every_row else set()
     if every_row:
         width = len(rows[start.index])
         kept = [
@@ -153,17 +155,22 @@ def cut_sheet(
         # Files that were pasted together repeat their header.
         kept = [i for i in kept if rows[i] != header]
         if kept and _is_units_row(rows[kept[0]], every_row):
-            labels = [cell_text(cell).strip("()[]") for cell in rows[kept.pop(0)]]
+            units_row = kept.pop(0)
+            blank = {i for i in blank if i > units_row}
+            labels = [cell_text(cell).strip("()[]") for cell in rows[units_row]]
             headers = [
                 f"{text} ({label})" if text and label.strip("-") else text
                 for text, label in zip_longest(headers, labels, fillvalue="")
             ]
     if not every_row:
         kept = _without_footer(name, rows, numbers, kept, len(_filled(headers)))
-    body = [rows[i] for i in kept]
+    filled_count = len(kept)
+    if blank and kept:
+        kept = sorted([*kept, *(i for i in blank if i < kept[-1])])
+    body = [_as_blank(rows[i], len(headers)) if i in blank else rows[i] for i in kept]
     row_numbers = np.asarray(numbers, dtype=np.int64)[kept]
     ragged = _ragged_rows(body, len(headers), delimiter) if delimiter else []
-    if ragged and not (every_row and are_slips(len(ragged), len(body) - len(ragged))):
+    if ragged and not (every_row and are_slips(len(ragged), filled_count - len(ragged))):
         where = f"{name}, row {row_numbers[ragged[0]]}"
         raise _ragged_error(where, len(body[ragged[0]]), len(headers), delimiter)
     check_shape(len(body), max(map(len, [headers, *body])), name)
@@ -176,6 +183,20 @@ def cut_sheet(
             columns.append(cells or ("",) * len(body))
     above = rows[: start.index]
     return Sheet(name, names, columns, row_numbers, delimiter=delimiter, above=above, ragged=ragged)
+
+
+def _blank_rows(rows: Sequence[Row], first: int, with_content: list[int]) -> set[int]:
+    """Those above the last row with content. A rule under the header is part of the header."""
+    if not with_content:
+        return set()
+    is_ruled = bool(_filled(rows[first]))
+    return set(range(first + 1 if is_ruled else first, with_content[-1])).difference(with_content)
+
+
+def _as_blank(row: Row, width: int) -> Row:
+    """Empty a row of its dashes, and give it the table's width."""
+    emptied = ["" if cell else cell for cell in row[:width]]
+    return emptied + [""] * (width - len(emptied))
 
 
 def _is_remark(row: Row, width: int, delimiter: str) -> bool:

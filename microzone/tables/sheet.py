@@ -13,6 +13,12 @@ from microzone.numeric import Array
 Cells = Sequence[Any] | NDArray[Any]
 
 
+class UnsavedFormula(str):
+    """An empty cell that holds a formula, whose value no spreadsheet has worked out and saved."""
+
+    address: str
+
+
 @dataclass(frozen=True)
 class Points:
     x: Array

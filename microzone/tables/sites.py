@@ -16,7 +16,7 @@ from microzone.tables.formats import load_sheet
 from microzone.tables.headers import Column, Wanted
 from microzone.tables.numerals import NumberReader
 from microzone.tables.positions import no_position_columns, polygon_areas_km2, read_positions
-from microzone.tables.sheet import Cells, Sheet
+from microzone.tables.sheet import Cells, Sheet, UnsavedFormula
 from microzone.tables.slips import POSITION, Slip
 from microzone.tables.text import cell_text
 from microzone.tables.vectors import frame_sheet, records_sheet
@@ -89,6 +89,10 @@ def read_sites(
         for place, slip in zip(places, slips, strict=True)
     }
     faults |= {place: worded("row_ragged") for place in sheet.ragged}
+    for axis in used:
+        for place in np.flatnonzero(np.isnan(lat)).tolist():
+            if isinstance(cell := sheet.columns[found[axis].index][place], UnsavedFormula):
+                faults[place] = worded("row_unsaved", cell=cell.address)
     # The answers' own lat and lon stand for the table's, unless that would lose what was typed.
     repeated = {
         found[axis].index
@@ -154,8 +158,7 @@ def _as_given(cells: Cells, sheet: Sheet) -> Any:
         values = _typed([cell_text(cell) or None for cell in cells])
     elif sheet.title:  # a workbook keeps 7 as 7.0, and a day as its midnight
         values = [int(x) if _is_whole(x) else x for x in values]
-        if all(x.time() == time() for x in values if isinstance(x, datetime)):
-            values = [x.date() if isinstance(x, datetime) else x for x in values]
+        values = [x.date() if _is_midnight(x) else x for x in values]
     kinds = set(map(type, values))
     if kinds == {int, type(None)} or {int, float} <= kinds:  # pandas would make 7 into 7.0
         return pd.Series(values, dtype=object)
@@ -164,6 +167,10 @@ def _as_given(cells: Cells, sheet: Sheet) -> Any:
 
 def _is_whole(cell: object) -> bool:
     return isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15
+
+
+def _is_midnight(cell: object) -> bool:
+    return isinstance(cell, datetime) and cell.time() == time()
 
 
 def _typed(texts: list[str | None]) -> list[Any]:

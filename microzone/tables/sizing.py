@@ -16,14 +16,28 @@ _TAG = re.compile(rb"<[^<>]*>")
 _SHARED_TEXT = re.compile(rb't="s"[^<>]*><(?:\w+:)?v>(\d{1,9})<')
 
 
-def check_xlsx(archive: ZipFile, name: str) -> None:
-    """Refuse an Excel workbook of too many rows, cells or characters."""
+def _prefixes(archive: ZipFile) -> dict[bytes, dict[str, bytes]]:
+    """The members that are sheets and those that are shared text, with their tags' prefixes."""
     prefixes: dict[bytes, dict[str, bytes]] = {b"worksheet": {}, b"sst": {}}
     for member in archive.namelist():
         with archive.open(member) as stream:
             if root := _ROOT.search(stream.read(2000)):
                 prefixes[root[2]][member] = root[1]
-    tally = Tally(name)
+    return prefixes
+
+
+def has_bare_formulas(archive: ZipFile, name: str) -> bool:
+    """Say whether an Excel workbook has a formula with no value after it."""
+    for member, prefix in _prefixes(archive)[b"worksheet"].items():
+        bare = re.compile(b"</%bf>(?!<%bv>[^<])" % (prefix, prefix))
+        if any(map(bare.search, _pieces(archive, member, b"</%brow>" % prefix, name))):
+            return True
+    return False
+
+
+def check_xlsx(archive: ZipFile, name: str) -> None:
+    """Refuse an Excel workbook of too many rows, cells or characters."""
+    prefixes, tally = _prefixes(archive), Tally(name)
     for member, prefix in prefixes[b"worksheet"].items():
         rows, row_end = 0, b"</%brow>" % prefix
         value_end = re.compile(b"</%b(?:v|is)>" % prefix)

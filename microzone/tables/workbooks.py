@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from microzone.errors import Gravity, InputError, warn
@@ -12,8 +13,8 @@ from microzone.tables.files import open_archive
 from microzone.tables.headers import Wanted
 from microzone.tables.layout import Start, cut_sheet, find_start
 from microzone.tables.limits import Limits, Tally, check_shape
-from microzone.tables.sheet import Sheet
-from microzone.tables.sizing import check_xlsx
+from microzone.tables.sheet import Sheet, UnsavedFormula
+from microzone.tables.sizing import check_xlsx, has_bare_formulas
 from microzone.tables.text import quoted
 from microzone.tables.wording import worded
 
@@ -24,6 +25,7 @@ def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
     """The visible sheets of an .xlsx file, which is first held to the limits unread."""
     with open_archive(data, name) as archive:
         check_xlsx(archive, name)
+        may_lack_values = has_bare_formulas(archive, name)
     import openpyxl
 
     tally = Tally(name)
@@ -31,20 +33,16 @@ def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
         # These are about styles and extensions, which do not matter here.
         warnings.filterwarnings("ignore", module="openpyxl")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        # openpyxl gives a cell's value or its formula, so to learn both it reads twice.
+        formulas = None
+        if may_lack_values:
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
         grids = []
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
                 continue
-            # Some programs declare a wrong size.
-            sheet.reset_dimensions()
             rows, width = [], 0
-            for cells in sheet.iter_rows():
-                row = [
-                    "" if cell.value is None else _as_shown(cell.value, cell.number_format)
-                    for cell in cells
-                ]
-                while row and row[-1] == "":
-                    row.pop()
+            for row in _xlsx_rows(sheet, formulas[sheet.title] if formulas else None):
                 rows.append(row)
                 if row:
                     width = max(width, len(row))
@@ -55,6 +53,26 @@ def xlsx_grids(data: bytes, name: str) -> Iterator[Grid]:
             grids.append((sheet.title, rows))
         book.close()
     yield from grids
+
+
+def _xlsx_rows(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
+    """Each row up to its last cell. `formulas` is the same sheet read for its formulas, or None."""
+    # Some programs declare a wrong size.
+    for one in filter(None, (sheet, formulas)):
+        one.reset_dimensions()
+    for cells, typed in zip_longest(sheet.rows, formulas.rows if formulas else (), fillvalue=()):
+        row = [
+            "" if cell.value is None else _as_shown(cell.value, cell.number_format)
+            for cell in cells
+        ]
+        for place, cell in enumerate(typed):
+            # A formula whose saved value is an empty text has the type "str".
+            if cell.data_type == "f" and row[place] == "" and cells[place].data_type == "n":
+                row[place] = UnsavedFormula()
+                row[place].address = cell.coordinate
+        while row and row[-1] == "" and not isinstance(row[-1], UnsavedFormula):
+            row.pop()
+        yield row
 
 
 def _as_shown(value: Any, number_format: str | None) -> Any:
@@ -106,6 +124,9 @@ def choose_sheet(
     def cut(title: str, rows: list[list[Any]], start: Start) -> Sheet:
         label = name if len(grids) == 1 else f"{name}, sheet {quoted(title)}"
         numbers = range(1, len(rows) + 1)
+        cells = (cell for row in rows[start.index :] for cell in row)
+        if unsaved := next((c.address for c in cells if isinstance(c, UnsavedFormula)), None):
+            warn(worded("table_unsaved", name=label, cell=unsaved), Gravity.DROPPED)
         sheet = cut_sheet(label, rows, numbers, start, every_row=wanted.every_row)
         return replace(sheet, title=title)
 
