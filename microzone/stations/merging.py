@@ -23,7 +23,7 @@ SAME_POSITION_KM = 0.001
 _REPEAT_SIGMA = 0.1
 _DISAGREEMENT_FACTOR = 2.0
 _LEAST_COMPARED = 1.0  # water at 0 and at 0.5 m do not disagree
-_AVERAGED = ("fpeak", "f0", "a0", "kg", "bedrock_depth", "water_table")
+_COMBINED = ("fpeak", "f0", "a0", "kg", "bedrock_depth", "water_table")
 # These describe a row's Vs30, so only the rows that gave the Vs30 may supply them.
 _OF_THE_VS30 = ("vs30_method", "vs30_relation", "profile_method", LOWER_BOUND)
 
@@ -52,7 +52,11 @@ def merge_positions(rows: pd.DataFrame, site: NDArray[np.intp]) -> pd.DataFrame:
     for number, row in zip(site[shared], rows[shared].to_dict("records"), strict=True):
         groups.setdefault(number, []).append(row)
     disagreements: list[str] = []
-    merged = pd.DataFrame([_merge(group, disagreements) for group in groups.values()], [*groups])
+    wells: list[str] = []
+    stations = [_merge(group, disagreements, wells) for group in groups.values()]
+    merged = pd.DataFrame(stations, [*groups])
+    if wells:
+        warn(f"Of several depths to water at one place, the shallowest is used: {listed(wells)}.")
     names = [" + ".join(row["station"] for row in g) for g in groups.values() if _surprising(g)]
     if names:
         warn(f"Rows within a metre of each other were merged into one station: {listed(names)}.")
@@ -74,14 +78,14 @@ def _surprising(group: list[Row]) -> bool:
     return len({row["station"] for row in group}) > 1 or max(map(len, values)) > 1
 
 
-def _merge(group: list[Row], disagreements: list[str]) -> Row:
+def _merge(group: list[Row], disagreements: list[str], wells: list[str]) -> Row:
     group = sorted(group, key=_rank)
     best = [row for row in group if _rank(row) == _rank(group[0])]
     station = {
         column: _first(best if column in _OF_THE_VS30 else group, column) for column in group[0]
     }
     station |= one_analysis(group) | one_assessment(group)
-    for column in ("vs30", *_AVERAGED):
+    for column in ("vs30", *_COMBINED):
         transform = transform_of(column)
         stated = [
             row
@@ -96,12 +100,19 @@ def _merge(group: list[Row], disagreements: list[str]) -> Row:
             reached = [row for row in stated if row[flag] is not True]
             rows = reached or [max(stated, key=lambda row: row[column])]
             station[flag] = math.nan if reached else True
+        if column == "water_table":  # it moves with the seasons, and the highest is the safe side
+            depths_m = sorted(row[column] for row in rows)
+            if depths_m[0] < depths_m[-1]:
+                wells.append(f"{station['station']} ({depths_m[0]:g} to {depths_m[-1]:g} m)")
+            rows = [row for row in rows if row[column] == depths_m[0]]
         values = np.array([row[column] for row in rows])
         sigmas = np.array([row.get(f"{column}_sigma", math.nan) for row in rows], dtype=float)
         independent = column != "vs30" or not all(kind_of(row).shared_error for row in rows)
         station[column], sigma = _average(values, sigmas, independent, transform)
         if f"{column}_sigma" in station:
             station[f"{column}_sigma"] = sigma
+        if column == "water_table" and len({row["station"] for row in stated}) == 1:
+            continue  # one well's readings may differ with no fault in its position
         least = max(values.min(), _LEAST_COMPARED) if transform.holds_zero else values.min()
         if max(row[column] for row in stated) > _DISAGREEMENT_FACTOR * least:
             found = " and ".join(f"{row[column]:g} ({row[PLACE]})" for row in stated)

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
+from microzone.errors import warn
 from microzone.stations.boreholes.hole import Hole
 from microzone.stations.boreholes.holes import LogSheet
+from microzone.stations.columns import DEPTH_BOUNDS, listed
 from microzone.tables import name_key
 from microzone.tables.text import partner_keys
+
+_WATER, _WATER_BOUND = "water_table", DEPTH_BOUNDS["water_table"]
 
 
 def whole_holes(parts: Sequence[tuple[LogSheet, list[Hole]]]) -> list[Hole]:
@@ -39,6 +44,7 @@ def _joined(holes: list[Hole], keys: list[str]) -> list[Hole]:
     """One hole's position, Vs and blow counts may each be in a sheet of their own."""
     joined: list[Hole] = []
     by_name: dict[str, int] = {}
+    wells: dict[int, str] = {}
     for hole, key in zip(holes, keys, strict=True):
         at = by_name.setdefault(key, len(joined))
         first = joined[at] if at < len(joined) else None
@@ -46,8 +52,22 @@ def _joined(holes: list[Hole], keys: list[str]) -> list[Hole]:
             joined.append(hole)
         else:
             cells = {**hole.cells, **{k: v for k, v in first.cells.items() if pd.notna(v)}}
+            if readings := [one.cells for one in (first, hole) if pd.notna(one.cells.get(_WATER))]:
+                cells |= _highest_water(readings)
+                if readings[0][_WATER] != readings[-1][_WATER]:
+                    wells[at] = first.name
             joined[at] = replace(first.joined(hole), cells=cells)
+    if wells:
+        names = listed(list(wells.values()))
+        warn(f"These holes have several depths to water, and the shallowest is used: {names}.")
     return joined
+
+
+def _highest_water(readings: list[Any]) -> dict[str, Any]:
+    """The shallowest water that was met, or else the deepest that the hole was dry to."""
+    if met_m := [one[_WATER] for one in readings if one.get(_WATER_BOUND) is not True]:
+        return {_WATER: min(met_m), _WATER_BOUND: None}
+    return {_WATER: max(one[_WATER] for one in readings), _WATER_BOUND: True}
 
 
 def _shared_keys(sheets: list[list[Hole]]) -> list[str]:
