@@ -68,10 +68,14 @@ def read_text(path: Path | str) -> str:
     return decode(read_bytes(Path(path)), str(path))
 
 
+def plain_toml(text: str) -> str:
+    """Make spaces of the unseen marks that web pages and right-to-left editors leave in TOML."""
+    return _QUOTED_OR_UNSEEN.sub(lambda match: match[1] or " ", text)
+
+
 def read_settings(path: Path | str) -> dict[str, Any]:
     """A TOML file in any ordinary encoding."""
-    # Web pages and right-to-left editors leave spaces and marks that no one can see.
-    text = _QUOTED_OR_UNSEEN.sub(lambda match: match[1] or " ", read_text(path))
+    text = plain_toml(read_text(path))
     try:
         settings = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -208,6 +208,9 @@ def _value(option: Declared, value: Any, folder: Path) -> Any:
             raise SettingError(option.name, value, "a list of numbers") from None
     if get_origin(option.kind) is Sequence:
         return [_text(option, item, folder) for item in items]
+    if option.kind in (int, float) and isinstance(value, str):
+        with suppress(ValueError):  # a number in quotes
+            return option.kind(value)
     if option.kind in (bool, int, float) or get_origin(option.kind) is tuple:
         return value
     if isinstance(value, list | Mapping):

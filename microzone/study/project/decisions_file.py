@@ -16,6 +16,7 @@ from microzone.study.project.decisions import STEPS, StudySettings
 from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.roles import ROLES, Answer, Choice, Item, Question, Stock
 from microzone.tables import read_text
+from microzone.tables.files import plain_toml
 
 _NOTE = "#> "  # begins the lines that each run writes anew
 _WIDTH = 96
@@ -62,7 +63,7 @@ def editing(folder: Path, notes: list[str] | None = None) -> Iterator[tomlkit.TO
     """Give `study.toml` to change, and write it whole. Any `notes` replace those that it has."""
     path = folder / DECISIONS_FILE
     old = _text_of(path)
-    lines = (old or _first_text()).splitlines()
+    lines = plain_toml(old or _first_text()).splitlines()
     if notes is None:
         notes = [line for line in lines if line.startswith(_NOTE.strip())]
     kept = "\n".join(line for line in lines if not line.startswith(_NOTE.strip()))

@@ -77,3 +77,13 @@ def test_a_bad_line_is_named_with_its_remedy(tmp_path, text, said):
     with pytest.raises(InputError) as raised:
         decided(tmp_path, text)
     assert said in str(raised.value)
+
+
+def test_a_file_with_pasted_spaces_and_quoted_numbers_is_read_and_edited(tmp_path):
+    text = '[study]\nhazard\u00a0= "high"\u200f\nmagnitude = "7.2"\ntitle = "A\u00a0B"\n'
+    decided(tmp_path, text)
+    record(tmp_path, hazard="low")
+    settings = decided(tmp_path).settings
+    assert (settings.hazard, settings.magnitude, settings.title) == ("low", 7.2, "A\u00a0B")
+    with pytest.raises(InputError, match="magnitude is 'large'"):
+        decided(tmp_path, 'magnitude = "large"')
