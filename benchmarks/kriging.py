@@ -68,6 +68,7 @@ def contender(name: str) -> Callable[[], object]:
     xy, values = stations_km()
     axis = (np.arange(500) + 0.5) / 10
     if name in ("microzone", "terrain"):
+        import rioxarray  # noqa: F401
         import xarray
 
         from microzone import fit

@@ -4,6 +4,7 @@ from html import escape
 from pathlib import Path
 
 from microzone.atlas.manifest import Manifest
+from microzone.atlas.scores import coverage_of
 from microzone.errors import Gravity, Problem
 from microzone.views import View
 
@@ -15,7 +16,7 @@ def maps_view(title: str, manifests: dict[str, Manifest]) -> View:
     """Sum maps up: grids, cross-validation and notes. A synthetic one among real ones says so."""
     synthetic = all(manifest.synthetic for manifest in manifests.values())
     lines, details, notes = [], [], []
-    rows = [["Cross-validation", "Stations", "RMSE", "Bias", "In 95% range", "RMSE by blocks"]]
+    rows = [["Cross-validation", "Stations", "RMSE", "Bias", "In 90% range", "RMSE by blocks"]]
     for name, manifest in manifests.items():
         label = "SYNTHETIC, " if manifest.synthetic and not synthetic else ""
         lines.append(
@@ -30,7 +31,9 @@ def maps_view(title: str, manifests: dict[str, Manifest]) -> View:
                 continue
             blocks = score.get("blocks")
             cells = [f"{score['stations']:,}", f"{score['rmse']:.3f}", f"{score['bias']:+.3f}"]
-            cells += [f"{score['coverage95']:.0%}", f"{blocks['rmse']:.3f}" if blocks else "-"]
+            meant, held = coverage_of(score)
+            cells.append(f"{held:.0%}" if meant == 0.9 else f"{held:.0%} (in {meant:.0%})")
+            cells.append(f"{blocks['rmse']:.3f}" if blocks else "-")
             rows.append([f"{whose}{quantity} ({score.get('transform', 'ln')})", *cells])
             details += [f"{whose}{quantity}: {one['summary']}" for one in (score, blocks) if one]
         notes += [Problem(note.en, Gravity.NOTE, name=name) for note in manifest.notes]

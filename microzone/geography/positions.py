@@ -14,7 +14,7 @@ def earth_centred_km(lon: ArrayLike, lat: ArrayLike) -> Array:
     lon_rad, lat_rad = np.radians(as_degrees(lon, lat))
     sine = np.sin(lat_rad)
     normal_km = WGS84_RADIUS_KM / np.sqrt(1 - WGS84_ECCENTRICITY_SQUARED * sine**2)
-    from_axis_km = normal_km * np.cos(lat_rad)
+    from_axis_km = normal_km * np.sqrt(1 - sine**2)
     z_km = normal_km * (1 - WGS84_ECCENTRICITY_SQUARED) * sine
     return np.stack([from_axis_km * np.cos(lon_rad), from_axis_km * np.sin(lon_rad), z_km], axis=-1)
 

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cache, partial
 
 import numpy as np
-from scipy.linalg import lapack, solve_triangular
+from scipy.linalg import get_lapack_funcs, lapack, solve_triangular
 from threadpoolctl import ThreadpoolController
 
 from microzone.errors import InputError
@@ -13,7 +13,12 @@ from microzone.numeric import Array
 
 _PANEL_ROWS = 1024
 _SMALL_SYSTEM = 2000
+_LEAST_SINGLE = 1e-9  # added to K in single precision, or products would go subnormal and slow
 _solve = partial(solve_triangular, lower=True, check_finite=False)
+
+# glibc maps fresh pages for each array above a limit, which costs a third of a fit's time. It
+# raises that limit to the largest block that has been freed.
+np.empty(30_000_000, np.uint8)
 
 
 @cache
@@ -28,7 +33,8 @@ def threads_for(stations: int) -> AbstractContextManager[object]:
 
 def _factor(matrix: Array) -> Array:
     """The lower Cholesky factor. `matrix` is overwritten."""
-    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    potrf = get_lapack_funcs("potrf", [matrix])
+    factor, failed = potrf(matrix.T, lower=True, overwrite_a=True)
     if failed:
         raise InputError("The stations' covariance is singular. Merge those at one position.")
     return factor
@@ -44,31 +50,57 @@ def invert_in_place(matrix: Array) -> tuple[Array, float]:
     return inverse, log_determinant
 
 
+def root_of(form: Array) -> Array:
+    """Give R with RᵀR = `form`, in as few rows as its rank. Rounding may have left it singular."""
+    root = np.zeros(form.shape)
+    if not form.any():
+        return root[:0]
+    factor, pivots, rank, _ = lapack.dpstrf(form)
+    root[:, pivots - 1] = np.triu(factor)
+    return root[:rank]
+
+
 class Cholesky:
     """K = L·Lᵀ, held as panels of rows, which takes half the memory of a square."""
 
-    def __init__(self, size: int, block: Callable[[slice, slice], Array]) -> None:
-        """`block` gives the part of K at some rows and columns."""
-        self._panels: list[tuple[slice, Array, Array]] = []  # rows, left part, triangle
-        for start in range(0, size, _PANEL_ROWS):
+    def __init__(
+        self,
+        size: int,
+        block: Callable[[slice, slice], Array],
+        precision: type = np.float64,
+        first: "Cholesky | None" = None,
+    ) -> None:
+        """`block` gives the part of K at some rows and columns.
+
+        `first` is the factor of K's first rows, where that is known. Its panels are shared.
+        """
+        self.precision = precision
+        # Each has its rows, its left part and its triangle.
+        self._panels: list[tuple[slice, Array, Array]] = [*first._panels] if first else []
+
+        def part(rows: slice, columns: slice) -> Array:
+            values = block(rows, columns).astype(precision, copy=False)
+            return values if precision is np.float64 else values + _LEAST_SINGLE
+
+        for start in range(self._panels[-1][0].stop if self._panels else 0, size, _PANEL_ROWS):
             rows = slice(start, min(start + _PANEL_ROWS, size))
-            left = np.empty((start, rows.stop - start))
+            left: Array = np.empty((start, rows.stop - start), precision)
             for columns, _, _ in self._panels:
-                left[columns] = block(columns, rows)
+                left[columns] = part(columns, rows)
             self._forward(left)
-            self._panels.append((rows, left.T, _factor(block(rows, rows) - left.T @ left)))
+            self._panels.append((rows, left.T, _factor(part(rows, rows) - left.T @ left)))
 
     def whiten(self, values: Array) -> Array:
         """L⁻¹·values. Its first rows depend on the first rows of K and of `values` alone."""
-        return self._forward(values.astype(float))
+        return self._forward(values.astype(self.precision)).astype(float, copy=False)
 
     def unwhiten(self, whitened: Array) -> Array:
         """L⁻ᵀ·whitened, so that unwhiten(whiten(values)) = K⁻¹·values."""
-        values = whitened.copy()
+        values = whitened.astype(self.precision)
         for rows, left, triangle in reversed(self._panels):
             values[rows] = _solve(triangle, values[rows], trans="T")
             values[: rows.start] -= left.T @ values[rows]
-        return values
+        return values.astype(float, copy=False)
 
     def _forward(self, values: Array) -> Array:
         for rows, left, triangle in self._panels:

@@ -19,7 +19,7 @@ from microzone.mapping.priors import CovariancePrior
 from microzone.mapping.rock import IN_G, MOST_ROCK_PGA_G, RockShaking
 from microzone.mapping.sample import ZERO_MEAN, Sample
 from microzone.mapping.survey import Survey
-from microzone.numeric import Z_95, Array
+from microzone.numeric import Z_90, Z_95, Array
 from microzone.site.amplification import (
     LAYER_COLUMNS,
     RESIDUAL_LN_SIGMA,
@@ -96,6 +96,7 @@ class AmplificationModel:
                 "site_term_bias": float(-residuals.mean()),
                 "site_term_rmse": float(np.sqrt(np.mean(residuals**2))),
                 "rmse": float(np.sqrt(np.mean(errors**2))),
+                "coverage90": float(np.mean(errors**2 * np.diag(inverse) <= Z_90**2)),
                 "coverage95": float(np.mean(errors**2 * np.diag(inverse) <= Z_95**2)),
             }
         return description

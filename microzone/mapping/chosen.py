@@ -14,6 +14,7 @@ from microzone.numeric import Array
 RANGE_KM = 0.5  # about the radius of an outcrop
 _REACH_KM = 8 * RANGE_KM  # exp(-8) of a departure is lost in the rounding
 _LEAST_SHARE = 0.05
+_RUN_CELLS = 32
 
 
 class ChosenStations:
@@ -64,4 +65,13 @@ class ChosenStations:
         )
 
     def _within_reach(self, xyz_km: Array) -> NDArray[np.bool_]:
-        return np.isfinite(self._tree.query(xyz_km, distance_upper_bound=_REACH_KM)[0])
+        # Most of a country's cells are far from every station, and a whole run of them is ruled
+        # out at the cost of one.
+        rows = xyz_km.reshape(-1, 1, 3) if xyz_km.ndim == 2 else xyz_km
+        within = np.zeros(rows.shape[:2], bool)
+        for start in range(0, rows.shape[1], _RUN_CELLS):
+            runs = rows[:, start : start + _RUN_CELLS]
+            length_km = np.linalg.norm(runs[:, -1] - runs[:, 0], axis=-1)
+            close = self._tree.query(runs[:, 0])[0] <= _REACH_KM + length_km
+            within[close, start : start + _RUN_CELLS] = self._tree.query(runs[close])[0] < _REACH_KM
+        return within.reshape(xyz_km.shape[:-1])

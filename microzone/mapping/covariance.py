@@ -15,6 +15,7 @@ from microzone.numeric import Array
 # range, so a survey much smaller than that cannot take its variance away.
 REGIONAL_KM = 5.0
 LEAST_NUGGET = 0.01**2  # no site measurement repeats to better than 1%
+_CACHED_VALUES = 2**15
 _PYKRIGE_RANGES = 3  # its exponential variogram states three times our range
 
 
@@ -107,23 +108,32 @@ class NestedCovariance:
     def sills_between(self, first: Sample, second: Sample) -> Array:
         """The three fields' sills, in a shape that broadcasts to first × second."""
         rows, columns = (s.level[:1] if np.ptp(s.level) == 0 else s.level for s in (first, second))
-        return self.between[:3, rows][:, :, columns]
+        return self.between[:3].take(rows, axis=1).take(columns, axis=2)
 
     def noise(self, sample: Sample) -> Array:
         return self.between[3, sample.level, sample.level] + sample.error_variance
 
     def among(self, first: Sample, second: Sample) -> Array:
         """The fields' covariance between two sets of observations."""
-        parts = correlations(cdist(first.xyz_km, second.xyz_km), self.ranges_km)
-        matrix = mixed(parts, self.sills_between(first, second))
-        if self.lengths:
-            matrix *= self.similarity(first.features, second.features)
+        matrix, step = np.empty((len(first), len(second))), rows_in_cache(len(second))
+        for start in range(0, len(first), step):
+            rows = slice(start, start + step)
+            some = first.take(rows)
+            parts = correlations(cdist(some.xyz_km, second.xyz_km), self.ranges_km)
+            matrix[rows] = mixed(parts, self.sills_between(some, second))
+            if self.lengths:
+                matrix[rows] *= self.similarity(some.features, second.features)
         return matrix
 
     def matrix(self, sample: Sample) -> Array:
         matrix = self.among(sample, sample)
         matrix.flat[:: len(sample) + 1] += self.noise(sample)
         return matrix
+
+
+def rows_in_cache(columns: int) -> int:
+    """Count the rows of a matrix to work on at once, so that they stay in the processor's cache."""
+    return max(_CACHED_VALUES // max(columns, 1), 1)
 
 
 def correlations(distance_km: Array, ranges_km: tuple[float, ...]) -> list[Array]:

@@ -21,6 +21,7 @@ from microzone.mapping.bounds import Rows, most_probable, with_lower_bounds
 from microzone.mapping.chosen import ChosenStations
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, System
+from microzone.mapping.learnt import Covariances
 from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_sample
 from microzone.mapping.places import Places
 from microzone.mapping.priors import SHARES, CovariancePrior
@@ -67,11 +68,11 @@ class _Fit:
     terms: dict[str, Term]
     covariance: NestedCovariance
     firm: Rows  # those that calibrate, and are no lower bounds
+    leading: int  # every system of this fit starts with so many of the first observations
 
     @cached_property
-    def system(self) -> System:
-        """That of the firm observations, which both layers can share."""
-        return System(self.sample.take(self.firm), self.covariance)
+    def _leading_system(self) -> System:
+        return System(self.sample.take(slice(self.leading)), self.covariance)
 
     def field(
         self,
@@ -82,8 +83,9 @@ class _Fit:
         kinds: dict[str, Array] | None = None,
     ) -> Field:
         """Krige some rows of `sample`, which is this fit's with another trend or other values."""
-        own = sample.take(rows)
-        system = self.system if np.array_equal(rows, self.firm) else System(own, self.covariance)
+        own, system = sample.take(rows), self._leading_system
+        if len(own) > self.leading:
+            system = System(own, self.covariance, system)
         marks = {kind: weights[rows] for kind, weights in (kinds or {}).items()}
         return Field(system, own, terms, level, marks)
 
@@ -102,6 +104,13 @@ class JointModel:
     relation: PeakRelation | None
     named: bool
     frequency_level_sigma: float
+    covariances: Covariances
+
+    def in_order(self) -> "JointModel":
+        """Put first the observations that every system holds, so that they are factored once."""
+        order = np.argsort(~self._in_every_system, kind="stable")
+        levels, kinds = self.levels[order], self.kinds[order]
+        return replace(self, evidence=self.evidence.take(order), levels=levels, kinds=kinds)
 
     @cached_property
     def frequency(self) -> TrendModel:
@@ -117,7 +126,8 @@ class JointModel:
         if above_limit.all():
             return model
         # A peak that lowers u beside a hole makes s and w rise to meet it, and they reach further.
-        return Capped(model, self._model(MEASURED, self._fit_of_trusted, above_limit))
+        ceiling = self._model(MEASURED, self._fit_of_trusted, above_limit)
+        return Capped(model, replace(ceiling, mean_only=True))
 
     def _peak_terms(self, description: dict[str, Any]) -> dict[str, Any]:
         """With the prior sigma of c, and the ln Vs30 that Iran's typical peak starts from."""
@@ -163,16 +173,22 @@ class JointModel:
             return np.ones(len(self.evidence))
         return np.where(self.levels == PEAK, self.relation.trust(self.evidence.value), 1.0)
 
+    @property
+    def _in_every_system(self) -> Rows:
+        return self.evidence.firm & (self._trust == 1)
+
     @cached_property
     def _fit_of_all(self) -> _Fit:
-        return self._fit(np.ones(len(self.evidence)))
+        return self._fit("all peaks", np.ones(len(self.evidence)))
 
     @cached_property
     def _fit_of_trusted(self) -> _Fit:
         """The relation does not hold for low peaks, so they teach Vs30 no covariance."""
-        return self._fit_of_all if np.all(self._trust == 1) else self._fit(self._trust)
+        if np.all(self._trust == 1):
+            return self._fit_of_all
+        return self._fit("trusted peaks", self._trust)
 
-    def _fit(self, trust: Array) -> _Fit:
+    def _fit(self, name: str, trust: Array) -> _Fit:
         """Fit the covariance. Meanwhile a peak errs by its slack, and fades out with its trust."""
         # An inferred value's sigma is mostly w, which the model already has.
         stated, shared = self.evidence.sigma, self._prior.sills[MEASURED].sum()
@@ -181,11 +197,14 @@ class JointModel:
         fading = ((1 - trust) ** 2 / self._prior.exponent) ** 2 / np.maximum(trust, _LEAST_TRUST)
         evidence = replace(self.evidence, sigma=np.sqrt(errors + fading))
         columns = self._columns(evidence.places, self.levels, self._prior.exponent)
+        learn, fits = self.covariances.of(name), evidence.firm & (trust > 0)
         sample, terms, covariance = fit_sample(
-            evidence, columns, self._parts, self._prior, self.levels, evidence.firm & (trust > 0)
+            evidence, columns, self._parts, self._prior, learn, self.levels, fits
         )
         sample = replace(sample, error_variance=sample.error_variance - fading)
-        return _Fit(sample, {term.name: term for term in terms}, covariance, evidence.firm)
+        by_name = {term.name: term for term in terms}
+        leading = int(np.cumprod(self._in_every_system).sum())
+        return _Fit(sample, by_name, covariance, evidence.firm, leading)
 
     def _model(self, target: int, fit: _Fit, rows: Rows) -> TrendModel:
         """The model of one level, from some of the observations."""

@@ -14,6 +14,9 @@ from microzone.mapping.tiles import EXACT_STATIONS, Sums, krige_grid
 from microzone.numeric import Array, Transform
 
 _CHUNK_VALUES = 2**22
+# A larger system is factored in single precision, in half the time and memory, if no observation's
+# noise is under this share of the variance. Rounding is then lost in that noise.
+_MOST_IN_DOUBLE, _LEAST_NOISE_SHARE = 8000, 1e-3
 
 
 class Kriged(NamedTuple):
@@ -48,8 +51,13 @@ class Kriged(NamedTuple):
 class System:
     """The observations' covariance, factored once for every quantity that they inform."""
 
-    def __init__(self, sample: Sample, covariance: NestedCovariance) -> None:
+    def __init__(
+        self, sample: Sample, covariance: NestedCovariance, first: "System | None" = None
+    ) -> None:
+        """`first` is the system of the sample's first rows, whose work is not done again."""
         self.sample, self.covariance = sample, covariance
+        precision = _precision(sample, covariance)
+        start = first.factor if first and first.factor.precision is precision else None
 
         def block(rows: slice, columns: slice) -> Array:
             if rows == columns:
@@ -57,13 +65,21 @@ class System:
             return covariance.among(sample.take(rows), sample.take(columns))
 
         with threads_for(len(sample)):
-            self.factor = Cholesky(len(sample), block)
+            self.factor: Cholesky = Cholesky(len(sample), block, precision, start)
 
     @cached_property
     def inverse(self) -> Array | None:
         if not 0 < len(self.sample) <= EXACT_STATIONS:
             return None
         return invert_in_place(self.covariance.matrix(self.sample))[0]
+
+
+def _precision(sample: Sample, covariance: NestedCovariance) -> type:
+    if len(sample) <= _MOST_IN_DOUBLE:
+        return np.float64
+    variance = covariance.between[:3, sample.level, sample.level].sum(axis=0)
+    is_noisy = np.all(covariance.noise(sample) >= _LEAST_NOISE_SHARE * variance)
+    return np.float32 if is_noisy else np.float64
 
 
 class Field:
@@ -113,11 +129,17 @@ class Field:
         return mean
 
     def predict(
-        self, xyz_km: Array, design: Array, features: Array, wanted: NDArray[np.bool_] | None = None
+        self,
+        xyz_km: Array,
+        design: Array,
+        features: Array,
+        wanted: NDArray[np.bool_] | None = None,
+        mean_only: bool = False,
     ) -> Kriged:
         """Krige a list of places exactly, or rows × columns of a regular grid by tiles.
 
-        On a grid, cells that are not `wanted` may be passed over.
+        On a grid, cells that are not `wanted` may be passed over. With `mean_only`, which is far
+        quicker there, the variance is not to be used.
         """
         system, count = self.system, len(self.terms)
         with threads_for(0 if xyz_km.ndim == 3 else len(self.sample)):  # tiles have their own
@@ -125,8 +147,9 @@ class Field:
                 weighted = np.zeros((*design.shape[:-1], self._weights.shape[1]))
                 explained = np.zeros(design.shape[:-1])
             elif xyz_km.ndim == 3:
+                inverse = None if mean_only else system.inverse
                 sums = Sums(
-                    system.sample, system.covariance, self.level, system.inverse, self._weights
+                    system.sample, system.covariance, self.level, inverse, self._weights, mean_only
                 )
                 weighted, explained = krige_grid(sums, xyz_km, features, wanted)
             else:
@@ -159,6 +182,6 @@ class Field:
         return [slice(start, start + step) for start in range(0, count, step)]
 
     def _trend_variance(self, design: Array) -> Array:
-        rows = design.reshape(-1, design.shape[-1])
-        variance = np.einsum("ij,ij->i", rows @ self.coefficient_covariance, rows)
+        terms = design.reshape(-1, design.shape[-1]).T
+        variance = np.einsum("ij,ij->j", self.coefficient_covariance @ terms, terms)
         return variance.reshape(design.shape[:-1])

@@ -88,14 +88,14 @@ class FittedLayers:
     def validate(self, quantity: str) -> None:
         """Score a layer by random folds and by blocks, or record why it cannot be."""
         try:
-            self.validations[quantity] = cross_validate(self.survey, quantity)
+            self.validations[quantity] = cross_validate(self.survey, quantity, may_hold=True)
         except InputError as reason:
             self.not_validated[quantity] = notice_of(reason)
             return
         with suppress(InputError):  # the stations are all in one block
             side_km = usual_block_km(self.survey, quantity)
             self.by_blocks[quantity] = cross_validate(
-                self.survey, quantity, folds=5, blocks_km=side_km
+                self.survey, quantity, folds=5, blocks_km=side_km, may_hold=True
             )
 
     def describe(self) -> dict[str, dict[str, Any]]:

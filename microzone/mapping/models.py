@@ -11,7 +11,8 @@ from microzone.mapping.bounds import Rows, with_lower_bounds
 from microzone.mapping.chosen import ChosenStations
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, Kriged, System
-from microzone.mapping.likelihood import choose_priors, fit_covariance
+from microzone.mapping.learnt import Learn
+from microzone.mapping.likelihood import choose_priors
 from microzone.mapping.places import Places
 from microzone.mapping.priors import CovariancePrior
 from microzone.mapping.sample import Sample, Term, prior_mean
@@ -59,9 +60,9 @@ class Evidence:
         offered = cls(places, value, np.nan_to_num(sigma), calibrating, is_bound, rows)
         return offered.take(~np.isnan(value))
 
-    def take(self, kept: Rows) -> "Evidence":
+    def take(self, kept: Rows | NDArray[np.intp]) -> "Evidence":
         places, *columns = vars(self).values()
-        return Evidence(places.take(np.flatnonzero(kept)), *(column[kept] for column in columns))
+        return Evidence(places.take(kept), *(column[kept] for column in columns))
 
     @property
     def firm(self) -> Rows:
@@ -77,6 +78,7 @@ def fit_sample(
     columns: list[Regressor],
     parts: Sequence[TrendPart],
     prior: CovariancePrior,
+    learn: Learn,
     levels: NDArray[np.intp] | None = None,
     fits: NDArray[np.bool_] | None = None,
 ) -> tuple[Sample, list[Term], NestedCovariance]:
@@ -91,12 +93,12 @@ def fit_sample(
         np.zeros(len(evidence), np.intp) if levels is None else levels,
         likeness(parts, evidence.places),
     )
-    covariance = fit_covariance(sample.take(fits), terms, prior)
+    covariance = learn(sample.take(fits), terms, prior)
     if any(term.rivals for term in terms) and fits.any():
         terms, coefficients = choose_priors(sample.take(fits), terms, covariance)
         doubt = doubt_variance(columns, coefficients)
         sample = replace(sample, error_variance=evidence.sigma**2 + doubt)
-        covariance = fit_covariance(sample.take(fits), terms, prior)
+        covariance = learn(sample.take(fits), terms, prior)
     return sample, terms, covariance
 
 
@@ -111,6 +113,7 @@ class TrendModel:
     shared_variance: float = 0.0  # an error that all stations have in common
     supported_by: str = ""  # a kind of evidence whose share the support may not pass
     describe_more: Callable[[dict[str, Any]], dict[str, Any]] = dict
+    mean_only: bool = False  # nothing reads its variance, so a grid need not find it
 
     @property
     def observations(self) -> Sample:
@@ -122,7 +125,8 @@ class TrendModel:
             if isinstance(part, CovariateTerm) and (ends := part.where_unknown(places)):
                 return self.krige(ends[0]).or_else(self.krige(ends[1]))
         columns, features = self.columns(places), likeness(self.parts, places)
-        kriged = self.field.predict(places.xyz_km, stack(columns), features, places.wanted)
+        design = stack(columns)
+        kriged = self.field.predict(places.xyz_km, design, features, places.wanted, self.mean_only)
         if self.chosen:
             kriged = self.chosen.corrected(kriged, places.xyz_km, features, places.wanted)
         doubt = doubt_variance(columns, self.field.coefficients)
@@ -175,10 +179,11 @@ def fit_model(
     columns: Callable[[Places], list[Regressor]],
     parts: Sequence[TrendPart],
     prior_sigma: float,
+    learn: Learn,
 ) -> TrendModel:
     """The model of one quantity alone."""
     prior = CovariancePrior.single(prior_sigma, likeness_lengths(parts))
-    sample, terms, covariance = fit_sample(evidence, columns(evidence.places), parts, prior)
+    sample, terms, covariance = fit_sample(evidence, columns(evidence.places), parts, prior, learn)
     if evidence.is_bound.any():
         firm = sample.take(evidence.firm)
         others = Field(System(firm, covariance), firm, terms)
@@ -188,7 +193,7 @@ def fit_model(
     return TrendModel(field, columns, parts, ChosenStations(field, chosen, {}) if chosen else None)
 
 
-def fit_plain(prior: Prior, evidence: Evidence, use_terrain: bool) -> TrendModel:
+def fit_plain(prior: Prior, evidence: Evidence, use_terrain: bool, learn: Learn) -> TrendModel:
     """Fit a quantity whose trend is learnt from its own stations alone."""
     parts = covariate_terms(evidence.places)
     if use_terrain:
@@ -203,4 +208,4 @@ def fit_plain(prior: Prior, evidence: Evidence, use_terrain: bool) -> TrendModel
         own = level(places, Term(LOWLAND, *prior.lowland)).weighted(lowland)
         return [own, *(column.weighted(1 - lowland) for column in trend)]
 
-    return fit_model(evidence, columns, parts, prior.sigma)
+    return fit_model(evidence, columns, parts, prior.sigma, learn)

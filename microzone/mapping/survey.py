@@ -1,6 +1,6 @@
 """From a station table to the model of each layer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.geography.bundled import in_iran
 from microzone.mapping.joint import INFERRED, MEASURED, PEAK, JointModel
+from microzone.mapping.learnt import Covariances
 from microzone.mapping.models import Capped, Evidence, LayerModel, TrendModel, fit_plain
 from microzone.mapping.ordinary import LEAST_STATIONS, OrdinaryModel, without_slack_bounds
 from microzone.mapping.places import Places
@@ -18,14 +19,14 @@ from microzone.mapping.thickness import ThicknessModel
 from microzone.messages import Notice, NoticeError
 from microzone.numeric import Array
 from microzone.site.classes import STANDARD_2800, ClassScheme
-from microzone.site.evidence import HV_CURVES, kind_of
+from microzone.site.evidence import HV_CURVES
 from microzone.site.quantities import LIQUEFACTION, PRIORS, Prior, transform_of
 from microzone.site.relations import IRAN_RELATION, PeakRelation
 from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations
 from microzone.stations.assessments import data_of
 from microzone.stations.columns import PEAK_ASSUMED
-from microzone.stations.evidence import having
+from microzone.stations.evidence import having, kinds_of
 
 METHODS = ("reml", "ordinary")
 PEAKS = ("strongest", "lowest")
@@ -68,6 +69,7 @@ class Survey:
     thickness_law: ThicknessLaw | None = None
     scheme: ClassScheme = STANDARD_2800
     relation_named: bool = False  # by the user, so that it keeps its exponent
+    covariances: Covariances = field(default_factory=Covariances)
 
     @classmethod
     def of(
@@ -128,7 +130,19 @@ class Survey:
         return {"f0": self.f0_kind, "f0_lowest": "f0"}.get(quantity, quantity)
 
     def take(self, rows: NDArray[np.intp]) -> "Survey":
-        return replace(self, stations=self.stations.iloc[rows], places=self.places.take(rows))
+        """Give some of the stations. They learn covariances of their own, unless those are held."""
+        return replace(
+            self,
+            stations=self.stations.iloc[rows],
+            places=self.places.take(rows),
+            covariances=self.covariances if self.covariances.held else Covariances(),
+        )
+
+    def holding(self, quantity: str) -> "Survey":
+        """Give the survey with its covariances held, once `quantity` has been fitted."""
+        if self.method != "reml":  # ordinary kriging learnt none, and is compared with our model
+            replace(self, method="reml").fit(quantity)
+        return replace(self, covariances=replace(self.covariances, held=True))
 
     def observed(self, quantity: str) -> Array:
         """Each station's own value, transformed, or NaN. A Vs30 from a peak is no observation."""
@@ -171,10 +185,10 @@ class Survey:
     def fit(self, quantity: str) -> LayerModel:
         if quantity == "vs30":
             return self._vs30()
-        evidence = self.evidence(quantity)
+        evidence, learn = self.evidence(quantity), self.covariances.of(quantity)
         if quantity == "bedrock_depth" and self.thickness_law and self.law_column:
             frequency = self._frequency(self.law_column)
-            return ThicknessModel(evidence, frequency, self.thickness_law)
+            return ThicknessModel(evidence, frequency, self.thickness_law, learn)
         if quantity == "f0" and self.method == "reml":
             return self._frequency(self.f0_kind)
         if not len(evidence):
@@ -186,20 +200,20 @@ class Survey:
             # Where every station has a single peak, the two frequencies are one map.
             if np.array_equal(self.observed(quantity), self.observed("f0"), equal_nan=True):
                 return self._frequency(self.f0_kind)
-            return fit_plain(PRIORS["f0"], evidence, self.use_terrain)
+            return fit_plain(PRIORS["f0"], evidence, self.use_terrain, learn)
         if self.method == "ordinary":
             return OrdinaryModel(without_slack_bounds(evidence))
         if quantity in LIQUEFACTION:  # what lies below short holes is much alike, so errs alike
-            model = fit_plain(PRIORS[quantity], evidence, self.use_terrain)
+            model = fit_plain(PRIORS[quantity], evidence, self.use_terrain, learn)
             unseen = float(np.mean(evidence.sigma[~evidence.is_bound]))
             return replace(model, shared_variance=unseen**2)
         # Depths inverted with no dispersion curve share one error: that of the bounds.
         curves = self.stations.reindex(columns=["inverted_from"])["inverted_from"]
         shared = curves.isin(HV_CURVES).to_numpy()[evidence.rows] & (quantity == "bedrock_depth")
         if quantity == "bedrock_depth" and not shared.any() and (column := self._own_peaks):
-            return ThicknessModel(evidence, self._frequency(column), None, self.use_terrain)
+            return ThicknessModel(evidence, self._frequency(column), None, learn, self.use_terrain)
         own = replace(evidence, sigma=evidence.sigma * ~shared)
-        model = fit_plain(PRIORS[quantity], own, self.use_terrain)
+        model = fit_plain(PRIORS[quantity], own, self.use_terrain, learn)
         return replace(model, shared_variance=float(np.mean(evidence.sigma**2 * shared)))
 
     @property
@@ -220,7 +234,7 @@ class Survey:
         indicator = np.where(flat, 1.0, 0 * self.observed("f0"))
         everywhere = np.ones(len(flat), bool)
         evidence = Evidence.among(self.places, indicator, np.zeros(len(flat)), everywhere)
-        return fit_plain(_NO_PEAK_PRIOR, evidence, self.use_terrain)
+        return fit_plain(_NO_PEAK_PRIOR, evidence, self.use_terrain, self.covariances.of("flat"))
 
     @cached_property
     def in_iran(self) -> bool:
@@ -243,7 +257,9 @@ class Survey:
             raise NoEvidenceError(all_flat if flat else Notice("why_no_peaks"))
         if column == self.relation_column:
             return self._joint.frequency
-        return fit_plain(PRIORS["f0"], own, self.use_terrain)
+        return fit_plain(
+            PRIORS["f0"], own, self.use_terrain, self.covariances.of(f"{column} alone")
+        )
 
     def _vs30(self) -> LayerModel:
         peaks_serve = self.relation and self._joint.levels.size
@@ -260,8 +276,7 @@ class Survey:
         if self.relation:  # a Vs30 that only repeats its peak would count it twice
             repeats = np.abs(self.relation.ln_vs30(ln_peak) - ln_vs30) < 0.01
             ln_vs30 = np.where(self._from_peak & repeats, np.nan, ln_vs30)
-        rows = self.stations.reindex(columns=["vs30_method", "inverted_from"]).to_dict("records")
-        kinds = [kind_of(row) for row in rows]
+        kinds = kinds_of(self.stations)
         levels = [PEAK] * count + [INFERRED if kind.shared_error else MEASURED for kind in kinds]
         names = ["peak"] * count + [
             kind.name if kind.shared_error else "measured" for kind in kinds
@@ -282,7 +297,8 @@ class Survey:
             self.relation,
             self.relation_named,
             _IRANIAN_LEVEL_SIGMA if iranian else _OTHER_LEVEL_SIGMA,
-        )
+            self.covariances,
+        ).in_order()
 
     def _ordinary_vs30(self) -> LayerModel:
         """A Vs30 from a peak enters as data. One below the limit may only lower the map."""

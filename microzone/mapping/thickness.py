@@ -8,6 +8,7 @@ import numpy as np
 
 from microzone.mapping.covariance import NestedCovariance
 from microzone.mapping.kriging import Field, Kriged, System
+from microzone.mapping.learnt import Learn
 from microzone.mapping.models import Evidence, TrendModel, fit_model
 from microzone.mapping.places import Places
 from microzone.mapping.sample import ZERO_MEAN, Sample, Term
@@ -37,6 +38,7 @@ class ThicknessModel:
         boreholes: Evidence,
         frequency: TrendModel,
         law: ThicknessLaw | None,
+        learn: Learn,
         use_terrain: bool = False,
     ) -> None:
         self._frequency, self._named, self._law = frequency, law is not None, law or _ANY_LAW
@@ -51,6 +53,7 @@ class ThicknessModel:
             lambda places: self._columns(places, frequency.krige(places)),
             self._parts,
             self._law.ln_sigma * math.sqrt(1 - _REGIONAL_SHARE),
+            learn,
         )
         self._at_holes = self._frequency_errors(boreholes)
 

@@ -8,7 +8,7 @@ and the products of those two bases), and the map is applied to K⁻¹ once for 
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from itertools import product
@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from microzone.mapping.algebra import invert_in_place
+from microzone.mapping.algebra import invert_in_place, root_of
 from microzone.mapping.covariance import NestedCovariance, correlations, mixed
 from microzone.mapping.sample import Sample
 from microzone.numeric import Array
@@ -32,8 +32,9 @@ _NEAR_SIDES = 0.4  # an observation is near within this many sides of the circle
 _LARGEST_SIDE = 128
 _SMALLEST_SIDE = 12
 _SIMILARITY_ERROR = 1e-3
+_USUAL_BASES = 12
 _LEAST_PULL = 1e-5  # in ln: what an observation one sigma off would move a cell by
-_CHUNK_VALUES = 2**16  # so that a chunk stays in the processor's cache
+_CHUNK_VALUES = 2**17  # so that a chunk stays in the processor's cache
 
 Tile = tuple[slice, slice]
 Rows = NDArray[np.intp]
@@ -45,6 +46,31 @@ class Sums(NamedTuple):
     level: int  # of the cells
     inverse: Array | None  # K⁻¹, up to `EXACT_STATIONS`
     weights: Array  # K⁻¹ times each column that is to be carried to the cells
+    mean_only: bool = False  # kᵀK⁻¹k is not wanted
+
+    @property
+    def is_local(self) -> bool:
+        """Whether each tile takes its variance from the observations around it."""
+        return self.inverse is None and not self.mean_only
+
+
+class _Bases(NamedTuple):
+    """What spans the covariance between one tile's cells and the observations."""
+
+    xyz_km: Array  # of the cells
+    near: Rows
+    at_nodes: Array  # nodes × observations, by distance alone; zero for the near ones
+    in_space: Array  # nodes × cells: the weights that interpolate
+    of_cells: Array  # see `_similarity_basis`
+    of_stations: Array
+
+
+class _Way(NamedTuple):
+    """A vector v for each cell, so that k·weights = v·`weights` and kᵀK⁻¹k = |`root`·v|²."""
+
+    weights: Array
+    root: Array
+    vectors: Callable[[slice], Array]
 
 
 def krige_grid(
@@ -56,20 +82,21 @@ def krige_grid(
 ) -> tuple[Array, Array]:
     """`xyz_km` is rows × columns × 3. Tiles with no wanted cell are left at zero."""
     height, width = xyz_km.shape[:2]
-    weighted = np.zeros((height, width, sums.weights.shape[1]))
+    weighted = np.zeros((sums.weights.shape[1], height, width))
     explained = np.zeros((height, width))
-    spread = _evenly_spread(sums.sample.xyz_km, _SPREAD if sums.inverse is None else 0)
+    spread = _evenly_spread(sums.sample.xyz_km, _SPREAD if sums.is_local else 0)
 
     def fill(tile: Tile, near: Rows) -> None:
-        weighted[tile], explained[tile] = _krige_tile(sums, xyz_km[tile], features[tile], near)
-        if sums.inverse is None:
+        found = _krige_tile(sums, xyz_km[tile], features[tile], near)
+        weighted[:, *tile], explained[tile] = found[:-1], found[-1]
+        if sums.is_local:
             local = _around(sums, xyz_km[tile], near, spread)
             explained[tile] = krige_grid(local, xyz_km[tile], features[tile], None, 1)[1]
 
     tiles = _tiles(sums, xyz_km, wanted, (slice(0, height), slice(0, width)))
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(lambda found: fill(*found), tiles))
-    return weighted, explained
+    return np.moveaxis(weighted, 0, -1), explained
 
 
 def _evenly_spread(xyz_km: Array, count: int) -> Rows:
@@ -141,7 +168,7 @@ def _lagrange(size: int) -> tuple[Rows, Array]:
 
 @lru_cache(maxsize=8)
 def _lagrange_2d(height: int, width: int) -> Array:
-    return np.kron(_lagrange(height)[1].T, _lagrange(width)[1].T)
+    return _single(np.kron(_lagrange(height)[1].T, _lagrange(width)[1].T))
 
 
 def _similarity_basis(sums: Sums, features: Array) -> tuple[Array, Array]:
@@ -149,13 +176,17 @@ def _similarity_basis(sums: Sums, features: Array) -> tuple[Array, Array]:
     if not sums.covariance.lengths:
         return np.ones((1, len(features))), np.ones((1, len(sums.sample)))
     everything = np.concatenate([features, sums.sample.features])
-    basis, error = np.empty((0, len(everything))), np.ones(len(features))
+    basis, error = np.empty((_USUAL_BASES, len(everything))), np.ones(len(features))
+    count = 0
     while error[pivot := int(error.argmax())] > _SIMILARITY_ERROR**2:
+        if count == len(basis):
+            basis = np.vstack([basis, np.empty_like(basis)])
         row = sums.covariance.similarity(everything[[pivot]], everything)[0]
-        row = (row - basis[:, pivot] @ basis) / np.sqrt(error[pivot])
-        basis = np.vstack([basis, row])
-        error -= row[: len(features)] ** 2
-    return basis[:, : len(features)], basis[:, len(features) :]
+        row -= basis[:count, pivot] @ basis[:count]
+        np.multiply(row, error[pivot] ** -0.5, out=basis[count])
+        error -= basis[count, : len(features)] ** 2
+        count += 1
+    return basis[:count, : len(features)], basis[:count, len(features) :]
 
 
 def _by_distance(sums: Sums, rows: Rows | slice, xyz_km: Array, precision: type) -> Array:
@@ -165,81 +196,78 @@ def _by_distance(sums: Sums, rows: Rows | slice, xyz_km: Array, precision: type)
     return mixed(correlations(distance_km, sums.covariance.ranges_km), sills.astype(precision))
 
 
-def _krige_tile(sums: Sums, cells: Array, features: Array, near: Rows) -> tuple[Array, Array]:
+def _krige_tile(sums: Sums, cells: Array, features: Array, near: Rows) -> Array:
+    """Give a plane for each column of k·weights, and last that of kᵀK⁻¹k.
+
+    Each cell has a vector v, and the tile a root R with kᵀK⁻¹k = |Rv|². That is a sum of squares,
+    which single precision keeps.
+    """
     height, width = cells.shape[:2]
     nodes = cells[np.ix_(_lagrange(height)[0], _lagrange(width)[0])].reshape(-1, 3)
     xyz_km, features = cells.reshape(-1, 3), features.reshape(height * width, -1)
-    in_space = _lagrange_2d(height, width)
-    of_cells, of_stations = _similarity_basis(sums, features)
     at_nodes = _by_distance(sums, slice(None), nodes, np.float64).T
     at_nodes[:, near] = 0
+    tile = _Bases(
+        xyz_km, near, at_nodes, _lagrange_2d(height, width), *_similarity_basis(sums, features)
+    )
+    is_few = len(sums.sample) <= len(tile.of_cells) * len(nodes) + len(near)
+    way = _by_covariance if is_few and sums.inverse is not None else _by_short_vector
+    weights, root, vectors = way(sums, tile)
 
-    if sums.inverse is not None and len(sums.sample) <= len(of_cells) * len(nodes) + len(near):
-        weighted, explained = _by_covariance(
-            sums, xyz_km, near, at_nodes, in_space, of_cells, of_stations
-        )
-        return weighted.reshape(height, width, -1), explained.reshape(height, width)
+    count = weights.shape[1]
+    maps = np.concatenate([weights.T, root], dtype=np.float32)
+    found = np.empty((count + 1, len(xyz_km)), np.float32)
+    step = max(_CHUNK_VALUES // max(len(weights), 1), 256)
+    for start in range(0, len(xyz_km), step):
+        part = slice(start, start + step)
+        carried = maps @ vectors(part)
+        found[:count, part] = carried[:count]
+        found[count, part] = np.einsum("ij,ij->j", carried[count:], carried[count:])
+    return found.reshape(-1, height, width)
 
-    far = (of_stations[:, None] * at_nodes).reshape(-1, len(sums.sample))
-    weights, form = np.concatenate([far @ sums.weights, sums.weights[near]]), sums.inverse
-    if form is not None:
-        solved = far @ form
+
+def _by_short_vector(sums: Sums, tile: _Bases) -> _Way:
+    """v is the products of the two bases, and then the covariance to each near observation."""
+    near = tile.near
+    far = (tile.of_stations[:, None] * tile.at_nodes).reshape(-1, len(sums.sample))
+    weights = np.concatenate([far @ sums.weights, sums.weights[near]])
+    root = np.empty((0, len(weights)))
+    if sums.inverse is not None:
+        solved = far @ sums.inverse
         cross = solved[:, near]
-        form = np.block([[solved @ far.T, cross], [cross.T, form[np.ix_(near, near)]]])
+        form = np.block([[solved @ far.T, cross], [cross.T, sums.inverse[np.ix_(near, near)]]])
+        root = root_of(form)
+    of_cells, of_near = _single(tile.of_cells), _single(tile.of_stations[:, near].T)
 
-    weighted, explained = np.empty((len(xyz_km), weights.shape[1])), np.zeros(len(xyz_km))
-    for part in _chunks(len(xyz_km), len(weights)):
-        near_k = _by_distance(sums, near, xyz_km[part], np.float32)
-        short = np.empty((len(weights), near_k.shape[1]))
-        products = short[: len(far)].reshape(len(of_cells), len(nodes), -1)
-        np.multiply(of_cells[:, None, part], in_space[:, part], out=products)
+    def vectors(part: slice) -> Array:
+        near_k = _by_distance(sums, near, tile.xyz_km[part], np.float32)
+        short = np.empty((len(weights), near_k.shape[1]), np.float32)
+        products = short[: len(far)].reshape(len(of_cells), len(tile.in_space), -1)
+        np.multiply(of_cells[:, None, part], tile.in_space[:, part], out=products)
         short[len(far) :] = near_k
         if sums.covariance.lengths:
-            short[len(far) :] *= of_stations[:, near].T @ of_cells[:, part]
-        weighted[part] = short.T @ weights
-        if form is not None:
-            explained[part] = np.einsum("ij,ij->j", form @ short, short)
-    return weighted.reshape(height, width, -1), explained.reshape(height, width)
+            short[len(far) :] *= of_near @ of_cells[:, part]
+        return short
+
+    return _Way(weights, root, vectors)
 
 
-def _chunks(cells: int, values_a_cell: int) -> Iterator[slice]:
-    step = max(_CHUNK_VALUES // max(values_a_cell, 1), 256)
-    return (slice(start, start + step) for start in range(0, cells, step))
-
-
-def _by_covariance(
-    sums: Sums,
-    xyz_km: Array,
-    near: Rows,
-    at_nodes: Array,
-    in_space: Array,
-    of_cells: Array,
-    of_stations: Array,
-) -> tuple[Array, Array]:
-    """With few observations, k itself is shorter than the short vector.
-
-    Those too far to matter are passed over. With K⁻¹ = RᵀR, kᵀK⁻¹k = |Rk|² is a sum of squares,
-    which single precision keeps.
-    """
+def _by_covariance(sums: Sums, tile: _Bases) -> _Way:
+    """With few observations, k itself is the shorter v. Those too far to matter are passed over."""
     assert sums.inverse is not None
-    pull = np.abs(at_nodes).max(axis=0) * np.sqrt(np.diagonal(sums.inverse))
-    rows = np.concatenate([near, np.flatnonzero(pull > _LEAST_PULL)])
-    root = np.linalg.cholesky(sums.inverse[np.ix_(rows, rows)]).T
-    maps, far, in_space, of_cells, of_stations = (
-        np.ascontiguousarray(one, np.float32)
-        for one in (
-            np.concatenate([root, sums.weights[rows].T]),
-            at_nodes[:, rows].T,
-            in_space,
-            of_cells,
-            of_stations[:, rows].T,
-        )
-    )
-    weighted, explained = np.empty((len(xyz_km), sums.weights.shape[1])), np.empty(len(xyz_km))
-    for part in _chunks(len(xyz_km), len(rows) // 2):
-        k = far @ in_space[:, part]
-        k[: len(near)] = _by_distance(sums, near, xyz_km[part], np.float32)
+    pull = np.abs(tile.at_nodes).max(axis=0) * np.sqrt(np.diagonal(sums.inverse))
+    rows = np.concatenate([tile.near, np.flatnonzero(pull > _LEAST_PULL)])
+    far, of_stations = _single(tile.at_nodes[:, rows].T), _single(tile.of_stations[:, rows].T)
+    of_cells = _single(tile.of_cells)
+
+    def vectors(part: slice) -> Array:
+        k = far @ tile.in_space[:, part]
+        k[: len(tile.near)] = _by_distance(sums, tile.near, tile.xyz_km[part], np.float32)
         k *= of_stations @ of_cells[:, part]
-        white, carried = np.split(maps @ k, [len(rows)])
-        weighted[part], explained[part] = carried.T, np.einsum("ij,ij->j", white, white)
-    return weighted, explained
+        return k
+
+    return _Way(sums.weights[rows], root_of(sums.inverse[np.ix_(rows, rows)]), vectors)
+
+
+def _single(values: Array) -> Array:
+    return np.ascontiguousarray(values, np.float32)

@@ -39,9 +39,8 @@ class Regressor(NamedTuple):
     source: str = ""
 
     def weighted(self, weight: Array | float, term: Term | None = None) -> "Regressor":
-        return Regressor(
-            term or self.term, self.values * weight, self.doubt * weight**2, self.source
-        )
+        doubt = self.doubt * weight**2 if np.any(self.doubt) else 0.0
+        return Regressor(term or self.term, self.values * weight, doubt, self.source)
 
 
 class TrendPart(Protocol):
@@ -52,8 +51,8 @@ class TrendPart(Protocol):
 
 
 def stack(columns: Sequence[Regressor]) -> Array:
-    """Give the design matrix: one column a term."""
-    return np.stack([column.values for column in columns], axis=-1)
+    """Give the design matrix: one column a term, and each column together in memory."""
+    return np.moveaxis(np.stack([column.values for column in columns]), 0, -1)
 
 
 def doubt_variance(columns: Sequence[Regressor], coefficients: Array) -> Array:
@@ -63,8 +62,9 @@ def doubt_variance(columns: Sequence[Regressor], coefficients: Array) -> Array:
     """
     errors: dict[str, Array] = {}
     for column, coefficient in zip(columns, coefficients, strict=True):
-        source = column.source or column.term.name
-        errors[source] = errors.get(source, 0.0) + coefficient * np.sqrt(column.doubt)
+        if np.any(column.doubt):
+            source = column.source or column.term.name
+            errors[source] = errors.get(source, 0.0) + coefficient * np.sqrt(column.doubt)
     return sum((error**2 for error in errors.values()), np.zeros(columns[0].values.shape))
 
 

@@ -1,4 +1,4 @@
-"""Cross-validation, with everything refitted in each fold, beside simpler methods."""
+"""Cross-validation, with the model fitted again in each fold, beside simpler methods."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
@@ -14,7 +14,7 @@ from microzone.mapping.algebra import threads_for
 from microzone.mapping.ordinary import OrdinaryModel
 from microzone.mapping.survey import NoEvidenceError, Survey
 from microzone.messages import Notice
-from microzone.numeric import Z_95, Array
+from microzone.numeric import Z_90, Z_95, Array
 from microzone.site.classes import QUARTER_WAVELENGTH_M, ClassScheme
 from microzone.site.quantities import transform_of
 from microzone.stations.evidence import having
@@ -22,6 +22,8 @@ from microzone.views import Drawings, Result, View
 
 LEAST_STATIONS = 5
 MOST_STATIONS = 1000
+# From this many scored stations, a tenth of them hardly moves the covariance.
+LEAST_TO_HOLD = 100
 _METHODS = {
     "microzone": "Microzone",
     "mean": "Plain mean",
@@ -41,6 +43,7 @@ class Score:
     bias: float
     coverage95: float
     class_accuracy: float | None
+    coverage90: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,15 +77,18 @@ class Validation(Result):
     synthetic: bool = False
     against_spt: bool = False  # the hidden values are from blow counts, for want of measured ones
     _scored_sigma: Array | None = None  # `sigma` with each station's own error, as it is scored
+    covariance_held: bool = False  # as all the stations taught it; each fold fitted the rest
 
     def summary(self) -> str:
         own = next(iter(self.scores.values()))
         sample = f", a seeded sample of {self.sampled_from:,}" if self.sampled_from else ""
         blocks = f" by blocks of {self.blocks_km:g} km" if self.blocks_km else ""
+        held = ", with the covariance held" if self.covariance_held else ""
         return (
-            f"{self.folds}-fold cross-validation{blocks} on {self.stations:,} stations{sample}: "
+            f"{self.folds}-fold cross-validation{blocks} on {self.stations:,} stations{sample}"
+            f"{held}: "
             f"RMSE {own.rmse:.3f} ({self.transform}), bias {own.bias:+.3f}, "
-            f"{own.coverage95:.0%} inside the 95% range"
+            f"{own.coverage90:.0%} inside the 90% range"
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -97,16 +103,17 @@ class Validation(Result):
             "blocks_km": self.blocks_km,
             "summary": self.summary(),
             **({"against_spt": True} if self.against_spt else {}),
+            **({"covariance_held": True} if self.covariance_held else {}),
             **asdict(own),
             "methods": {name: asdict(score) for name, score in self.scores.items()},
         }
 
     def _view(self) -> View:
         scale = f"({self.transform})"
-        rows = [["Method", f"RMSE {scale}", f"Bias {scale}", "95% coverage", "Class right"]]
+        rows = [["Method", f"RMSE {scale}", f"Bias {scale}", "90% coverage", "Class right"]]
         for method, score in self.scores.items():
             right = "-" if score.class_accuracy is None else f"{score.class_accuracy:.1%}"
-            errors = [f"{score.rmse:.3f}", f"{score.bias:+.3f}", f"{score.coverage95:.1%}"]
+            errors = [f"{score.rmse:.3f}", f"{score.bias:+.3f}", f"{score.coverage90:.1%}"]
             rows.append([_METHODS[method], *errors, right])
         lines = [self.summary()]
         if self.against_spt:
@@ -132,11 +139,13 @@ def cross_validate(
     seed: int = 0,
     blocks_km: float | None = None,
     or_spt: bool = False,
+    may_hold: bool = False,
 ) -> Validation:
     """Hide whole stations in turn, or with `blocks_km` whole squares of that side.
 
     Only calibrating stations with an observed value are scored. With `or_spt`, a survey that has
-    no measured Vs30 is scored on those from blow counts.
+    no measured Vs30 is scored on those from blow counts. With `may_hold`, the folds of a large
+    survey keep the covariance that all its stations taught.
     """
     if folds < 2 or seed < 0:
         raise InputError("Cross-validation needs at least 2 folds, and a seed of 0 or more.")
@@ -150,6 +159,8 @@ def cross_validate(
     if len(scored) < LEAST_STATIONS:
         why = "why_few_vs30" if quantity == "vs30" else "why_few"
         raise NoEvidenceError(Notice(why, quantity=quantity, least=LEAST_STATIONS, n=len(scored)))
+    if may_hold and len(scored) >= LEAST_TO_HOLD:
+        survey = survey.holding(quantity)
     sampled_from = len(scored) if len(scored) > MOST_STATIONS else None
     others = np.setdiff1d(np.arange(len(survey.stations)), scored)
     if sampled_from or len(others) > MOST_STATIONS:
@@ -189,6 +200,7 @@ def cross_validate(
         synthetic=bool(survey.stations["synthetic"].any()),
         against_spt=against_spt,
         _scored_sigma=np.sqrt(next(iter(scored_variances.values()))),
+        covariance_held=survey.covariances.held and survey.method == "reml",
     )
 
 
@@ -298,9 +310,14 @@ def _score(
         # exp(ln(x)) may differ from x in the last digit, and so cross a class limit: round it.
         predicted, true = scheme.number(np.round(np.exp([mean, observed]) * to_vs30, 6))
         class_accuracy = float(np.mean(predicted == true))
+
+    def coverage(z: float) -> float:
+        return float(np.mean(np.abs(error) <= z * np.sqrt(variance) + 1e-12))
+
     return Score(
         rmse=float(np.sqrt(np.mean(error**2))),
         bias=float(error.mean()),
-        coverage95=float(np.mean(np.abs(error) <= Z_95 * np.sqrt(variance) + 1e-12)),
+        coverage90=coverage(Z_90),
+        coverage95=coverage(Z_95),
         class_accuracy=class_accuracy,
     )

@@ -15,7 +15,7 @@ from microzone.site.classes import (
     STANDARD_2800,
     ClassScheme,
 )
-from microzone.site.evidence import KINDS, kind_of
+from microzone.site.evidence import KINDS, EvidenceKind, kind_of
 from microzone.site.relations import IRAN_RELATION, PEAK_RELATIONS, PeakRelation
 from microzone.stations.classes import stated_classes
 from microzone.stations.columns import OTHER_PEAK, PEAK_ASSUMED, listed, named_rows
@@ -41,10 +41,20 @@ def with_single_peaks_shared(stations: pd.DataFrame) -> pd.DataFrame:
     return stations.assign(**filled)
 
 
+def kinds_of(stations: pd.DataFrame) -> list[EvidenceKind]:
+    """Give the kind of evidence of each station's Vs30."""
+    names = ("vs30_method", "inverted_from")
+    columns = (
+        stations[name].tolist() if name in stations else [""] * len(stations) for name in names
+    )
+    said = [(str(method), str(curves)) for method, curves in zip(*columns, strict=True)]
+    kinds = {one: kind_of(dict(zip(names, one, strict=True))) for one in set(said)}
+    return [kinds[one] for one in said]
+
+
 def having(stations: pd.DataFrame, trait: str) -> NDArray[np.bool_]:
     """The stations whose kind of evidence has `trait`, a flag of `EvidenceKind`."""
-    rows = stations.reindex(columns=["vs30_method", "inverted_from"]).to_dict("records")
-    return np.array([getattr(kind_of(row), trait) for row in rows], dtype=bool)
+    return np.array([getattr(kind, trait) for kind in kinds_of(stations)], dtype=bool)
 
 
 def weaker_than(name: str) -> list[str]:

@@ -126,6 +126,46 @@ def test_panels_solve_as_a_whole_matrix_does(monkeypatch):
     )
 
 
+def test_a_factor_that_continues_another_solves_as_the_whole_does(monkeypatch):
+    monkeypatch.setattr(algebra, "_PANEL_ROWS", 7)
+    root, values = np.random.default_rng(0).normal(size=(2, 30, 30))
+    matrix = root @ root.T + np.eye(30)
+
+    def block(rows, columns):
+        return matrix[rows, columns].copy()
+
+    factor = algebra.Cholesky(30, block, first=algebra.Cholesky(11, block))
+    solved = factor.unwhiten(factor.whiten(values))
+    np.testing.assert_allclose(solved, np.linalg.solve(matrix, values))
+
+
+def test_a_singular_form_has_a_root_of_its_rank():
+    thin = np.random.default_rng(0).normal(size=(4, 9))
+    root = algebra.root_of(thin.T @ thin)
+    assert len(root) == 4
+    np.testing.assert_allclose(root.T @ root, thin.T @ thin, atol=1e-12)
+
+
+@pytest.mark.parametrize("nugget, precision", [(3e-4, np.float32), (0.0, np.float64)])
+def test_a_large_system_is_within_a_hundredth_of_a_sigma_in_single_precision(
+    nugget, precision, monkeypatch
+):
+    """The field is smooth and the nugget the least that allows it, which is the worst case."""
+    random = np.random.default_rng(0)
+    covariance = NestedCovariance(np.array([[1e-3, 1e-3, 0.3, nugget]]), (2.0, 20.0))
+    xyz, points = flat(random.uniform(0, 10, (1200, 2))), flat(random.uniform(-2, 12, (200, 2)))
+    sample = sample_of(xyz, np.zeros(1200))
+    values = 6 + np.linalg.cholesky(covariance.matrix(sample)) @ random.normal(size=1200)
+    sample = sample_of(xyz, values)
+    exact = field_of(sample, FREE, covariance).predict(points, np.ones((200, 1)))
+    monkeypatch.setattr(kriging, "_MOST_IN_DOUBLE", 1000)
+    assert System(sample, covariance).factor.precision is precision
+    found = field_of(sample, FREE, covariance).predict(points, np.ones((200, 1)))
+    sigma = np.sqrt(exact.variance)
+    assert np.max(np.abs(found.mean - exact.mean) / sigma) < 0.01
+    assert np.max(np.abs(np.sqrt(found.variance) / sigma - 1)) < 0.01
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_tiles_are_within_a_hundredth_of_a_sigma_of_exact(seed, monkeypatch):
     random = np.random.default_rng(seed)

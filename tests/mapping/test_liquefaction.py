@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import microzone
-from microzone.mapping import models
+from microzone.mapping import learnt
 from microzone.mapping.kriging import Kriged
 from microzone.mapping.liquefaction import near_holes
 from microzone.mapping.models import Evidence
@@ -115,13 +115,13 @@ def test_within_reach_it_takes_support_unless_a_hole_is_beside_or_in_the_cell():
 @seeded
 @pytest.mark.parametrize("new", [{"lpi": 0}, {"lpi": 30}, {"lpi": ">12"}])
 def test_a_hole_never_adds_doubt(seed, new, monkeypatch):
-    table, fitted, fit_covariance = holes(10 + 7 * seed, seed), [], models.fit_covariance
+    table, fitted, fit_covariance = holes(10 + 7 * seed, seed), [], learnt.fit_covariance
 
     def held(*arguments):
         fitted.append(fitted[0] if fitted else fit_covariance(*arguments))
         return fitted[0]
 
-    monkeypatch.setattr(models, "fit_covariance", held)
+    monkeypatch.setattr(learnt, "fit_covariance", held)
     more = pd.concat([table, scatter(1, TOWN, 50).assign(station="new", **new)])
     before, after = (microzone.fit(rows, "lpi").predict(table)["sigma"] for rows in (table, more))
     assert (after <= before + 1e-9).all() and (after < before).any()

@@ -10,7 +10,7 @@ from pyproj import Transformer
 
 import microzone
 from microzone.geography.bundled import data_path
-from microzone.mapping import models
+from microzone.mapping import learnt
 from microzone.mapping.layers import FittedLayers
 from microzone.mapping.surroundings import surroundings_of
 from microzone.mapping.survey import Survey
@@ -81,14 +81,14 @@ def test_evidence_never_adds_doubt(seed, kind, monkeypatch):
     points, fitted, fit_covariance = (
         pd.DataFrame(around, columns=["lat", "lon"]),
         [],
-        models.fit_covariance,
+        learnt.fit_covariance,
     )
 
     def held(*arguments):
         fitted.append(fitted[0] if fitted else fit_covariance(*arguments))
         return fitted[0]
 
-    monkeypatch.setattr(models, "fit_covariance", held)
+    monkeypatch.setattr(learnt, "fit_covariance", held)
     more = pd.concat([table, new.assign(**KINDS[kind])], ignore_index=True)
     for layer in ("vs30", "f0"):
         before, after = (

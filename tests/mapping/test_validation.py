@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import microzone
@@ -22,6 +23,7 @@ def test_the_plain_means_score_is_the_closed_form_of_leave_one_out():
 def test_intervals_cover_and_kriging_beats_the_mean():
     scores = microzone.validate(survey(400)).scores
     assert 0.92 <= scores["microzone"].coverage95 <= 0.98
+    assert 0.86 <= scores["microzone"].coverage90 <= 0.94
     assert scores["microzone"].rmse < 0.7 * scores["mean"].rmse
     assert scores["microzone"].class_accuracy > scores["mean"].class_accuracy
 
@@ -47,6 +49,47 @@ def test_a_large_table_is_sampled_repeatably_and_says_so(monkeypatch):
     assert (first.stations, first.sampled_from) == (40, 90)
     assert "seeded sample of 90" in first.summary()
     assert first.to_dict() == again.to_dict()
+
+
+def fitted_survey(table):
+    survey = microzone.fit(table)._survey
+    return survey, survey.fit("vs30")
+
+
+def test_folds_with_the_covariance_held_have_the_errors_of_the_closed_form():
+    """With P the inverse covariance of the data, hiding h leaves errors of P[h,h]⁻¹·(P·y)[h]."""
+    whole, model = fitted_survey(survey(120))
+    held = validation.cross_validate(whole, "vs30", may_hold=True)
+    sample, terms = model.field.sample, model.field.terms
+    spread = sample.design * [term.prior_sigma for term in terms]
+    precision = np.linalg.inv(model.field.system.covariance.matrix(sample) + spread @ spread.T)
+    pulls = precision @ (sample.value - sample.design @ [term.prior_mean for term in terms])
+    rows = [np.abs(sample.value - value).argmin() for value in np.log(held.observed)]
+    errors, variances = [], []
+    for hidden in np.array_split(rows, 10):
+        among = np.linalg.inv(precision[np.ix_(hidden, hidden)])
+        errors += [*among @ pulls[hidden]]
+        variances += [*among.diagonal() - sample.error_variance[hidden]]
+    np.testing.assert_allclose(np.log(held.observed / held.predicted), errors, atol=1e-8)
+    np.testing.assert_allclose(held.sigma**2, variances, atol=1e-8)
+    assert held.to_dict()["covariance_held"] and "covariance held" in held.summary()
+
+
+def test_small_surveys_and_validate_fit_the_covariance_again():
+    small, large = survey(validation.LEAST_TO_HOLD - 1), survey(validation.LEAST_TO_HOLD)
+    of_a_build = validation.cross_validate(fitted_survey(small)[0], "vs30", may_hold=True)
+    assert of_a_build.to_dict() == microzone.validate(small).to_dict()
+    assert not microzone.validate(large).covariance_held
+
+
+def test_a_held_covariance_leaks_nothing_through_low_peaks():
+    """A low peak is kriged at what its neighbours expect, which a hidden one must not sway."""
+    holes = scatter(110, seed=1)
+    holes["vs30"] = 250 * np.exp(np.random.default_rng(0).normal(0, 0.3, 110))
+    peaks = holes[["lat", "lon", "synthetic"]].assign(lat=holes["lat"] + 0.002, fpeak=1.0)
+    whole, _ = fitted_survey(pd.concat([holes, peaks]))
+    scores = validation.cross_validate(whole, "vs30", may_hold=True).scores
+    assert scores["microzone"].rmse > 0.97 * scores["mean"].rmse
 
 
 def test_peaks_are_not_scored_as_vs30():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import microzone
-from microzone.mapping import models
+from microzone.mapping import learnt
 from tests.fields import ABROAD, draw, scatter
 
 seeded = pytest.mark.parametrize("seed", range(3))
@@ -63,13 +63,13 @@ def test_no_count_switches_the_model(seed):
 @pytest.mark.parametrize(("depth", "bound"), [(0, False), (6, False), (0.5, True), (40, True)])
 def test_a_well_never_adds_doubt(seed, depth, bound, monkeypatch):
     table, new = wells(3 + 7 * seed, seed), scatter(1, PLAIN, seed + 50).assign(station="new")
-    fitted, fit_covariance = [], models.fit_covariance
+    fitted, fit_covariance = [], learnt.fit_covariance
 
     def held(*arguments):
         fitted.append(fitted[0] if fitted else fit_covariance(*arguments))
         return fitted[0]
 
-    monkeypatch.setattr(models, "fit_covariance", held)
+    monkeypatch.setattr(learnt, "fit_covariance", held)
     more = pd.concat([table, new.assign(water_table=depth, water_table_lower_bound=bound)])
     before, after = (mapped(rows, scatter(40, PLAIN, 9))["sigma"] for rows in (table, more))
     assert (after <= before + 1e-9).all() and (after < before).any()

@@ -13,7 +13,7 @@ from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure
 from microzone.figures.maps.keys import set_round_ticks
 from microzone.mapping.validation import Validation
 from microzone.mapping.variogram import Variogram
-from microzone.numeric import Z_95, Array
+from microzone.numeric import Array
 
 
 def variogram_figure(layer: Layer, fitted: Variogram) -> Figure:
@@ -42,13 +42,13 @@ def variogram_figure(layer: Layer, fitted: Variogram) -> Figure:
 
 
 def validation_figure(result: Validation, title: str | None = None) -> Figure:
-    """Draw each station against its prediction from the others, with the 95% range."""
+    """Draw each station against its prediction from the others, with the 90% range."""
     layer = LAYERS[result.layer]
     seen, median = result.observed, result.predicted
     sigma = result.sigma if result._scored_sigma is None else result._scored_sigma
     usable = np.isfinite(seen + median + sigma)
     seen, median, sigma = seen[usable], median[usable], sigma[usable]
-    lower, upper = layer.transform.interval(median, sigma, Z_95)
+    lower, upper = layer.transform.interval(median, sigma)
     inside = (lower <= seen) & (seen <= upper)
     both = np.concatenate([seen, median]) if usable.any() else np.ones(1)
     low, high = both.min() / 1.4, both.max() * 1.4
@@ -69,7 +69,7 @@ def validation_figure(result: Validation, title: str | None = None) -> Figure:
         (inside, "o", DATA, "Inside"),
         (~inside, "x", ACCENT, "Outside"),
     ):
-        label = f"{word} the 95% range ({chosen.sum()})"
+        label = f"{word} the 90% range ({chosen.sum()})"
         axes.plot(seen[chosen], median[chosen], marker, color=colour, markersize=3.5, label=label)
     axes.set(xlabel=layer.with_unit("Observed"), ylabel=layer.with_unit("Predicted"))
     axes.set_title(literal(title or layer.title))

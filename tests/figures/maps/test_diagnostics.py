@@ -24,16 +24,16 @@ def test_a_variogram_is_stamped_only_when_synthetic(tmp_path, lag):
 
 
 def test_stations_outside_their_range_are_counted():
-    observed = np.array([400, 480, 490, np.nan])  # the range ends at 400 · exp(0.196) = 487
-    scores = {"microzone": Score(0.2, 0, 0.67, None)}
+    observed = np.array([400, 470, 473, np.nan])  # the range ends at 400 · exp(0.1645) = 471.5
+    scores = {"microzone": Score(0.2, 0, 0.67, None, 0.67)}
     result = Validation("vs30", 4, None, 2, 0, scores, observed, np.full(4, 400), np.full(4, 0.1))
     labels = diagnostics.validation_figure(result).axes[0].get_legend_handles_labels()[1]
-    assert labels[1:] == ["Inside the 95% range (2)", "Outside the 95% range (1)"]
+    assert labels[1:] == ["Inside the 90% range (2)", "Outside the 90% range (1)"]
 
 
 def test_the_count_takes_the_range_that_was_scored():
-    observed, scores = np.array([400, 490]), {"microzone": Score(0.2, 0, 1.0, None)}
+    observed, scores = np.array([400, 490]), {"microzone": Score(0.2, 0, 1.0, None, 1.0)}
     result = Validation("vs30", 2, None, 2, 0, scores, observed, np.full(2, 400), np.full(2, 0.1))
     result = replace(result, _scored_sigma=np.hypot(result.sigma, 0.15))  # the stations' own error
     labels = diagnostics.validation_figure(result).axes[0].get_legend_handles_labels()[1]
-    assert labels[1:] == ["Inside the 95% range (2)", "Outside the 95% range (0)"]
+    assert labels[1:] == ["Inside the 90% range (2)", "Outside the 90% range (0)"]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from microzone.atlas.layers import FITTED, SHAKING
+from microzone.atlas.scores import coverage_of
 from microzone.figures.report.scores import draw_scores
 from microzone.messages.migration import stored_notice
 from microzone.publish.report.draft import Draft
@@ -17,7 +18,7 @@ from microzone.site.evidence import kind_of
 from microzone.site.quantities import transform_of
 
 _CLEARLY_BETTER = 0.95  # of the plain mean's RMSE
-_FAIR_COVERAGE = 0.9
+_FAIR_SHORTFALL = 0.05  # of the share that a range is meant to hold
 _SCATTER_WIDTH_IN = 3.9
 
 
@@ -30,7 +31,7 @@ def verdict(draft: Draft, name: str) -> str:
         "score_plain_sqrt" if transform_of(name).holds_zero else "score_plain",
         n=record["stations"],
         factor=f"{math.exp(record['rmse']):.2f}",
-        coverage=f"{record['coverage95']:.0%}",
+        **coverage_of(record).phrases,
     )
     one_of_each = {doubt.kind: doubt.text for doubt in reversed(doubts(draft, name))}
     if _is_too_narrow(record):  # its coverage has just been given
@@ -63,15 +64,15 @@ def doubts(draft: Draft, name: str) -> list[Doubt]:
         if mean and scores["rmse"] > _CLEARLY_BETTER * mean["rmse"]:
             found.append(Doubt("no_better", words(f"no_better{suffix}")))
         if _is_too_narrow(scores):
-            text = words(f"too_narrow{suffix}", coverage=f"{scores['coverage95']:.0%}")
+            text = words(f"too_narrow{suffix}", **coverage_of(scores).phrases)
             found.append(Doubt("too_narrow", text))
     return found
 
 
 def _is_too_narrow(scores: Record) -> bool:
-    # Two binomial standard deviations below what a true 95% range would hold.
-    by_chance = 0.95 - 2 * math.sqrt(0.95 * 0.05 / scores["stations"])
-    return scores["coverage95"] < min(by_chance, _FAIR_COVERAGE)
+    meant, held = coverage_of(scores)
+    by_chance = 2 * math.sqrt(meant * (1 - meant) / scores["stations"])  # two binomial sigmas
+    return held < meant - max(by_chance, _FAIR_SHORTFALL)
 
 
 def _observed(draft: Draft, station: Station, name: str) -> bool:
@@ -92,7 +93,7 @@ def _headline(draft: Draft, name: str, record: Record) -> str:
         n=record["stations"],
         rmse=f"{record['rmse']:.3f}",
         factor=f"{math.exp(record['rmse']):.2f}",
-        coverage=f"{record['coverage95']:.0%}",
+        **coverage_of(record).phrases,
     )
     if blocks := record.get("blocks"):
         values = {"km": f"{blocks['blocks_km']:g}", "rmse": f"{blocks['rmse']:.3f}"}
@@ -106,7 +107,7 @@ def write(draft: Draft) -> None:
     if scored:
         blocks = any("blocks" in record for record in scored.values())
         draft.prose(words("validation_intro"), words("blocks_intro") if blocks else "")
-        draft.say("scores_meaning")
+        draft.say("scores_meaning", **coverage_of(next(iter(scored.values()))).phrases)
     for name in draft.study.quantities:
         if name in FITTED and name not in scored:
             record = draft.manifest.validation.get(name, {})
@@ -126,6 +127,7 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
     draft.prose(
         _headline(draft, name, record),
         words("sampled", n=sample) if sample else "",
+        words("covariance_held") if record.get("covariance_held") else "",
         *(doubt.text for doubt in doubts(draft, name)),
     )
     tests = {words("random_folds", n=record["folds"]): record["methods"]}
@@ -138,6 +140,7 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
 
     if "slope_proxy" in record["methods"]:
         draft.cite("Allen & Wald 2009")
+    head = words("scores_head", scale=transform_of(name).name, **coverage_of(record).phrases)
     classed = record.get("class_accuracy") is not None
     columns = 6 if classed else 5
     rows = [
@@ -147,7 +150,7 @@ def _layer(draft: Draft, name: str, record: Record) -> None:
     ]
     draft.table(
         words("scores", title=draft.title(name)),
-        words("scores_head", scale=transform_of(name).name).split(" | ")[:columns],
+        head.split(" | ")[:columns],
         rows,
         (3.6, 3.8, 1.8, 1.8, 2.2, 2)[:columns],
         text_columns=2,
@@ -169,7 +172,7 @@ def _scores(scores: Record) -> list[str]:
     right = scores.get("class_accuracy")
     bias = f"{scores['bias']:+.3f}".replace("-", "−") if round(scores["bias"], 3) else "0.000"
     classes = BLANK if right is None else f"{right:.0%}"
-    return [f"{scores['rmse']:.3f}", bias, f"{scores['coverage95']:.0%}", classes]
+    return [f"{scores['rmse']:.3f}", bias, f"{coverage_of(scores).held:.0%}", classes]
 
 
 def _scatter(draft: Draft, name: str) -> None:
@@ -191,8 +194,9 @@ def _shaking(draft: Draft) -> None:
         model = draft.manifest.model.get(name, {})
         if scores := model.get("leave_one_out"):
             errors = (f"{scores[key]:.3f}" for key in ("site_term_rmse", "rmse"))
-            count, coverage = f"{model['stations']:,}", f"{scores['coverage95']:.0%}"
-            rows.append([draft.title(name), count, *errors, coverage])
+            count, coverage = f"{model['stations']:,}", coverage_of(scores).phrases
+            rows.append([draft.title(name), count, *errors, coverage["coverage"]])
     draft.say("shaking_scored" if rows else "shaking_unscored")
     if rows:
-        draft.table(words("shaking_scores"), words.cells("shaking_head"), rows, (4, 2, 3, 3, 2.5))
+        head = words("shaking_head", **coverage).split(" | ")
+        draft.table(words("shaking_scores"), head, rows, (4, 2, 3, 3, 2.5))
