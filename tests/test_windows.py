@@ -8,9 +8,11 @@ import sys
 from pathlib import Path, PureWindowsPath
 
 import pytest
+from fastapi.testclient import TestClient
 
 from microzone import MapFolderError, disk, open_maps
 from microzone.atlas import placing
+from microzone.server import running
 from microzone.study.project.stages import Stages
 from microzone.study.runner import Runner
 from tests.commands import run
@@ -83,6 +85,13 @@ def test_the_apps_study_does_not_wait_on_standard_input():
     with subprocess.Popen([sys.executable, "-c", READING_STUDY], **pipes) as worker:
         worker.wait(60)
         assert b"finished" in worker.stdout.read()
+
+
+def test_a_servers_worker_needs_no_empty_variable(maps, monkeypatch):
+    monkeypatch.setattr(os, "environ", {"MICROZONE_SERVE_MAPS": str(maps[0])})
+    monkeypatch.setattr(running, "threadpool_limits", lambda _: None)  # it would outlast the test
+    with TestClient(running.worker_app()) as client:
+        assert client.get("/api/point?lat=35.7&lon=51.39").json()["region"] == "old"
 
 
 def test_a_steps_key_does_not_follow_the_drive_or_the_folder():

@@ -154,8 +154,9 @@ def _in_event_loop() -> bool:
 
 def worker_app() -> FastAPI:
     threadpool_limits(1)  # our matrix products are small, and idle BLAS threads spin
-    basemap = os.environ.get(_BASEMAP) or None
-    return create_app(os.environ[_MAPS], root_path=os.environ[_ROOT_PATH], basemap=basemap)
+    # Windows hands on no variable that is empty.
+    root_path, basemap = os.environ.get(_ROOT_PATH, ""), os.environ.get(_BASEMAP) or None
+    return create_app(os.environ[_MAPS], root_path=root_path, basemap=basemap)
 
 
 def _supervise(config: uvicorn.Config, listener: socket.socket) -> None:
