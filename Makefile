@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: maps test test-slow test-lowest lint test-install bench
+.PHONY: maps test test-slow test-lowest test-windows lint test-install bench
 
 maps: .venv/.installed
 	$(BIN)/microzone build
@@ -18,6 +18,9 @@ test-slow: .venv/.installed-test
 
 test-lowest: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/lowest.sh
+
+test-windows: .venv/.installed-test
+	bash tests/windows.sh
 
 test-install: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/installed.sh
