@@ -68,8 +68,8 @@ def _xlsx_rows(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
         for place, cell in enumerate(typed):
             # A formula whose saved value is an empty text has the type "str".
             if cell.data_type == "f" and row[place] == "" and cells[place].data_type == "n":
-                row[place] = UnsavedFormula()
-                row[place].address = cell.coordinate
+                row[place] = unsaved = UnsavedFormula()
+                unsaved.address = cell.coordinate
         while row and row[-1] == "" and not isinstance(row[-1], UnsavedFormula):
             row.pop()
         yield row

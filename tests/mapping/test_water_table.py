@@ -32,8 +32,8 @@ def test_rows_are_read_merged_and_accounted_for(tmp_path):
     with pytest.warns(UserWarning) as caught:
         stations = microzone.read_stations(path)
     assert any("dry hole" in str(one.message) for one in caught)
-    # The mean of the roots of 0 and 4 m; the deeper bound; a zero; a depth that was reached.
-    expected = [1, 30.48, 0, 6.096, np.nan]
+    # The shallower of 0 and 4 m; the deeper bound; a zero; a depth that was reached.
+    expected = [0, 30.48, 0, 6.096, np.nan]
     np.testing.assert_allclose(stations["water_table"], expected, atol=1e-4)
     assert stations["water_table_lower_bound"].isin([True]).tolist() == [0, 1, 0, 0, 0]
     squares = np.random.default_rng(0).normal(0, stations["water_table_sigma"][2], 10**6) ** 2

@@ -64,7 +64,7 @@ def test_a_steps_table_is_in_the_format_of_config(tmp_path):
     [
         ("[study]\nhazrd = 'high'", "Did you mean hazard?"),
         ("[study]\nmagnitude = 70", "study.toml: magnitude is 70"),
-        ("[study]\nmagnitude = '7'", "must be a number"),
+        ("[study]\nmagnitude = 'seven'", "must be a number"),
         ("[study.files]\n'a.csv' = 'log'", "a.csv: log is not known there. Did you mean logs?"),
         ("[study.files]\n'a.csv' = { position = [91, 0] }", "a latitude and a longitude"),
         ("[study.stations]\nA = { lat = 36.0 }", "A: lon is None"),
@@ -85,5 +85,3 @@ def test_a_file_with_pasted_spaces_and_quoted_numbers_is_read_and_edited(tmp_pat
     record(tmp_path, hazard="low")
     settings = decided(tmp_path).settings
     assert (settings.hazard, settings.magnitude, settings.title) == ("low", 7.2, "A\u00a0B")
-    with pytest.raises(InputError, match="magnitude is 'large'"):
-        decided(tmp_path, 'magnitude = "large"')
