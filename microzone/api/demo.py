@@ -30,8 +30,8 @@ from microzone.study.demo.scores import Score, score, share_of_classes_right
 from microzone.study.progress import Progress, silent
 from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.record import HVSR
-from microzone.study.runner import worker_count
 from microzone.study.survey_folder import SurveyFolder
+from microzone.study.workers import worker_count
 from microzone.views import Result, View, drawn_by
 
 FIGURE_FILE = "comparison.png"

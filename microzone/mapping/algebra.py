@@ -79,7 +79,7 @@ class Cholesky:
         self._panels: list[tuple[slice, Array, Array]] = [*first._panels] if first else []
 
         def part(rows: slice, columns: slice) -> Array:
-            values = block(rows, columns).astype(precision, copy=False)
+            values: Array = block(rows, columns).astype(precision, copy=False)
             return values if precision is np.float64 else values + _LEAST_SINGLE
 
         for start in range(self._panels[-1][0].stop if self._panels else 0, size, _PANEL_ROWS):
@@ -96,7 +96,7 @@ class Cholesky:
 
     def unwhiten(self, whitened: Array) -> Array:
         """L⁻ᵀ·whitened, so that unwhiten(whiten(values)) = K⁻¹·values."""
-        values = whitened.astype(self.precision)
+        values: Array = whitened.astype(self.precision)
         for rows, left, triangle in reversed(self._panels):
             values[rows] = _solve(triangle, values[rows], trans="T")
             values[: rows.start] -= left.T @ values[rows]

@@ -1,20 +1,17 @@
 """Run one task a station: in parallel, past any failure, and from where the last run stopped."""
 
-import gc
 import hashlib
-import multiprocessing
-import os
-import threading
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import as_completed
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from microzone.disk import file_digest, file_names, stop_if_disk_full
 from microzone.errors import InputError, MicrozoneError, NoResultError, held_warnings
@@ -22,6 +19,7 @@ from microzone.study.cluster import Job, on_cluster
 from microzone.study.progress import Progress, silent
 from microzone.study.survey_folder import SurveyFolder, files_under, readable_surveys
 from microzone.study.version import code_version
+from microzone.study.workers import Workers, worker_count
 from microzone.tables import safe_filename
 
 Row = dict[str, Any]
@@ -72,6 +70,7 @@ class Runner:
     scheduler: str | None = None
     progress: Progress = silent
     earlier: Sequence[Path] = ()  # other survey folders, whose results serve if their keys hold
+    shared: Workers | None = None  # processes that outlast the step, in place of its own
 
     def run(
         self,
@@ -90,11 +89,7 @@ class Runner:
         }
         waiting = {number: task for number, task in enumerate(tasks) if number not in outcomes}
         self.progress(title, len(outcomes), len(tasks))
-        if self.scheduler is None:
-            finishing = _in_local_pool(waiting, min(worker_count(self.workers), len(waiting)))
-        else:
-            finishing = _in_cluster(waiting, self.scheduler)
-        for number, outcome in finishing:
+        for number, outcome in self._finishing(waiting):
             if outcome.failure is None:
                 result = {"row": outcome.row, "warnings": outcome.warnings}
                 folder.remember(tasks[number].key, result, outcome.files)
@@ -108,6 +103,18 @@ class Runner:
         if not done:
             raise no_result(if_none, failures)
         return Finished(done, failed, failures)
+
+    def _finishing(self, tasks: dict[int, Task]) -> Iterator[tuple[int, Outcome]]:
+        calls = {number: partial(_attempt, task) for number, task in tasks.items()}
+        with ExitStack() as own:
+            if self.scheduler is not None:
+                jobs = {number: Job(call, tasks[number].inputs) for number, call in calls.items()}
+                results = on_cluster(jobs, self.scheduler)
+            else:
+                count = min(worker_count(self.workers), max(len(tasks), 1))
+                results = (self.shared or own.enter_context(Workers(count))).results(calls)
+            for number, outcome in results:
+                yield number, outcome or _DIED
 
 
 def no_result(message: str, failures: Failures) -> InputError:
@@ -147,14 +154,6 @@ def file_stems(names: Iterable[str]) -> list[str]:
     return list(stems.values())
 
 
-def worker_count(workers: int | None) -> int:
-    """Give the number of processes to use: by default, one a core."""
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers is {workers}. Give 1 or more.")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return workers or cores or 1
-
-
 def outcome_of(work: Callable[[], Row]) -> Outcome:
     """Do the work of one station or record, and keep its warnings, or why it failed."""
     with held_warnings() as caught:
@@ -171,56 +170,12 @@ def outcome_of(work: Callable[[], Row]) -> Outcome:
 
 def _attempt(task: Task) -> Outcome:
     """Do a task, wherever it runs. One thread makes its numbers the same everywhere."""
-    with TemporaryDirectory() as scratch, threadpool_limits(1):
+    with TemporaryDirectory() as scratch, _libraries(len(sys.modules)).limit(limits=1):
         outcome = outcome_of(partial(task.work, Path(scratch)))
         return replace(outcome, files=files_under(Path(scratch)))
 
 
-def _in_cluster(tasks: dict[int, Task], scheduler: str) -> Iterator[tuple[int, Outcome]]:
-    jobs = {number: Job(partial(_attempt, task), task.inputs) for number, task in tasks.items()}
-    for number, outcome in on_cluster(jobs, scheduler):
-        yield number, outcome or _DIED
-
-
-def _in_local_pool(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, Outcome]]:
-    if workers <= 1:
-        yield from ((number, _attempt(task)) for number, task in tasks.items())
-        return
-    waiting = dict(tasks)
-    for number, outcome in _until_a_worker_dies(tasks, workers):
-        del waiting[number]
-        yield number, outcome
-    # A worker died. Alone, each task shows whether it was the cause.
-    for number, task in waiting.items():
-        yield number, dict(_until_a_worker_dies({number: task}, 1)).get(number, _DIED)
-
-
-def _until_a_worker_dies(tasks: dict[int, Task], workers: int) -> Iterator[tuple[int, Outcome]]:
-    # Unlike the standard pool, loky needs no `__main__` guard in a user's script.
-    from loky import BrokenProcessPool, ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),))
-    try:
-        futures = {pool.submit(_attempt, task): number for number, task in tasks.items()}
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
-        pool.shutdown()  # idle workers leave by themselves; to kill them takes an outside program
-    except BrokenProcessPool:
-        return
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _start_worker(parent: int) -> None:
-    """It dies with its parent, and collects as seldom as the command does."""
-    gc.set_threshold(50_000)
-
-    def watch() -> None:
-        if os.name == "nt" and (process := multiprocessing.parent_process()):
-            process.join()  # there an orphan keeps its parent's number
-        else:
-            while os.getppid() == parent:
-                time.sleep(1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+@lru_cache(maxsize=1)
+def _libraries(_modules: int) -> ThreadpoolController:
+    """Finding the libraries that have threads is slow, and only an import can add one."""
+    return ThreadpoolController()

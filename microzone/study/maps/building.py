@@ -33,6 +33,7 @@ from microzone.study.maps.making import MapPlan, MapTarget, make_maps
 from microzone.study.maps.overlays import read_drapes
 from microzone.study.progress import Progress
 from microzone.study.settings import BuildSettings
+from microzone.study.workers import Workers
 from microzone.tables import safe_filename
 
 _OF_THE_GROUND = ["vs30", "fpeak", "f0", "a0", "kg", NO_PEAK, *AMPLIFICATIONS]
@@ -47,12 +48,12 @@ def build_maps(
     stations = stations_in_files(*tables, **settings.reading)
     regions = _regions(tables, stations, settings)
     folders = [out / region.name for region in regions]
-    _make(stations, regions, folders, settings, progress)
+    _make(stations, regions, folders, settings, progress, Workers())
     return folders
 
 
 def build_map(
-    stations: Stations, folder: Path, settings: BuildSettings, progress: Progress
+    stations: Stations, folder: Path, settings: BuildSettings, progress: Progress, workers: Workers
 ) -> None:
     """Make one map of stations that are read already, in a folder of any name."""
     name = settings.name and safe_filename(settings.name)
@@ -66,7 +67,7 @@ def build_map(
             f"their ground is not mapped: {listed(outside)}.",
             Gravity.DROPPED,
         )
-    _make(stations, [region], [folder], settings, progress)
+    _make(stations, [region], [folder], settings, progress, workers)
 
 
 def _make(
@@ -75,8 +76,9 @@ def _make(
     folders: Sequence[Path],
     settings: BuildSettings,
     progress: Progress,
+    workers: Workers,
 ) -> None:
-    plan = MapPlan(stations, settings, _thickness_law(stations, settings))
+    plan = MapPlan(stations, settings, _thickness_law(stations, settings), workers=workers)
     drapes = read_drapes(regions, settings)
     faults = _faults(settings)
     drapes = [replace(one, faults=faults) for one in drapes]

@@ -1,8 +1,11 @@
 """Fit and validate every layer that a survey allows, and krige them onto a grid."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from microzone.atlas.layers import FITTED, SHAKING, layers_for
 from microzone.errors import Gravity, InputError, LimitError, warn
@@ -107,14 +110,19 @@ def krige_region(
     return {quantity: total / cells for quantity, total in support.items()}, beyond / cells
 
 
-def draw_diagnostics(layers: FittedLayers, figures: Path, synthetic: bool) -> None:
-    """Draw each fitted layer's variogram and its cross-validation."""
-    figures.mkdir(exist_ok=True)
+def diagnostics_of(layers: FittedLayers, figures: Path) -> Callable[[], None]:
+    """Give the call that draws each layer's variogram and cross-validation. It holds no model."""
+    drawings: dict[str, Callable[[], Figure]] = {}
     for quantity, model in layers.models.items():
         layer = layers_for(STANDARD_2800, layers.f0_kind)[quantity]
         if fitted := variogram(model, layers.survey.evidence(quantity)):
-            path = figures / f"{quantity}_variogram.png"
-            save(variogram_figure(layer, fitted), path, synthetic=synthetic)
+            drawings[f"{quantity}_variogram.png"] = partial(variogram_figure, layer, fitted)
         if result := layers.validations.get(quantity):
-            path = figures / f"{quantity}_validation.png"
-            save(validation_figure(result, layer.title), path, synthetic=synthetic)
+            drawings[f"{quantity}_validation.png"] = partial(validation_figure, result, layer.title)
+    return partial(_draw, drawings, figures, bool(layers.survey.stations["synthetic"].any()))
+
+
+def _draw(drawings: Mapping[str, Callable[[], Figure]], figures: Path, synthetic: bool) -> None:
+    figures.mkdir(exist_ok=True)
+    for name, drawing in drawings.items():
+        save(drawing(), figures / name, synthetic=synthetic)

@@ -1,8 +1,9 @@
 """From stations and a region to a whole map folder. A build and an update both end here."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ from microzone.stations.account import ACCOUNT_FILE, LEAST_STATIONS
 from microzone.study.maps.basin_note import basin_notes
 from microzone.study.maps.layers import (
     FittedLayers,
-    draw_diagnostics,
+    diagnostics_of,
     fit_layers,
     krige_region,
 )
@@ -64,6 +65,7 @@ from microzone.study.maps.stored import report_replaced, write_evidence, write_s
 from microzone.study.maps.threads import second_thread
 from microzone.study.progress import Progress
 from microzone.study.settings import BuildSettings
+from microzone.study.workers import Workers
 from microzone.tables import write_csv
 
 
@@ -75,6 +77,7 @@ class MapPlan:
     settings: BuildSettings
     law: ThicknessLaw | None
     earlier: Manifest | None = None
+    workers: Workers = field(default_factory=Workers)  # those of a study, which draw the figures
 
 
 class MapTarget(NamedTuple):
@@ -113,6 +116,7 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             fitted[use_terrain] = fit_layers(survey, progress, rock)
         with staged_folder(home) as folder, second_thread() as aside:
             layers = fitted[use_terrain]
+            diagnosed = plan.workers.start(diagnostics_of(layers, folder / "figures"))
             with _raster_writer(folder, region, layers, scheme) as writer:
                 manifest = _write_layers(writer, region, layers, surroundings, scheme, progress)
                 _record_origins(manifest, plan.stations, settings, plan.earlier)
@@ -141,7 +145,7 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
                 )
                 drapes = replace(drapes, zones=gpd.GeoDataFrame(geometry=drawn, crs="EPSG:4326"))
             with ogr_folder(folder) as reachable:
-                _publish(reachable, manifest, layers, drapes, progress)
+                _publish(reachable, manifest, stations, drapes, progress, plan.workers, diagnosed)
             if plan.earlier is None:
                 report_replaced(home, stations)
 
@@ -291,9 +295,16 @@ def _write_relief(
 
 
 def _publish(
-    folder: Path, manifest: Manifest, layers: FittedLayers, drapes: Drapes, progress: Progress
+    folder: Path,
+    manifest: Manifest,
+    stations: gpd.GeoDataFrame,
+    drapes: Drapes,
+    progress: Progress,
+    workers: Workers,
+    diagnosed: Callable[[], None],
 ) -> None:
-    step, stations = f"Writing {manifest.region}", layers.survey.stations
+    """Write every file that is made from the rasters. `diagnosed` waits for the fit's figures."""
+    step = f"Writing {manifest.region}"
     with second_thread() as aside:
         progress(step, 0, 3)
         netcdf = aside(write_netcdf, folder, manifest)
@@ -306,14 +317,16 @@ def _publish(
             setback_m = manifest.settings["fault_setback"]
             manifest.faults = write_faults(folder, manifest, drapes.faults, setback_m)
         manifest.overlays = write_overlays(folder, drapes.overlays)
+        figures = partial(write_map_figures, folder, manifest, stations, zones, drapes.overlays)
+        drawn = workers.start(figures)
         progress(step, 1, 3)
         write_styles(folder, manifest)
         write_project(folder, manifest)
         if manifest.settings["shapefile"]:
             write_shapefiles(folder, manifest)
         page = aside(write_page, folder, manifest)  # it offers every file above
-        draw_diagnostics(layers, folder / "figures", manifest.synthetic)
-        write_map_figures(folder, manifest, stations, zones, drapes.overlays)
+        diagnosed()
+        drawn()
         progress(step, 2, 3)
         netcdf.result()
         page.result()

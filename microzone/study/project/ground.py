@@ -11,7 +11,6 @@ import pandas as pd
 from microzone.atlas.manifest import Manifest
 from microzone.errors import Problem
 from microzone.problems import left_out, of_stations
-from microzone.publish.zones.reading import AUTO
 from microzone.site.classes import ClassScheme
 from microzone.site.design_spectrum import HAZARD_ZONES, hazard_zone
 from microzone.stations.analyses import OF_AN_ANALYSIS
@@ -23,19 +22,18 @@ from microzone.stations.inputs import Inputs
 from microzone.stations.reading import read_inputs
 from microzone.study.liquefaction.step import liquefaction_step
 from microzone.study.logged import Logged
-from microzone.study.maps.building import build_map, with_relations_sorted
+from microzone.study.maps.building import build_map
 from microzone.study.project.corrections import Corrections, corrected, warn_of_strangers
 from microzone.study.project.decisions import Decisions
+from microzone.study.project.ground_settings import StepSettings
 from microzone.study.project.measuring import unless_nothing
 from microzone.study.project.record import HOLES, HVSR, MAP
-from microzone.study.project.roles import Item, Stock
+from microzone.study.project.roles import Stock
 from microzone.study.project.stages import Made, Stages
-from microzone.study.project.stock.layer_files import layer_file, write_layer_files
+from microzone.study.project.stock.layer_files import write_layer_files
 from microzone.study.project.stock.reading import ground_inputs
 from microzone.study.response.step import response_step
 from microzone.study.settings import (
-    BuildSettings,
-    LiquefactionSettings,
     ResponseSettings,
     files_named,
 )
@@ -54,6 +52,10 @@ class Ground:
     corrections: Corrections
     surveys: Mapping[str, str]
 
+    @cached_property
+    def settings(self) -> StepSettings:
+        return StepSettings(self.decisions, self.stock, self.stages.staged)
+
     def run(self) -> None:
         """Analyse the holes as far as the settings allow, and build the map."""
         stages, items = self.stages, self.stock.having("logs", "stations")
@@ -62,7 +64,7 @@ class Ground:
         write_layer_files(
             self.decisions.folder, self.stock, stages.staged, self.decisions.settings.crs
         )
-        build, (response, liquefaction) = self.build_settings, self.analysis_settings
+        build, (response, liquefaction) = self.settings.build, self.settings.analyses
         evidence = items, self.corrections, self.decisions.settings.crs, build.scheme
 
         analysed = [stages.steps[step].key for step in self._analysed_surveys]
@@ -76,52 +78,6 @@ class Ground:
         key = stages.key([*files_named(build), *parts], evidence, measured, holes.key, build)
         stages.step("map", [MAP], key, partial(self._build, holes.facts))
 
-    @cached_property
-    def build_settings(self) -> BuildSettings:
-        def named(role: str) -> list[str]:
-            return [self._path_of(item) for item in self.stock.having(role)]
-
-        def naming_column(role: str) -> str | None:
-            return next((item.choice.attribute or None for item in self.stock.having(role)), None)
-
-        usual = {
-            "name": self.decisions.folder.name,
-            "crs": self.decisions.settings.crs,
-            "region": next(iter(named("boundary")), "auto"),
-            "dem": next(iter(named("elevation")), None),
-            "covariates": named("geology"),
-            "zones": next(iter(named("zones")), AUTO),
-            "zone_name": naming_column("zones"),
-            "districts": next(iter(named("districts")), None),
-            "district_name": naming_column("districts"),
-            "faults": named("faults"),
-            "overlays": named("overlay"),
-        }
-        return with_relations_sorted(self.decisions.of_step("build", BuildSettings, **usual))
-
-    @cached_property
-    def analysis_settings(self) -> tuple[ResponseSettings | None, LiquefactionSettings | None]:
-        """Each analysis's settings, or None where its shaking or its magnitude is not decided."""
-        decisions, own = self.decisions, self.decisions.settings
-        usual: dict[str, Any] = {"spt_relation": self.build_settings.spt_relation}
-        if not decisions.sets("response", "motion"):
-            usual["magnitude"] = own.magnitude
-        has_own_rock = decisions.sets("response", "motion", "rock_spectrum")
-        response = decisions.of_step(
-            "response", ResponseSettings, hazard=None if has_own_rock else own.hazard, **usual
-        )
-        is_shaken = has_own_rock or response.hazard or (response.pga and response.magnitude)
-
-        usual |= {"magnitude": own.magnitude, "crs": own.crs}
-        usual["covariates"] = self.build_settings.covariates
-        has_own_pga = decisions.sets("liquefaction", "hazard", "rock_pga", "surface_pga")
-        has_magnitude = own.magnitude or decisions.sets("liquefaction", "magnitude")
-        if not has_magnitude:  # its table is checked all the same
-            usual["magnitude"] = 7
-        liquefaction = decisions.of_step("liquefaction", LiquefactionSettings, **usual)
-        is_assessed = has_magnitude and (has_own_pga or is_shaken or self.build_settings.rock_pga)
-        return response if is_shaken else None, liquefaction if is_assessed else None
-
     @property
     def _analysed_surveys(self) -> dict[str, str]:
         """The surveys that have profiles."""
@@ -132,26 +88,21 @@ class Ground:
             if place != HVSR or steps[step].facts["inverted"]
         }
 
-    def _path_of(self, item: Item) -> str:
-        path = str(layer_file(self.decisions.folder, item, self.stages.staged))
-        has_column = item.role in ("geology", "faults") and item.choice.attribute
-        return f"{path}:{item.choice.attribute}" if has_column else path
-
     def _read(self, surveys: Mapping[str, str]) -> tuple[Inputs, ClassScheme]:
         folders = [self.stages.staged / place for place in surveys.values()]
         inputs, scheme = ground_inputs(
-            self.decisions.folder, self.stock, folders, self.build_settings
+            self.decisions.folder, self.stock, folders, self.settings.build
         )
         return corrected(inputs, self.corrections), scheme
 
     def _analyse(self) -> Made:
-        response, liquefaction = self.analysis_settings
+        response, liquefaction = self.settings.analyses
         surveys = self._analysed_surveys
         if not ((response or liquefaction) and (surveys or self.stock.having("logs", "stations"))):
             return Made()
         out, runner = self.stages.staged / HOLES, self.stages.runner_for(HOLES)
         sources = [self.stages.staged / place for place in surveys.values()]
-        logged = Logged.of(self._read(surveys)[0], sources, self.build_settings.spt_relation)
+        logged = Logged.of(self._read(surveys)[0], sources, self.settings.build.spt_relation)
         holes = [one for one in logged.rows[LOG] if isinstance(one, Hole)]
         facts: dict[str, Any] = {"rock_pga": _rock_pga_g(response)}
         facts["rows"] = logged.rows[["station", FILE, ROW]].to_numpy().tolist()
@@ -190,20 +141,21 @@ class Ground:
         return Made(". ".join(summaries), problems, facts)
 
     def _rock_pga(self, facts: Mapping[str, Any]) -> Any:
-        response = self.analysis_settings[0]
-        return self.build_settings.rock_pga or facts.get("rock_pga") or _rock_pga_g(response)
+        response = self.settings.analyses[0]
+        return self.settings.build.rock_pga or facts.get("rock_pga") or _rock_pga_g(response)
 
     def _build(self, holes: Mapping[str, Any]) -> Made:
         out, progress = self.stages.staged / MAP, self.stages.runner.progress
         progress("Reading stations", 0, 1)
+        self.stages.workers.load("microzone.study.reporting")  # they would be idle meanwhile
         inputs, scheme = self._read(self.surveys)
         warn_of_strangers(self.corrections, inputs.rows["station"])
         if self.stages.steps["holes"].summary:
             inputs = _with_results(inputs, self.stages.staged / HOLES, holes["rows"])
         rock: dict[str, Any] = {"rock_pga": self._rock_pga(holes)}
-        settings = replace(self.build_settings, **rock)
+        settings = replace(self.settings.build, **rock)
         stations = assemble(inputs, settings.relation, scheme, settings.spt_relation)
-        build_map(stations, out, settings, progress)
+        build_map(stations, out, settings, progress, self.stages.workers)
         out.with_name(f".{MAP}.lock").unlink(missing_ok=True)
         manifest = Manifest.read(out)
         summary = (

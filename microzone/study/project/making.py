@@ -12,10 +12,12 @@ from microzone.errors import Gravity, InputError, Problem, QuestionsError
 from microzone.problems import left_out, some
 from microzone.publish.report.assembly import Cover
 from microzone.site.design_spectrum import hazard_zone
+from microzone.study.progress import silent
 from microzone.study.project.corrections import corrections_in
 from microzone.study.project.decisions import Decisions, read_tables
 from microzone.study.project.decisions_file import question_lines, record_decisions
 from microzone.study.project.ground import Ground
+from microzone.study.project.ground_settings import StepSettings
 from microzone.study.project.handover.attention import stations_to_review
 from microzone.study.project.handover.findings import changes_between, findings_of
 from microzone.study.project.handover.gis import write_gis
@@ -23,14 +25,24 @@ from microzone.study.project.handover.index import write_index
 from microzone.study.project.handover.tables import write_tables
 from microzone.study.project.listing import DECISIONS_FILE, Listing
 from microzone.study.project.measuring import measure
-from microzone.study.project.record import GIS, INDEX, MAP, PLATES, REPORTS, TABLES, StudyRecord
+from microzone.study.project.record import (
+    GIS,
+    INDEX,
+    MAP,
+    PLATES,
+    REPORTS,
+    TABLES,
+    StepRecord,
+    StudyRecord,
+)
 from microzone.study.project.roles import ROLES, UNUSED, Question, Stock
 from microzone.study.project.run import RESULTS, Plan, Request, Studied, bases_of, stamp_of
 from microzone.study.project.stages import Made, Stages
 from microzone.study.project.stock.taking import take_stock
 from microzone.study.reporting import write_report_files
-from microzone.study.runner import Runner, worker_count
+from microzone.study.runner import Runner
 from microzone.study.settings import HvsrSettings, InvertSettings
+from microzone.study.workers import Workers
 from microzone.tables import name_key
 from microzone.views import counted
 
@@ -38,12 +50,15 @@ _EVIDENCE = ("recording", "curve", "array", "dispersion", "logs", "stations")
 
 
 def make_results(
-    request: Request, decisions: Decisions, listing: Listing, last: StudyRecord | None
+    request: Request,
+    decisions: Decisions,
+    listing: Listing,
+    last: StudyRecord | None,
+    workers: Workers,
 ) -> Studied:
     """Take stock, run the steps whose inputs have changed, and put the results in place."""
     folder, out = request.folder, request.out
-    runner = Runner(request.workers, request.scheduler, request.progress)
-    worker_count(request.workers)
+    runner = Runner(request.workers, request.scheduler, request.progress, shared=workers)
     stock = _stock(request, decisions, listing)
     _refuse_no_evidence(folder, stock)
     wanted = (name for name, choice in decisions.files.items() if choice.role != "ignore")
@@ -56,23 +71,24 @@ def make_results(
 
     with _staging(out) as (staged, cut_short):
         stages = Stages(folder, staged, [out, cut_short], last, runner)
-        stages.step("stock", [], stages.key([], stock, gone), partial(_stock_made, stock, gone))
-        corrections = corrections_in(decisions, stock)
-        surveys = measure(stages, decisions, stock, corrections)
-        ground = Ground(stages, decisions, stock, corrections, surveys)
-        ground.run()
-        _report(stages, decisions)
+        with workers:  # they end before the folder that they write in is moved or removed
+            stages.step("stock", [], stages.key([], stock, gone), partial(_stock_made, stock, gone))
+            corrections = corrections_in(decisions, stock)
+            surveys = measure(stages, decisions, stock, corrections)
+            ground = Ground(stages, decisions, stock, corrections, surveys)
+            ground.run()
+            reports = _begin_reports(stages, decisions)
 
-        settings, made = asdict(decisions.settings), stages.steps["map"].facts
-        record = StudyRecord(folder.name, settings, list(stock.items), stages.steps)
-        record.stamp, record.bases = stamp_of(recorded, listing), bases_of(recorded, listing)
-        record.synthetic, record.wanting = made["synthetic"], _wanting(ground, made["tested"])
-        record.findings, accepted = findings_of(staged), _accepted(decisions)
-        doubts = stations_to_review(staged, record).items()
-        record.attention = {name: why for name, why in doubts if name_key(name) not in accepted}
-        if last:
-            record.changes = changes_between(out, staged) if "map" in stages.ran else []
-        _hand_over(stages, decisions, record)
+            settings, made = asdict(decisions.settings), stages.steps["map"].facts
+            record = StudyRecord(folder.name, settings, list(stock.items), stages.steps)
+            record.stamp, record.bases = stamp_of(recorded, listing), bases_of(recorded, listing)
+            record.synthetic = made["synthetic"]
+            record.wanting = _wanting(ground.settings, made["tested"])
+            record.findings = findings_of(staged)
+            record.attention = stations_to_review(staged, record, _accepted(decisions))
+            if last:
+                record.changes = changes_between(out, staged) if "map" in stages.ran else []
+            _hand_over(stages, decisions, record, reports)
         record.write(staged)
         put_in_place(staged, out, RESULTS)
     return Studied(record, stages.ran)
@@ -81,8 +97,8 @@ def make_results(
 def plan_results(request: Request, decisions: Decisions, listing: Listing) -> Plan:
     """Say what a run would find and do."""
     stock = _stock(request, decisions, listing)
-    ground = Ground(_no_stages(decisions), decisions, stock, {}, {})
-    response, liquefaction = ground.analysis_settings
+    settings = StepSettings(decisions, stock)
+    response, liquefaction = settings.analyses
     has_logs, has_curves = stock.having("logs"), stock.having("recording", "curve")
     has_arrays = stock.having("array", "dispersion")
     inverts_hv = has_curves and decisions.settings.invert_hv
@@ -95,12 +111,8 @@ def plan_results(request: Request, decisions: Decisions, listing: Listing) -> Pl
         "the map, both reports and the GIS files": stock.having(*_EVIDENCE) or stock.questions,
     }
     return Plan(
-        stock, [name for name, runs in steps.items() if runs], _wanting(ground, bool(has_logs))
+        stock, [name for name, runs in steps.items() if runs], _wanting(settings, bool(has_logs))
     )
-
-
-def _no_stages(decisions: Decisions) -> Stages:
-    return Stages(decisions.folder, decisions.folder, [], None, Runner())
 
 
 def _stock(request: Request, decisions: Decisions, listing: Listing) -> Stock:
@@ -109,7 +121,7 @@ def _stock(request: Request, decisions: Decisions, listing: Listing) -> Stock:
         hazard_zone(decisions.settings.hazard)
     hvsr = decisions.of_step("hvsr", HvsrSettings)
     decisions.of_step("invert", InvertSettings)
-    _ = Ground(_no_stages(decisions), decisions, Stock([]), {}, {}).analysis_settings
+    _ = StepSettings(decisions, Stock([])).analyses
     return take_stock(listing, decisions, hvsr, request.progress)
 
 
@@ -179,24 +191,29 @@ def _staging(out: Path) -> Iterator[tuple[Path, Path]]:
     shutil.rmtree(cut_short, ignore_errors=True)
 
 
-def _report(stages: Stages, decisions: Decisions) -> None:
-    own = decisions.settings
+def _begin_reports(stages: Stages, decisions: Decisions) -> list[Callable[[], StepRecord]]:
+    """Start each language's report, and give the functions that wait for them."""
+    own, staged, waits = decisions.settings, stages.staged, []
     for language, name in REPORTS.items():
         title = own.title_fa if language == "fa" and own.title_fa else own.title
         cover, plates = Cover(title, own.author, own.client, own.revision), f"{PLATES}/{language}"
-
-        def write(language: str, name: str, cover: Cover, plates: str) -> Made:
-            staged, progress = stages.staged, stages.runner.progress
-            write_report_files(
-                staged / MAP, staged / name, staged / plates, language, cover, progress
-            )
-            return Made()
-
         key = stages.key([], stages.steps["map"].key, language, cover)
-        stages.step(name, [name, plates], key, partial(write, language, name, cover, plates))
+        write = partial(_report, staged / MAP, staged / name, staged / plates, language, cover)
+        waits.append(stages.begin(name, [name, plates], key, write, stages.workers))
+    return waits
 
 
-def _hand_over(stages: Stages, decisions: Decisions, record: StudyRecord) -> None:
+def _report(map_dir: Path, out: Path, plates: Path, language: str, cover: Cover) -> Made:
+    write_report_files(map_dir, out, plates, language, cover, silent)
+    return Made()
+
+
+def _hand_over(
+    stages: Stages,
+    decisions: Decisions,
+    record: StudyRecord,
+    reports: Sequence[Callable[[], StepRecord]],
+) -> None:
     def step(place: str, write: Callable[[], None], *basis: object) -> None:
         def make() -> Made:
             stages.runner.progress(f"Writing {place}", 0, 1)
@@ -205,20 +222,24 @@ def _hand_over(stages: Stages, decisions: Decisions, record: StudyRecord) -> Non
 
         stages.step(place, [place], stages.key([], stages.steps["map"].key, basis), make)
 
-    staged, said = stages.staged, (record.inputs, record.problems, record.attention)
+    staged = stages.staged
     step(GIS, partial(write_gis, staged, decisions.folder, record), record.inputs)
+    for done, wait in enumerate(reports):  # the tables and the front page list their warnings
+        stages.runner.progress("Writing the reports", done, len(reports))
+        wait()
+    said = record.inputs, record.problems, record.attention
     step(TABLES, partial(write_tables, staged, record), said)
     step(INDEX, partial(write_index, staged, record), said, record.settings, record.changes)
 
 
-def _wanting(ground: Ground, has_tests: bool) -> list[str]:
+def _wanting(settings: StepSettings, has_tests: bool) -> list[str]:
     """What the flags that were not given would add."""
-    response, liquefaction = ground.analysis_settings
+    response, liquefaction = settings.analyses
     wanting = []
-    if not response and not ground.build_settings.rock_pga:
+    if not response and not settings.build.rock_pga:
         wanting.append("--hazard ZONE would add site response, and maps of the shaking.")
     if not liquefaction and has_tests:
-        has_magnitude = ground.decisions.settings.magnitude
+        has_magnitude = settings.decisions.settings.magnitude
         flags = "It" if has_magnitude else "--magnitude M" if response else "With --magnitude M, it"
         wanting.append(f"{flags} would add liquefaction.")
     return wanting

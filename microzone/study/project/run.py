@@ -15,6 +15,7 @@ from microzone.study.project.listing import RECORD_FILE, Listing, list_folder
 from microzone.study.project.record import StudyRecord, results_ledger
 from microzone.study.project.roles import Stock
 from microzone.study.version import code_version
+from microzone.study.workers import Workers, worker_count
 
 RESULTS = FolderKind("results", RECORD_FILE, results_ledger, InputError)
 
@@ -51,9 +52,11 @@ def run_project(request: Request) -> Studied:
         is_whole = last and all((out / name).is_file() for name in last.files)
         if last and is_whole and last.stamp == stamp_of(decisions, listing):
             return Studied(last, [])
-        from microzone.study.project.making import make_results
+        with Workers(worker_count(request.workers)) as workers:
+            workers.load("microzone.study.runner")  # while this process takes stock
+            from microzone.study.project.making import make_results
 
-        return make_results(request._replace(out=out), decisions, listing, last)
+            return make_results(request._replace(out=out), decisions, listing, last, workers)
 
 
 def plan_project(request: Request) -> Plan:

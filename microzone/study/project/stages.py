@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from microzone.stations.corrections import UNKNOWN_STATION
 from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.record import StepRecord, StudyRecord
 from microzone.study.runner import Runner, task_key
+from microzone.study.workers import Workers
 from microzone.tables.survey import CORRECTIONS_FILE
 
 
@@ -38,14 +40,28 @@ class Stages:
     steps: dict[str, StepRecord] = field(default_factory=dict)
     ran: list[str] = field(default_factory=list)
 
+    @property
+    def workers(self) -> Workers:
+        return self.runner.shared or Workers()
+
     def step(
         self, name: str, places: Iterable[str], key: str, make: Callable[[], Made]
     ) -> StepRecord:
         """Do a step that fills `places` in the results, unless its last results still hold."""
+        return self.begin(name, places, key, make, Workers())()
+
+    def begin(
+        self, name: str, places: Iterable[str], key: str, make: Callable[[], Made], workers: Workers
+    ) -> Callable[[], StepRecord]:
+        """Start such a step in a worker. Give the function that waits for it and records it."""
         last = self.last.steps.get(name) if self.last else None
         if last and last.key == key and self._carry_over(last):
-            self.steps[name] = last
-            return last
+            return partial(self.steps.setdefault, name, last)
+        return partial(self._record, name, places, key, workers.start(make))
+
+    def _record(
+        self, name: str, places: Iterable[str], key: str, make: Callable[[], Made]
+    ) -> StepRecord:
         with held_warnings() as heard:
             made = make()
         problems = [self._portable(one) for one in dict.fromkeys([*heard, *made.problems])]

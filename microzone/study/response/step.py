@@ -56,12 +56,11 @@ def response_step(
 ) -> Analyses:
     """Analyse each station that has a profile, and write the survey folder `out`."""
     curves = load_curves(settings.curves)
-    rows, stems = logged.rows.copy(), logged.stems
+    rows, stems = logged.rows, logged.stems
     shakings, years, failures = _rock_shakings(settings)
     failures += logged.unread
     shared = Shared(shakings, curves, settings.of(GroundSettings), settings.hazard, years)
-    if made_up := any(one.synthetic for one in shakings):
-        rows["synthetic"] = True
+    made_up = any(one.synthetic for one in shakings)
     common = digest_of(shared)
     tasks = []
     for row in plain_rows(rows):
@@ -71,7 +70,7 @@ def response_step(
         except InputError as error:
             failures.append((name, str(error)))
             continue
-        own = name, stems[name], site, row["vs30"], bool(row["synthetic"])
+        own = name, stems[name], site, row["vs30"], made_up or bool(row["synthetic"])
         key = task_key((), "response", common, digest_of(own))
         tasks.append(Task(name, key, ResponseWork(*own, shared)))
 

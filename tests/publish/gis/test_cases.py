@@ -81,8 +81,9 @@ def test_gcf_is_read_under_a_persian_path(windows):
 
 
 def test_an_update_renews_project_and_shapefiles_and_drops_stale_sidecars(windows, monkeypatch):
-    for slow in ("write_map_figures", "draw_diagnostics", "write_page"):
+    for slow in ("write_map_figures", "write_page"):
         monkeypatch.setattr(steps, slow, lambda *_: None)
+    monkeypatch.setattr(steps, "diagnostics_of", lambda *_: lambda: None)
     table = pd.DataFrame({"station": ["ایستگاه ۱", "ایستگاه ۲", "ایستگاه ۳"], "lat": 35.7})
     table = table.assign(lon=[51.36, 51.40, 51.44], vs30=[344.0, 460.0, 672.0])
     table.to_csv("جدول.csv", index=False)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
@@ -90,8 +90,13 @@ _COMPARED = {
 }
 
 
-def stations_to_review(results: Path, record: StudyRecord) -> dict[str, str]:
-    """Give a few stations, the worst first, each with its gravest reason."""
+def stations_to_review(
+    results: Path, record: StudyRecord, accepted: Set[str] = frozenset()
+) -> dict[str, str]:
+    """Give a few stations, the worst first, each with its gravest reason.
+
+    `accepted` has the keys of those that the user has looked at and kept.
+    """
     found = Results(results)
     excluded, repicked = _settled(found)
     doubts = [
@@ -106,7 +111,7 @@ def stations_to_review(results: Path, record: StudyRecord) -> dict[str, str]:
     causes: Counter[str] = Counter()
     for doubt in sorted(doubts, key=lambda one: (-one.harm, -one.size, one.station)):
         key = name_key(doubt.station)
-        is_settled = key in excluded or (doubt.of_peak and key in repicked)
+        is_settled = key in excluded or key in accepted or (doubt.of_peak and key in repicked)
         if is_settled or doubt.station in listed or causes[doubt.cause] == _MOST_OF_A_CAUSE:
             continue
         causes[doubt.cause] += 1

@@ -3,6 +3,7 @@ import json
 from microzone.problems import left_out
 from microzone.study.project.handover.attention import stations_to_review
 from microzone.study.project.record import StepRecord
+from microzone.tables import name_key
 from tests.study.project.handover.conftest import change_stations, holes, write_rows
 
 NOISE = {"fpeak": 3.0, "hvsr_source": "noise", "sesame_clarity": "YYYYYN"}
@@ -78,7 +79,10 @@ def test_one_cause_does_not_fill_the_list(results, record):
     among_sound(results)
     rows = [{"station": f"M{n}"} | NOISE | {"sesame_clarity": "NNNYYY"} for n in range(40)]
     write_rows(results / "work/hvsr/stations.csv", *rows)
-    assert len(stations_to_review(results, record)) == 4
+    first = stations_to_review(results, record)
+    assert len(first) == 4
+    after_accepting = stations_to_review(results, record, set(map(name_key, first)))
+    assert len(after_accepting) == 4 and not after_accepting.keys() & first.keys()
 
 
 def test_a_station_with_no_position_is_listed(results, record):

@@ -13,6 +13,7 @@ from microzone.stations.reading import read_inputs, stations_in_files
 from microzone.study.maps.building import build_map
 from microzone.study.progress import silent
 from microzone.study.settings import BuildSettings
+from microzone.study.workers import Workers
 from tests.project_folders import (
     RESULTS,
     UTM,
@@ -106,7 +107,13 @@ def test_a_polygon_that_leaves_out_stations(tmp_path):
     assert roles == ["boundary", "overlay", "ignore"]
     settings = BuildSettings(region=str(tmp_path / "flood.shp"), resolution_m=500)
     with held_warnings() as held:
-        build_map(stations_in_files(tmp_path / "results.csv"), tmp_path / "map", settings, silent)
+        build_map(
+            stations_in_files(tmp_path / "results.csv"),
+            tmp_path / "map",
+            settings,
+            silent,
+            Workers(),
+        )
     (said,) = (one.message for one in held if "boundary leaves out 2 of 3" in one.message)
     assert said.endswith("B; C.")
 
