@@ -25,7 +25,7 @@ test-windows: .venv/.installed-test
 test-install: .venv/.installed-test
 	PYTHON=$(PYTHON) bash tests/installed.sh
 
-BENCHMARKS ?= app accuracy relation thickness boreholes learning kriging commands suite server hvsr fk transfer \
+BENCHMARKS ?= app accuracy relation thickness boreholes learning held kriging commands study suite server hvsr fk transfer \
 	inversion calibration_hv calibration_joint spectra response recorded liquefaction
 
 bench: .venv/.installed-bench .venv/.installed-test

@@ -20,6 +20,7 @@ from benchmarks.report import heading, reference, row, verdict
 from data.fit_terrain_prior import fit as fit_prior
 from data.fit_terrain_prior import turkey_balkans_elevation
 from microzone.geography.terrain import Terrain
+from microzone.numeric import Z_90
 from microzone.site.classes import STANDARD_2800
 
 TABLES = {
@@ -110,9 +111,9 @@ def predict(name: str, table: pd.DataFrame, hidden: list[list[int]]) -> Predicti
 
 
 def scores_of(found: np.ndarray, truth: pd.Series) -> tuple[float, float, float]:
-    """The RMSE, the 95% coverage and the bias."""
+    """The RMSE, the 90% coverage and the bias."""
     error = found[:, 0] - np.log(truth.to_numpy())
-    held = np.mean(np.abs(error) <= 1.96 * found[:, 1])
+    held = np.mean(np.abs(error) <= Z_90 * found[:, 1])
     return float(np.sqrt(np.mean(error**2))), float(held), float(error.mean())
 
 
@@ -128,7 +129,7 @@ def compare(name: str) -> None:
     truth, *methods = predict(name, table, hidden)
     scores = [scores_of(found, truth[layer]) for found in methods]
     (released_rmse, *_), (rmse, held, _) = scores[1:]
-    met = rmse / released_rmse <= _MOST_RATIO and 0.91 <= held <= 0.97
+    met = rmse / released_rmse <= _MOST_RATIO and 0.85 <= held <= 0.94
     row(
         name,
         scored.sum(),
@@ -172,7 +173,7 @@ def steep_rock(truth: pd.DataFrame, found: np.ndarray, options: dict[str, Any]) 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     heading(
-        "Accuracy: ten-fold RMSE of ln(value), and 95% coverage",
+        "Accuracy: ten-fold RMSE of ln(value), and 90% coverage",
         *("Table", "Sites", "PyKrige", "Release", "Microzone", "Ratio", "Target"),
         "Class I on steep ground, predicted / observed",
     )

@@ -20,7 +20,6 @@ from scipy.spatial.distance import cdist
 
 import microzone
 from benchmarks.measure import MICROZONE, Cost, command_cost
-from benchmarks.release import release_environment
 from benchmarks.report import heading, reference, row, verdict
 from microzone.geography.grid import Grid
 
@@ -115,25 +114,11 @@ def beside_peers() -> None:
     fastest = min(runs[name][0]["seconds"] for name in peers)
     for name, (result, cost) in runs.items():
         faster, target = fastest / result["seconds"], ""
-        if least := {"microzone": 25, "terrain": 8}.get(name):
+        if least := {"microzone": 30, "terrain": 8}.get(name):
             met = verdict(faster >= least and result["worst"] <= 0.02)
             target = f"{faster:.1f}× of {least}×, within {result['worst']:.4f} sigma: {met}"
         label = f"PyKrige, {name}" if name in peers else name
         row(label, f"{result['seconds']:.2f}", f"{cost.peak_mb:.0f}", target)
-
-
-def many_stations() -> None:
-    """A whole build of the most stations that a map takes, beside the release."""
-    heading("A build of 20,000 synthetic stations in Tehran", "Program", "Seconds", "Peak MB")
-    random = np.random.default_rng(0)
-    xy = random.uniform(0, 50, (20_000, 2))
-    ln_vs30 = 6 + 0.3 * np.sin(xy[:, 0] / 4) * np.cos(xy[:, 1] / 3) + random.normal(0, 0.1, len(xy))
-    with TemporaryDirectory() as folder:
-        stations_on(GRID, xy, ln_vs30).to_csv(Path(folder) / "stations.csv", index=False)
-        for name, environment in (("Microzone", None), ("Release", release_environment())):
-            build = [sys.executable, "-P", "-m", "microzone", "build", folder]
-            cost = command_cost([*build, "--out", Path(folder, name)], environment)
-            row(name, f"{cost.seconds:.0f}", f"{cost.peak_mb:.0f}")
 
 
 def dense_city() -> None:
@@ -191,9 +176,7 @@ def growing_grid() -> None:
 
 def main(name: str | None = None) -> None:
     warnings.simplefilter("ignore")
-    parts = {
-        part.__name__: part for part in (beside_peers, growing_grid, dense_city, many_stations)
-    }
+    parts = {part.__name__: part for part in (beside_peers, growing_grid, dense_city)}
     if name is None or name in parts:
         for part in [parts[name]] if name else parts.values():
             part()

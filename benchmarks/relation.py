@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 import microzone
 from benchmarks.report import heading, row
+from microzone.numeric import Z_90
 
 STATIONS, SURVEYS, FOLDS = 150, 10, 5
 
@@ -40,7 +41,7 @@ def scores(table: pd.DataFrame, layer: str) -> list[float]:
         for kept, stations in zip(errors, (known.drop(columns=other), known), strict=False):
             predicted = microzone.fit(stations, layer).predict(table.loc[hidden, ["lat", "lon"]])
             kept.append(np.log(predicted["median"] / table.loc[hidden, column]))
-        errors[2].append(errors[1][-1].abs() < 1.96 * predicted["sigma"])
+        errors[2].append(errors[1][-1].abs() < Z_90 * predicted["sigma"])
     alone, learnt, covered = map(pd.concat, errors)
     return [np.sqrt(np.mean(alone**2)), np.sqrt(np.mean(learnt**2)), covered.mean()]
 
@@ -49,7 +50,7 @@ def main() -> None:
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
     heading(
         f"A learnt relation: RMSE of ln(value), mean of {SURVEYS} synthetic surveys",
-        *("Survey", "Hidden", "Alone", "With the other", "Ratio", "95% coverage"),
+        *("Survey", "Hidden", "Alone", "With the other", "Ratio", "90% coverage"),
     )
     for name, exponent in (("Related", 0.45), ("Unrelated", 0.0)):
         for layer in ("vs30", "f0"):

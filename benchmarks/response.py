@@ -116,7 +116,7 @@ def bay(folder: Path) -> None:
     """The logs that reach 30 m. Flagged ones are left out, and those at one place are averaged."""
     rows = with_logs(read_inputs(reference("boreholes/sfbay_profiles.csv"))[0].rows)
     deep = rows[[log.has_profile and log.profile.depth_m > 29.999 for log in rows[LOG]]].copy()
-    columns = "Rock PGA", "Layer", "Ran", "Flagged", "Places", "Bias", "Site term", "Kriged", "95%"
+    columns = "Rock PGA", "Layer", "Ran", "Flagged", "Places", "Bias", "Site term", "Kriged", "90%"
     heading("San Francisco Bay, magnitude 7: ln of the analysis over the site term", *columns)
     for pga_g in (0.1, 0.3):
         shakings = [random_shaking(Scenario(pga_g=pga_g, magnitude=7))[0]]
@@ -142,7 +142,7 @@ def bay(folder: Path) -> None:
             scores = AmplificationModel(name, evidence).describe()["leave_one_out"]
             errors = value.mean(), scores["site_term_rmse"], scores["rmse"]
             counts = len(deep), len(deep) - len(sound), len(at)
-            row(pga_g, name, *counts, *(f"{e:.2f}" for e in errors), f"{scores['coverage95']:.0%}")
+            row(pga_g, name, *counts, *(f"{e:.2f}" for e in errors), f"{scores['coverage90']:.0%}")
 
 
 def main() -> None:

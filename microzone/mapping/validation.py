@@ -22,8 +22,8 @@ from microzone.views import Drawings, Result, View
 
 LEAST_STATIONS = 5
 MOST_STATIONS = 1000
-# From this many scored stations, a tenth of them hardly moves the covariance.
-LEAST_TO_HOLD = 100
+# From this many scored stations, holding the covariance lowers the RMSE by about 2% or less.
+LEAST_TO_HOLD = 200
 _METHODS = {
     "microzone": "Microzone",
     "mean": "Plain mean",

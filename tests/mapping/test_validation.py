@@ -58,7 +58,7 @@ def fitted_survey(table):
 
 def test_folds_with_the_covariance_held_have_the_errors_of_the_closed_form():
     """With P the inverse covariance of the data, hiding h leaves errors of P[h,h]⁻¹·(P·y)[h]."""
-    whole, model = fitted_survey(survey(120))
+    whole, model = fitted_survey(survey(200))
     held = validation.cross_validate(whole, "vs30", may_hold=True)
     sample, terms = model.field.sample, model.field.terms
     spread = sample.design * [term.prior_sigma for term in terms]
@@ -84,8 +84,8 @@ def test_small_surveys_and_validate_fit_the_covariance_again():
 
 def test_a_held_covariance_leaks_nothing_through_low_peaks():
     """A low peak is kriged at what its neighbours expect, which a hidden one must not sway."""
-    holes = scatter(110, seed=1)
-    holes["vs30"] = 250 * np.exp(np.random.default_rng(0).normal(0, 0.3, 110))
+    holes = scatter(200, seed=1)
+    holes["vs30"] = 250 * np.exp(np.random.default_rng(0).normal(0, 0.3, 200))
     peaks = holes[["lat", "lon", "synthetic"]].assign(lat=holes["lat"] + 0.002, fpeak=1.0)
     whole, _ = fitted_survey(pd.concat([holes, peaks]))
     scores = validation.cross_validate(whole, "vs30", may_hold=True).scores
