@@ -73,9 +73,12 @@ def answer(folder):
 
 
 def windows_pythons():
-    """Count the processes of our Windows Python."""
-    name, count = f"{Path(WINDOWS[1]).parent.name}\\python.exe".encode(), 0
-    for path in Path("/proc").glob("[0-9]*/cmdline"):
+    """Count the processes that have loaded our Windows Python.
+
+    One whose parent is killed in the instant of making it stays suspended, and never loads it.
+    """
+    name, count = os.fsencode(Path(WINDOWS[1]).with_name("python311.dll").resolve()), 0
+    for path in Path("/proc").glob("[0-9]*/maps"):
         with suppress(OSError):
             count += name in path.read_bytes()
     return count
