@@ -46,6 +46,11 @@ def new_figure(width_in: float, height_in: float, *, automatic_layout: bool = Tr
     return figure
 
 
+def canvas_of(figure: Figure) -> Canvas:
+    """Give a figure's quick canvas, which replaces any other."""
+    return figure.canvas if isinstance(figure.canvas, Canvas) else Canvas(figure)
+
+
 def literal(text: str) -> str:
     """A user's text, with dollar signs kept from starting a formula."""
     return text.replace("$", r"\$")
@@ -112,23 +117,19 @@ def stamp_synthetic(figure: Figure) -> None:
     )
 
 
-def save(
-    figure: Figure, *paths: Path, synthetic: bool, quick: bool = False, palette: bool = False
-) -> None:
+def save(figure: Figure, *paths: Path, synthetic: bool, palette: bool = False) -> None:
     """Write a figure in the format of each path, and free it. Made-up data is stamped.
 
-    `quick` is for small PNGs drawn by the hundred: it spends less on packing them.
     `palette` keeps a PNG to 256 colours, which rough ground hides and smooth ground would not.
     """
     if synthetic:
         stamp_synthetic(figure)
     label = "SYNTHETIC data" if synthetic else None
-    canvas = figure.canvas if isinstance(figure.canvas, Canvas) else Canvas(figure)
     with missing_letters_allowed(), replacing(paths) as partials:
         for path, partial in zip(paths, partials, strict=True):
             kind = path.suffix.lower().lstrip(".")
             if kind == "png":
-                canvas.write_png(partial, label, quick=quick, palette=palette)
+                partial.write_bytes(canvas_of(figure).png(label, palette=palette))
             else:
                 about = "Subject" if kind == "pdf" else "Description"
                 figure.savefig(partial, format=kind, metadata={about: label} if label else None)

@@ -1,8 +1,8 @@
 """Quicker ways to the pixels that matplotlib would draw, for figures made by the dozen."""
 
+import io
 import math
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from matplotlib.transforms import Bbox, IdentityTransform
 from numpy.typing import NDArray
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
+
+from microzone.figures.png import png_bytes
 
 Font = tuple[FontProperties, object]
 
@@ -87,16 +89,17 @@ class Canvas(FigureCanvasAgg):
             self.renderer = _Renderer(*size)
         return self.renderer
 
-    def write_png(self, path: Path, description: str | None, *, quick: bool, palette: bool) -> None:
+    def png(self, description: str | None = None, *, palette: bool = False) -> bytes:
+        """Draw the figure, and encode it. With `palette`, it has only 256 colours."""
         self.draw()
-        pixels = np.asarray(self.buffer_rgba())
-        image = _in_256_colours(pixels) if palette else Image.fromarray(pixels).convert("RGB")
-        about = PngInfo()
+        pixels, dpi = np.asarray(self.buffer_rgba()), self.figure.dpi
+        if not palette:
+            return png_bytes(pixels, dpi, description)
+        about, png = PngInfo(), io.BytesIO()
         if description:
             about.add_text("Description", description)
-        dpi = (self.figure.dpi,) * 2
-        level = 1 if quick else 7 if palette else 4
-        image.save(path, "PNG", pnginfo=about, dpi=dpi, compress_level=level)
+        _in_256_colours(pixels).save(png, "PNG", pnginfo=about, dpi=(dpi, dpi), compress_level=7)
+        return png.getvalue()
 
 
 def _in_256_colours(pixels: NDArray[np.uint8]) -> Image.Image:

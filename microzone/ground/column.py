@@ -23,6 +23,7 @@ _MEAN_OVER_VERTICAL_STRESS = 2 / 3  # (1 + 2·K0)/3, with K0 = 0.5
 _LEAST_STRESS_KPA = 10.0  # near the low end of Darendeli's tests
 _WATER_DENSITY = 1000.0
 _MOST_DAMPING = 0.45  # the complex modulus needs less than 0.5
+_RHO_0, _DELTA_M, _RHO_200, _DEPTH_EXPONENT = 0.99, 3.9, 0.98, 0.344  # see `varied`
 _MOST_SIGMAS = 2.0
 _PROVING_M = 10.0
 
@@ -132,17 +133,14 @@ def varied(ground: Ground, ln_sigma: float, rng: np.random.Generator) -> Ground:
     """Toro's (1995) variation of each soil layer's Vs: z_i = ρ·z_(i−1) + √(1 − ρ²)·ε_i.
 
     ρ = (1 − ρ_d)·ρ_0·exp(−t/Δ) + ρ_d, with ρ_d = ρ_200·((d + d_0)/(200 + d_0))^b, for two layers
-    whose middles are t apart at the depth d. pystrata's own draw cannot be seeded apart from
-    NumPy's global state, and correlates only neighbours, so just its coefficients are used.
+    whose middles are t apart at the depth d. The coefficients are those of his class USGS C,
+    whose d_0 is 0.
     """
-    from pystrata.variation import ToroVelocityVariation
-
-    toro = ToroVelocityVariation.generic_model("USGS C")
     soil_m = ground.thickness_m[:-1]
     middles_m = np.cumsum(soil_m) - soil_m / 2
     depth_m = np.minimum((middles_m[1:] + middles_m[:-1]) / 2, 200)
-    by_depth = toro.rho_200 * ((depth_m + toro.h_0) / (200 + toro.h_0)) ** toro.b
-    rho = (1 - by_depth) * toro.rho_0 * np.exp(-np.diff(middles_m) / toro.delta) + by_depth
+    by_depth = _RHO_200 * (depth_m / 200) ** _DEPTH_EXPONENT
+    rho = (1 - by_depth) * _RHO_0 * np.exp(-np.diff(middles_m) / _DELTA_M) + by_depth
     z = rng.standard_normal(len(soil_m))
     for i in range(1, len(z)):
         z[i] = rho[i - 1] * z[i - 1] + math.sqrt(1 - rho[i - 1] ** 2) * z[i]

@@ -19,6 +19,8 @@ _PUBLISHED = {  # by pystrata's names
     "idriss-clay": "Idriss (1990), Clay",
 }
 _STRESS_STEP = 0.05  # in ln: stresses this close share a curve, within 1% of its own
+_ATMOSPHERE_KPA, _CURVATURE, _CYCLES = 101.325, 0.919, 10
+_MASING_CUBIC = ((-1.1143, 1.8618, 0.2523), (0.0805, -0.071, -0.0095), (-0.0005, 0.0002, 0.0003))
 _FIELDS = (
     Field("strain_percent", "number", required=True, valid=(1e-7, 100)),
     Field("modulus_ratio", "number", required=True, valid=(1e-4, 1)),
@@ -82,10 +84,19 @@ def load_curves(source: str | Path | None) -> SoilCurves:
 
 @lru_cache(maxsize=4096)
 def _darendeli(stress_step: int, plasticity_index: float, ocr: float) -> Array:
-    from pystrata.site import DarendeliSoilType
+    """Darendeli's (2001) curves at 1 Hz and ten cycles, in his unit of percent until the end.
 
-    stress_kpa = np.exp(stress_step * _STRESS_STEP)
-    soil = DarendeliSoilType(
-        plas_index=plasticity_index, ocr=ocr, stress_mean=stress_kpa, strains=STRAINS
+    pystrata has them too, but takes longer to import than a station takes to analyse.
+    """
+    atmospheres, strain = np.exp(stress_step * _STRESS_STEP) / _ATMOSPHERE_KPA, 100 * STRAINS
+    reference = (0.0352 + 0.001 * plasticity_index * ocr**0.3246) * atmospheres**0.3483
+    least = (0.8005 + 0.0129 * plasticity_index * ocr**-0.1069) * atmospheres**-0.2889
+    x = strain / reference
+    modulus = 1 / (1 + x**_CURVATURE)
+    # Masing's damping of a plain hyperbola, and a cubic that corrects it for the curvature.
+    plain = 100 / np.pi * (4 * (1 + x) * (x - np.log1p(x)) / x**2 - 2)
+    masing = sum(
+        np.polyval(row, _CURVATURE) * plain**power for power, row in enumerate(_MASING_CUBIC, 1)
     )
-    return np.array([soil.mod_reduc.values, soil.damping.values])
+    added = (0.6329 - 0.00566 * np.log(_CYCLES)) * modulus**0.1 * masing
+    return np.array([modulus, (least + np.maximum.accumulate(added)) / 100])

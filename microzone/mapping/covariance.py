@@ -56,8 +56,12 @@ class Covariance:
 
     def at(self, distance_km: Array) -> Array:
         """The field's covariance, without the nugget."""
-        parts = correlations(distance_km, self.ranges_km)
-        return mixed(parts, (*self.sills, self.regional_sill))
+        sills, found = (*self.sills, self.regional_sill), np.empty(distance_km.shape)
+        step = rows_in_cache(distance_km[:1].size)
+        for start in range(0, len(found), step):
+            rows = slice(start, start + step)
+            found[rows] = mixed(correlations(distance_km[rows], self.ranges_km), sills)
+        return found
 
     def semivariance(self, distance_km: Array) -> Array:
         return self.total - self.at(distance_km)

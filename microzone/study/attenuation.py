@@ -89,9 +89,7 @@ def attenuation_step(
         folder.drop_matching("figures/*.windows.png")
         for done, (stem, draw) in enumerate(windows_figures(measured).items()):
             progress("Drawing", done, len(measured))
-            folder.write_figure(
-                f"figures/{stem}.windows.png", draw(), synthetic=synthetic, quick=True
-            )
+            folder.write_figure(f"figures/{stem}.windows.png", draw(), synthetic=synthetic)
         folder.record("attenuation", settings.saved())
     return Attenuation(bands, laws, table, failures, synthetic, amplitudes, measured)
 

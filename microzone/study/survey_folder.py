@@ -62,11 +62,9 @@ class SurveyFolder:
             table = table.assign(synthetic=True)
         return self.write(name, csv_bytes(table), keep_old=keep_old)
 
-    def write_figure(
-        self, name: str, figure: Figure, *, synthetic: bool, quick: bool = False
-    ) -> None:
+    def write_figure(self, name: str, figure: Figure, *, synthetic: bool) -> None:
         with self.drafting() as draft:
-            save(figure, draft / name, synthetic=synthetic, quick=quick)
+            save(figure, draft / name, synthetic=synthetic)
 
     @contextmanager
     def drafting(self) -> Iterator[Path]:

@@ -33,7 +33,7 @@ def surveyed(tmp_path_factory):
 
 
 def assert_is_the_saved_figure(figure, path, tmp_path):
-    save(figure, tmp_path / "again.png", synthetic=True, quick=True)
+    save(figure, tmp_path / "again.png", synthetic=True)
     assert np.array_equal(imread(tmp_path / "again.png"), imread(path))
 
 

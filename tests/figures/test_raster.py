@@ -41,6 +41,19 @@ def test_cells_lie_where_imshow_puts_them(view):
     assert (np.abs(drawn(figure) - theirs).max(axis=2) > 1).mean() < 0.02
 
 
+def test_pillow_reads_back_every_pixel_and_the_label(tmp_path):
+    figure = new_figure(2.01, 1.3, automatic_layout=False)
+    figure.figimage(np.random.default_rng(0).random((150, 200, 3)), 20, 20)
+    full = drawn(figure)
+    (path := tmp_path / "a.png").write_bytes(figure.canvas.png("SYNTHETIC data"))
+    with Image.open(path) as image:
+        image.verify()
+    with Image.open(path) as image:
+        assert np.array_equal(image, full)
+        assert image.text == {"Description": "SYNTHETIC data"}
+        assert image.info["dpi"] == pytest.approx((figure.dpi, figure.dpi), abs=0.02)
+
+
 def test_a_palette_keeps_the_paper_white_and_a_key_near_its_colours(tmp_path):
     rng = np.random.default_rng(0)
     ground = colormaps["viridis"](rng.random((200, 200)))[..., :3]

@@ -2,8 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from pystrata.site import DarendeliSoilType
+from pystrata.variation import ToroVelocityVariation
 
 from microzone import InputError
+from microzone.ground import column
 from microzone.ground.column import Ground, column_of, to_rock, varied
 from microzone.ground.curves import STRAINS, SoilCurves, load_curves
 from microzone.ground.settings import GroundSettings
@@ -50,6 +53,20 @@ def test_deeper_drier_and_more_plastic_soil_softens_later():
     assert (np.diff(modulus()) > 0).all()
     assert modulus(GroundSettings(water_table_m=50))[-1] > modulus()[-1]
     assert (modulus(plasticity_index=[50, np.nan]) > modulus()).all()
+
+
+@pytest.mark.parametrize("plasticity_index, ocr, step", [(0, 1, 40), (15, 1, 92), (60, 4, 150)])
+def test_darendelis_curves_are_pystratas(plasticity_index, ocr, step):
+    stress_kpa = np.exp(0.05 * step)
+    peer = DarendeliSoilType(0, plasticity_index, ocr, stress_kpa, strains=STRAINS)
+    ours = SoilCurves().of(stress_kpa, plasticity_index, ocr)
+    np.testing.assert_allclose(ours, [peer.mod_reduc.values, peer.damping.values], rtol=1e-6)
+
+
+def test_toros_coefficients_are_pystratas():
+    peer = ToroVelocityVariation.generic_model("USGS C")
+    ours = column._RHO_0, column._DELTA_M, column._RHO_200, column._DEPTH_EXPONENT, 0
+    assert ours == (peer.rho_0, peer.delta, peer.rho_200, peer.b, peer.h_0)
 
 
 def test_toros_variation_has_its_sigma_and_its_correlation():

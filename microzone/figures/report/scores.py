@@ -1,9 +1,8 @@
 """The errors of a map and of simpler methods, side by side."""
 
-import io
 from collections.abc import Callable, Mapping
 
-from microzone.figures.canvas import ACCENT, DATA, literal, new_figure
+from microzone.figures.canvas import ACCENT, DATA, canvas_of, literal, new_figure
 
 _WIDTH_IN, _RIVAL = 6.5, "#b5bcc4"
 
@@ -33,6 +32,5 @@ def draw_scores(
         axes.spines[["top", "bottom", "left" if rtl else "right"]].set_visible(False)
     if synthetic:
         figure.suptitle("SYNTHETIC", color=ACCENT, weight="bold", size=7)
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=220)
-    return png.getvalue(), _WIDTH_IN, height_in
+    figure.set_dpi(220)
+    return canvas_of(figure).png(), _WIDTH_IN, height_in

@@ -18,6 +18,7 @@ from PIL import Image
 
 from microzone.figures.canvas import ACCENT, DATA, INK, new_figure, plain_log_ticks
 from microzone.figures.log import log_figure
+from microzone.figures.png import png_bytes
 from microzone.messages import Words
 
 SIZE_IN = (3.2, 1.5)
@@ -149,6 +150,4 @@ def _png(axes: Axes, empty: Any, *artists: Artist) -> bytes:
     for artist in artists:
         axes.draw_artist(artist)
         artist.remove()
-    image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
-    image.save(png, "PNG", compress_level=3)
-    return png.getvalue()
+    return png_bytes(np.asarray(canvas.buffer_rgba()), _DOTS_PER_INCH)

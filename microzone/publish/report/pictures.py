@@ -1,6 +1,5 @@
 """The maps and figures that a report is given, and how a figure becomes a picture in it."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from microzone.figures.canvas import missing_letters_allowed, stamp_synthetic
+from microzone.figures.canvas import canvas_of, missing_letters_allowed, stamp_synthetic
 from microzone.figures.maps.plates import Plates
 
 Picture = tuple[bytes, float, float]  # a PNG, with its width and height in inches
@@ -35,8 +34,8 @@ def picture_of(figure: Figure, synthetic: bool, most_in: tuple[float, float]) ->
     """Draw a figure, to be shown at its own size or within a width and a height."""
     if synthetic:
         stamp_synthetic(figure)
-    png, (width_in, height_in) = io.BytesIO(), figure.get_size_inches()
+    width_in, height_in = figure.get_size_inches()
     with missing_letters_allowed():
-        figure.savefig(png, format="png")
+        png = canvas_of(figure).png()
     scale = min(1, most_in[0] / width_in, most_in[1] / height_in)
-    return png.getvalue(), scale * width_in, scale * height_in
+    return png, scale * width_in, scale * height_in

@@ -54,4 +54,4 @@ def _write_network_figure(folder: SurveyFolder, own: pd.DataFrame) -> None:
         for row in plain_rows(own)
     ]
     synthetic = bool(own["synthetic"].any())
-    folder.write_figure(NETWORK_FIGURE, network_figure(members), synthetic=synthetic, quick=True)
+    folder.write_figure(NETWORK_FIGURE, network_figure(members), synthetic=synthetic)

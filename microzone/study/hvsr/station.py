@@ -83,7 +83,7 @@ class StationWork:
         curve, figure = f"curves/{self.stem}.hv", f"figures/{self.stem}.png"
         (folder / "curves").mkdir()
         write_hv(folder / curve, result, lat=lat, lon=lon, synthetic=synthetic)
-        save(self._figure(result), folder / figure, synthetic=synthetic, quick=True)
+        save(self._figure(result), folder / figure, synthetic=synthetic)
         place = {"station": self.name, "lat": lat, "lon": lon}
         files = {"curve": curve, "figure": figure, "synthetic": synthetic}
         for_the_survey = {
@@ -113,9 +113,7 @@ class StationWork:
         files: dict[str, str] = {}
         if self.processing.noise.azimuths and result.by_azimuth is not None:
             table, figure = f"azimuths/{self.stem}.csv", f"azimuths/{self.stem}.png"
-            save(
-                azimuth_figure(result, self.name), folder / figure, synthetic=synthetic, quick=True
-            )
+            save(azimuth_figure(result, self.name), folder / figure, synthetic=synthetic)
             write_azimuths(folder / table, result, synthetic=synthetic)
             files |= {"H/V by azimuth": table, "Figure by azimuth": figure}
         elif self.processing.noise.azimuths:

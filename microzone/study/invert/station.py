@@ -90,10 +90,10 @@ class InversionWork:
         )
         (folder / f"profiles/{self.stem}.bounds.toml").write_text(bounds_toml(bounds), "ascii")
         figure = self._figure(row, ensemble, scan)
-        save(figure, folder / files["inversion_figure"], synthetic=self.synthetic, quick=True)
+        save(figure, folder / files["inversion_figure"], synthetic=self.synthetic)
         if scan:
             path = folder / f"figures/{self.stem}.transfer.png"
-            save(transfer_figure(self.name, scan), path, synthetic=self.synthetic, quick=True)
+            save(transfer_figure(self.name, scan), path, synthetic=self.synthetic)
         return row
 
     def figure(self) -> Figure:

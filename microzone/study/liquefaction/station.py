@@ -65,7 +65,7 @@ class LiquefactionWork:
         if self.draws:
             row["liquefaction_figure"] = f"figures/{self.stem}.liquefaction.png"
             path = folder / row["liquefaction_figure"]
-            save(self._figure(worst, row), path, synthetic=self.synthetic, quick=True)
+            save(self._figure(worst, row), path, synthetic=self.synthetic)
         return row | {
             "defaults": worst.assumed,
             "gravel": worst.gravel,

@@ -102,7 +102,7 @@ class ResponseWork:
         self._write(folder / row["spectrum"], spectrum, row)
         self._write(folder / "columns" / f"{self.stem}.csv", _layers(response), row)
         figure = self._figure(response, row)
-        save(figure, folder / row["response_figure"], synthetic=self.synthetic, quick=True)
+        save(figure, folder / row["response_figure"], synthetic=self.synthetic)
         return row | {"extended": response.ground.extended_from_m is not None}
 
     def figure(self) -> Figure:

@@ -103,9 +103,7 @@ class StationWork:
         ):
             _write(folder / place / f"{stem}.csv", table, synthetic=site.synthetic)
         figure = record_figure(found)
-        save(
-            figure, folder / "figures" / f"{stem}.record.png", synthetic=site.synthetic, quick=True
-        )
+        save(figure, folder / "figures" / f"{stem}.record.png", synthetic=site.synthetic)
         row: Row = {"record": name, "flags": ", ".join(record.flags) or None}
         row |= {**_facts(site, record), **_measures(record)}
         row |= {"damping": how.damping, "spectrum": f"spectra/{stem}.csv"}
