@@ -120,11 +120,10 @@ class Model(Result):
         check_stations_near(area, stations.lon, stations.lat)
         area, grid = area.on_land(stations.lon, stations.lat), area.grid
         layers = {name: np.full((grid.height, grid.width), np.nan) for name in _COLUMNS}
-        for block in grid.blocks():
-            if (wanted := area.mask(block)).any():
-                places = self._surroundings.of_cells(*grid.centres(block), wanted)
-                for name, values in self._values(places, grid.cell_m).items():
-                    np.copyto(layers[name][block], values, where=wanted)
+        for block, wanted in filter(None, map(area.mapped_part, grid.blocks())):
+            places = self._surroundings.of_cells(*grid.centres(block), wanted)
+            for name, values in self._values(places, grid.cell_m).items():
+                np.copyto(layers[name][block], values, where=wanted)
         y = grid.north - (np.arange(grid.height) + 0.5) * grid.cell
         x = grid.west + (np.arange(grid.width) + 0.5) * grid.cell
         synthetic = str(self._survey.stations["synthetic"].any()).lower()

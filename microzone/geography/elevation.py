@@ -72,6 +72,10 @@ class ElevationFile(RasterFile):
         with self.open() as raster:
 
             def place(piece_m: Array, source: Window, target: Window) -> None:
+                if (offset := self._offset_on_lattice(crs, transform)) is not None:
+                    top, left = source.row_off - offset[0], source.col_off - offset[1]
+                    _paste(piece_m, heights_m, top, left)
+                    return
                 placed_m = np.full((target.height, target.width), np.nan)
                 # A smoothing kernel over much finer cells would reach past the piece's rim.
                 fine = abs(transform.e) > 4 * self._cell_in(crs)
@@ -107,6 +111,16 @@ class ElevationFile(RasterFile):
                 else:
                     place(self._read_m(raster, window=source), source, target)
         return heights_m
+
+    def _offset_on_lattice(self, crs: str, transform: Affine) -> tuple[int, int] | None:
+        """The file's row and column at a grid's corner, if the grid's cells are the file's own."""
+        own = self.transform
+        if own.b or own.d or self.crs != rasterio.CRS.from_user_input(crs):
+            return None
+        row, column = (transform.f - own.f) / own.e, (transform.c - own.c) / own.a
+        is_same_size = np.allclose((transform.a, transform.e), (own.a, own.e), rtol=1e-10, atol=0)
+        is_aligned = max(abs(row - round(row)), abs(column - round(column))) < 1e-6
+        return (round(row), round(column)) if is_same_size and is_aligned else None
 
     def _cell_in(self, crs: str) -> float:
         """The file's cell size in the degrees or metres of another CRS."""
@@ -200,6 +214,13 @@ class ElevationFile(RasterFile):
     def _glanced_cells(self, row: Array, column: Array) -> tuple[Array, Array]:
         rows, columns = self._glance_shape
         return (row + 0.5) * self.height / rows, (column + 0.5) * self.width / columns
+
+
+def _paste(piece: Array, into: Array, top: int, left: int) -> None:
+    """Copy the part of a piece that falls on a grid, with its corner at a row and a column."""
+    piece = piece[max(-top, 0) :, max(-left, 0) :]
+    covered = into[max(top, 0) :, max(left, 0) :][: piece.shape[0], : piece.shape[1]]
+    covered[:] = piece[: covered.shape[0], : covered.shape[1]]
 
 
 def _span(cells: Array, count: int) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from affine import Affine
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
 from rasterio.features import geometry_mask
+from scipy.ndimage import find_objects
 
 from microzone.errors import InputError, LimitError
 from microzone.geography.bundled import EXTENT, iran_outline, water
@@ -63,6 +64,18 @@ class Region:
         for area in self._grid_areas:
             mapped &= geometry_mask([area], shape, transform, all_touched=True, invert=True)
         return mapped
+
+    def mapped_part(self, block: Block) -> tuple[Block, NDArray[np.bool_]] | None:
+        """Give the least part of a block that holds its mapped cells, and their mask, or None."""
+        mask = self.mask(block)
+        if not mask.any():
+            return None
+        (within,) = find_objects(mask.view(np.uint8))
+        rows, columns = (
+            slice(whole.start + own.start, whole.start + own.stop)
+            for whole, own in zip(block, within, strict=True)
+        )
+        return (rows, columns), mask[within]
 
     def on_land(self, lon: ArrayLike, lat: ArrayLike) -> "Region":
         """The region less its open water. A station shows ground, whatever the shoreline says."""

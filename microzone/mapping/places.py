@@ -77,7 +77,10 @@ class Surroundings:
 
     def of_cells(self, lon: Array, lat: Array, wanted: NDArray[np.bool_] | None = None) -> Places:
         covariates = {covariate.name: covariate.sample(lon, lat) for covariate in self.maps}
-        ln_terrain, lowland = self._ln_terrain(lon, lat), self._lowland(lon, lat)
+        asked = lon  # a place with no longitude has no terrain, and costs no reading
+        if self.terrain and wanted is not None and not wanted.all():
+            asked = np.where(wanted, lon, np.nan)
+        ln_terrain, lowland = self._ln_terrain(asked, lat), self._lowland(asked, lat)
         return Places(lon, lat, ln_terrain, covariates, wanted, lowland=lowland)
 
     def of_table(self, table: pd.DataFrame) -> Places:

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from microzone.mapping.algebra import invert_in_place, root_of
-from microzone.mapping.covariance import NestedCovariance, correlations, mixed
+from microzone.mapping.covariance import NestedCovariance, correlations, decay, mixed
 from microzone.mapping.sample import Sample
 from microzone.numeric import Array
 
@@ -32,7 +32,7 @@ _NEAR_SIDES = 0.4  # an observation is near within this many sides of the circle
 _LARGEST_SIDE = 128
 _SMALLEST_SIDE = 12
 _SIMILARITY_ERROR = 1e-3
-_USUAL_BASES = 12
+_USUAL_TERRAIN_BASES = 5
 _LEAST_PULL = 1e-5  # in ln: what an observation one sigma off would move a cell by
 _CHUNK_VALUES = 2**17  # so that a chunk stays in the processor's cache
 
@@ -54,15 +54,14 @@ class Sums(NamedTuple):
         return self.inverse is None and not self.mean_only
 
 
-class _Bases(NamedTuple):
-    """What spans the covariance between one tile's cells and the observations."""
+class _Cells(NamedTuple):
+    """One tile's cells, and what spans their covariance with the observations by distance."""
 
-    xyz_km: Array  # of the cells
+    xyz_km: Array
+    features: Array
     near: Rows
-    at_nodes: Array  # nodes × observations, by distance alone; zero for the near ones
+    at_nodes: Array  # nodes × observations; zero for the near ones
     in_space: Array  # nodes × cells: the weights that interpolate
-    of_cells: Array  # see `_similarity_basis`
-    of_stations: Array
 
 
 class _Way(NamedTuple):
@@ -135,7 +134,7 @@ def _tiles(
     near = np.flatnonzero(np.linalg.norm(sums.sample.xyz_km - centre, axis=1) <= reach_km)
 
     # In multiplications. One covariance costs about 150, and a tile's bookkeeping 10 million.
-    bases = _NODES**2 * (5 if sums.covariance.lengths else 1)
+    bases = _usual_bases(sums)
     near_cost = height * width * len(near) * (len(near) + 2 * bases + 150)
     tile_cost = len(sums.sample) ** 2 * bases + 1e7
     crowded = len(near) > _AROUND if sums.inverse is None else near_cost > 5 * tile_cost
@@ -145,6 +144,11 @@ def _tiles(
             yield from _tiles(sums, xyz_km, wanted, (part[0], part[1]))
     else:
         yield tile, near
+
+
+def _usual_bases(sums: Sums) -> int:
+    """About how many products of the two bases a short vector holds."""
+    return _NODES**2 * (_USUAL_TERRAIN_BASES if sums.covariance.lengths else 1)
 
 
 def _halves(span: slice, longest: int) -> list[slice]:
@@ -176,7 +180,7 @@ def _similarity_basis(sums: Sums, features: Array) -> tuple[Array, Array]:
     if not sums.covariance.lengths:
         return np.ones((1, len(features))), np.ones((1, len(sums.sample)))
     everything = np.concatenate([features, sums.sample.features])
-    basis, error = np.empty((_USUAL_BASES, len(everything))), np.ones(len(features))
+    basis, error = np.empty((2 * _USUAL_TERRAIN_BASES, len(everything))), np.ones(len(features))
     count = 0
     while error[pivot := int(error.argmax())] > _SIMILARITY_ERROR**2:
         if count == len(basis):
@@ -207,10 +211,8 @@ def _krige_tile(sums: Sums, cells: Array, features: Array, near: Rows) -> Array:
     xyz_km, features = cells.reshape(-1, 3), features.reshape(height * width, -1)
     at_nodes = _by_distance(sums, slice(None), nodes, np.float64).T
     at_nodes[:, near] = 0
-    tile = _Bases(
-        xyz_km, near, at_nodes, _lagrange_2d(height, width), *_similarity_basis(sums, features)
-    )
-    is_few = len(sums.sample) <= len(tile.of_cells) * len(nodes) + len(near)
+    tile = _Cells(xyz_km, features, near, at_nodes, _lagrange_2d(height, width))
+    is_few = len(sums.sample) <= _usual_bases(sums) + len(near)
     way = _by_covariance if is_few and sums.inverse is not None else _by_short_vector
     weights, root, vectors = way(sums, tile)
 
@@ -226,10 +228,11 @@ def _krige_tile(sums: Sums, cells: Array, features: Array, near: Rows) -> Array:
     return found.reshape(-1, height, width)
 
 
-def _by_short_vector(sums: Sums, tile: _Bases) -> _Way:
+def _by_short_vector(sums: Sums, tile: _Cells) -> _Way:
     """v is the products of the two bases, and then the covariance to each near observation."""
     near = tile.near
-    far = (tile.of_stations[:, None] * tile.at_nodes).reshape(-1, len(sums.sample))
+    of_cells, of_stations = _similarity_basis(sums, tile.features)
+    far = (of_stations[:, None] * tile.at_nodes).reshape(-1, len(sums.sample))
     weights = np.concatenate([far @ sums.weights, sums.weights[near]])
     root = np.empty((0, len(weights)))
     if sums.inverse is not None:
@@ -237,7 +240,7 @@ def _by_short_vector(sums: Sums, tile: _Bases) -> _Way:
         cross = solved[:, near]
         form = np.block([[solved @ far.T, cross], [cross.T, sums.inverse[np.ix_(near, near)]]])
         root = root_of(form)
-    of_cells, of_near = _single(tile.of_cells), _single(tile.of_stations[:, near].T)
+    of_cells, of_near = _single(of_cells), _single(of_stations[:, near].T)
 
     def vectors(part: slice) -> Array:
         near_k = _by_distance(sums, near, tile.xyz_km[part], np.float32)
@@ -252,18 +255,21 @@ def _by_short_vector(sums: Sums, tile: _Bases) -> _Way:
     return _Way(weights, root, vectors)
 
 
-def _by_covariance(sums: Sums, tile: _Bases) -> _Way:
+def _by_covariance(sums: Sums, tile: _Cells) -> _Way:
     """With few observations, k itself is the shorter v. Those too far to matter are passed over."""
     assert sums.inverse is not None
     pull = np.abs(tile.at_nodes).max(axis=0) * np.sqrt(np.diagonal(sums.inverse))
     rows = np.concatenate([tile.near, np.flatnonzero(pull > _LEAST_PULL)])
-    far, of_stations = _single(tile.at_nodes[:, rows].T), _single(tile.of_stations[:, rows].T)
-    of_cells = _single(tile.of_cells)
+    far, scale = _single(tile.at_nodes[:, rows].T), np.sqrt(2) * np.array(sums.covariance.lengths)
+    of_stations, of_cells = (
+        _single((one / scale).T) for one in (sums.sample.features[rows], tile.features)
+    )
 
     def vectors(part: slice) -> Array:
         k = far @ tile.in_space[:, part]
         k[: len(tile.near)] = _by_distance(sums, tile.near, tile.xyz_km[part], np.float32)
-        k *= of_stations @ of_cells[:, part]
+        for own, others in zip(of_stations, of_cells, strict=True):  # their similarity
+            k *= decay(np.square(np.subtract.outer(own, others[part])), 1.0)
         return k
 
     return _Way(sums.weights[rows], root_of(sums.inverse[np.ix_(rows, rows)]), vectors)

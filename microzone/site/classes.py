@@ -1,6 +1,7 @@
 """Site classification schemes, held as data."""
 
 import math
+import sys
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -25,12 +26,12 @@ _FEW_VALUES = 100_000
 def normal_cdf(z: ArrayLike) -> Array:
     """The standard normal distribution. A query is spared the import of SciPy."""
     z = np.asarray(z, dtype=float)
-    if z.size <= _FEW_VALUES:
+    if z.size <= _FEW_VALUES and "scipy.special" not in sys.modules:
         with np.errstate(invalid="ignore"):
             return np.asarray(0.5 * _erfc(-z / math.sqrt(2)))
     from scipy.special import ndtr
 
-    return ndtr(z)
+    return np.asarray(ndtr(z))
 
 
 @dataclass(frozen=True)

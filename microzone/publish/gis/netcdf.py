@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 NETCDF_FILE = "layers.nc"
+_COPIED_CELLS = 3 * TILE_CELLS  # a side
 _CF_UNITS = {"m/s": "m s-1", "g": "9.80665 m s-2"}  # to CF, g is a gram
 
 
@@ -120,17 +121,22 @@ def _copy_layer(
             tif.dtypes[0],
             (_class_axis(layer, manifest), "y", "x") if banded else ("y", "x"),
             compression="zlib",
-            complevel=4,
+            complevel=3,
             chunksizes=(1, *chunk) if banded else chunk,
             fill_value=tif.nodata,
         )
         variable.setncatts(_attributes(layer, manifest))
         # Each chunk is written once; the default cache would hold tens of megabytes a variable.
         variable.set_var_chunk_cache(size=2**20)
-        for block in grid.blocks(TILE_CELLS):
-            values = tif.read(window=Window.from_slices(*block))
-            if (values != tif.nodata).any():
-                variable[(..., *block)] = values if banded else values[0]
+        # Few large calls, since after each this thread waits its turn behind the one that draws.
+        for rows, columns in grid.blocks(_COPIED_CELLS):
+            values = tif.read(window=Window.from_slices(rows, columns))
+            if len(held := np.flatnonzero((values != tif.nodata).any(axis=(0, 1)))):
+                left, right = held[0], held[-1] + 1
+                across = slice(columns.start + left, columns.start + right)
+                variable[..., rows, across] = (
+                    values[:, :, left:right] if banded else values[0, :, left:right]
+                )
 
 
 def open_layers(folder: MapFolder) -> "xr.Dataset":

@@ -157,6 +157,7 @@ class RasterWriter:
             blockxsize=TILE_CELLS,
             blockysize=TILE_CELLS,
             sparse_ok=True,
+            interleave="band",  # or GDAL fills the rest of a tile with 0 in all bands but one
             bigtiff="if_safer",
         )
         draft.descriptions = titles
@@ -181,7 +182,7 @@ class RasterWriter:
             driver="COG",
             blocksize=TILE_CELLS,
             compress="deflate",
-            level=6,
+            level=5,
             # A cell's probabilities recur together, which differences would hide.
             predictor="no" if layer.kind in ("class", "probability") else "yes",
             overviews="force_use_existing",

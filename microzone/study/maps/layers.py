@@ -14,6 +14,7 @@ from microzone.figures.maps.diagnostics import validation_figure, variogram_figu
 from microzone.geography.grid import Block
 from microzone.geography.regions import Region
 from microzone.mapping.amplification import Shaking
+from microzone.mapping.bounds import Rows
 from microzone.mapping.layers import FittedLayers
 from microzone.mapping.places import Places, Surroundings
 from microzone.mapping.rock import RockShaking
@@ -74,14 +75,17 @@ def krige_region(
     support, beyond = dict.fromkeys(layers.quantities, 0.0), 0
     cells, unknown = 0, dict.fromkeys(["slope", *(m.name for m in surroundings.maps)], 0)
 
-    def ground_of(block: Block) -> Places | None:
-        wanted = region.mask(block)
-        return surroundings.of_cells(*region.grid.centres(block), wanted) if wanted.any() else None
+    def ground_of(whole: Block) -> tuple[Block, Places, Rows] | None:
+        if (part := region.mapped_part(whole)) is None:
+            return None
+        block, wanted = part
+        return block, surroundings.of_cells(*region.grid.centres(block), wanted), wanted
 
-    for done, (block, places) in enumerate(one_ahead(ground_of, blocks)):
+    for done, (_, ground) in enumerate(one_ahead(ground_of, blocks)):
         progress(f"Kriging {region.name}", done, len(blocks))
-        if places is None or (wanted := places.wanted) is None:
+        if ground is None:
             continue
+        block, places, wanted = ground
         cells += int(wanted.sum())
         if layers.survey.use_terrain:
             unknown["slope"] += int(np.isnan(places.ln_terrain[wanted]).sum())

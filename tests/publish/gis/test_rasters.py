@@ -40,6 +40,18 @@ def test_a_grid_of_several_blocks_becomes_a_described_cog(tmp_path):
     assert {path.name for path in folder.iterdir()} == files | {"class2800_probability_mapped.tif"}
 
 
+def test_cells_that_no_block_covers_have_no_data_in_any_band(tmp_path):
+    grid = Grid("EPSG:4326", 51, 36, 0.001, 1600, 1600)  # more than GDAL's cache holds
+    with RasterWriter(tmp_path, grid, ["vs30"], tags={}) as writer:
+        for rows, columns in grid.blocks():
+            part = slice(rows.start + 9, rows.stop), slice(columns.start + 9, columns.stop)
+            ones = np.ones([span.stop - span.start for span in part])
+            writer.write(part, "vs30", 300 * ones, 0.3 * ones, 0 * ones)
+    unmapped = read(tmp_path / "vs30.tif")[0] == -9999
+    assert unmapped.sum() == 1600**2 - (1600 - 4 * 9) ** 2
+    assert (read(tmp_path / "class2800_probability.tif")[:, unmapped] == -9999).all()
+
+
 def test_the_class_is_that_of_the_stored_value(tmp_path):
     write_row(tmp_path, [750.00001, 374.999999, 174.9, np.nan])
     assert read(tmp_path / "class2800.tif").ravel().tolist() == [2, 2, 4, 0]
