@@ -157,7 +157,7 @@ class RasterWriter:
             blockxsize=TILE_CELLS,
             blockysize=TILE_CELLS,
             sparse_ok=True,
-            interleave="band",  # or GDAL fills the rest of a tile with 0 in all bands but one
+            interleave="band",  # by pixel, GDAL may leave 0 in the unwritten part of a tile
             bigtiff="if_safer",
         )
         draft.descriptions = titles

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from microzone.atlas.layers import FITTED, SHAKING, layers_for
+from microzone.atlas.layers import FITTED, SHAKING, TILE_CELLS, layers_for
 from microzone.errors import Gravity, InputError, LimitError, warn
 from microzone.figures.canvas import save
 from microzone.figures.maps.diagnostics import validation_figure, variogram_figure
@@ -15,18 +16,28 @@ from microzone.geography.grid import Block
 from microzone.geography.regions import Region
 from microzone.mapping.amplification import Shaking
 from microzone.mapping.bounds import Rows
+from microzone.mapping.kriging import Kriged
 from microzone.mapping.layers import FittedLayers
 from microzone.mapping.places import Places, Surroundings
 from microzone.mapping.rock import RockShaking
 from microzone.mapping.survey import Survey
 from microzone.mapping.variogram import variogram
 from microzone.messages import Notice, notice_of
+from microzone.numeric import Array
 from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.amplification import VS30_RANGE_MS
 from microzone.site.classes import STANDARD_2800
 from microzone.site.quantities import LIQUEFACTION, transform_of
 from microzone.study.maps.threads import one_ahead
 from microzone.study.progress import Progress
+
+
+class _KrigedBlock(NamedTuple):
+    block: Block
+    wanted: Rows
+    places: Places
+    quantities: dict[str, Kriged]
+    given: dict[str, Array]
 
 
 def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = None) -> FittedLayers:
@@ -71,27 +82,30 @@ def krige_region(
 
     Return each one's mean support, and the share of the map where the site term is out of range.
     """
-    blocks = list(region.grid.blocks())
+    blocks = list(region.grid.blocks(TILE_CELLS))
     support, beyond = dict.fromkeys(layers.quantities, 0.0), 0
     cells, unknown = 0, dict.fromkeys(["slope", *(m.name for m in surroundings.maps)], 0)
 
-    def ground_of(whole: Block) -> tuple[Block, Places, Rows] | None:
+    def ground_of(whole: Block) -> tuple[Block, Rows, Places] | None:
         if (part := region.mapped_part(whole)) is None:
             return None
         block, wanted = part
-        return block, surroundings.of_cells(*region.grid.centres(block), wanted), wanted
+        return block, wanted, surroundings.of_cells(*region.grid.centres(block), wanted)
 
-    for done, (_, ground) in enumerate(one_ahead(ground_of, blocks)):
+    def kriged_on(ground: tuple[Block, Rows, Places] | None) -> _KrigedBlock | None:
+        return ground and _KrigedBlock(*ground, *layers.krige(ground[2], region.grid.cell_m))
+
+    # While a block is kriged, this thread writes the last one and reads the ground of the next.
+    for done, found in enumerate(one_ahead(kriged_on, map(ground_of, blocks))):
         progress(f"Kriging {region.name}", done, len(blocks))
-        if ground is None:
+        if found is None:
             continue
-        block, places, wanted = ground
+        block, wanted, places, quantities, given = found
         cells += int(wanted.sum())
         if layers.survey.use_terrain:
             unknown["slope"] += int(np.isnan(places.ln_terrain[wanted]).sum())
         for name, values in places.covariates.items():
             unknown[name] += 0 if values.dtype == object else int(np.isnan(values[wanted]).sum())
-        quantities, given = layers.krige(places, region.grid.cell_m)
         for name, values in given.items():
             writer.write_given(block, name, np.where(wanted, values, np.nan))
         if layers.shaking:

@@ -1,7 +1,7 @@
 """A second thread for a build. GDAL, zlib and NumPy work there while Python draws and writes."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import copy_context
@@ -26,15 +26,15 @@ def second_thread() -> Iterator[Callable[..., Future[Any]]]:
             thread.shutdown(cancel_futures=True)
 
 
-def one_ahead(
-    prepare: Callable[[Item], Result], items: Sequence[Item]
-) -> Iterator[tuple[Item, Result]]:
-    """Each item with its result, while the next one's is being prepared."""
+def one_ahead(prepare: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Give each item's result, while the next one's is being prepared."""
     with ThreadPoolExecutor(1) as thread:
-        coming = [_submit(thread, prepare, item) for item in items[:1]]
-        for after, item in enumerate(items, 1):
-            coming += [_submit(thread, prepare, one) for one in items[after : after + 1]]
-            yield item, coming.pop(0).result()
+        coming: list[Future[Result]] = []
+        for item in items:
+            coming.append(_submit(thread, prepare, item))
+            if len(coming) > 1:
+                yield coming.pop(0).result()
+        yield from (last.result() for last in coming)
 
 
 def _submit(thread: ThreadPoolExecutor, *call: Any, **keywords: Any) -> Future[Any]:

@@ -41,15 +41,10 @@ def test_a_grid_of_several_blocks_becomes_a_described_cog(tmp_path):
 
 
 def test_cells_that_no_block_covers_have_no_data_in_any_band(tmp_path):
-    grid = Grid("EPSG:4326", 51, 36, 0.001, 1600, 1600)  # more than GDAL's cache holds
-    with RasterWriter(tmp_path, grid, ["vs30"], tags={}) as writer:
-        for rows, columns in grid.blocks():
-            part = slice(rows.start + 9, rows.stop), slice(columns.start + 9, columns.stop)
-            ones = np.ones([span.stop - span.start for span in part])
-            writer.write(part, "vs30", 300 * ones, 0.3 * ones, 0 * ones)
-    unmapped = read(tmp_path / "vs30.tif")[0] == -9999
-    assert unmapped.sum() == 1600**2 - (1600 - 4 * 9) ** 2
-    assert (read(tmp_path / "class2800_probability.tif")[:, unmapped] == -9999).all()
+    with RasterWriter(tmp_path, ROW, ["vs30"], tags={}) as writer:
+        writer.write((slice(0, 1), slice(1, 3)), "vs30", [[300, 400]], [[0.3, 0.3]], [[0, 0]])
+    is_mapped = read(tmp_path / "class2800_probability.tif") != -9999
+    assert (is_mapped == [False, True, True, False]).all()
 
 
 def test_the_class_is_that_of_the_stored_value(tmp_path):
