@@ -1,12 +1,14 @@
-"""What every figure shares. Nothing here touches pyplot or matplotlib's global settings."""
+"""What every figure shares. Nothing here touches pyplot, or leaves a global setting changed."""
 
 import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
@@ -23,6 +25,7 @@ DATA = "#2c7bb6"
 _DOTS_PER_INCH = 170
 _SCREEN_DOTS_PER_INCH = 90
 _ENOUGH_TICKS = 4
+_QUICK_PDF: Any = {"pdf.compression": 2}  # the default of 6 is a tenth of a plate's time
 
 
 class ShownFigure(Figure):
@@ -132,7 +135,8 @@ def save(figure: Figure, *paths: Path, synthetic: bool, palette: bool = False) -
                 partial.write_bytes(canvas_of(figure).png(label, palette=palette))
             else:
                 about = "Subject" if kind == "pdf" else "Description"
-                figure.savefig(partial, format=kind, metadata={about: label} if label else None)
+                with rc_context(_QUICK_PDF):
+                    figure.savefig(partial, format=kind, metadata={about: label} if label else None)
     for axes in figure.axes:
         figure.delaxes(axes)  # or clearing would build each one's ticks anew
     figure.clear()  # frees the images now; a figure's cycles would keep them until a collection

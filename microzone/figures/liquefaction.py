@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure
+from microzone.figures.canvas import ACCENT, DATA, INK, fix_labels, literal, new_figure
 from microzone.figures.log import SOIL_PATTERNS
 from microzone.messages import Words
 
@@ -69,6 +69,7 @@ def liquefaction_figure(
     log = "cone" if is_cone else "spt"
     heads = [f"soil_{log}", f"count_{log}", "ratios", "factor"]
     for axes, head in zip(tracks, heads, strict=True):
+        fix_labels(axes, 0.3)
         axes.set_title(drawn(words(f"liquefied_{head}")), size=9, y=1.05)
         axes.axhline(water_m, color=DATA, ls="--", lw=0.9)
         axes.xaxis.tick_top()
@@ -78,7 +79,7 @@ def liquefaction_figure(
         if is_cone or axes is not soil:
             axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
             axes.grid(alpha=0.25)
-    soil.set(ylim=(_DEPTH_M, 0), yticks=range(0, _DEPTH_M + 1, 2))
+    soil.set(ylim=(_DEPTH_M, 0), yticks=range(0, _DEPTH_M + 1, 5))
     soil.set_ylabel(drawn(words("axis_depth")), size=9)
     ratios.plot([], [], "--", color=DATA, lw=0.9, label=drawn(words("liquefied_water")))
     ratios.fill([], [], color=_GREY, alpha=0.3, label=drawn(words("liquefied_screened")))

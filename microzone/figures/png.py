@@ -5,15 +5,15 @@ row above, so this takes that one filter, and the files are about a tenth larger
 """
 
 import struct
-import zlib
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from zlib_ng import zlib_ng
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGB, _FILTER_UP = 2, 2
-_LEVEL = 3  # zlib is much slower from 4 up
+_LEVEL = 4  # zlib-ng packs this well in half the time that zlib takes for its level 1
 _INCH_M = 0.0254
 
 
@@ -31,10 +31,10 @@ def png_bytes(rgba: NDArray[np.uint8], dpi: float, description: str | None = Non
     ]
     if description:
         chunks.append(_chunk(b"tEXt", f"Description\0{description}".encode("latin-1")))
-    chunks += [_chunk(b"IDAT", zlib.compress(rows.data, _LEVEL)), _chunk(b"IEND", b"")]
+    chunks += [_chunk(b"IDAT", zlib_ng.compress(rows.data, _LEVEL)), _chunk(b"IEND", b"")]
     return b"".join([_SIGNATURE, *chunks])
 
 
 def _chunk(kind: bytes, data: bytes) -> bytes:
-    checksum = zlib.crc32(data, zlib.crc32(kind))
+    checksum = zlib_ng.crc32(data, zlib_ng.crc32(kind))
     return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", checksum)

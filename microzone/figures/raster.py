@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -19,33 +21,50 @@ from PIL.PngImagePlugin import PngInfo
 
 from microzone.figures.png import png_bytes
 
-Font = tuple[FontProperties, object]
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\u200e-\u200f\u202a-\u202e\u2066-\u2069\ufb1d-\ufeff]")
 
 
-def _font(properties: FontProperties) -> Font:
+@dataclass(frozen=True, eq=False)
+class _Font:
+    """Each is made once, so that the caches can tell them apart by identity, which is quick."""
+
+    properties: FontProperties
+
+
+def _font(properties: FontProperties) -> _Font:
     """With what else decides the letters' shapes, since a user may change that between figures."""
-    return properties.copy(), (findfont(properties), rcParams["text.hinting"])
+    return _one_font(properties.copy(), findfont(properties), rcParams["text.hinting"])
+
+
+@lru_cache(maxsize=256)
+def _one_font(properties: FontProperties, *_shapes: object) -> _Font:
+    return _Font(properties)
+
+
+def _pieces(line: str) -> list[str]:
+    """A line's words with their spaces, unless their order on the page is not that of the text."""
+    return [line] if _RIGHT_TO_LEFT.search(line) else re.findall(r"\S+ *|\s+", line) or [line]
 
 
 @lru_cache(maxsize=4096)
-def _measured(text: str, font: Font, dpi: float) -> tuple[float, float, float]:
-    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font[0], False)
+def _measured(text: str, font: _Font, dpi: float) -> tuple[float, float, float]:
+    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font.properties, False)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2048)
 def _lettered(
-    text: str, font: Font, dpi: float, angle: float, colour: tuple[float, ...]
+    text: str, font: _Font, dpi: float, angle: float, colour: tuple[float, ...]
 ) -> tuple[NDArray[np.uint8], int, int]:
     """A line's pixels from the bottom up, and their corner from the start of its baseline."""
     width, height, descent = _measured(text, font, dpi)
     turned = np.exp(1j * math.radians(angle)) * np.add.outer(
         [0, width], [-1j * descent, 1j * (height - descent)]
     )
-    rim = 2 + font[0].get_size_in_points() * dpi / 72 / 2
+    rim = 2 + font.properties.get_size_in_points() * dpi / 72 / 2
     left, right = math.floor(turned.real.min() - rim), math.ceil(turned.real.max() + rim)
     bottom, top = math.floor(turned.imag.min() - rim), math.ceil(turned.imag.max() + rim)
     renderer = RendererAgg(right - left, top - bottom, dpi)
-    renderer.draw_text(renderer.new_gc(), -left, top, text, font[0], angle)
+    renderer.draw_text(renderer.new_gc(), -left, top, text, font.properties, angle)
     cover = np.asarray(renderer.buffer_rgba())[::-1, :, 3]
     pixels = np.empty((*cover.shape, 4), np.uint8)
     pixels[..., :3], pixels[..., 3] = np.rint(np.multiply(colour[:3], 255)), cover * colour[3]
@@ -53,14 +72,17 @@ def _lettered(
 
 
 class _Renderer(RendererAgg):
-    """Sets each line of text once. Ticks, keys, notes and credits recur from figure to figure."""
+    """Sets each word once. Those of ticks, keys and notes recur from figure to figure."""
 
     def get_text_width_height_descent(
         self, s: str, prop: FontProperties, ismath: Any
     ) -> tuple[float, float, float]:
         if ismath:
             return super().get_text_width_height_descent(s, prop, ismath)
-        return _measured(s, _font(prop), self.dpi)
+        font = _font(prop)
+        sizes = [_measured(piece, font, self.dpi) for piece in _pieces(s)]
+        ascent, descent = max(high - low for _, high, low in sizes), max(one[2] for one in sizes)
+        return sum(one[0] for one in sizes), ascent + descent, descent
 
     def draw_text(
         self,
@@ -75,10 +97,13 @@ class _Renderer(RendererAgg):
     ) -> None:
         if ismath:
             return super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
-        pixels, left, bottom = _lettered(s, _font(prop), self.dpi, angle, tuple(gc.get_rgb()))
+        font, colour = _font(prop), tuple(gc.get_rgb())
         plain = self.new_gc()  # the pixels have their alpha already
         plain.set_clip_rectangle(gc.get_clip_rectangle())
-        self.draw_image(plain, round(x) + left, round(self.height - y) + bottom, pixels)
+        for piece in [s] if angle else _pieces(s):
+            pixels, left, bottom = _lettered(piece, font, self.dpi, angle, colour)
+            self.draw_image(plain, round(x) + left, round(self.height - y) + bottom, pixels)
+            x += _measured(piece, font, self.dpi)[0]
 
 
 class Canvas(FigureCanvasAgg):

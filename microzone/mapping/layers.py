@@ -1,13 +1,11 @@
 """All the layers of one map, and the rules that hold between them."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from microzone.errors import InputError
 from microzone.mapping.amplification import Shaking
 from microzone.mapping.bounds import Rows
 from microzone.mapping.kriging import Kriged
@@ -15,8 +13,7 @@ from microzone.mapping.liquefaction import chance_over_5, near_holes
 from microzone.mapping.models import LayerModel
 from microzone.mapping.places import Places
 from microzone.mapping.survey import Survey
-from microzone.mapping.validation import Validation, cross_validate, usual_block_km
-from microzone.messages import Notice, notice_of
+from microzone.messages import Notice
 from microzone.numeric import Array
 from microzone.site.basis import (
     HIGH_SUPPORT,
@@ -35,14 +32,11 @@ from microzone.stations.evidence import having
 
 @dataclass
 class FittedLayers:
-    """The models of one map, their scores, and why a layer or a score is missing."""
+    """The models of one map, and why a layer is missing."""
 
     survey: Survey
     models: dict[str, LayerModel] = field(default_factory=dict)
     left_out: dict[str, Notice] = field(default_factory=dict)
-    validations: dict[str, Validation] = field(default_factory=dict)
-    not_validated: dict[str, Notice] = field(default_factory=dict)
-    by_blocks: dict[str, Validation] = field(default_factory=dict)
     no_peak: LayerModel | None = None
     shaking: Shaking | None = None
 
@@ -85,30 +79,9 @@ class FittedLayers:
             return Notice("why_peaks_corrected", least=least, n=left)
         return None
 
-    def validate(self, quantity: str) -> None:
-        """Score a layer by random folds and by blocks, or record why it cannot be."""
-        try:
-            self.validations[quantity] = cross_validate(self.survey, quantity, may_hold=True)
-        except InputError as reason:
-            self.not_validated[quantity] = notice_of(reason)
-            return
-        with suppress(InputError):  # the stations are all in one block
-            side_km = usual_block_km(self.survey, quantity)
-            self.by_blocks[quantity] = cross_validate(
-                self.survey, quantity, folds=5, blocks_km=side_km, may_hold=True
-            )
-
     def describe(self) -> dict[str, dict[str, Any]]:
         described = {quantity: model.describe() for quantity, model in self.models.items()}
         return described | (self.shaking.describe() if self.shaking else {})
-
-    def validation_record(self) -> dict[str, Any]:
-        done = {quantity: result.to_dict() for quantity, result in self.validations.items()}
-        for quantity, result in self.by_blocks.items():
-            done[quantity]["blocks"] = result.to_dict()
-        for quantity, why in self.not_validated.items():
-            done[quantity] = {"skipped": why.recorded(), "notice": why.record()}
-        return done
 
     def krige(
         self, places: Places, cell_m: float = 0

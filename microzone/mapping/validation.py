@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from microzone.geography.positions import metres_per_degree
 from microzone.mapping.algebra import threads_for
 from microzone.mapping.ordinary import OrdinaryModel
 from microzone.mapping.survey import NoEvidenceError, Survey
-from microzone.messages import Notice
+from microzone.messages import Notice, notice_of
 from microzone.numeric import Z_90, Z_95, Array
 from microzone.site.classes import QUARTER_WAVELENGTH_M, ClassScheme
 from microzone.site.quantities import transform_of
@@ -202,6 +202,36 @@ def cross_validate(
         _scored_sigma=np.sqrt(next(iter(scored_variances.values()))),
         covariance_held=survey.covariances.held and survey.method == "reml",
     )
+
+
+class LayerScores(NamedTuple):
+    """A build's validations of one layer, or why it has none."""
+
+    by_stations: Validation | None = None
+    by_blocks: Validation | None = None
+    why_not: Notice | None = None
+
+    def record(self) -> dict[str, Any]:
+        """Give them as a manifest holds them."""
+        if self.why_not:
+            return {"skipped": self.why_not.recorded(), "notice": self.why_not.record()}
+        assert self.by_stations
+        blocks = {"blocks": self.by_blocks.to_dict()} if self.by_blocks else {}
+        return self.by_stations.to_dict() | blocks
+
+
+def layer_scores(survey: Survey, quantity: str) -> LayerScores:
+    """Score a layer that has been fitted, by random folds and by blocks."""
+    try:
+        by_stations = cross_validate(survey, quantity, may_hold=True)
+    except InputError as reason:
+        return LayerScores(why_not=notice_of(reason))
+    try:
+        side_km = usual_block_km(survey, quantity)
+        by_blocks = cross_validate(survey, quantity, folds=5, blocks_km=side_km, may_hold=True)
+    except InputError:  # the stations are all in one block
+        return LayerScores(by_stations)
+    return LayerScores(by_stations, by_blocks)
 
 
 def usual_block_km(survey: Survey, quantity: str) -> float:

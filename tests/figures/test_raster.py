@@ -16,9 +16,9 @@ def drawn(figure):
 
 
 @pytest.mark.parametrize("angle", [0, 25, 90])
-@pytest.mark.parametrize("text", ["Vs30 (m/s), jump", "سرعت موج برشی"])
+@pytest.mark.parametrize("text", ["Vs30 (m/s), jump", "سرعت موج برشی", "✓ A To 0.5  Hz y"])
 def test_text_has_the_ink_and_place_that_matplotlib_gives_it(text, angle):
-    figure = new_figure(2, 2, automatic_layout=False)
+    figure = new_figure(2.5, 2.5, automatic_layout=False)
     figure.text(0.2, 0.2, text, rotation=angle, color="#2c7bb6", alpha=0.6)
     ours = 255 - drawn(figure)
     FigureCanvasAgg(figure)

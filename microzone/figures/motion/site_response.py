@@ -8,7 +8,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from microzone.figures.canvas import ACCENT, DATA, INK, literal, new_figure, plain_log_ticks
+from microzone.figures.canvas import (
+    ACCENT,
+    DATA,
+    INK,
+    fix_labels,
+    literal,
+    new_figure,
+    plain_log_ticks,
+)
 from microzone.ground.analysis import Response
 from microzone.ground.column import SoilColumn
 from microzone.ground.shaking import PERIODS_S
@@ -38,6 +46,7 @@ def response_figure(
     _draw_spectra(spectrum, response, with_term_g, code_g, code_label)
     for axes in (profile, strain, spectrum):
         axes.grid(alpha=0.25)
+        fix_labels(axes, 0.5)
     return figure
 
 

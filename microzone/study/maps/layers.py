@@ -1,17 +1,11 @@
-"""Fit and validate every layer that a survey allows, and krige them onto a grid."""
+"""Fit every layer that a survey allows, and krige them onto a grid."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from microzone.atlas.layers import FITTED, SHAKING, TILE_CELLS, layers_for
+from microzone.atlas.layers import FITTED, SHAKING, TILE_CELLS
 from microzone.errors import Gravity, InputError, LimitError, warn
-from microzone.figures.canvas import save
-from microzone.figures.maps.diagnostics import validation_figure, variogram_figure
 from microzone.geography.grid import Block
 from microzone.geography.regions import Region
 from microzone.mapping.amplification import Shaking
@@ -21,12 +15,10 @@ from microzone.mapping.layers import FittedLayers
 from microzone.mapping.places import Places, Surroundings
 from microzone.mapping.rock import RockShaking
 from microzone.mapping.survey import Survey
-from microzone.mapping.variogram import variogram
 from microzone.messages import Notice, notice_of
 from microzone.numeric import Array
 from microzone.publish.gis.rasters import RasterWriter
 from microzone.site.amplification import VS30_RANGE_MS
-from microzone.site.classes import STANDARD_2800
 from microzone.site.quantities import LIQUEFACTION, transform_of
 from microzone.study.maps.threads import one_ahead
 from microzone.study.progress import Progress
@@ -40,8 +32,8 @@ class _KrigedBlock(NamedTuple):
     given: dict[str, Array]
 
 
-def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = None) -> FittedLayers:
-    """Fit and cross-validate each layer that the stations allow, and warn of those left out."""
+def fit_layers(survey: Survey, rock: RockShaking | None = None) -> FittedLayers:
+    """Fit each layer that the stations allow, and warn of those left out."""
     layers = FittedLayers(survey)
     for quantity in FITTED:
         if not layers.can_map(quantity):
@@ -65,9 +57,6 @@ def fit_layers(survey: Survey, progress: Progress, rock: RockShaking | None = No
         warn(f"The {quantity} layer is left out. {why.recorded()}", Gravity.DROPPED)
     if "f0" in layers.models:
         layers.no_peak = survey.fit_no_peak()
-    for done, quantity in enumerate(layers.models):
-        progress("Validating", done, len(layers.models))
-        layers.validate(quantity)
     return layers
 
 
@@ -126,21 +115,3 @@ def krige_region(
                 "stations' mean of it, and a wider sigma."
             )
     return {quantity: total / cells for quantity, total in support.items()}, beyond / cells
-
-
-def diagnostics_of(layers: FittedLayers, figures: Path) -> Callable[[], None]:
-    """Give the call that draws each layer's variogram and cross-validation. It holds no model."""
-    drawings: dict[str, Callable[[], Figure]] = {}
-    for quantity, model in layers.models.items():
-        layer = layers_for(STANDARD_2800, layers.f0_kind)[quantity]
-        if fitted := variogram(model, layers.survey.evidence(quantity)):
-            drawings[f"{quantity}_variogram.png"] = partial(variogram_figure, layer, fitted)
-        if result := layers.validations.get(quantity):
-            drawings[f"{quantity}_validation.png"] = partial(validation_figure, result, layer.title)
-    return partial(_draw, drawings, figures, bool(layers.survey.stations["synthetic"].any()))
-
-
-def _draw(drawings: Mapping[str, Callable[[], Figure]], figures: Path, synthetic: bool) -> None:
-    figures.mkdir(exist_ok=True)
-    for name, drawing in drawings.items():
-        save(drawing(), figures / name, synthetic=synthetic)

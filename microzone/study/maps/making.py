@@ -43,9 +43,9 @@ from microzone.site.thickness import ThicknessLaw
 from microzone.stations import Stations
 from microzone.stations.account import ACCOUNT_FILE, LEAST_STATIONS
 from microzone.study.maps.basin_note import basin_notes
+from microzone.study.maps.diagnostics import Scores, begin_scoring, diagnostics_of
 from microzone.study.maps.layers import (
     FittedLayers,
-    diagnostics_of,
     fit_layers,
     krige_region,
 )
@@ -100,7 +100,7 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
     regions = [target.region.on_land(stations["lon"], stations["lat"]) for target in targets]
     rock = _rock_shaking(stations, settings, regions)
 
-    fitted: dict[bool, FittedLayers] = {}  # regions share a fit
+    fitted: dict[bool, tuple[FittedLayers, Callable[[], Scores]]] = {}  # regions share a fit
     for (home, _, drapes), region in zip(targets, regions, strict=True):
         use_terrain = settings.method == "reml" and _has_elevation(region, surroundings, settings)
         if use_terrain not in fitted:
@@ -113,10 +113,10 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
                 method=settings.method,
                 thickness_law=plan.law,
             )
-            fitted[use_terrain] = fit_layers(survey, progress, rock)
+            layers = fit_layers(survey, rock)
+            fitted[use_terrain] = layers, begin_scoring(layers, plan.workers, progress)
         with staged_folder(home) as folder, second_thread() as aside:
-            layers = fitted[use_terrain]
-            diagnosed = plan.workers.start(diagnostics_of(layers, folder / "figures"))
+            layers, scores = fitted[use_terrain]
             with _raster_writer(folder, region, layers, scheme) as writer:
                 manifest = _write_layers(writer, region, layers, surroundings, scheme, progress)
                 _record_origins(manifest, plan.stations, settings, plan.earlier)
@@ -144,6 +144,8 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
                     folder, manifest, stations.geometry, region.outline, settings.zone_count
                 )
                 drapes = replace(drapes, zones=gpd.GeoDataFrame(geometry=drawn, crs="EPSG:4326"))
+            manifest.validation = {name: one.record() for name, one in scores().items()}
+            diagnosed = plan.workers.start(diagnostics_of(layers, scores(), folder / "figures"))
             with ogr_folder(folder) as reachable:
                 _publish(reachable, manifest, stations, drapes, progress, plan.workers, diagnosed)
             if plan.earlier is None:
@@ -246,7 +248,6 @@ def _write_layers(
         },
         spectrum=layers.shaking.spectrum_record() if layers.shaking else {},
         liquefaction=liquefaction,
-        validation=layers.validation_record(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         microzone_version=__version__,
     )

@@ -32,6 +32,7 @@ from microzone.study.project.roles import Stock
 from microzone.study.project.stages import Made, Stages
 from microzone.study.project.stock.layer_files import write_layer_files
 from microzone.study.project.stock.reading import ground_inputs
+from microzone.study.response.station import ResponseWork
 from microzone.study.response.step import response_step
 from microzone.study.settings import (
     ResponseSettings,
@@ -111,6 +112,7 @@ class Ground:
 
         def respond() -> Made:
             assert response
+            self.stages.workers.load(ResponseWork.__module__)  # while the motion is made here
             _, results, failures, _ = response_step(logged, out, response, runner)
             facts["rock_pga"] = next(iter(results.values()))["rock_pga"]
             return _responses_made(results, [one for one in failures if one[0] in with_logs])
@@ -147,7 +149,6 @@ class Ground:
     def _build(self, holes: Mapping[str, Any]) -> Made:
         out, progress = self.stages.staged / MAP, self.stages.runner.progress
         progress("Reading stations", 0, 1)
-        self.stages.workers.load("microzone.study.reporting")  # they would be idle meanwhile
         inputs, scheme = self._read(self.surveys)
         warn_of_strangers(self.corrections, inputs.rows["station"])
         if self.stages.steps["holes"].summary:
