@@ -14,6 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from microzone.disk import replacing
@@ -25,6 +26,7 @@ DATA = "#2c7bb6"
 _DOTS_PER_INCH = 170
 _SCREEN_DOTS_PER_INCH = 90
 _ENOUGH_TICKS = 4
+_STAMP_IN = 0.17
 _QUICK_PDF: Any = {"pdf.compression": 2}  # the default of 6 is a tenth of a plate's time
 
 
@@ -104,6 +106,8 @@ def stamp_synthetic(figure: Figure) -> None:
     """Across the middle, where no crop removes it; and in a corner, for it is faint on the dark."""
     if any(text.get_gid() == "synthetic" for text in figure.texts):
         return
+    if isinstance(layout := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        layout.set(rect=(0, 0, 1, 1 - _STAMP_IN / figure.get_figheight()))  # clear of any title
     figure.text(0.995, 0.995, "SYNTHETIC", color=ACCENT, weight="bold", ha="right", va="top")
     figure.text(
         0.5,
