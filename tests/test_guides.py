@@ -13,8 +13,8 @@ from PIL import Image
 from scipy.signal import lsim
 
 import microzone
-from docs.scripts import invent
 from docs.scripts.reader import GUIDES, ROOT, Reader, excerpt
+from microzone import examples
 from microzone.figures.raster import Canvas
 from tests.commands import run
 from tests.serving import serving
@@ -131,7 +131,7 @@ def test_an_array_gives_back_the_invented_ground(follow):
     printed = follow("docs/profiles.md")
     assert printed["invert site --position 35.60 51.42"].startswith("SYNTHETIC")
     curve = pd.read_csv("site/dispersion.csv").sort_values("frequency", ascending=False)
-    thickness, vs, vp, density = invent.GROUND.T / 1000  # disba takes km and g/cm³
+    thickness, vs, vp, density = examples.GROUND.T / 1000  # disba takes km and g/cm³
     true = PhaseDispersion(thickness, vp, vs, density)(1 / curve["frequency"].to_numpy())
     error_ms = np.abs(curve["velocity"] - 1000 * true.velocity)
     assert curve["frequency"].min() < 5 < 20 < curve["frequency"].max()
@@ -145,18 +145,18 @@ def test_strong_motion_gives_back_the_invented_shaking_and_q(follow):
     follow("docs/strong-motion.md")
     spectra = pd.read_csv("spectra/spectra/Q01.csv", index_col="period_s")
     assert spectra["synthetic"].all()
-    east = invent.true_accelerations(0)[2]  # before the offset and the noise were added
+    east = examples.true_accelerations(0)[2]  # before the offset and the noise were added
     assert spectra["h1_psa_ms2"][0] == pytest.approx(np.abs(east).max(), rel=0.005)
     for period_s in (0.3, 1, 3):
         omega = 2 * np.pi / period_s
         oscillator = [omega**2], [1, 2 * 0.05 * omega, omega**2]
-        response = lsim(oscillator, east, np.arange(east.size) / invent.RATE_HZ)[1]
+        response = lsim(oscillator, east, np.arange(east.size) / examples.RATE_HZ)[1]
         assert spectra["h1_psa_ms2"][period_s] == pytest.approx(np.abs(response).max(), rel=0.01)
     assert len(list(Path("spectra/figures").glob("design_class-II_*"))) == 3  # by distance
 
     law = pd.read_csv("q/q_fit.csv", index_col="component").loc["both"]
-    assert abs(law["q0"] - invent.Q0) < 1.645 * law["q0_sigma"] < 0.5 * invent.Q0
-    assert abs(law["exponent"] - invent.Q_EXPONENT) < 1.645 * law["exponent_sigma"] < 0.2
+    assert abs(law["q0"] - examples.Q0) < 1.645 * law["q0_sigma"] < 0.5 * examples.Q0
+    assert abs(law["exponent"] - examples.Q_EXPONENT) < 1.645 * law["exponent_sigma"] < 0.2
 
 
 def test_zones(follow):

@@ -1,7 +1,7 @@
 """Follow a guide as its reader would. The tests do so, and so does `make pictures`.
 
 A `csv` block is saved under the last file name that the page gave before it. Each line of an `sh`
-block that starts with `microzone` or calls `invent.py` is run, and so is each `python` block. A
+block that starts with `microzone` or writes an example is run, and so is each `python` block. A
 `text` block right after either shows what it printed; a comment `<!-- only PATTERN -->` between
 them keeps only the lines that match.
 """
@@ -15,7 +15,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from docs.scripts import invent
+from microzone import examples
 
 ROOT = Path(__file__).resolve().parents[2]
 # In reading order: a later page may use what an earlier one made.
@@ -58,8 +58,8 @@ class Reader:
                 printed = stream.getvalue()
             elif block["language"] == "sh":
                 text = block["text"].replace("make maps", "microzone build")  # all but installing
-                for example in re.findall(r"^python docs/scripts/invent\.py (\w+)", text, re.M):
-                    invent.main([example])
+                for example in re.findall(r"^python -m microzone\.examples (\w+)", text, re.M):
+                    examples.main([example])
                 for line in re.findall(r"^(?:\.venv/bin/)?microzone (.*)", text, re.MULTILINE):
                     words = shlex.split(line, comments=True)
                     line = " ".join(words)

@@ -68,7 +68,7 @@ def report(
     out = Path(out).expanduser()
     _check_destination(out)
     maps_dir = out.with_name(f"{out.stem}_maps")
-    folder, plates = write_report_files(
+    folder, plates, _ = write_report_files(
         map_dir, out, maps_dir, language, Cover(title, author, client, revision), progress
     )
     pdfs = list(plates.values())

@@ -35,6 +35,8 @@ def maps_view(title: str, manifests: dict[str, Manifest]) -> View:
             cells.append(f"{held:.0%}" if meant == 0.9 else f"{held:.0%} (in {meant:.0%})")
             cells.append(f"{blocks['rmse']:.3f}" if blocks else "-")
             rows.append([f"{whose}{quantity} ({score.get('transform', 'ln')})", *cells])
+            if score.get("covariance_held"):
+                rows[-1][0] += ", covariance held"
             details += [f"{whose}{quantity}: {one['summary']}" for one in (score, blocks) if one]
         notes += [Problem(note.en, Gravity.NOTE, name=name) for note in manifest.notes]
     return View(title, lines, rows, synthetic, notes, details=details)

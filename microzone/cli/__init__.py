@@ -25,6 +25,7 @@ _SURVEYS = (
     "attenuation",
 )
 _MAPS = ("check", "build", "update", "validate", "suggest", "report", "serve", "demo")
+_INTERRUPTED = 130  # the status that Typer gives Ctrl-C
 # Any other command is in the module of its own name.
 _MODULES = dict.fromkeys(_SURVEYS, "surveys") | dict.fromkeys(_MAPS, "maps")
 
@@ -86,6 +87,12 @@ def main(arguments: list[str] | None = None) -> None:
             words = sys.argv[1:] if arguments is None else arguments
             named = [name for name in COMMANDS if name in words]  # only these are loaded
             make_app(named or COMMANDS, flags=bool(named))(arguments, prog_name="microzone")
+        except SystemExit as ending:
+            if ending.code == _INTERRUPTED:
+                print(
+                    "Stopped. Earlier results are whole. Run it again to finish.", file=sys.stderr
+                )
+            raise
         except MicrozoneError as error:
             _fail(error, str(error))
         except BrokenPipeError:

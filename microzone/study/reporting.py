@@ -4,6 +4,7 @@ import shutil
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from microzone.atlas import open_maps
 from microzone.atlas.folder import MapFolder
@@ -22,10 +23,16 @@ from microzone.study.suggestions import layer_to_measure, rank_places
 _NEXT_PLACES = 5
 
 
+class Written(NamedTuple):
+    folder: MapFolder
+    pdfs: dict[str, Path]  # by the map's name
+    gravest: list[str]  # of the report's limits, in its language
+
+
 def write_report_files(
     map_dir: str | Path, out: Path, maps_dir: Path, language: str, cover: Cover, progress: Progress
-) -> tuple[MapFolder, dict[str, Path]]:
-    """Write the Word file `out`, and each map as PDF. Give the map, and those files by name."""
+) -> Written:
+    """Write the Word file `out`, and each map as PDF."""
     folder = _one_map(map_dir)
     study = Study(folder)
     drawer = Plates(folder.path, folder.manifest, language)
@@ -38,7 +45,7 @@ def write_report_files(
             drawer.save(name, png, pdf)
             shutil.copyfile(pdf, partial)
             plates[name] = Plate(name, drawer.title(name), png, drawer.size_in(name))
-        write_report(
+        gravest = write_report(
             word,
             study,
             Maps(plates, drawer),
@@ -50,7 +57,7 @@ def write_report_files(
         with folder.same_build(MANIFEST_FILE):
             pass  # the maps and the text must be of one build
         _keep_if_edited(out)
-    return folder, pdfs
+    return Written(folder, pdfs, gravest)
 
 
 def next_places(folder: MapFolder) -> NextPlaces | None:

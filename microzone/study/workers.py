@@ -14,13 +14,14 @@ from functools import partial
 from importlib import import_module
 from typing import Any, Self, TypeVar
 
-from microzone.errors import InputError, Problem, held_warnings, pass_on
+from microzone.errors import InputError, Problem, held_warnings, pass_on, warn
 
 Result = TypeVar("Result")
 # Every core has a worker, so a library's own threads would only get in each other's way.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 # loky takes a worker that has loaded the libraries of several steps for one that leaks.
 _MAY_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
+_DIED = "A worker died, and its work was done again. If memory is short, give fewer --workers."
 
 
 def worker_count(workers: int | None) -> int:
@@ -65,6 +66,8 @@ class Workers:
             heard = None
             with suppress(Exception):
                 heard = future.result()
+            if isinstance(future.exception(), BrokenProcessPool):
+                warn(_DIED)
             if heard is None:
                 return call()
             pass_on(heard[1])
@@ -83,7 +86,8 @@ class Workers:
         for number, result in self._until_one_dies(calls):
             del waiting[number]
             yield number, result
-        # A worker died. Alone, each call shows whether it was the cause.
+        if waiting:  # a worker died, and alone each call shows whether it was the cause
+            warn(_DIED)
         for number, call in waiting.items():
             yield number, dict(self._until_one_dies({number: call})).get(number)
 

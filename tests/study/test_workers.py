@@ -34,7 +34,9 @@ def test_a_call_fails_as_it_would_here_and_outlives_its_worker():
     with Workers(2) as workers:
         with pytest.raises(InputError, match="It is refused"):
             workers.start(refused)()
-        assert workers.start(partial(fatal_away_from, os.getpid()))() == "done here"
+        with held_warnings() as heard:
+            assert workers.start(partial(fatal_away_from, os.getpid()))() == "done here"
+        assert "give fewer --workers" in heard[0].message
         assert workers.start(os.getpid)() != os.getpid()
 
 

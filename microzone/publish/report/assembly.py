@@ -44,8 +44,11 @@ def write_report(
     cover: Cover,
     next_places: limits.NextPlaces | None,
     progress: Callable[[str, int, int], None],
-) -> None:
-    """Write one map's report to a Word file. A chapter with nothing to say leaves itself out."""
+) -> list[str]:
+    """Write one map's report to a Word file, and give its gravest limits.
+
+    A chapter with nothing to say leaves itself out.
+    """
     words, manifest = ReportWords(language), study.manifest
     region = words.named("region", region_title(manifest))
     title = literal(cover.title) if cover.title else words("report_title", region=region)
@@ -84,6 +87,7 @@ def write_report(
         references.write(draft)
     progress("Saving", 0, 1)
     out.save(path, title=title, author=cover.author or "")
+    return limits.gravest(draft)
 
 
 def _cover(draft: Draft, title: str, warning: str, cover: Cover) -> None:

@@ -47,10 +47,15 @@ def _nearest(own: Record, others: list[Record], within_km: float) -> list[Record
 
 
 def compared_periods(study: Study) -> list[Periods]:
+    """Pair each of a study's analyses with a measured period."""
+    return periods_among([one.own for one in study.with_any("column_period", "f0", "fpeak")])
+
+
+def periods_among(stations: list[Record]) -> list[Periods]:
     """Pair each analysis with the lowest peak of the nearest H/V station, if one is near."""
-    peaks, pairs = [one.own for one in study.with_any("f0", "fpeak")], []
-    for own in (one.own for one in study.with_any("column_period")):
-        if own["column_period"] and (near := _nearest(own, peaks, _PEAK_WITHIN_KM)):
+    peaks, pairs = [own for own in stations if own.get("f0") or own.get("fpeak")], []
+    for own in stations:
+        if own.get("column_period") and (near := _nearest(own, peaks, _PEAK_WITHIN_KM)):
             peak_hz = near[0].get("f0") or near[0]["fpeak"]
             pairs.append(Periods(own, own["column_period"], 1 / peak_hz))
     return pairs

@@ -204,8 +204,10 @@ def _begin_reports(stages: Stages, decisions: Decisions) -> list[Callable[[], St
 
 
 def _report(map_dir: Path, out: Path, plates: Path, language: str, cover: Cover) -> Made:
-    write_report_files(map_dir, out, plates, language, cover, silent)
-    return Made()
+    gravest = write_report_files(map_dir, out, plates, language, cover, silent).gravest
+    if language != "en":  # a study's warnings are in English
+        return Made()
+    return Made("", [Problem(text, Gravity.UNSAFE) for text in gravest])
 
 
 def _hand_over(

@@ -21,7 +21,7 @@ class Report:
         (opened,) = microzone.open_maps(folder).folders.values()
         path = tmp_path / "report.docx"
         about = {"cover": Cover(), "next_places": next_places, "progress": silent}
-        write_report(path, Study(opened), Maps(), language=language, **about)
+        self.gravest = write_report(path, Study(opened), Maps(), language=language, **about)
         self.document = document = docx.Document(path)
         lines = [(p.style, _text(p)) for p in document.element.xpath("//w:p")]
         self.text = "\n".join(text for _, text in lines)

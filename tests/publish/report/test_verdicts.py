@@ -255,6 +255,13 @@ def test_stations_are_in_the_order_of_their_names(tmp_path):
     assert report.styled("Heading3") == ["BH-1", "BH-2", "BH-10", "SYN4"]
 
 
+def test_the_gravest_limits_are_given_to_the_caller_as_plain_text(tmp_path):
+    assert Report(scored()(tmp_path / "sound"), tmp_path).gravest == []
+    narrow, useless = Report(scored(rmse=0.4, coverage=0.8)(tmp_path / "bad"), tmp_path).gravest
+    assert narrow.endswith("proved too small: Vs30.")
+    assert useless.endswith("not to be relied on: Vs30.")
+
+
 def test_the_next_places_are_listed_with_their_gain(tmp_path):
     place = {"rank": 1, "lat": 35.7, "lon": 51.3, "vs30": 300, "chance_wrong": 0.4}
     places = NextPlaces("vs30", [place | {"gain_percent": 5, "wrong_after_percent": 20}])

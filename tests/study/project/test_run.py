@@ -15,6 +15,7 @@ import microzone
 from microzone.disk import file_names
 from microzone.study.project import listing, making
 from microzone.study.project.record import StudyRecord, results_ledger
+from microzone.study.reporting import Written
 from tests.commands import run
 from tests.study.project.folders import LAT, LON, digests, holes, write_project
 
@@ -55,7 +56,9 @@ def first(tmp_path_factory):
 @pytest.fixture
 def folder(first, tmp_path, monkeypatch):
     """The finished study, as if on another machine. Its reports are slow, so reruns skip them."""
-    monkeypatch.setattr(making, "write_report_files", lambda _, out, *rest: out.write_text("new"))
+    monkeypatch.setattr(
+        making, "write_report_files", lambda _, out, *rest: Written(out.write_text("new"), {}, [])
+    )
     return shutil.copytree(first[0], tmp_path / "town")
 
 

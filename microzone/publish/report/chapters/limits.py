@@ -12,7 +12,7 @@ from microzone.publish.report.appendices.validation import doubts
 from microzone.publish.report.draft import Draft
 from microzone.publish.report.recorded import note_text, reasons
 from microzone.publish.report.study import Record
-from microzone.publish.report.word.text import literal
+from microzone.publish.report.word.text import literal, plain
 from microzone.publish.report.words import share_text
 from microzone.site.basis import BASES, SOME_SUPPORT
 from microzone.site.quantities import LIQUEFACTION
@@ -41,6 +41,17 @@ def write(draft: Draft, next_places: NextPlaces | None) -> None:
     draft.out.bullets([*_of_any_map(draft), *_of_the_layers(draft), *_of_the_stations(draft)])
     _basis(draft)
     _next(draft, next_places)
+
+
+def gravest(draft: Draft) -> list[str]:
+    """Give, as plain text, the limits that one who never opens the report must still hear."""
+    doubted = _doubted_layers(draft)
+    said = [
+        doubted.get("too_narrow"),
+        doubted.get("no_better"),
+        disagreements.periods_finding(draft),
+    ]
+    return [plain(text) for text in said if text]
 
 
 def _basis(draft: Draft) -> None:
@@ -113,7 +124,7 @@ def _of_any_map(draft: Draft) -> list[str]:
 
 def _of_the_layers(draft: Draft) -> list[str]:
     study, words, manifest = draft.study, draft.words, draft.manifest
-    limits, doubted = [], defaultdict(list)
+    limits = []
     for name in (name for name in study.spreads if name in FITTED):
         support = study.cells(f"{name}_support")
         if name in LIQUEFACTION:  # where it claims nothing, there is no estimate to doubt
@@ -121,15 +132,22 @@ def _of_the_layers(draft: Draft) -> list[str]:
         if share := study.share(support, support < SOME_SUPPORT):
             said = words("limit_support", share=share_text(share), least=f"{SOME_SUPPORT:.0%}")
             limits.append(f"{draft.title(name)}: {said}")
-        is_scored = "rmse" in manifest.validation.get(name, {})
-        for kind in {doubt.kind for doubt in doubts(draft, name)} if is_scored else ["unchecked"]:
-            doubted[kind].append(draft.title(name))
-    limits += [words(f"limit_{x}", titles=words.listed(doubted[x])) for x in sorted(doubted)]
+    limits += _doubted_layers(draft).values()
     for name in manifest.left_out:
         title = draft.title(name) if name in LAYERS else literal(name)
         why = reasons(words, [manifest.why_left_out(name)])
         limits.append(words("not_mapped", title=title, why=why))
     return limits
+
+
+def _doubted_layers(draft: Draft) -> dict[str, str]:
+    """A sentence for each kind of doubt from validation, with the layers that it touches."""
+    words, doubted = draft.words, defaultdict(list)
+    for name in (name for name in draft.study.spreads if name in FITTED):
+        is_scored = "rmse" in draft.manifest.validation.get(name, {})
+        for kind in {doubt.kind for doubt in doubts(draft, name)} if is_scored else ["unchecked"]:
+            doubted[kind].append(draft.title(name))
+    return {x: words(f"limit_{x}", titles=words.listed(doubted[x])) for x in sorted(doubted)}
 
 
 def _of_the_stations(draft: Draft) -> list[str]:

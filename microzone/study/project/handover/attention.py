@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from microzone.geography.positions import earth_centred_km
 from microzone.numeric import Z_90
+from microzone.publish.report.disagreements import periods_among
 from microzone.site.evidence import PROXY
 from microzone.site.quantities import LPI_LIMITS
 from microzone.site.relations import PeakRelation
@@ -104,6 +105,7 @@ def stations_to_review(
         *_unlike_neighbours(found.stations),
         *_poor_curves(found.peaks),
         *_at_odds_with_holes(found),
+        *_at_odds_with_peaks(found.stations),
         *_flagged(found.analyses),
         *_untested(found.assessments),
     ]
@@ -224,6 +226,18 @@ def _at_odds_with_holes(found: Results) -> Iterator[Doubt]:
             )
             harm = Harm.UNSAFE if misfit > 0 else Harm.WRONG
             yield Doubt(harm, size, "at odds", name, reason, of_peak=True)
+
+
+def _at_odds_with_peaks(stations: pd.DataFrame) -> Iterator[Doubt]:
+    """An analysis whose column resonates far from the nearest peak may miss the real shaking."""
+    for one in periods_among(_records(stations)):
+        if one.disagree:
+            reason = (
+                f"Its soil column's period is {one.column_s:.2g} s, but the nearest peak's is "
+                f"{one.peak_s:.2g} s."
+            )
+            size = abs(math.log(one.column_s / one.peak_s))
+            yield Doubt(Harm.WRONG, size, "periods", one.own["station"], reason)
 
 
 def _flagged(analyses: pd.DataFrame) -> Iterator[Doubt]:

@@ -163,7 +163,7 @@ def _footing(study: Study) -> str:
     }
     line = "No Vs30 was measured"
     if count := sum(kind.measured for kind in kinds):
-        line = f"Vs30 rests on {counted(count, 'measurement')} over {_percent(nearby)}"
+        line = f"Vs30 rests on {counted(count, 'measurement')} over {_percent(nearby)} of it"
     elif sources := [counted(count, noun) for noun, count in inferred.items() if count]:
         line = f"Vs30 is from {' and '.join(sources)}"
     if guessed and not _liquefiable(study):  # which takes the rest of the line
@@ -255,7 +255,7 @@ def _zone_changes(before: Study, after: Study) -> str:
     counts = {
         "new": len(new.keys() - shared),
         "gone": len(old.keys() - shared),
-        "edited": sum(not _is_same_zone(old[name], new[name]) for name in shared),
+        "redrawn": sum(not _is_same_zone(old[name], new[name]) for name in shared),
     }
     parts = [f"{count} {how}" for how, count in counts.items() if count]
     return f"Zones changed: {', '.join(parts)}." if parts else ""

@@ -1,6 +1,9 @@
 import json
 
+import pandas as pd
+
 from microzone.problems import left_out
+from microzone.study.project.handover import attention
 from microzone.study.project.handover.attention import stations_to_review
 from microzone.study.project.record import StepRecord
 from microzone.tables import name_key
@@ -73,6 +76,20 @@ def test_what_the_user_has_settled_is_not_raised_again(results, record):
         {"station": "C", "exclude": False, "lat": 36.4, "lon": 52.3},
     )
     assert list(stations_to_review(results, record)) == ["C"]
+
+
+def test_a_column_far_from_the_measured_period_is_listed():
+    place = {"lat": 35.7, "lon": 51.4, "max_strain_percent": 0.01}
+    stations = pd.DataFrame(
+        [
+            place | {"station": "M1", "fpeak": 2.5},
+            place | {"station": "near", "column_period": 0.45},
+            place | {"station": "far", "column_period": 1.6},
+        ]
+    )
+    (doubt,) = attention._at_odds_with_peaks(stations)
+    assert doubt.station == "far"
+    assert "1.6 s, but the nearest peak's is 0.4 s" in doubt.reason
 
 
 def test_one_cause_does_not_fill_the_list(results, record):

@@ -66,7 +66,7 @@ def test_missing_old_results_are_not_compared(town, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("edit", "said"), [({"zone": "Riverside"}, "1 new, 1 gone"), ({"remark": "fill"}, "1 edited")]
+    ("edit", "said"), [({"zone": "Riverside"}, "1 new, 1 gone"), ({"remark": "fill"}, "1 redrawn")]
 )
 def test_edited_zones_are_a_change(town, results, edit, said):
     zones = json.loads((path := results / "map/zones.geojson").read_bytes())

@@ -1,6 +1,6 @@
 """Write the SYNTHETIC recordings of two guides, whose truth is known.
 
-`python docs/scripts/invent.py array` writes the folder `ring`, and `earthquake` the folder `quake`.
+`python -m microzone.examples array` writes the folder `ring`, and `earthquake` the folder `quake`.
 The network code SY makes Microzone label every result as synthetic.
 """
 
