@@ -17,7 +17,7 @@ from microzone.study.progress import silent
 from microzone.study.project.decisions import Decisions
 from microzone.study.project.listing import Listing
 from microzone.study.project.roles import Answer, Stock
-from microzone.study.project.stock.reading import ground_inputs, site_table
+from microzone.study.project.stock.reading import ground_inputs, named_site_table, site_table
 from microzone.study.project.stock.taking import take_stock
 from microzone.study.settings import BuildSettings, HvsrSettings
 from microzone.tables import Field, read_table
@@ -77,7 +77,8 @@ def _map(stock: Stock, decisions: Decisions) -> dict[str, Any]:
     points, rings = [], []
     with held_warnings():
         with suppress(MicrozoneError):
-            if table := site_table(folder, stock, crs):
+            hvsr = decisions.of_step("hvsr", HvsrSettings)
+            if table := named_site_table(hvsr, crs) or site_table(folder, stock, crs):
                 points += _points(table.places, "recording")
         with suppress(MicrozoneError):
             if stock.having("logs", "stations"):

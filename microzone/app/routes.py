@@ -24,7 +24,7 @@ from microzone.publish.page import font_styles
 from microzone.study.project.decisions import Decisions, read_tables
 from microzone.study.project.listing import RECORD_FILE
 from microzone.study.project.record import MAP, StudyRecord
-from microzone.study.project.roles import ROLES, Answer
+from microzone.study.project.roles import GIVEN_ROLES, Answer
 from microzone.tables import name_key
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -92,7 +92,7 @@ def _add_page(app: FastAPI, session: Session) -> None:
 
     @app.get("/api/rules")
     def rules() -> Any:
-        return {"phrases": topic("app"), "roles": list(ROLES), "most_gb": MOST_GB}
+        return {"phrases": topic("app"), "roles": list(GIVEN_ROLES), "most_gb": MOST_GB}
 
     @app.get("/api/state")
     def state() -> Any:

@@ -125,7 +125,7 @@ function Settings({ state, decide }) {
 }
 
 function Files({ files, decide }) {
-  const byRole = new Map(["open", "unused", ...RULES.roles, "other"].map((role) => [role, files.filter((one) => one.role === role)]));
+  const byRole = new Map(["open", "unused", "named", ...RULES.roles, "other"].map((role) => [role, files.filter((one) => one.role === role)]));
   const give = (file, role) => decide(["files", file.name, (was) => (role ? { ...was, role } : null)]);
   const named = (role) => (hasPhrase(`app_role_${role}`) ? say(`app_role_${role}`) : role);
   return [...byRole].filter(([, own]) => own.length).map(([role, own]) => html`<details key=${role} class="files" open=${!FOLDED.includes(role) && own.length < 12}>

@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeVar, get_origin
 from microzone.errors import InputError
 from microzone.settings import Crs, Declared, Option, SettingError, Settings, column_map, declared
 from microzone.study.project.listing import DECISIONS_FILE
-from microzone.study.project.roles import ROLES, Choice
+from microzone.study.project.roles import GIVEN_ROLES, Choice
 from microzone.study.project.spelling import as_on_disk
 
 STEPS = ("hvsr", "array", "invert", "response", "liquefaction", "build")
@@ -162,7 +162,7 @@ def _choice(entry: object, place: str) -> Choice:
         if not fits:
             raise InputError(f"{place}: {key} is {value!r}. It must be {form}.")
     if "role" in given:
-        _refuse_unknown(given["role"], list(ROLES), place)
+        _refuse_unknown(given["role"], list(GIVEN_ROLES), place)
     return Choice(**given)
 
 

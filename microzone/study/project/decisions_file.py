@@ -14,7 +14,7 @@ from microzone.errors import InputError
 from microzone.settings import declared
 from microzone.study.project.decisions import STEPS, StudySettings
 from microzone.study.project.listing import DECISIONS_FILE
-from microzone.study.project.roles import ROLES, Answer, Choice, Item, Question, Stock
+from microzone.study.project.roles import GIVEN_ROLES, Answer, Choice, Item, Question, Stock
 from microzone.tables import read_text
 from microzone.tables.files import plain_toml
 
@@ -53,8 +53,8 @@ def record_decisions(
         for name, value in flags.items():
             set_setting(document, name, value)
         files = table_in(document, "files")
-        for item in stock.having(*ROLES):
-            if item.name not in known and item.role != "ignore":
+        for item in stock.having(*GIVEN_ROLES):
+            if item.name not in known and item.role != "ignore" and not item.named_by:
                 files[item.name] = entry_of(item.choice)
 
 
@@ -154,7 +154,7 @@ def _examples() -> dict[str, str]:
 
 def _first_text() -> str:
     settings = "".join(f"{line}\n" for line in _examples().values())
-    roles = "\n".join(f"#   {role:<12} {holds}" for role, holds in ROLES.items())
+    roles = "\n".join(f"#   {role:<12} {holds}" for role, holds in GIVEN_ROLES.items())
     return _HEAD.format(settings=settings, roles=roles, steps=", ".join(f"[{x}]" for x in STEPS))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from microzone.errors import Problem
 
 # The roles that study.toml may give a file, each with what it holds.
-ROLES = {
+GIVEN_ROLES = {
     "recording": "ambient noise or earthquakes at a station, for H/V",
     "curve": "a finished H/V curve",
     "instrument": "the instruments' responses, as StationXML",
@@ -28,9 +28,11 @@ ROLES = {
     "ignore": "nothing that the study should use",
 }
 # What stock-taking alone says. These files are looked at again in every run.
+NAMED = "named"  # a step's table names it, and that step reads it
 UNUSED = "unused"  # it may hold data, and its reason says why none is taken
 OTHER = "other"  # a photograph, a contract: passed over quietly
 OPEN = "open"  # a question stands between it and its role
+ROLES = (NAMED, *GIVEN_ROLES)  # of the files that are used, and "ignore"
 LAYER_MARK = "|"  # each layer of a file that has several is an item, named FILE|LAYER
 
 
@@ -61,6 +63,7 @@ class Item:
     position: Sequence[float] = ()  # of a dispersion curve, as a table gives it
     needs_no_crs: bool = False  # the study's system is not for this file
     layer: str = ""  # of a file that has several
+    named_by: str = ""  # the table and key that name it, such as "[hvsr] geometry"
 
     @property
     def file(self) -> str:

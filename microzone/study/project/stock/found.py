@@ -16,6 +16,7 @@ from microzone.numeric import Array
 from microzone.records.scanning import Part
 from microzone.study.project.roles import (
     LAYER_MARK,
+    NAMED,
     OPEN,
     OTHER,
     ROLES,
@@ -60,6 +61,7 @@ class Found:
     is_distant: bool = False  # a layer that was refused only for where it lies
     has_results: bool = False
     waits: bool = False  # on a question about another file
+    named_by: str = ""  # a step's table and key. That step reads it, so stock-taking passes it over
     why_idle: str = ""  # of a table that places no recording
     placed_by: "Found | None" = None
     layer: str | None = None
@@ -113,6 +115,9 @@ class Found:
         holds = plain_message(self.holds, folder)
         if self.questions or self.lacks_crs or self.waits:
             return Item(self.name, Choice(OPEN), holds, tuple(self.parts))
+        if self.named_by:
+            role = "positions" if self.named_by == "[hvsr] geometry" else NAMED
+            return Item(self.name, Choice(role), holds, tuple(self.parts), named_by=self.named_by)
         if not self.is_used:
             return Item(self.name, Choice(self.role), holds, tuple(self.parts))
         choice = replace(

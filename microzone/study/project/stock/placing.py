@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from microzone.study.project.stock.found import (
     name_stations,
 )
 from microzone.study.project.stock.joining import PEAKS, has_result, partners_of
+from microzone.study.project.stock.reading import named_site_table
 from microzone.study.project.stock.recorded import (
     Placed,
     ask_if_numbers_pair,
@@ -41,9 +42,8 @@ def place_everything(
     Returns what is to be said of the recordings that have none.
     """
     named = None
-    if hvsr.geometry:
-        with suppress(InputError):  # the step says why
-            named = SiteTable(Path(hvsr.geometry), hvsr.crs or decisions.settings.crs, hvsr.column)
+    with suppress(InputError):  # the step says why
+        named = named_site_table(hvsr, decisions.settings.crs)
     drop_curves_of_recordings(files)
     sites = _recorded(files, named)
     for curve in having(files, "curve"):

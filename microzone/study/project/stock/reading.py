@@ -16,8 +16,13 @@ from microzone.stations.table_file import TableFile
 from microzone.study.project.roles import Stock
 from microzone.study.project.stock.joining import joined_by_name
 from microzone.study.project.stock.naming import renamed
-from microzone.study.settings import BuildSettings
+from microzone.study.settings import BuildSettings, HvsrSettings
 from microzone.tables.survey import STATIONS_FILE
+
+
+def named_site_table(hvsr: HvsrSettings, crs: str | None) -> SiteTable | None:
+    """Read the table that [hvsr] names, which then places every recording."""
+    return SiteTable(Path(hvsr.geometry), hvsr.crs or crs, hvsr.column) if hvsr.geometry else None
 
 
 def site_table(folder: Path, stock: Stock, crs: str | None) -> SiteTable | None:

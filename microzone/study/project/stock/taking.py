@@ -88,7 +88,8 @@ def _examined(
             if step == ("build", "logs"):  # its holes may need a table's positions
                 examine(file, layout, decisions.settings.crs)
             file.refuse("")
-            file.take(OTHER, f"[{step[0]}] of {DECISIONS_FILE} uses it, as {step[1]}")
+            file.named_by = f"[{step[0]}] {step[1]}"
+            file.take(OTHER, f"{DECISIONS_FILE} names it as {file.named_by}")
         elif given.role == "ignore":
             file.take("ignore", f"{DECISIONS_FILE} says to ignore it")
         else:

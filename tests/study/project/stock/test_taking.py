@@ -118,7 +118,7 @@ def test_choices_and_the_steps_own_files(tmp_path):
     )
     assert roles_in(stock_of(tmp_path)) == {
         **{"results.csv": "stations", "old": "ignore", "utm/a.csv": "stations"},
-        **{"wrong.csv": "unused", "far.AT2": "unused", "rock.AT2": "other"},
+        **{"wrong.csv": "unused", "far.AT2": "unused", "rock.AT2": "named"},
     }
 
 
