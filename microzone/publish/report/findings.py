@@ -32,7 +32,14 @@ def spread(draft: Draft, name: str) -> str:
     words = draft.words
     median, low, high = (draft.value(name, x) for x in found[:3])
     values = {"median": median, "low": low, "high": high, "unit": words.unit(LAYERS[name])}
-    return words("value_finding", title=draft.title(name), **values)
+    return words("value_finding", title=with_share(draft, name, draft.title(name)), **values)
+
+
+def with_share(draft: Draft, name: str, title: str) -> str:
+    """Add to a quantity's title the share of the area that has it, unless all of it does."""
+    if (share := draft.study.spreads[name].share) == 1:
+        return title
+    return draft.words("spread_in_part", title=title, share=share_text(share))
 
 
 def where(draft: Draft, chosen: NDArray[np.bool_]) -> str:

@@ -63,6 +63,7 @@ class Spread(NamedTuple):
     p90: float
     sigma: float
     support: float
+    share: float  # of the area, on which it is known
 
 
 @dataclass(frozen=True)
@@ -251,8 +252,9 @@ class Study:
             middle, low, high = np.quantile(
                 median[known], (0.5, 0.1, 0.9), weights=weights, method="inverted_cdf"
             ).tolist()
-            typical_sigma = math.sqrt(self.mean(sigma**2))
-            spreads[name] = Spread(middle, low, high, typical_sigma, self.mean(support))
+            typical_sigma = math.sqrt(self.mean(np.where(known, sigma**2, np.nan)))
+            share = float(weights.sum() / self._areas_km2[known | self.mapped].sum())
+            spreads[name] = Spread(middle, low, high, typical_sigma, self.mean(support), share)
         return spreads
 
     def cells(self, name: str, band: int = 1) -> NDArray[np.float32]:

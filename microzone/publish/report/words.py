@@ -67,7 +67,10 @@ def value_text(layer: Layer, value: float, scheme: ClassScheme) -> str:
 
 def sigma_text(quantity: str, sigma: float) -> str:
     """Write a sigma. That of a logarithm has no unit, and that of a root has one."""
-    return LAYERS[LAYERS[quantity].parts[1]].with_unit(f"{sigma:.2f}")
+    layer = LAYERS[quantity]
+    if layer.transform.holds_zero and layer.unit == "1":  # an index, which is its own unit
+        return f"{sigma:.2f} (√{quantity.upper()})"
+    return LAYERS[layer.parts[1]].with_unit(f"{sigma:.2f}")
 
 
 def share_text(share: float) -> str:

@@ -8,13 +8,14 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pytest
+import rasterio
 from scipy.stats import norm
 
 import microzone
 from microzone.mapping.survey import NoEvidenceError
 from microzone.messages.migration import stored_notice, without_advice
 from microzone.publish.report.recorded import reasons
-from microzone.publish.report.words import ReportWords
+from microzone.publish.report.words import ReportWords, sigma_text
 from microzone.site.classes import NEHRP
 from microzone.site.relations import IRAN_RELATION
 from microzone.tables import write_csv
@@ -188,3 +189,20 @@ def test_only_a_curve_that_passed_sesame_is_certified(tmp_path, stored, passed):
     assert ("The curve is reliable and the peak clear" in text) == passed
     assert ("The curve is not reliable" in text) != passed
     assert ("At 2 stations, the curve or its peak fails" in text) != passed
+
+
+def test_a_quantity_that_is_known_in_part_of_the_area_says_in_how_much(tmp_path):
+    folder, _ = make_folder(tmp_path)
+    assert "where it is known" not in Report(folder, tmp_path).text
+    with rasterio.open(folder / "f0.tif", "r+", IGNORE_COG_LAYOUT_BREAK="YES") as tif:
+        cells = tif.read(1, masked=True)
+        share = f"{cells[:, :20].count() / cells.count():.0%}"
+        cells[:, 20:] = np.ma.masked
+        tif.write(cells.filled(tif.nodata), 1)
+    said = f"(Hz), only over the {share} of the area where it is known"
+    assert said in Report(folder, tmp_path).text
+
+
+def test_the_sigma_of_a_root_is_marked():
+    sigmas = [sigma_text(name, 1.5) for name in ("vs30", "water_table", "lpi")]
+    assert sigmas == ["1.50", "1.50 (√m)", "1.50 (√LPI)"]

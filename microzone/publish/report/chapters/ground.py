@@ -45,7 +45,8 @@ def _spreads(draft: Draft) -> None:
     for name, spread in draft.study.spreads.items():
         median, low, high = (draft.value(name, x) for x in spread[:3])
         doubt = sigma_text(name, spread.sigma), f"{spread.support:.0%}"
-        rows.append([draft.title(name, unit=True), median, words.span(low, high), *doubt])
+        title = findings.with_share(draft, name, draft.title(name, unit=True))
+        rows.append([title, median, words.span(low, high), *doubt])
     head = [words("quantity"), *words.cells("spread_head")]
     draft.table(words("spreads"), head, rows, (5, 2, 3, 2.4, 2), note=words("spread_note"))
 
