@@ -23,10 +23,10 @@ from microzone.figures.raster import Canvas
 INK = "#222222"
 ACCENT = "#d7191c"
 DATA = "#2c7bb6"
+STAMP_IN = 0.17  # the strip along the top that the corner's stamp needs
 _DOTS_PER_INCH = 170
 _SCREEN_DOTS_PER_INCH = 90
 _ENOUGH_TICKS = 4
-_STAMP_IN = 0.17
 _QUICK_PDF: Any = {"pdf.compression": 2}  # the default of 6 is a tenth of a plate's time
 
 
@@ -107,7 +107,7 @@ def stamp_synthetic(figure: Figure) -> None:
     if any(text.get_gid() == "synthetic" for text in figure.texts):
         return
     if isinstance(layout := figure.get_layout_engine(), ConstrainedLayoutEngine):
-        layout.set(rect=(0, 0, 1, 1 - _STAMP_IN / figure.get_figheight()))  # clear of any title
+        layout.set(rect=(0, 0, 1, 1 - STAMP_IN / figure.get_figheight()))  # clear of any title
     figure.text(0.995, 0.995, "SYNTHETIC", color=ACCENT, weight="bold", ha="right", va="top")
     figure.text(
         0.5,

@@ -67,7 +67,7 @@ class _Section:
         if deep_rock:
             holes = holes._replace(bottom=lowest + _STRIP_HEIGHT + 0.15)
         top = holes.top + _NAMES_HEIGHT + (_STRIP_HEIGHT if has_surface else 0)
-        page = Page(_WIDTH, top + _HEAD)
+        page = Page(_WIDTH, top + _HEAD, stamped=self.sheets.manifest.synthetic)
         axes = self._axes(page, holes, "section_depth", lowest=not deep_rock)
         self._draw_holes(axes)
         for name in self.levels:

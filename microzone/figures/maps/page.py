@@ -12,7 +12,7 @@ from matplotlib.patches import Polygon
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike, NDArray
 
-from microzone.figures.canvas import INK, literal, new_figure
+from microzone.figures.canvas import INK, STAMP_IN, literal, new_figure
 from microzone.figures.raster import nearest_pixels
 from microzone.numeric import Array
 
@@ -48,7 +48,11 @@ class Box(NamedTuple):
 
 
 class Page:
-    def __init__(self, width_in: float, height_in: float) -> None:
+    """One that is to be `stamped` as synthetic gains a strip along its top, for the stamp."""
+
+    def __init__(self, width_in: float, height_in: float, *, stamped: bool = False) -> None:
+        if stamped:
+            height_in += STAMP_IN
         self.figure = new_figure(width_in, height_in, automatic_layout=False)
         self._size_in = np.array([width_in, height_in])
         self.inches = Affine2D().scale(1 / width_in, 1 / height_in) + self.figure.transFigure

@@ -41,7 +41,8 @@ class Plates(Sheets):
             raise InputError(f"The map in {self.folder} has no zone {zone_name!r}.")
         box = Box(0, 0, _LOCATOR_IN, _LOCATOR_IN).fitted(self.basemap.height_to_width)
         box = box._replace(left=_RIM_IN, bottom=_RIM_IN)
-        page, shapes = Page(box.right + _RIM_IN, box.top + _RIM_IN), self.outlines.zone_shapes
+        page = Page(box.right + _RIM_IN, box.top + _RIM_IN, stamped=self.manifest.synthetic)
+        shapes = self.outlines.zone_shapes
         axes, marked = self.basemap.axes(page, box), shapes[own.to_numpy()]
         axes.add_artist(PathPatch(area_outline(shapes), fc="#eeeeee", lw=0))
         axes.add_artist(PathPatch(area_outline(marked), fc="#fc8d59", lw=0, gid="marked"))

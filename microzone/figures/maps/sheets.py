@@ -126,7 +126,8 @@ class Sheets:
         layout = plate_layout(self._size_in, shape, foot_in, most, keyed=bool(content.panels))
         if height_in:
             layout = small_layout(height_in, shape, most)
-        page = Page(*layout.size_in)
+        # A whole plate has room for the stamp beside its title.
+        page = Page(*layout.size_in, stamped=self.manifest.synthetic and not whole)
         entries += self._draw_map(page, layout.map, name, content, whole=whole)
         self._draw_keys(page, layout, content.panels)
         draw_legend(page, layout.legend, layout.legend_columns, entries, self.say)

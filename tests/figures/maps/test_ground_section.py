@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
+from microzone.figures.canvas import stamp_synthetic
 from microzone.figures.maps.ground_section import ground_sections
 from microzone.figures.maps.plates import Plates
 from tests.figures.maps.seen import by_gid, names_on, words_on
@@ -44,3 +45,12 @@ def test_two_rows_give_two_sections_and_two_holes_none(tmp_path):
     sections = ground_sections(*with_holes(tmp_path / "a", cross), "fa")
     assert [label for label, _ in sections] == ["A–A′", "B–B′"]
     assert ground_sections(*with_holes(tmp_path / "b", cross[:2]), "en") == []
+
+
+def test_the_corners_stamp_is_above_all_else_on_a_section_and_a_small_map(tmp_path):
+    made = with_holes(tmp_path, [(10, 10), (10, 20), (10, 35)])
+    for figure in (ground_sections(*made, "en")[0][1], Plates(*made).draw("vs30", height_in=2.5)):
+        stamp_synthetic(figure)
+        (stamp,) = (one for one in figure.texts if one.get_position() == (0.995, 0.995))
+        rest = [one for one in (*figure.texts, *figure.axes) if one is not stamp]
+        assert max(one.get_window_extent().y1 for one in rest) < stamp.get_window_extent().y0
