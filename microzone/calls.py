@@ -34,9 +34,9 @@ _ALSO: dict[type, type] = {Path: os.PathLike, float: Real}
 _FLAGS = {"start": "from", "end": "to", "path": "maps", "columns": "column"}  # by keyword
 _MOST_FOLDERS = 2000  # that are searched for a file whose name looks like a flag
 
-_QUOTED = r"(?<!\w)'[^']*'"
+QUOTED = r"(?<!\w)'[^']*'"
 _PAIR = r"""--column (?:"([^"=]+)=([^"]*)"|([^\s=]+)=(\w+|…))"""
-_FLAG = r"(?<![^\s(])--(?P<flag>[a-z][a-z\d-]*)(?![\w=/\\-]|\.\w)"
+FLAG = r"(?<![^\s(])--(?P<flag>[a-z][a-z\d-]*)(?![\w=/\\-]|\.\w)"
 _NEXT_WORD = r"(?: (?P<word>EPSG:\d+|Z,N,E|[a-z]+)(?=[.,:;)]?(?:\s|$))| (?!\())?"
 
 
@@ -53,8 +53,8 @@ class Call:
         if "--" not in message:
             return message
         own = sorted({name for name in _names(self.texts) if "--" in name}, key=len, reverse=True)
-        kept = "|".join([*map(re.escape, own), _QUOTED])
-        pattern = rf"{kept}|(?P<pairs>{_PAIR}(?: {_PAIR})*)|{_FLAG}{_NEXT_WORD}"
+        kept = "|".join([*map(re.escape, own), QUOTED])
+        pattern = rf"{kept}|(?P<pairs>{_PAIR}(?: {_PAIR})*)|{FLAG}{_NEXT_WORD}"
         return re.sub(pattern, self._keyword, message)
 
     def _keyword(self, found: re.Match[str]) -> str:

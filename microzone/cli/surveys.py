@@ -63,7 +63,7 @@ def array(
 
     result = process_array(*paths, out=out, settings=settings, progress=progress)
     figure, curve = out / "figures" / "dispersion.png", out / DISPERSION_FILE
-    closing = f"Review {figure}, then: microzone invert --dispersion {curve} --out {out}"
+    closing = f"Review {figure}, then: microzone invert {out} --position LAT LON"
     return Summary(result, closing, curve)
 
 

@@ -24,6 +24,7 @@ def test_vertical_files_and_degrees_to_a_labelled_curve(tmp_path):
     assert "no such sensor" in run(*command, "--drop", "S9").err
     result = run(*command, "--drop", "s0", "--method", "spac")
     assert "SYNTHETIC" in result.out, result.err
+    assert "--position LAT LON" in " ".join(result.out.split())
     curve = pd.read_csv(out / "dispersion.csv")
     assert list(curve) == ["frequency", "velocity", "sigma", "synthetic"]
     assert worst_error(curve) < 0.1

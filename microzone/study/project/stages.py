@@ -11,10 +11,11 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from microzone.disk import file_digest, file_names
-from microzone.errors import Problem, held_warnings
+from microzone.errors import MicrozoneError, Problem, held_warnings
 from microzone.stations.corrections import UNKNOWN_STATION
 from microzone.study.project.listing import DECISIONS_FILE
 from microzone.study.project.record import StepRecord, StudyRecord
+from microzone.study.project.step_keys import with_keys
 from microzone.study.runner import Runner, task_key
 from microzone.study.workers import Workers
 from microzone.tables.survey import CORRECTIONS_FILE
@@ -62,9 +63,14 @@ class Stages:
     def _record(
         self, name: str, places: Iterable[str], key: str, make: Callable[[], Made]
     ) -> StepRecord:
-        with held_warnings() as heard:
-            made = make()
-        problems = [self._portable(one) for one in dict.fromkeys([*heard, *made.problems])]
+        try:
+            with held_warnings() as heard:
+                made = make()
+        except MicrozoneError as error:
+            if len(error.args) == 1:
+                error.args = (with_keys(str(error), name),)
+            raise
+        problems = [self._portable(one, name) for one in dict.fromkeys([*heard, *made.problems])]
         # A correction that one step does not know may be for another's station.
         problems = [one for one in problems if one.kind != UNKNOWN_STATION]
         files = {file: file_digest(self.staged / file) for file in self._files_in(places)}
@@ -106,9 +112,10 @@ class Stages:
                 names.append(place)
         return names
 
-    def _portable(self, problem: Problem) -> Problem:
+    def _portable(self, problem: Problem, step: str) -> Problem:
         """The results are handed over, so a message names files from the folder, and its own."""
         message = problem.message.replace(f"in {CORRECTIONS_FILE}", f"in {DECISIONS_FILE}")
         for folder in (self.staged, self.folder):
             message = message.replace(f"{folder}{os.sep}", "")
+        message = with_keys(message, step)
         return problem._replace(message=message, kind=problem.kind.replace(str(self.folder), ""))

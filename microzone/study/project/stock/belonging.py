@@ -9,22 +9,14 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from microzone.mapping.surroundings import covariate_kind
-from microzone.settings import Settings, declared
-from microzone.study import settings
+from microzone.settings import declared
 from microzone.study.project.decisions import Decisions
 from microzone.study.project.roles import Choice
+from microzone.study.project.step_keys import STEP_SETTINGS
 from microzone.study.project.stock.found import Found, at_its_own_cost, having, shared_folders
 from microzone.study.project.stock.joining import PEAKS
 from microzone.tables import name_key
 
-_SETTINGS: dict[str, type[Settings]] = {
-    "hvsr": settings.HvsrSettings,
-    "array": settings.ArraySettings,
-    "invert": settings.InvertSettings,
-    "response": settings.ResponseSettings,
-    "liquefaction": settings.LiquefactionSettings,
-    "build": settings.BuildSettings,
-}
 _ONLY_SHOWN = [("invert", "borehole")]  # such a file is evidence all the same
 _GLANCE_BYTES = 65_536
 
@@ -32,7 +24,7 @@ _GLANCE_BYTES = 65_536
 def named_in_steps(decisions: Decisions) -> dict[str, tuple[str, str]]:
     """Give each file or folder that a step's table names, with that step and key."""
     named = {}
-    for step, kind in _SETTINGS.items():
+    for step, kind in STEP_SETTINGS.items():
         takes_files = [
             one.key.replace("_", "-")
             for one in declared(kind)
