@@ -22,9 +22,11 @@ def moves(name: str, most: int, seed: int) -> list[float] | None:
     table = table.sample(min(most, len(table)), random_state=seed)
     survey = microzone.fit(table, **options_of(name, table))._survey
     found = []
-    for way in ({}, {"folds": 5, "blocks_km": validation.usual_block_km(survey, layer)}):
+    for folds, side_km in ((10, None), (5, validation.usual_block_km(survey, layer))):
         refitted, held = (
-            validation.cross_validate(survey, layer, may_hold=holds, **way).scores["microzone"]
+            validation.cross_validate(
+                survey, layer, folds=folds, blocks_km=side_km, may_hold=holds
+            ).scores["microzone"]
             for holds in (False, True)
         )
         found += [held.rmse / refitted.rmse, held.coverage90 - refitted.coverage90]

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 import pytest
 from disba import PhaseDispersion
-from PIL import Image
 from scipy.signal import lsim
 
 import microzone
 from docs.scripts.reader import GUIDES, ROOT, Reader, excerpt
 from microzone import examples
+from microzone.figures.png import png_bytes
 from microzone.figures.raster import Canvas
 from tests.commands import run
 from tests.serving import serving
 from tests.test_public import WITH_FUNCTIONS
 
-BLANK = Image.new("RGB", (60, 40))
+BLANK = png_bytes(np.full((8, 8, 4), 255, np.uint8), 100)
 QUICKER = {
     "build": ["--resolution", 5000],
     "demo": ["--workers", 1, "--stations", 12],
@@ -64,7 +64,7 @@ def follow(home, monkeypatch):
     folder, reader = home
     # Drawing would take most of the time. The figures have their own tests.
     monkeypatch.setattr("microzone.study.maps.making.write_map_figures", lambda *_: None)
-    monkeypatch.setattr(Canvas, "write_png", lambda _, path, *__, **___: BLANK.save(path, "PNG"))
+    monkeypatch.setattr(Canvas, "png", lambda *_, **__: BLANK)
     monkeypatch.setattr("microzone.api.demo._MODELS", 1000)
     monkeypatch.setattr("microzone.api.demo._CELL_M", 5000)
 
