@@ -1,4 +1,4 @@
-"""Whole commands, each beside the last release: builds, the demo, a query, the help."""
+"""Whole commands, each beside the last release: builds, a query, the help."""
 
 import os
 import sys
@@ -26,7 +26,7 @@ class Version:
     """One version of Microzone, with its own folder to work in and its own compiled code."""
 
     def __init__(self, folder: Path, environment: dict[str, str]) -> None:
-        self.maps, self.demo = folder / "maps", folder / "demo"
+        self.maps = folder / "maps"
         self._environment = environment | {"NUMBA_CACHE_DIR": str(folder / "compiled")}
 
     def run(self, *arguments: object) -> Cost:
@@ -94,10 +94,6 @@ def bundled() -> None:
         sizes = (f"{one.iran_mb:.1f} MB" for one in both)
         met = verdict(both[0].iran_mb <= _MOST_FOLDER_MB)
         row("The Iran folder", *sizes, f"{_MOST_FOLDER_MB} MB: {met}")
-
-        for work in ("demo, first run", "demo, compiled"):
-            now, then = (one.run("demo", "--out", one.demo) for one in both)
-            row(work, *_seconds(now, then), "")
 
         now, then = (one.median_of_seven("query", 35.7, 51.39, "--maps", one.maps) for one in both)
         row("query", *_seconds(now, then), f"1 s: {verdict(now.seconds < 1)}")

@@ -73,7 +73,7 @@ def _follow_the_guides() -> None:
         reader.printed = json.loads(record.read_bytes())
     try:
         for page in GUIDES:
-            if "```text" in (ROOT / page).read_text(encoding="utf-8"):  # it shows some output
+            if re.search(r"```text|\(pictures/", (ROOT / page).read_text(encoding="utf-8")):
                 (ROOT / page).write_text(reader.follow(page), encoding="utf-8")
     finally:
         record.write_text(json.dumps(reader.printed), encoding="utf-8")
