@@ -17,7 +17,7 @@ _MOST_FOLDER_MB = 60
 # The most of the release's time, and the most megabytes. None is as many as the release takes.
 _TARGETS = {
     "Both bundled maps": (0.6, None),
-    "700 stations": (0.4, None),
+    "700 stations": (0.4, 2000),
     "20,000 stations": (0.5, 2000),
 }
 

@@ -67,6 +67,11 @@ class Terrain:
             )
         return terrain
 
+    def forget(self) -> None:
+        """Free the tiles that have been worked out."""
+        self._surface.cache_clear()
+        self._features.cache_clear()
+
     def slope(self, lon: ArrayLike, lat: ArrayLike) -> Array:
         """The steepest gradient in m/m, bilinear between cells; NaN where there is no elevation."""
         return _sample(lon, lat, lambda top, left: _without_rim(self._surface(top, left)[1]))

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cache, partial
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs, lapack, solve_triangular
+from scipy.linalg import get_blas_funcs, get_lapack_funcs, lapack, solve_triangular
 from threadpoolctl import ThreadpoolController
 
 from microzone.errors import InputError
@@ -88,11 +88,14 @@ class Cholesky:
             for columns, _, _ in self._panels:
                 left[columns] = part(columns, rows)
             self._forward(left)
-            self._panels.append((rows, left.T, _factor(part(rows, rows) - left.T @ left)))
+            corner = part(rows, rows)
+            if start:
+                corner -= get_blas_funcs("gemm", [left])(1, left.T, left.T, trans_b=True)
+            self._panels.append((rows, left.T, _factor(corner)))
 
     def whiten(self, values: Array) -> Array:
         """L⁻¹·values. Its first rows depend on the first rows of K and of `values` alone."""
-        return self._forward(values.astype(self.precision)).astype(float, copy=False)
+        return self._forward(values.astype(self.precision, order="C")).astype(float, copy=False)
 
     def unwhiten(self, whitened: Array) -> Array:
         """L⁻ᵀ·whitened, so that unwhiten(whiten(values)) = K⁻¹·values."""
@@ -103,6 +106,18 @@ class Cholesky:
         return values.astype(float, copy=False)
 
     def _forward(self, values: Array) -> Array:
+        """Solve in place, for values in C order. All is SciPy's, or NumPy's threads would vie."""
+        if not values.size:
+            return values
+        across = values.reshape(len(values), -1).T
+        gemm, trsm = get_blas_funcs(("gemm", "trsm"), [values])
         for rows, left, triangle in self._panels:
-            values[rows] = _solve(triangle, values[rows] - left @ values[: rows.start])
+            own = across[:, rows]
+            if rows.start:
+                own = gemm(
+                    -1, across[:, : rows.start], left, 1, own, trans_b=True, overwrite_c=True
+                )
+            across[:, rows] = trsm(
+                1, triangle, own, side=1, lower=True, trans_a=True, overwrite_b=True
+            )
         return values

@@ -19,13 +19,14 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from microzone.mapping.algebra import invert_in_place, root_of
-from microzone.mapping.covariance import NestedCovariance, correlations, decay, mixed
+from microzone.mapping.covariance import REGIONAL_KM, NestedCovariance, correlations, decay, mixed
 from microzone.mapping.sample import Sample
 from microzone.numeric import Array
 
 # Beyond this many observations, a tile's variance comes from those around it. Its mean never does.
 EXACT_STATIONS = 3000
 _AROUND, _AROUND_A_LEVEL, _SPREAD = 800, 200, 500
+_CENTRED_RADII, _SCREENED_RADII = 0.4, 2.5  # of the circle that holds the nearest
 _THREADS = min(os.cpu_count() or 1, 4)
 _NODES = 6
 _NEAR_SIDES = 0.4  # an observation is near within this many sides of the circle round the tile
@@ -108,11 +109,18 @@ def _evenly_spread(xyz_km: Array, count: int) -> Rows:
 
 
 def _around(sums: Sums, cells: Array, near: Rows, spread: Rows) -> Sums:
-    """The nearest observations, the nearest of each level, and those `spread` all over."""
+    """The nearest observations, the nearest of each level, and those `spread` all over.
+
+    Where the nearest lie all round the tile, they screen it from the distant ones of `spread`.
+    """
     sample, centre = sums.sample, cells[cells.shape[0] // 2, cells.shape[1] // 2]
-    order = np.argsort(np.linalg.norm(sample.xyz_km - centre, axis=1))
+    distance_km = np.linalg.norm(sample.xyz_km - centre, axis=1)
+    order = np.argsort(distance_km)
     levels = (order[sample.level[order] == level] for level in np.unique(sample.level))
     nearest = order[: min(max(_AROUND, len(near)), EXACT_STATIONS)]
+    radius_km = distance_km[nearest[-1]]
+    if np.linalg.norm(sample.xyz_km[nearest].mean(axis=0) - centre) < _CENTRED_RADII * radius_km:
+        spread = spread[distance_km[spread] < max(_SCREENED_RADII * radius_km, 2 * REGIONAL_KM)]
     rows = np.concatenate([nearest, spread, *(own[:_AROUND_A_LEVEL] for own in levels)])
     local = sample.take(np.unique(rows))
     inverse = invert_in_place(sums.covariance.matrix(local))[0]
@@ -137,7 +145,7 @@ def _tiles(
     bases = _usual_bases(sums)
     near_cost = height * width * len(near) * (len(near) + 2 * bases + 150)
     tile_cost = len(sums.sample) ** 2 * bases + 1e7
-    crowded = len(near) > _AROUND if sums.inverse is None else near_cost > 5 * tile_cost
+    crowded = len(near) > 2 * _AROUND if sums.inverse is None else near_cost > 5 * tile_cost
     side = max(height, width)
     if side > _LARGEST_SIDE or (side > _SMALLEST_SIDE and crowded):
         for part in product(*(_halves(span, side) for span in tile)):

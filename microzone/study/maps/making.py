@@ -119,6 +119,8 @@ def make_maps(plan: MapPlan, targets: Sequence[MapTarget], progress: Progress) -
             layers, scores = fitted[use_terrain]
             with _raster_writer(folder, region, layers, scheme) as writer:
                 manifest = _write_layers(writer, region, layers, surroundings, scheme, progress)
+                if surroundings.terrain and region is regions[-1]:
+                    surroundings.terrain.forget()  # a country's takes as much as its figures will
                 _record_origins(manifest, plan.stations, settings, plan.earlier)
                 if region.water is not None:
                     write_water(folder, region.water, region.outline)
