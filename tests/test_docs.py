@@ -73,6 +73,7 @@ def test_the_words_are_the_fields(page):
 @each_page
 def test_only_public_names_are_offered(page):
     text = page.read_text(encoding="utf-8")
+    text = text.replace("python -m microzone.examples ", "")  # a command, which the guides run
     used = set(re.findall(r"(?<![\w/.-])microzone\.(\w+)", text))
     for names in re.findall(r"from microzone import (.*)", text):
         used |= set(re.findall(r"\w+", names))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from microzone.atlas.manifest import Manifest
 from microzone.atlas.rasters import read_reduced
-from microzone.figures.canvas import INK, missing_letters_allowed, save
+from microzone.figures.canvas import INK, STAMP_IN, missing_letters_allowed, save
 from microzone.figures.maps.basemap import Basemap
 from microzone.figures.maps.cautions import own_notes
 from microzone.figures.maps.frame import Frame
@@ -124,10 +124,10 @@ class Sheets:
         notes, credits = self._foot(name)
         foot_in = 0.14 + _NOTE_LINE_IN * len(notes) + _CREDIT_LINE_IN * len(credits)
         layout = plate_layout(self._size_in, shape, foot_in, most, keyed=bool(content.panels))
+        stamped = self.manifest.synthetic and not whole  # a plate has room beside its title
         if height_in:
-            layout = small_layout(height_in, shape, most)
-        # A whole plate has room for the stamp beside its title.
-        page = Page(*layout.size_in, stamped=self.manifest.synthetic and not whole)
+            layout = small_layout(height_in - (STAMP_IN if stamped else 0), shape, most)
+        page = Page(*layout.size_in, stamped=stamped)
         entries += self._draw_map(page, layout.map, name, content, whole=whole)
         self._draw_keys(page, layout, content.panels)
         draw_legend(page, layout.legend, layout.legend_columns, entries, self.say)
